@@ -1,0 +1,1 @@
+"""From uploaded bytes and tariff parameters to exact figures."""

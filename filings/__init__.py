@@ -1,0 +1,1 @@
+"""From figures to filed statements and billed rates."""

@@ -1,0 +1,1 @@
+"""The ground floor: settings, people, the audit record and background jobs."""
