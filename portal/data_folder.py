@@ -1,0 +1,54 @@
+"""Where an installation keeps what it writes. Standard library only: it is needed before Django's settings."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+IS_CHECKOUT = (ROOT / "run.py").is_file() and (ROOT / "manage.py").is_file()
+
+
+def default_folder(*, demo: bool = False) -> Path:
+    home = ROOT if IS_CHECKOUT else Path.home() / ".rateleaf"
+    return home / ("demo-data" if demo else "data")
+
+
+def chosen_folder(*, demo: bool = False) -> Path:
+    return Path(os.environ.get("RATELEAF_DATA_DIR") or default_folder(demo=demo)).expanduser().resolve()
+
+
+def write_private(path: Path, text: str) -> None:
+    """Write a whole file or none of it, readable by its owner alone."""
+    draft = _draft(path, text)
+    try:
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def secret_in(path: Path) -> str:
+    """The secret kept at `path`, made on first use. Processes that start together get the same one."""
+    if not path.exists():
+        draft = _draft(path, secrets.token_urlsafe(50))
+        try:
+            # Either call fails if another process got there first, and never shows an empty file.
+            (os.rename if os.name == "nt" else os.link)(draft, path)
+        except FileExistsError:
+            pass
+        finally:
+            draft.unlink(missing_ok=True)
+    return path.read_text(encoding="utf-8").strip()
+
+
+def _draft(path: Path, text: str) -> Path:
+    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
+    try:
+        with os.fdopen(descriptor, "w", encoding="utf-8") as draft:
+            draft.write(text)
+            draft.flush()
+            os.fsync(draft.fileno())
+    except BaseException:
+        os.unlink(name)
+        raise
+    return Path(name)

@@ -1,0 +1,1 @@
+"""Uploads and documents, kept once under their checksum and never changed."""

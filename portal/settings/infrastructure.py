@@ -1,0 +1,82 @@
+"""Folders, the database, file storage, the job queue and email. docs/operation.md lists each variable."""
+
+import hashlib
+import json
+import os
+from typing import Any
+
+import dj_database_url
+
+from portal import data_folder
+
+_env = os.environ.get
+
+BASE_DIR = data_folder.ROOT
+DATA_DIR = data_folder.chosen_folder()
+DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+SECRET_KEY = _env("RATELEAF_SECRET_KEY") or data_folder.secret_in(DATA_DIR / "secret-key")
+# The address at which people reach the portal, for links in emails and calendar entries.
+BASE_URL = (_env("RATELEAF_BASE_URL") or "http://127.0.0.1:8000").rstrip("/")
+
+WSGI_APPLICATION = "portal.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+_database: dict[str, Any] = dict(
+    dj_database_url.parse(os.environ["DATABASE_URL"])
+    if _env("DATABASE_URL")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "rateleaf.sqlite3")}
+)
+_database.update(CONN_MAX_AGE=300, CONN_HEALTH_CHECKS=True)
+if "sqlite" in _database["ENGINE"]:
+    _database["OPTIONS"] = {
+        # A transaction that began as a reader fails at once when it tries to write, whatever the time-out.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 300,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA journal_size_limit=67108864",
+    }
+else:
+    _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+DATABASES = {"default": _database}
+
+STORAGES = {
+    "default": {
+        "BACKEND": _env("RATELEAF_STORAGE_BACKEND") or "portal.files.storage.WholeFileStorage",
+        "OPTIONS": json.loads(_env("RATELEAF_STORAGE_OPTIONS") or "{}"),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+MEDIA_ROOT = DATA_DIR / "files"
+
+REDIS_URL = _env("REDIS_URL", "")
+EMBEDDED_QUEUE = DATA_DIR / "queue.sqlite3"
+# Named after the database, so that a demo or a test on the same Redis never takes this installation's messages.
+QUEUE_PREFIX = (
+    _env("RATELEAF_QUEUE_PREFIX") or f"rateleaf-{hashlib.sha256(_database['NAME'].encode()).hexdigest()[:12]}"
+)
+CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{EMBEDDED_QUEUE}"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
+    {"global_keyprefix": f"{QUEUE_PREFIX}:", "socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
+    if REDIS_URL
+    else {"connect_args": {"timeout": 10}, "max_retries": 0}
+)
+# A message only wakes a worker: the job's row is the record, so nothing relies on acknowledgements or redelivery.
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# The embedded transport acknowledges only between two-second waits, which a prefetch limit would add to each job.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0
+# How long a silent worker keeps its jobs before another takes them up.
+JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
+
+EMAIL_HOST = _env("RATELEAF_EMAIL_HOST", "")
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'console'}.EmailBackend"
+EMAIL_PORT = int(_env("RATELEAF_EMAIL_PORT") or 587)
+EMAIL_HOST_USER = _env("RATELEAF_EMAIL_USER", "")
+EMAIL_HOST_PASSWORD = _env("RATELEAF_EMAIL_PASSWORD", "")
+EMAIL_USE_TLS = _env("RATELEAF_EMAIL_TLS", "1") != "0"
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = SERVER_EMAIL = _env("RATELEAF_EMAIL_FROM") or "Rateleaf <rateleaf@localhost>"
