@@ -1,0 +1,1 @@
+"""Exact numbers, expressions and cases. Nothing here knows of Django or of any one tariff."""

@@ -1,0 +1,73 @@
+"""How a mechanism declares a dataset. Templates, validation, forms and docs all come from this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    """A column's kind, with the type that a row holds for it. An empty optional cell is None."""
+
+    MONTH = "month"  # Month
+    DATE = "date"  # date
+    TIME = "time"  # bulk tables only: the interval's beginning, in UTC
+    NUMBER = "number"  # Decimal
+    FRACTION = "fraction"  # Decimal; may be typed with a percent sign
+    CODE = "code"  # str, compared by `code_key`
+    CHOICE = "choice"  # str, spelled as in `choices`
+    ACCOUNT = "account"  # str, compared exactly
+    TEXT = "text"  # str
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    help: str = ""
+    example: str = ""
+    unit: str = ""
+    optional: bool = False
+    choices: tuple[str, ...] = ()
+    signed: bool = True
+    keys_of: str = ""  # the parameter whose keys are this column's known codes
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in (Kind.NUMBER, Kind.FRACTION)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A named table of inputs.
+
+    With no `key` it is a ledger, whose rows add up. `partition` is the column by which it is versioned: by month where
+    that holds a month, date or time, and otherwise by its value. A `bulk` dataset stays in Polars.
+    """
+
+    name: str
+    title: str
+    summary: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    partition: str = "month"
+    bulk: bool = False
+    customer_data: bool = False
+
+    @property
+    def ledger(self) -> bool:
+        return not self.key
+
+    @property
+    def dated(self) -> bool:
+        return self.column(self.partition).kind in (Kind.MONTH, Kind.DATE, Kind.TIME)
+
+    def column(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        raise KeyError(f"{self.name} has no column {name}")
+
+
+def month_column(help: str) -> Column:
+    return Column("month", Kind.MONTH, help, example="2025-01")

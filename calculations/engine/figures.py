@@ -1,0 +1,119 @@
+"""What a calculation gives: rounded figures, each at the top of its own tree of steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from calculations.engine.case import Case
+from calculations.engine.citations import Assumption, Clause
+from calculations.engine.expressions import Basis, Expr, Step, walk
+from calculations.engine.hours import hour_label
+from calculations.engine.numbers import fixed, units_text
+from calculations.engine.series import Series, SeriesStep
+
+
+def figure_label(name: str, key: str) -> str:
+    return f"{name}[{key}]" if key else name
+
+
+@dataclass(frozen=True)
+class FigureKind:
+    """A figure as a mechanism declares it. `key` says what its keys are; `summary` is for the reference docs."""
+
+    name: str
+    title: str
+    unit: str
+    summary: str
+    cite: Clause
+    key: str = ""
+    assumed: Assumption | None = None
+
+    def of(self, formula: Expr, places: int, key: str = "", *, unit: str = "") -> Figure:
+        basis = Basis(self.cite, self.assumed)
+        return Figure(self, key, places, Step(self.titled(key), formula.rounded(places), unit or self.unit, basis))
+
+    def hourly(self, formula: Series, places: int, key: str) -> HourlyFigure:
+        basis = Basis(self.cite, self.assumed)
+        return HourlyFigure(self, key, places, SeriesStep(self.titled(key), formula.rounded(places), self.unit, basis))
+
+    def titled(self, key: str) -> str:
+        return f"{self.title}, {key}" if key else self.title
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """Use `step` in a later formula that needs the rounded value."""
+
+    kind: FigureKind
+    key: str
+    places: int
+    step: Step
+
+    @property
+    def text(self) -> str:
+        return fixed(self.step.value, self.places)
+
+    def as_json(self) -> dict[str, str]:
+        return {"name": self.kind.name, "key": self.key, "value": self.text, "unit": self.step.unit}
+
+
+@dataclass(frozen=True, eq=False)
+class HourlyFigure:
+    kind: FigureKind
+    key: str
+    places: int
+    step: SeriesStep
+
+    def as_json(self) -> Iterator[dict[str, str]]:
+        for hour, units in zip(self.step.hours, self.step.values.numerators, strict=True):
+            key, value = f"{self.key}/{hour_label(hour)}", units_text(units, self.places)
+            yield {"name": self.kind.name, "key": key, "value": value, "unit": self.step.unit}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    mechanism: str
+    case: Case
+    figures: Sequence[Figure]
+    hourly: Sequence[HourlyFigure]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.case.warnings
+
+    @property
+    def roots(self) -> list[Step | SeriesStep]:
+        return [*(figure.step for figure in self.figures), *(figure.step for figure in self.hourly)]
+
+    @property
+    def assumptions(self) -> list[Assumption]:
+        """The assumed readings that this calculation relied on."""
+        in_steps = (node.basis.assumed for node in walk(self.roots) if isinstance(node, Step | SeriesStep))
+        in_parameters = (parameter.assumed for parameter in self.case.parameters.used)
+        return list(dict.fromkeys(filter(None, [*self.case.assumptions, *in_steps, *in_parameters])))
+
+    def of(self, kind: FigureKind) -> list[Figure]:
+        return [figure for figure in self.figures if figure.kind == kind]
+
+    def figure(self, kind: FigureKind, key: str = "") -> Figure:
+        return self._by_name[kind.name, key]
+
+    def step(self, name: str) -> Step:
+        return self._steps[name]
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, str], Figure]:
+        return {(figure.kind.name, figure.key): figure for figure in self.figures}
+
+    @cached_property
+    def _steps(self) -> dict[str, Step]:
+        return {node.name: node for node in walk(self.roots) if isinstance(node, Step)}
+
+    def as_json(self, *, hourly: bool = False) -> dict[str, object]:
+        figures = [figure.as_json() for figure in self.figures]
+        if hourly:
+            figures += [entry for figure in self.hourly for entry in figure.as_json()]
+        period = str(self.case.period)
+        return {"mechanism": self.mechanism, "period": period, "figures": figures, "warnings": self.warnings}

@@ -1,0 +1,82 @@
+"""Everything that the portal knows about a mechanism, in one declaration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from calculations.engine.case import Case
+from calculations.engine.citations import Assumption, Leaf
+from calculations.engine.datasets import Dataset
+from calculations.engine.figures import Figure, FigureKind, HourlyFigure, Result
+from calculations.engine.history import History
+from calculations.engine.months import MONTH_NAMES, Month
+from calculations.engine.parameters import Parameter, ParameterRow, Parameters
+from calculations.engine.publication import NOTICE_DAYS, FilingType, Publication, Term, calendar_month
+from calculations.engine.refusals import CaseRefusal
+
+
+class Need(NamedTuple):
+    """The months of a dataset that a period may read; None is all of it. A dataset may appear in several needs."""
+
+    dataset: Dataset
+    months: Sequence[Month] | None
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Preset:
+    """What the leaf's own utility would start from: the values and service classes that the leaf prints."""
+
+    parameters: Sequence[ParameterRow] = ()
+    service_classes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    name: str
+    title: str
+    summary: str
+    leaf: Leaf
+    filing: FilingType
+    datasets: Sequence[Dataset]
+    parameters: Sequence[Parameter[Any]]
+    figures: Sequence[FigureKind]
+    assumptions: Sequence[Assumption]
+    needs: Callable[[Month, Parameters], Sequence[Need]]
+    compute: Callable[[Case], Iterable[Figure | HourlyFigure]]
+    publish: Callable[[Result], Publication] = lambda result: Publication(())
+    term: Callable[[Case], Term] = calendar_month
+    carry: Callable[[Case, History], Case] = lambda case, history: case
+    months: Sequence[int] = range(1, 13)  # those that can be its period
+    requires: Sequence[str] = ()  # mechanisms that a utility must also use
+    preset: Preset = Preset()
+
+    @property
+    def all_parameters(self) -> list[Parameter[Any]]:
+        sets_notice = self.filing.filed and not self.filing.fixed_notice
+        return [*self.parameters, *([NOTICE_DAYS] if sets_notice else [])]
+
+    @property
+    def all_assumptions(self) -> list[Assumption]:
+        of_parameters = (parameter.assumed for parameter in self.all_parameters)
+        return list(dict.fromkeys(filter(None, [*self.assumptions, *of_parameters])))
+
+    def check_period(self, period: Month) -> None:
+        if period.number not in self.months:
+            allowed = " or ".join(MONTH_NAMES[number - 1] for number in self.months)
+            raise CaseRefusal(f"The period of {self.name} must be {allowed}; {period} is not.")
+
+    def calculate(self, case: Case) -> Result:
+        """The result holds its own copy of the case, which knows what was read."""
+        self.check_period(case.period)
+        case = case.replacing()
+        if self.leaf.cancelled and case.period.last_day >= self.leaf.cancelled:
+            case.warn(
+                f"{self.leaf}, revision {self.leaf.revision}, was cancelled on {self.leaf.cancelled}. "
+                f"A newer revision governs {case.period}: check these formulas against it."
+            )
+        computed = list(self.compute(case))
+        figures = [figure for figure in computed if isinstance(figure, Figure)]
+        return Result(self.name, case, figures, [figure for figure in computed if isinstance(figure, HourlyFigure)])

@@ -1,0 +1,54 @@
+"""The one rounding rule, and the ways an exact number is written."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+Exact = int | Decimal | Fraction
+
+
+def divide_half_away(numerator: int, denominator: int) -> int:
+    """The whole number nearest to a quotient with a positive denominator, ties away from zero."""
+    magnitude = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return -magnitude if numerator < 0 else magnitude
+
+
+def exact(value: Exact) -> Fraction:
+    if isinstance(value, float):
+        raise TypeError("Money is never a float: pass an int, a Decimal or a Fraction.")
+    return value if isinstance(value, Fraction) else Fraction(value)
+
+
+def _units(value: Exact, places: int) -> int:
+    ratio = exact(value)
+    return divide_half_away(ratio.numerator * 10**places, ratio.denominator)
+
+
+def round_half_away(value: Exact, places: int) -> Fraction:
+    return Fraction(_units(value, places), 10**places)
+
+
+def units_text(units: int, places: int, *, grouped: bool = False) -> str:
+    """Write a count of last-place units: 1234 at 2 places is `12.34`."""
+    whole, part = divmod(abs(units), 10**places)
+    text = f"{whole:,}" if grouped else str(whole)
+    return ("-" if units < 0 else "") + text + (f".{part:0{places}d}" if places else "")
+
+
+def fixed(value: Exact, places: int, *, grouped: bool = False) -> str:
+    """Exactly `places` decimals, with no exponent and no negative zero."""
+    return units_text(_units(value, places), places, grouped=grouped)
+
+
+def plain(value: Decimal) -> str:
+    """A decimal with the digits it was given, and no exponent or negative zero."""
+    return format(value if value else value.copy_abs(), "f")
+
+
+def readable(value: Exact, *, least_places: int = 0, most_places: int = 10) -> str:
+    """For explanations: every digit if they end soon, else the first ones and an ellipsis."""
+    ratio = exact(value)
+    for places in range(least_places, most_places + 1):
+        if 10**places % ratio.denominator == 0:
+            return fixed(ratio, places, grouped=True)
+    shown = units_text(int(abs(ratio) * 10**most_places), most_places, grouped=True)
+    return f"{'-' if ratio < 0 else ''}{shown}…"

@@ -1,0 +1,13 @@
+"""Units, as pages, statements and the API print them."""
+
+DOLLARS = "$"
+KWH = "kWh"
+KW = "kW"
+PER_KWH = "$/kWh"
+PER_MWH = "$/MWh"
+PER_KW = "$/kW"
+PER_KW_MONTH = "$/kW-month"
+HOURS = "hours"
+MONTHS = "months"
+PERCENT = "%"
+RATIO = "ratio"

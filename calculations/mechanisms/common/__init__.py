@@ -1,0 +1,1 @@
+"""Declarations that more than one mechanism uses."""
