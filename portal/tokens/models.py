@@ -1,0 +1,40 @@
+from django.db import models
+
+from portal import clock
+from portal.utilities.models import User, Utility
+
+
+class Scope(models.TextChoices):
+    RATES = "rates", "Read rates and statements"
+    CUSTOMER_DATA = "customer_data", "Read customer-level data"
+    UPLOAD = "upload", "Upload files and start runs"
+    CALENDAR = "calendar", "Read the calendar feed"
+
+
+class ApiToken(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    last_characters = models.CharField(max_length=4)
+    scopes = models.JSONField(default=list)
+    issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    issued_at = models.DateTimeField(default=clock.now)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True, blank=True)
+    last_used_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def status(self) -> str:
+        if self.revoked_at:
+            return "revoked"
+        return "expired" if self.expires_at <= clock.now() else "active"
+
+    @property
+    def scope_labels(self) -> list[str]:
+        return [Scope(scope).label for scope in self.scopes]

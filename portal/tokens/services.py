@@ -1,0 +1,103 @@
+from collections.abc import Collection
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+
+from portal import clock
+from portal.audit.services import record
+from portal.refusal import Refusal
+from portal.tokens.models import ApiToken, Scope
+from portal.utilities.access import EDITORS, MEMBERS, PREPARERS, require_role
+from portal.utilities.digests import digest_of, new_secret
+from portal.utilities.locking import lock_utility
+from portal.utilities.models import Role, User, Utility
+
+MAX_DAYS = 730
+# Recording every use would make each rate look-up a writer.
+_LAST_USE_GRAIN = timedelta(minutes=5)
+_ISSUERS = {Scope.RATES: EDITORS, Scope.CUSTOMER_DATA: EDITORS, Scope.UPLOAD: PREPARERS, Scope.CALENDAR: MEMBERS}
+
+
+def scopes_open_to(role: str) -> list[Scope]:
+    """A token never does what its issuer could not."""
+    return [scope for scope, roles in _ISSUERS.items() if role in roles]
+
+
+@transaction.atomic
+def issue_token(
+    *, utility: Utility, actor: User, name: str, scopes: Collection[str], days: int = 365
+) -> tuple[ApiToken, str]:
+    """Return the token and its secret, which is not stored."""
+    lock_utility(utility)
+    role = require_role(utility=utility, actor=actor, roles=MEMBERS).role
+    if not scopes:
+        raise Refusal("Choose at least one thing that the token may do.")
+    if closed := sorted(set(scopes) - set(scopes_open_to(role))):
+        raise Refusal(f"The role of {role} cannot issue a token with the scope {', '.join(closed)}.")
+    if not 1 <= days <= MAX_DAYS:
+        raise Refusal(f"A token lasts from 1 to {MAX_DAYS} days, not {days}.")
+    secret = new_secret("rlf_")
+    token = ApiToken.objects.create(
+        utility=utility,
+        name=name,
+        digest=digest_of(secret),
+        last_characters=secret[-4:],
+        scopes=sorted({str(scope) for scope in scopes}),
+        issued_by=actor,
+        expires_at=clock.now() + timedelta(days=days),
+    )
+    record(
+        utility=utility,
+        actor=actor,
+        action="token.issued",
+        subject=token,
+        summary=f"Issued the token “{name}”",
+        details={"scopes": token.scopes, "expires_at": token.expires_at},
+    )
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(*, token: ApiToken, actor: User) -> None:
+    lock_utility(token.utility)
+    roles = MEMBERS if token.issued_by_id == actor.pk else [Role.ADMINISTRATOR]
+    require_role(utility=token.utility, actor=actor, roles=roles)
+    token.refresh_from_db()
+    if token.revoked_at:
+        raise Refusal(f"The token “{token}” is already revoked.")
+    token.revoked_at = clock.now()
+    token.save(update_fields=["revoked_at"])
+    record(
+        utility=token.utility,
+        actor=actor,
+        action="token.revoked",
+        subject=token,
+        summary=f"Revoked the token “{token}”",
+    )
+
+
+def revoke_tokens_beyond(*, utility: Utility, actor: User, issuer: User, role: str | None) -> int:
+    """Revoke the issuer's tokens that `role` could not issue; with no role, all of them. Return how many."""
+    kept_scopes = set(scopes_open_to(role)) if role else set()
+    live = utility.tokens.filter(issued_by=issuer, revoked_at=None, expires_at__gt=clock.now())
+    beyond = [token for token in live if not set(token.scopes) <= kept_scopes]
+    for token in beyond:
+        revoke_token(token=token, actor=actor)
+    return len(beyond)
+
+
+def authenticate(secret: str) -> ApiToken | None:
+    """The live token with this secret, with its utility and issuer, in one query."""
+    try:
+        token = ApiToken.objects.select_related("utility", "issued_by").get(digest=digest_of(secret))
+    except ApiToken.DoesNotExist:
+        return None
+    issuer = token.issued_by
+    if token.status != "active" or not issuer.is_active or (issuer.is_sample and not settings.DEMO):
+        return None
+    now = clock.now()
+    if token.last_used_at is None or now - token.last_used_at >= _LAST_USE_GRAIN:
+        token.last_used_at = now
+        token.save(update_fields=["last_used_at"])
+    return token

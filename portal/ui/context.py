@@ -1,0 +1,19 @@
+from django.http import HttpRequest
+
+from portal.utilities.access import EDITORS, PREPARERS
+from portal.utilities.models import Role
+
+
+def membership(request: HttpRequest) -> dict[str, object]:
+    """The utility in view, and what the reader may do there, so that pages offer only buttons that will work."""
+    member = getattr(request, "membership", None)
+    if member is None:
+        return {}
+    return {
+        "utility": member.utility,
+        "membership": member,
+        "can_prepare": member.role in PREPARERS,
+        "can_approve": member.role == Role.SUPERVISOR,
+        "can_administer": member.role == Role.ADMINISTRATOR,
+        "can_edit": member.role in EDITORS,
+    }

@@ -1,0 +1,23 @@
+"""How forms are laid out, and how a service's refusal reaches one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+
+from portal.refusal import Refusal
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "ui/form.html"
+    field_template_name = "ui/field.html"
+
+
+@contextmanager
+def refusals_on(form: forms.BaseForm) -> Iterator[None]:
+    """Show a refusal above the form, so that what was typed is not lost. The view goes on after the block."""
+    try:
+        yield
+    except Refusal as refusal:
+        form.add_error(None, str(refusal))

@@ -1,0 +1,52 @@
+"""The side menu, gathered from the `ENTRIES` in each app's `navigation.py`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+
+from django.conf import settings
+from django.urls import reverse
+
+from portal.utilities.access import MEMBERS
+from portal.utilities.models import Membership
+
+GROUPS = ("Work", "Data", "Tariff", "Billing", "Record", "Administration")
+
+
+@dataclass(frozen=True)
+class NavEntry:
+    """`url_name` is reversed with the utility's slug alone."""
+
+    label: str
+    url_name: str
+    group: str = "Work"
+    order: int = 50
+    roles: Collection[str] = MEMBERS
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    url: str
+    current: bool
+
+
+def menu(membership: Membership, path: str) -> dict[str, list[Link]]:
+    """The member's links by group. The current one is the longest whose address begins the path."""
+    slug = membership.utility.slug
+    entries = [(entry, reverse(entry.url_name, args=[slug])) for entry in _entries() if membership.role in entry.roles]
+    front_page = f"/u/{slug}/"
+    matching = (url for _, url in entries if path == url or (path.startswith(url) and url != front_page))
+    current = max(matching, key=len, default=None)
+    groups: dict[str, list[Link]] = {group: [] for group in GROUPS}
+    for entry, url in entries:
+        groups.setdefault(entry.group, []).append(Link(entry.label, url, url == current))
+    return {group: links for group, links in groups.items() if links}
+
+
+@cache
+def _entries() -> list[NavEntry]:
+    modules = (import_module(name) for app in settings.RATELEAF_APPS if find_spec(name := f"{app}.navigation"))
+    return sorted((entry for module in modules for entry in module.ENTRIES), key=lambda entry: entry.order)

@@ -1,0 +1,66 @@
+"""Tags and filters that every template has, without `{% load %}`."""
+
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from django import template
+from django.template import Context
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.text import capfirst
+
+from portal.ui.navigation import menu
+
+register = template.Library()
+
+_TONES = {
+    "good": ("active", "approved", "confirmed", "delivered", "done", "filed", "in effect", "ready", "released"),
+    "info": ("queued", "running", "submitted"),
+    "warn": ("assumed", "due", "out of date", "pending", "postponed", "returned", "waiting"),
+    "bad": ("failed", "late", "missing", "overdue", "refused", "rejected", "suspended"),
+}
+_TONE_OF = {status: tone for tone, statuses in _TONES.items() for status in statuses}
+
+
+@register.simple_tag
+def badge(status: object, tone: str = "") -> str:
+    words = str(status).replace("_", " ")
+    return format_html('<span class="badge {}">{}</span>', tone or _TONE_OF.get(words.lower(), ""), capfirst(words))
+
+
+@register.filter
+def figure(value: object) -> str:
+    """Group the thousands and keep every place: nothing is rounded here. A missing value is a dash, never zero."""
+    if value is None or value == "":
+        return "—"
+    try:
+        return f"{Decimal(str(value)):,f}"
+    except InvalidOperation:
+        return str(value)
+
+
+@register.filter
+def dollars(value: object) -> str:
+    text = figure(value)
+    if not text[-1].isdigit():
+        return text
+    return f"-${text[1:]}" if text.startswith("-") else f"${text}"
+
+
+@register.simple_tag(takes_context=True)
+def utility_url(context: Context, name: str, *args: object, **kwargs: object) -> str:
+    """`{% url %}` with the slug of the utility in view filled in."""
+    slug = context["utility"].slug
+    return reverse(name, kwargs={"slug": slug, **kwargs}) if kwargs else reverse(name, args=[slug, *args])
+
+
+@register.inclusion_tag("ui/menu.html", takes_context=True)
+def side_menu(context: Context) -> dict[str, Any]:
+    request = context["request"]
+    others = request.user.memberships.exclude(pk=request.membership.pk).select_related("utility")
+    return {
+        "membership": request.membership,
+        "others": [membership.utility for membership in others.order_by("utility__name")],
+        "groups": menu(request.membership, request.path),
+        "user": request.user,
+    }

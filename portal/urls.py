@@ -1,0 +1,18 @@
+"""The root of the URL configuration: sign-in, then the `urls.py` of every app."""
+
+from importlib.util import find_spec
+
+from django.conf import settings
+from django.urls import include, path
+
+from portal.utilities.sign_in_urls import sign_in_routes
+
+urlpatterns = [
+    path("accounts/", include(sign_in_routes())),
+    *(path("", include(f"{app}.urls")) for app in settings.RATELEAF_APPS if find_spec(f"{app}.urls")),
+]
+
+handler400 = "portal.ui.errors.bad_request"
+handler403 = "portal.ui.errors.forbidden"
+handler404 = "portal.ui.errors.not_found"
+handler500 = "portal.ui.errors.server_error"

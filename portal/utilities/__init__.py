@@ -1,0 +1,1 @@
+"""People, utilities, roles and who may open which page."""

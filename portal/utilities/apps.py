@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class UtilitiesConfig(AppConfig):
+    name = "portal.utilities"

@@ -1,0 +1,100 @@
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+
+from portal import clock
+from portal.codes import code_key
+
+
+class Role(models.TextChoices):
+    STAFF = "staff"
+    SUPERVISOR = "supervisor"
+    AUDITOR = "auditor"
+    ADMINISTRATOR = "administrator"
+
+
+class User(AbstractUser):
+    """A person. `is_superuser` marks the installation's administrator, who may create utilities and no more."""
+
+    is_sample = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("email"), condition=~Q(email=""), name="one_user_an_email")]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+
+class Utility(models.Model):
+    slug = models.SlugField(unique=True)
+    name = models.CharField(max_length=200)
+    schedule = models.CharField(max_length=200, blank=True)
+    officer_name = models.CharField(max_length=200, blank=True)
+    officer_title = models.CharField(max_length=200, blank=True)
+    officer_address = models.CharField(max_length=300, blank=True)
+    go_live = models.DateField(null=True, blank=True)
+    is_sample = models.BooleanField(default=False)
+    requires_two_factor = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "utilities"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Membership(models.Model):
+    """A person's one role at a utility. Removal deletes this row; the user, and so the name, stays."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="memberships")
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+    joined_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "user"], name="one_role_a_member")]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.role} at {self.utility}"
+
+
+class Invitation(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="invitations")
+    email = models.EmailField()
+    role = models.CharField(max_length=20, choices=Role)
+    digest = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "email"], name="one_invitation_an_email")]
+
+    def __str__(self) -> str:
+        return f"Invitation for {self.email}"
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at <= clock.now()
+
+
+class ServiceClass(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="service_classes")
+    code = models.CharField(max_length=40)
+    key = models.CharField(max_length=120, editable=False)
+    name = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "service classes"
+        constraints = [models.UniqueConstraint(fields=["utility", "key"], name="one_class_a_code")]
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.name}".strip()
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.key = code_key(self.code)
+        super().save(*args, **kwargs)
