@@ -1,11 +1,9 @@
 #!/usr/bin/env python3
-"""Django's command line."""
+"""Django's command line. Any command also takes --data-dir DIR."""
 
-import os
 import sys
 
-if __name__ == "__main__":
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    from django.core.management import execute_from_command_line
+from portal.cli import manage
 
-    execute_from_command_line(sys.argv)
+if __name__ == "__main__":
+    sys.exit(manage(sys.argv[1:], program="manage.py"))

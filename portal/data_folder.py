@@ -1,5 +1,6 @@
 """Where an installation keeps what it writes. Standard library only: it is needed before Django's settings."""
 
+import argparse
 import os
 import secrets
 import tempfile
@@ -16,6 +17,19 @@ def default_folder(*, demo: bool = False) -> Path:
 
 def chosen_folder(*, demo: bool = False) -> Path:
     return Path(os.environ.get("RATELEAF_DATA_DIR") or default_folder(demo=demo)).expanduser().resolve()
+
+
+def choose(arguments: list[str]) -> list[str]:
+    """Act on a command line's --data-dir, make the folder, and give back the other arguments."""
+    parser = argparse.ArgumentParser(prog="rateleaf", add_help=False, allow_abbrev=False)
+    parser.add_argument("--data-dir")
+    options, others = parser.parse_known_args(arguments)
+    if options.data_dir:
+        os.environ["RATELEAF_DATA_DIR"] = options.data_dir
+    folder = chosen_folder(demo=others[:1] == ["demo"])
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    os.environ["RATELEAF_DATA_DIR"] = str(folder)
+    return others
 
 
 def write_private(path: Path, text: str) -> None:

@@ -1,4 +1,4 @@
-"""Folders, the database, file storage, the job queue and email. docs/operation.md lists each variable."""
+"""Folders, the database, file storage, the job queue, email and logs. docs/operation.md lists each variable."""
 
 import hashlib
 import json
@@ -54,11 +54,12 @@ EMBEDDED_QUEUE = DATA_DIR / "queue.sqlite3"
 QUEUE_PREFIX = (
     _env("RATELEAF_QUEUE_PREFIX") or f"rateleaf-{hashlib.sha256(_database['NAME'].encode()).hexdigest()[:12]}"
 )
+CELERY_TASK_DEFAULT_QUEUE = QUEUE_PREFIX
 CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{EMBEDDED_QUEUE}"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"global_keyprefix": f"{QUEUE_PREFIX}:", "socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
     if REDIS_URL
-    else {"connect_args": {"timeout": 10}, "max_retries": 0}
+    else {"max_retries": 0}
 )
 # A message only wakes a worker: the job's row is the record, so nothing relies on acknowledgements or redelivery.
 CELERY_TASK_IGNORE_RESULT = True
@@ -80,3 +81,22 @@ EMAIL_HOST_PASSWORD = _env("RATELEAF_EMAIL_PASSWORD", "")
 EMAIL_USE_TLS = _env("RATELEAF_EMAIL_TLS", "1") != "0"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = _env("RATELEAF_EMAIL_FROM") or "Rateleaf <rateleaf@localhost>"
+
+_log_file = _env("RATELEAF_LOG_FILE")
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "portal.operations.logs.JsonFormatter"}},
+    "handlers": {
+        "log": {"class": "logging.handlers.WatchedFileHandler", "filename": _log_file, "formatter": "json"}
+        if _log_file
+        else {"class": "logging.StreamHandler", "formatter": "json"}
+    },
+    "root": {"handlers": ["log"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        **{floor: {"level": _env("RATELEAF_LOG_LEVEL") or "INFO"} for floor in ("portal", "calculations", "filings")},
+    },
+}

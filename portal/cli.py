@@ -1,0 +1,59 @@
+"""The `rateleaf` command, which run.py hands over to. It imports only what the chosen command needs."""
+
+import os
+import sys
+from importlib import import_module
+
+USAGE = """\
+usage: rateleaf COMMAND [--help]        (in a checkout: python3 run.py COMMAND)
+
+  demo       start with sample utilities              [--port N] [--data-dir DIR]
+  start      start for real use                       [--port N] [--data-dir DIR]
+  calculate  work out one mechanism from a case folder, with no database
+  verify     check the audit chain, stored files and approved runs
+  backup     write the database and the files to FILE, while the portal runs
+  restore    bring FILE back into an empty installation
+  upgrade    back up, then migrate the database, without starting
+  worker     run one more background worker
+  manage     any of Django's commands, such as `manage check --deploy`
+  bench      measure Rateleaf beside its peers (in a checkout)
+  test       run the test suite (in a checkout)
+"""
+DJANGO_COMMANDS = ("demo", "start", "verify", "backup", "restore", "upgrade", "worker")
+
+
+def main(argv: list[str] | None = None) -> int:
+    command, *arguments = (sys.argv[1:] if argv is None else argv) or [""]
+    if command == "calculate":
+        return import_module("calculations.cli").main(arguments)
+    if command in DJANGO_COMMANDS:
+        return manage([command, *arguments])
+    if command == "manage":
+        return manage(arguments)
+    if command in ("bench", "test"):
+        print(f"`{command}` needs the tests, which are in a checkout: python3 run.py {command}", file=sys.stderr)
+        return 2
+    if command in ("-h", "--help", "help"):
+        print(USAGE, end="")
+        return 0
+    print(f"There is no command {command!r}.\n" * bool(command) + USAGE, end="", file=sys.stderr)
+    return 2
+
+
+def manage(arguments: list[str], program: str = "rateleaf") -> int:
+    from django.core.management import execute_from_command_line
+
+    from portal import data_folder
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    try:
+        arguments = data_folder.choose(arguments)
+    except OSError as error:
+        print(f"Cannot use {error.filename} as the data folder: {error.strerror}.", file=sys.stderr)
+        return 1
+    execute_from_command_line([program, *arguments])
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

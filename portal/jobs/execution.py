@@ -1,0 +1,116 @@
+"""One attempt at a job: claim it, hold the lease while it runs, and record how it ended."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from django.db import Error as DatabaseFault
+from django.db import connection
+from django.db.models import F, QuerySet
+
+from portal import clock
+from portal.jobs.models import Job, lease
+from portal.jobs.registry import TryAgain, handlers
+from portal.operations import logs
+from portal.refusal import Refusal
+
+logger = logging.getLogger(__name__)
+
+
+def attempt(job_id: int, *, inline: bool = False) -> bool:
+    """Run the job if it is due and nobody has it. A second delivery finds nothing to claim, and gives False."""
+    claim = uuid.uuid4().hex
+    if not due_jobs().filter(pk=job_id).update(
+        state=Job.State.RUNNING,
+        claim=claim,
+        attempts=F("attempts") + 1,
+        leased_until=clock.now() + lease(),
+        percent=0,
+        progress_text="",
+    ):
+        return False
+    job = Job.objects.select_related("utility", "actor").get(pk=job_id)
+    job.claim = claim
+    about = {"job": job.pk, "kind": job.kind, "attempt": job.attempts}
+    with logs.following(job.request_id), nullcontext() if inline else _lease_held(job):
+        logger.info("job started", extra=about)
+        try:
+            if job.kind not in handlers():
+                raise Refusal(f"This version of Rateleaf does not know work of the kind {job.kind}.")
+            handlers()[job.kind].run(job, **job.arguments)
+        except Refusal as refusal:
+            logger.info("job refused", extra=about)
+            _stop(job, str(refusal))
+        except TryAgain as fault:
+            logger.info("job put off", extra=about)
+            put_off_or_stop(job, str(fault))
+        except Exception as fault:
+            logger.exception("job failed", extra=about)
+            put_off_or_stop(job, logs.without_secrets(f"{type(fault).__name__}: {fault}")[:1000])
+            if inline:
+                raise
+        else:
+            _release(job, state=Job.State.DONE, percent=100, cause="", finished_at=clock.now())
+            logger.info("job done", extra=about)
+    return True
+
+
+def run_pending() -> int:
+    """Run every due job here and now, and those that they queue. Unexpected exceptions reach the caller."""
+    count = 0
+    while (job_id := due_jobs().values_list("pk", flat=True).first()) is not None:
+        count += attempt(job_id, inline=True)
+    return count
+
+
+def due_jobs() -> QuerySet[Job]:
+    return Job.objects.filter(state=Job.State.QUEUED, due_at__lte=clock.now()).order_by("pk")
+
+
+def put_off_or_stop(job: Job, cause: str, *, at_once: bool = False) -> None:
+    kind = handlers().get(job.kind)
+    if kind is None or job.attempts >= kind.most_attempts:
+        _stop(job, cause)
+    else:
+        due_at = clock.now() if at_once else clock.now() + kind.waits[job.attempts - 1]
+        _release(job, state=Job.State.QUEUED, cause=_storable(cause), due_at=due_at, sent_at=None)
+
+
+def _stop(job: Job, cause: str) -> None:
+    _release(job, state=Job.State.FAILED, cause=_storable(cause), finished_at=clock.now())
+
+
+def _storable(text: str) -> str:
+    """A cause may quote a user's file, and PostgreSQL stores neither NUL nor half a surrogate pair."""
+    return text.replace("\0", "").encode(errors="replace").decode()
+
+
+def _release(job: Job, **outcome: Any) -> None:
+    _still_ours(job).update(claim="", leased_until=None, **outcome)
+
+
+def _still_ours(job: Job) -> QuerySet[Job]:
+    return Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, claim=job.claim)
+
+
+@contextmanager
+def _lease_held(job: Job) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(lease().total_seconds() / 5):
+            try:
+                _still_ours(job).update(leased_until=clock.now() + lease())
+            except DatabaseFault:
+                logger.warning("The lease could not be renewed", extra={"job": job.pk})
+            finally:
+                connection.close()
+
+    threading.Thread(target=renew, name=f"lease-{job.pk}", daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

@@ -1,0 +1,36 @@
+import os
+import sys
+import threading
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from portal.celery import app
+from portal.jobs.registry import handlers
+
+
+class Command(BaseCommand):
+    help = "Run a Celery worker. Any number may serve one database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--concurrency", type=int, default=4, help="jobs run at once (default 4)")
+        parser.add_argument("--end-with-stdin", action="store_true", help="end when standard input closes")
+
+    def handle(self, *args: Any, concurrency: int, end_with_stdin: bool, **options: Any) -> None:
+        handlers()
+        if end_with_stdin:
+            threading.Thread(target=_end_with_stdin, daemon=True).start()
+        # Celery's warning about root concerns pickled messages, and only JSON is accepted here.
+        os.environ.setdefault("C_FORCE_ROOT", "1")
+        os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
+        # Threads, because Windows cannot fork and Polars must not.
+        alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+        app.worker_main(["--quiet", "worker", "--pool=threads", f"--concurrency={concurrency}", *alone])
+
+
+def _end_with_stdin() -> None:
+    """The pipe closes when the launcher dies, however it dies. An unfinished job is taken up at the next start."""
+    while os.read(sys.stdin.fileno(), 1024):
+        pass
+    os._exit(1)

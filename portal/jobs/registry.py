@@ -1,0 +1,59 @@
+"""The kinds of job, declared in each app's `jobs.py`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cache
+from typing import Any, TypeVar
+
+from django.utils.module_loading import autodiscover_modules
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+DEFAULT_WAITS = (timedelta(seconds=5), timedelta(seconds=30))
+
+
+class TryAgain(Exception):
+    """An expected, passing fault, such as a receiver that is down. The message is shown as it stands."""
+
+
+@dataclass(frozen=True)
+class Handler:
+    run: Callable[..., Any]
+    waits: tuple[timedelta, ...] = DEFAULT_WAITS
+    every: timedelta | None = None
+
+    @property
+    def most_attempts(self) -> int:
+        return len(self.waits) + 1
+
+
+_handlers: dict[str, Handler] = {}
+
+
+def handler(kind: str, *, waits: tuple[timedelta, ...] = DEFAULT_WAITS) -> Callable[[Function], Function]:
+    """Declare `f(job, **arguments)` as the work for `kind`. It may be run twice and must take effect once.
+
+    A `Refusal` stops the job at once. After any other exception it is tried again, once for each of `waits`.
+    """
+
+    def register(function: Function) -> Function:
+        _handlers[kind] = Handler(function, waits)
+        return function
+
+    return register
+
+
+def periodic(*, every: timedelta) -> Callable[[Function], Function]:
+    """Have `f()` run once in each interval, however many workers there are."""
+
+    def register(function: Function) -> Function:
+        _handlers[f"{function.__module__}.{function.__name__}"] = Handler(lambda job: function(), every=every)
+        return function
+
+    return register
+
+
+@cache
+def handlers() -> dict[str, Handler]:
+    autodiscover_modules("jobs")
+    return _handlers

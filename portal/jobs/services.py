@@ -1,0 +1,70 @@
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+
+from portal import clock
+from portal.audit.services import record
+from portal.jobs import broker
+from portal.jobs.models import Job
+from portal.operations.logs import request_id
+from portal.refusal import Refusal
+from portal.utilities.access import PREPARERS, require_role
+from portal.utilities.locking import lock_utility
+from portal.utilities.models import Role, User, Utility
+
+RETRYING_ROLES = (*PREPARERS, Role.ADMINISTRATOR)
+
+
+def enqueue(
+    *,
+    kind: str,
+    utility: Utility | None,
+    actor: User | None,
+    title: str,
+    arguments: dict[str, Any] | None = None,
+    delay: timedelta | None = None,
+) -> Job:
+    """Record work as owed, in the caller's transaction. A worker hears of it only once that commits."""
+    job = Job.objects.create(
+        kind=kind,
+        utility=utility,
+        actor=actor,
+        title=title,
+        arguments=arguments or {},
+        request_id=request_id.get(),
+        due_at=clock.now() + (delay or timedelta()),
+        sent_at=None if delay else clock.now(),
+    )
+    if not delay:
+        transaction.on_commit(partial(broker.wake_worker, job.pk))
+    return job
+
+
+def report_progress(job: Job, percent: int, text: str = "") -> None:
+    """Pages see this at once, unless it is called inside a transaction."""
+    job.percent, job.progress_text = max(0, min(100, int(percent))), text
+    Job.objects.filter(pk=job.pk, claim=job.claim).update(percent=job.percent, progress_text=text)
+
+
+@transaction.atomic
+def retry(*, job: Job, actor: User) -> None:
+    if job.utility is None:
+        raise Refusal("Scheduled work runs again by itself.")
+    lock_utility(job.utility)
+    require_role(utility=job.utility, actor=actor, roles=RETRYING_ROLES)
+    now = clock.now()
+    if not Job.objects.filter(pk=job.pk, state=Job.State.FAILED).update(
+        state=Job.State.QUEUED, attempts=0, cause="", due_at=now, sent_at=now, finished_at=None
+    ):
+        raise Refusal("This work has already been started again.")
+    record(
+        utility=job.utility,
+        actor=actor,
+        action="job.retried",
+        subject=job,
+        summary=f"Started again: {job.title}",
+        details={"cause": job.cause},
+    )
+    transaction.on_commit(partial(broker.wake_worker, job.pk))
