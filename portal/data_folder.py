@@ -29,7 +29,19 @@ def choose(arguments: list[str]) -> list[str]:
     folder = chosen_folder(demo=others[:1] == ["demo"])
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     os.environ["RATELEAF_DATA_DIR"] = str(folder)
+    is_demo = others[:1] == ["demo"] or marked_purpose(folder) == "demo"
+    os.environ["RATELEAF_DEMO"] = "1" if is_demo else "0"
     return others
+
+
+def marked_purpose(folder: Path) -> str | None:
+    """Either "demo" or "real", once the folder has been used."""
+    mark = folder / "purpose"
+    return mark.read_text(encoding="utf-8").strip() if mark.exists() else None
+
+
+def mark_purpose(folder: Path, purpose: str) -> None:
+    write_private(folder / "purpose", purpose)
 
 
 def write_private(path: Path, text: str) -> None:

@@ -10,11 +10,10 @@ from portal.jobs import broker
 from portal.jobs.models import Job
 from portal.operations.logs import request_id
 from portal.refusal import Refusal
-from portal.utilities.access import PREPARERS, require_role
+from portal.utilities.access import EDITORS, require_role
 from portal.utilities.locking import lock_utility
-from portal.utilities.models import Role, User, Utility
+from portal.utilities.models import User, Utility
 
-RETRYING_ROLES = (*PREPARERS, Role.ADMINISTRATOR)
 
 
 def enqueue(
@@ -53,7 +52,7 @@ def retry(*, job: Job, actor: User) -> None:
     if job.utility is None:
         raise Refusal("Scheduled work runs again by itself.")
     lock_utility(job.utility)
-    require_role(utility=job.utility, actor=actor, roles=RETRYING_ROLES)
+    require_role(utility=job.utility, actor=actor, roles=EDITORS)
     now = clock.now()
     if not Job.objects.filter(pk=job.pk, state=Job.State.FAILED).update(
         state=Job.State.QUEUED, attempts=0, cause="", due_at=now, sent_at=now, finished_at=None

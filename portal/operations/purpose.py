@@ -1,12 +1,10 @@
 """Keeps the demo and real use apart. The database and the data folder each carry a mark, as either can be swapped."""
 
-from pathlib import Path
-
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.db import connection
 
-from portal.data_folder import write_private
+from portal.data_folder import mark_purpose, marked_purpose
 from portal.operations.models import Installation
 from portal.refusal import Refusal
 
@@ -21,14 +19,9 @@ def database_purpose() -> str | None:
     return Purpose.REAL if users._meta.db_table in tables and users._default_manager.exists() else None
 
 
-def is_demo() -> bool:
-    return Installation.objects.filter(purpose=Purpose.DEMO).exists()
-
-
 def refuse_other_than(purpose: str) -> None:
     """Safe to call before migrating, so that a demo never touches a real database."""
-    in_folder = _folder_mark().read_text().strip() if _folder_mark().exists() else None
-    if in_folder not in (None, purpose):
+    if marked_purpose(settings.DATA_DIR) not in (None, purpose):
         place, remedy = f"The folder {settings.DATA_DIR}", "Choose another with --data-dir."
     elif database_purpose() not in (None, purpose):
         place, remedy = f"The database {connection.settings_dict['NAME']}", "Choose another database."
@@ -41,8 +34,4 @@ def refuse_other_than(purpose: str) -> None:
 
 def mark_as(purpose: str) -> None:
     Installation.objects.get_or_create(defaults={"purpose": purpose})
-    write_private(_folder_mark(), purpose)
-
-
-def _folder_mark() -> Path:
-    return settings.DATA_DIR / "purpose"
+    mark_purpose(settings.DATA_DIR, purpose)
