@@ -31,7 +31,7 @@ def install(names: list) -> None:
     import subprocess
     from pathlib import Path
 
-    from portal.file_lock import locked
+    from portal.disk import locked
 
     def run(*command: str) -> None:
         if subprocess.run(command, stdin=subprocess.DEVNULL, stdout=sys.stderr, cwd=ROOT).returncode:

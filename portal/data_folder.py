@@ -3,8 +3,9 @@
 import argparse
 import os
 import secrets
-import tempfile
 from pathlib import Path
+
+from portal.disk import locked, whole_file
 
 ROOT = Path(__file__).resolve().parents[1]
 IS_CHECKOUT = (ROOT / "run.py").is_file() and (ROOT / "manage.py").is_file()
@@ -45,36 +46,14 @@ def mark_purpose(folder: Path, purpose: str) -> None:
 
 
 def write_private(path: Path, text: str) -> None:
-    """Write a whole file or none of it, readable by its owner alone."""
-    draft = _draft(path, text)
-    try:
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with whole_file(path) as draft:
+        draft.write(text.encode())
 
 
 def secret_in(path: Path) -> str:
     """The secret kept at `path`, made on first use. Processes that start together get the same one."""
     if not path.exists():
-        draft = _draft(path, secrets.token_urlsafe(50))
-        try:
-            # Either call fails if another process got there first, and never shows an empty file.
-            (os.rename if os.name == "nt" else os.link)(draft, path)
-        except FileExistsError:
-            pass
-        finally:
-            draft.unlink(missing_ok=True)
+        with locked(path.with_suffix(".lock")):
+            if not path.exists():
+                write_private(path, secrets.token_urlsafe(50))
     return path.read_text(encoding="utf-8").strip()
-
-
-def _draft(path: Path, text: str) -> Path:
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
-    try:
-        with os.fdopen(descriptor, "w", encoding="utf-8") as draft:
-            draft.write(text)
-            draft.flush()
-            os.fsync(draft.fileno())
-    except BaseException:
-        os.unlink(name)
-        raise
-    return Path(name)

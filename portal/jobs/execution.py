@@ -23,13 +23,17 @@ logger = logging.getLogger(__name__)
 def attempt(job_id: int, *, inline: bool = False) -> bool:
     """Run the job if it is due and nobody has it. A second delivery finds nothing to claim, and gives False."""
     claim = uuid.uuid4().hex
-    if not due_jobs().filter(pk=job_id).update(
-        state=Job.State.RUNNING,
-        claim=claim,
-        attempts=F("attempts") + 1,
-        leased_until=clock.now() + lease(),
-        percent=0,
-        progress_text="",
+    if (
+        not due_jobs()
+        .filter(pk=job_id)
+        .update(
+            state=Job.State.RUNNING,
+            claim=claim,
+            attempts=F("attempts") + 1,
+            leased_until=clock.now() + lease(),
+            percent=0,
+            progress_text="",
+        )
     ):
         return False
     job = Job.objects.select_related("utility", "actor").get(pk=job_id)

@@ -15,7 +15,6 @@ from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
 
 
-
 def enqueue(
     *,
     kind: str,

@@ -20,9 +20,9 @@ from django.urls import get_resolver
 from waitress import create_server
 
 from portal.data_folder import ROOT
-from portal.file_lock import locked
+from portal.disk import locked
 from portal.jobs.models import Worker
-from portal.operations import purpose
+from portal.operations.purpose import Purpose
 from portal.operations.upgrading import upgrade
 from portal.refusal import Refusal
 
@@ -46,10 +46,7 @@ def launch(*, demo: bool, host: str, port: int, prepare: Callable[[str], Iterabl
     _on_signals(signal.default_int_handler)
     try:
         with locked(settings.DATA_DIR / "starting.lock"):
-            kind = purpose.Purpose.DEMO if demo else purpose.Purpose.REAL
-            purpose.refuse_other_than(kind)
-            upgrade()
-            purpose.mark_as(kind)
+            upgrade(Purpose.DEMO if demo else Purpose.REAL)
             lines = list(prepare(address))
         worker.start()
         application = import_module("portal.wsgi").application

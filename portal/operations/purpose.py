@@ -13,10 +13,15 @@ Purpose = Installation.Purpose
 
 def database_purpose() -> str | None:
     """None for a database that nobody has used. One with users and no mark was set up by hand, for real use."""
-    tables, users = connection.introspection.table_names(), get_user_model()
+    tables = connection.introspection.table_names()
     if Installation._meta.db_table in tables and (mark := Installation.objects.values_list("purpose").first()):
         return mark[0]
-    return Purpose.REAL if users._meta.db_table in tables and users._default_manager.exists() else None
+    return Purpose.REAL if has_users() else None
+
+
+def has_users() -> bool:
+    users = get_user_model()
+    return users._meta.db_table in connection.introspection.table_names() and users._default_manager.exists()
 
 
 def refuse_other_than(purpose: str) -> None:
@@ -28,7 +33,7 @@ def refuse_other_than(purpose: str) -> None:
     else:
         return
     if purpose == Purpose.DEMO:
-        raise Refusal(f"{place} is in real use, so the demo will not run on it. {remedy}")
+        raise Refusal(f"{place} is in real use, so the demo cannot go there. {remedy}")
     raise Refusal(f"{place} holds the demo and its sample accounts, so it cannot be put to real use. {remedy}")
 
 

@@ -1,6 +1,7 @@
 """How the database's tables stand against this version's migrations."""
 
 from django.conf import settings
+from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
@@ -12,6 +13,10 @@ Migration = tuple[str, str]
 def applied_and_known() -> tuple[set[Migration], set[Migration]]:
     loader = MigrationExecutor(connection).loader
     return set(loader.applied_migrations), set(loader.disk_migrations)
+
+
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def refuse_newer_schema(applied: set[Migration], known: set[Migration], *, what: str) -> None:
