@@ -21,7 +21,6 @@ def job_list(request: UtilityRequest, slug: str) -> HttpResponse:
         "page": paginate(request, jobs.filter(state=Job.State.FAILED) if only_stopped else jobs),
         "only_stopped": only_stopped,
         "workers": selectors.workers_alive(),
-        "may_retry": request.membership.role in EDITORS,
         "failing_schedules": selectors.failing_schedules() if request.user.is_superuser else [],
     }
     return render(request, "jobs/list.html", context)

@@ -22,7 +22,7 @@ def migrate() -> None:
 def refuse_newer_schema(applied: set[Migration], known: set[Migration], *, what: str) -> None:
     if unknown := sorted(applied - known):
         raise Refusal(
-            f"{what} was made by a newer Rateleaf (it has the migration {'.'.join(unknown[0])}). Upgrade Rateleaf first."
+            f"{what} was made by a newer Rateleaf (with migration {'.'.join(unknown[0])}). Upgrade Rateleaf first."
         )
 
 

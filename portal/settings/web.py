@@ -35,6 +35,7 @@ IDLE_MINUTES = int(os.environ.get("RATELEAF_IDLE_MINUTES", "30"))
 
 ROOT_URLCONF = "portal.urls"
 MIDDLEWARE = [
+    "portal.operations.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "portal.ui.security.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
