@@ -51,6 +51,9 @@ def manage(arguments: list[str], program: str = "rateleaf") -> int:
     except OSError as error:
         print(f"Cannot use {error.filename} as the data folder: {error.strerror}.", file=sys.stderr)
         return 1
+    if arguments[:1] in (["demo"], ["start"]) and sys.stderr.isatty():
+        # A person is reading the address and the sign-ins, which the log would scroll away.
+        os.environ.setdefault("RATELEAF_LOG_FILE", str(data_folder.chosen_folder() / "rateleaf.log"))
     execute_from_command_line([program, *arguments])
     return 0
 

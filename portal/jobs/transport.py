@@ -37,3 +37,7 @@ class Transport(stock.Transport):
     Channel = Channel
     # As a transport option this would be passed on to SQLAlchemy, which rejects it.
     polling_interval = 0.2
+
+    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+        # Celery asks for two seconds, and neither acknowledges a message nor notices SIGTERM until they are up.
+        super().drain_events(connection, timeout=self.polling_interval)

@@ -55,6 +55,7 @@ def launch(*, demo: bool, host: str, port: int, prepare: Callable[[str], Iterabl
         connection.close()
         gate.application = application
         heading = [f"Rateleaf is running at {address}/", f"Its data is in {settings.DATA_DIR}"]
+        heading += [f"Its log is {settings.LOG_FILE}"] if settings.LOG_FILE else []
         print(*heading, *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         worker.keep_alive()
     except KeyboardInterrupt:

@@ -67,9 +67,8 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-# The embedded transport acknowledges only between two-second waits, which a prefetch limit would add to each job.
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0
+CELERY_WORKER_REDIRECT_STDOUTS = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # How long a silent worker keeps its jobs before another takes them up.
 JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
 
@@ -82,14 +81,14 @@ EMAIL_USE_TLS = _env("RATELEAF_EMAIL_TLS", "1") != "0"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = _env("RATELEAF_EMAIL_FROM") or "Rateleaf <rateleaf@localhost>"
 
-_log_file = _env("RATELEAF_LOG_FILE")
+LOG_FILE = _env("RATELEAF_LOG_FILE")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"json": {"()": "portal.operations.logs.JsonFormatter"}},
     "handlers": {
-        "log": {"class": "logging.handlers.WatchedFileHandler", "filename": _log_file, "formatter": "json"}
-        if _log_file
+        "log": {"class": "logging.handlers.WatchedFileHandler", "filename": LOG_FILE, "formatter": "json"}
+        if LOG_FILE
         else {"class": "logging.StreamHandler", "formatter": "json"}
     },
     "root": {"handlers": ["log"], "level": "WARNING"},

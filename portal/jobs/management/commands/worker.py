@@ -1,6 +1,7 @@
 import os
 import sys
 import threading
+import warnings
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
@@ -21,8 +22,8 @@ class Command(BaseCommand):
         handlers()
         if end_with_stdin:
             threading.Thread(target=_end_with_stdin, daemon=True).start()
-        # Celery's warning about root concerns pickled messages, and only JSON is accepted here.
-        os.environ.setdefault("C_FORCE_ROOT", "1")
+        # Celery's seven lines about running as root would bury the address that the launcher prints.
+        warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         # Threads, because Windows cannot fork and Polars must not.
         alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]

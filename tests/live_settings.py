@@ -1,0 +1,12 @@
+"""The real settings, for the processes that tests start."""
+
+import os
+
+from django.conf.global_settings import PASSWORD_HASHERS as REAL_HASHERS
+
+from portal.settings import *  # noqa: F403
+from portal.settings import INSTALLED_APPS
+
+# The fixtures' users have quick hashes.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher", *REAL_HASHERS]
+INSTALLED_APPS = [*INSTALLED_APPS, *os.environ.get("TEST_APPS", "").split()]

@@ -1,0 +1,1 @@
+"""Job handlers that real workers load during tests, through TEST_APPS."""

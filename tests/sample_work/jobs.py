@@ -1,0 +1,54 @@
+import os
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from django.db import transaction
+
+from portal.audit.services import record
+from portal.jobs import TryAgain, handler, periodic, report_progress
+from portal.utilities.locking import lock_utility
+
+
+def _effect(job):
+    """Deliberately not idempotent, so that a second run would show."""
+    record(utility=job.utility, actor=None, action="sample.done", summary=job.title, details={"pid": os.getpid()})
+
+
+def _wait_at(gate):
+    Path(f"{gate}.reached").touch()
+    while not Path(gate).exists():
+        time.sleep(0.05)
+
+
+@handler("sample.quick")
+def quick(job):
+    _effect(job)
+
+
+@handler("sample.gated")
+def gated(job, gate):
+    report_progress(job, 40, "Reading rows")
+    _wait_at(gate)
+    _effect(job)
+
+
+@handler("sample.writing")
+def writing(job, gate):
+    """Stops in the middle of its transaction, as a large import does."""
+    with transaction.atomic():
+        lock_utility(job.utility)
+        _effect(job)
+        _wait_at(gate)
+
+
+@handler("sample.flaky", waits=(timedelta(seconds=0.1),))
+def flaky(job, gate):
+    if not Path(gate).exists():
+        raise TryAgain("The receiver is down.")
+    _effect(job)
+
+
+@periodic(every=timedelta(hours=1))
+def hourly():
+    pass
