@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[1]
 DATABASE_URL = os.environ.get("DATABASE_URL", "")
 ON_POSTGRES = DATABASE_URL.startswith("postgres")
 REDIS_URL = os.environ.get("REDIS_URL", "")
+# Of each installation's database and Redis keys, so that .ci/run can clear away what an interrupted run left.
+NAME_PREFIX = os.environ.get("RATELEAF_QUEUE_PREFIX", "rateleaf_test")
 
 
 def wait_for(condition, seconds=120):
@@ -40,7 +42,7 @@ class Portal:
         self.data_dir.mkdir()
         self.command = command or [sys.executable, "-m", "portal.cli"]
         self.processes, self.server, self.url = [], None, None
-        self.database_name = f"rateleaf_test_{uuid.uuid4().hex[:12]}"
+        self.database_name = f"{NAME_PREFIX}_{uuid.uuid4().hex[:12]}"
         self.postgres = postgres
 
         ours = ("RATELEAF_", "DJANGO_", "CELERY_", "DATABASE_URL")
