@@ -1,0 +1,1 @@
+"""Uploads, and the versions of each dataset that they become."""

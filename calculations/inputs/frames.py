@@ -1,0 +1,134 @@
+"""Every dataset as a Polars frame, so that monthly and hourly rows are compared and merged by the same code.
+
+A monthly frame holds each cell as the text that a clean file would, which keeps every digit. A bulk frame is the
+engine's own. REF is null for a row that no version holds yet.
+"""
+
+import io
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.months import Month
+from calculations.engine.tables import FILE, REF, ROW, BulkTable, Origin, Row, Table, cell_text
+from portal.clock import NEW_YORK
+from portal.codes import code_key
+
+SHEET, PARTITION = "_sheet", "_partition"
+MOST_DIGITS = 38
+
+_PARSERS: dict[Kind, Callable[[str], Any]] = {
+    Kind.MONTH: lambda text: Month(int(text[:4]), int(text[5:])),
+    Kind.DATE: date.fromisoformat,
+    Kind.NUMBER: Decimal,
+    Kind.FRACTION: Decimal,
+}
+
+
+def names(dataset: Dataset) -> list[str]:
+    return [column.name for column in dataset.columns]
+
+
+def text_schema(dataset: Dataset) -> dict[str, Any]:
+    return {
+        **dict.fromkeys(names(dataset), pl.String),
+        FILE: pl.String,
+        SHEET: pl.String,
+        ROW: pl.Int64,
+        REF: pl.String,
+    }
+
+
+def ref_of(version_id: int) -> str:
+    return f"version:{version_id}"
+
+
+def version_in(ref: str) -> int:
+    return int(ref.removeprefix("version:"))
+
+
+def frame_of(table: Table | BulkTable) -> pl.DataFrame:
+    """Freshly read rows."""
+    dataset = table.dataset
+    if isinstance(table, BulkTable):
+        frame = table.frame.select(*names(dataset), pl.col(FILE).cast(pl.String), pl.col(ROW).cast(pl.Int64))
+        return frame.with_columns(pl.lit(None, pl.String).alias(REF))
+    values, origins = [row.values for row in table.rows], [row.origin for row in table.rows]
+    cells: dict[str, list[Any]] = {
+        column.name: _texts(column, [row[column.name] for row in values]) for column in dataset.columns
+    }
+    cells[FILE], cells[SHEET] = [origin.file for origin in origins], [origin.sheet for origin in origins]
+    cells[ROW], cells[REF] = [origin.row for origin in origins], [None] * len(origins)
+    return pl.DataFrame(cells, schema=text_schema(dataset))
+
+
+def _texts(column: Column, values: list[Any]) -> list[str | None]:
+    if column.kind not in _PARSERS:
+        return values
+    if column.numeric:
+        return [None if value is None else cell_text(value) for value in values]
+    written = {value: cell_text(value) or None for value in set(values)}
+    return [written[value] for value in values]
+
+
+def table_of(dataset: Dataset, frame: pl.DataFrame) -> Table | BulkTable:
+    if dataset.bulk:
+        return BulkTable(dataset, frame.select(*names(dataset), FILE, ROW, REF))
+    columns = names(dataset)
+    cells = zip(*(typed(column, frame[column.name]) for column in dataset.columns), strict=True)
+    origins = map(Origin._make, frame.select(FILE, ROW, SHEET, REF).iter_rows())
+    rows = zip(cells, origins, strict=True)
+    return Table(dataset, [Row(dict(zip(columns, values, strict=True)), origin) for values, origin in rows])
+
+
+def typed(column: Column, texts: pl.Series) -> list[Any]:
+    """A monthly frame's column, as the values that the reader gave."""
+    if column.kind not in _PARSERS:
+        return texts.to_list()
+    values = {text: _PARSERS[column.kind](text) for text in texts.drop_nulls().unique()}
+    return list(map(values.get, texts.to_list()))
+
+
+def with_partition(dataset: Dataset, frame: pl.DataFrame) -> pl.DataFrame:
+    cell = pl.col(dataset.partition)
+    if not dataset.dated:
+        return frame.with_columns(cell.alias(PARTITION))
+    if not dataset.bulk:
+        return frame.with_columns(cell.str.slice(0, 7).alias(PARTITION))
+    moments = frame[dataset.partition].unique()
+    local = moments.dt.convert_time_zone(NEW_YORK.key) if moments.dtype == pl.Datetime else moments
+    return frame.with_columns(cell.replace_strict(moments, local.dt.strftime("%Y-%m")).alias(PARTITION))
+
+
+def comparable(column: Column, frame: pl.DataFrame) -> pl.Expr:
+    """The column in a form in which `SC 1` equals `1`, and `1.50` equals `1.5`."""
+    cell = pl.col(column.name)
+    if column.kind == Kind.CODE:
+        return cell.replace({code: code_key(code) for code in frame[column.name].drop_nulls().unique()})
+    if column.numeric and frame.schema[column.name] == pl.String:
+        return cell.str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
+    return cell
+
+
+def at_one_scale(frames: Sequence[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Widen each decimal column to the most places that any of the frames has, so that none is rounded."""
+    scales: dict[str, int] = {}
+    for frame in frames:
+        for name, kind in frame.schema.items():
+            if isinstance(kind, pl.Decimal):
+                scales[name] = max(scales.get(name, 0), kind.scale)
+    return [frame.cast({name: pl.Decimal(MOST_DIGITS, scale) for name, scale in scales.items()}) for frame in frames]
+
+
+def stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat(at_one_scale(list(frames)))
+
+
+def parquet(frame: pl.DataFrame) -> bytes:
+    written = io.BytesIO()
+    frame.write_parquet(written)
+    return written.getvalue()

@@ -1,0 +1,15 @@
+from calculations.inputs.models.uploads import Part, SavedAnswers, Upload
+from calculations.inputs.models.versions import Authorship, DatasetVersion, Mode, Original, RowBatch, Slice, StoredRow
+
+__all__ = [
+    "Authorship",
+    "DatasetVersion",
+    "Mode",
+    "Original",
+    "Part",
+    "RowBatch",
+    "SavedAnswers",
+    "Slice",
+    "StoredRow",
+    "Upload",
+]

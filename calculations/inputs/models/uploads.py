@@ -1,0 +1,92 @@
+"""Files on their way to becoming versions."""
+
+from django.db import models
+
+from calculations import mechanisms
+from calculations.engine.datasets import Dataset
+from calculations.inputs.models.versions import DatasetVersion, Mode
+from portal import clock
+from portal.files.models import StoredFile
+from portal.utilities.models import User, Utility
+
+
+class Upload(models.Model):
+    """Files sent together, which are previewed and confirmed together."""
+
+    class State(models.TextChoices):
+        READING = "reading", "Being read"
+        REVIEW = "review", "Waiting"
+        SAVING = "saving", "Being saved"
+        SAVED = "saved", "Saved"
+        DISCARDED = "discarded", "Discarded"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="uploads")
+    uploader = models.ForeignKey(User, models.PROTECT, related_name="+")
+    confirmer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    authors = models.ManyToManyField(User, related_name="+", help_text="Everyone who has had a hand in it.")
+    created_at = models.DateTimeField(default=clock.now)
+    key = models.CharField(max_length=200, blank=True, help_text="Makes a repeated request harmless.")
+    return_to = models.TextField(blank=True)
+
+    files = models.ManyToManyField(StoredFile, related_name="+")
+    placed = models.JSONField(default=dict, help_text="Each file's dataset, by file id. An empty one is left out.")
+    unplaced = models.JSONField(default=dict, help_text="The datasets that each remaining file looks like.")
+
+    state = models.CharField(max_length=10, choices=State, default=State.READING)
+    revision = models.PositiveIntegerField(default=1, help_text="Rises whenever the preview must be made again.")
+    notice = models.TextField(blank=True)
+    job = models.ForeignKey("jobs.Job", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "key"], condition=~models.Q(key=""), name="one_upload_a_key")
+        ]
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+    @property
+    def working(self) -> bool:
+        return self.state in (Upload.State.READING, Upload.State.SAVING)
+
+
+class Part(models.Model):
+    """The files of an upload that belong to one dataset, and what reading them gave."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
+    dataset = models.CharField(max_length=100)
+    answers = models.JSONField(default=dict)
+    mode = models.CharField(max_length=10, choices=Mode, blank=True)
+
+    file_ids = models.JSONField(default=list)
+    problems = models.JSONField(default=list)
+    questions = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+    rows = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    preview = models.JSONField(default=dict)
+    version = models.OneToOneField(DatasetVersion, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["dataset"]
+        constraints = [models.UniqueConstraint(fields=["upload", "dataset"], name="one_part_a_dataset")]
+
+    def __str__(self) -> str:
+        return self.declaration.title
+
+    @property
+    def declaration(self) -> Dataset:
+        return mechanisms.datasets()[self.dataset]
+
+
+class SavedAnswers(models.Model):
+    """The column names and class labels that a utility has explained for a dataset."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
+    dataset = models.CharField(max_length=100)
+    answers = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "dataset"], name="one_mapping_a_dataset")]
+
+    def __str__(self) -> str:
+        return f"Saved answers for {self.dataset}"

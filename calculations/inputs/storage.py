@@ -1,0 +1,73 @@
+"""Reading a slice's rows back, and the checksums that show that they are as they were saved."""
+
+import hashlib
+import zlib
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+from django.db.models import F
+
+from calculations.engine.datasets import Dataset
+from calculations.engine.tables import REF
+from calculations.inputs import frames
+from calculations.inputs.models import Slice, StoredRow
+from portal.files.models import StoredFile
+from portal.refusal import Refusal
+
+_SLICES_A_QUERY = 500
+_OWN_REF = "_own_ref"
+
+
+def checksum_of(content: str) -> int:
+    return zlib.crc32(content.encode())
+
+
+def digest_of(contents: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(contents).encode()).hexdigest()
+
+
+def stored_contents(slices: Sequence[Slice]) -> dict[int, list[str]]:
+    """Each monthly slice's rows as stored, by the slice's id."""
+    found: dict[int, list[str]] = {piece.pk: [] for piece in slices}
+    for start in range(0, len(slices), _SLICES_A_QUERY):
+        some = slices[start : start + _SLICES_A_QUERY]
+        rows = StoredRow.objects.filter(batch__slices__in=some, partition=F("batch__slices__partition"))
+        for slice_id, content in rows.order_by("pk").values_list("batch__slices", "content"):
+            found[slice_id].append(content)
+    return found
+
+
+def load_frame(dataset: Dataset, slices: Iterable[Slice]) -> pl.DataFrame | None:
+    """The rows of these slices, or None if they have none. Altered rows are refused."""
+    filled = sorted((piece for piece in slices if piece.row_count), key=lambda piece: piece.partition)
+    if not filled:
+        return None
+    frame = _bulk_frame(filled) if dataset.bulk else _monthly_frame(dataset, filled)
+    # A version's own rows are written before it has an id.
+    return frame.with_columns(pl.col(REF).fill_null(pl.col(_OWN_REF))).drop(_OWN_REF)
+
+
+def _bulk_frame(slices: Sequence[Slice]) -> pl.DataFrame:
+    files = StoredFile.objects.in_bulk([piece.parquet_id for piece in slices])
+    return frames.stacked(
+        pl.read_parquet(files[piece.parquet_id].read()).with_columns(
+            pl.lit(frames.ref_of(piece.version_id)).alias(_OWN_REF)
+        )
+        for piece in slices
+    )
+
+
+def _monthly_frame(dataset: Dataset, slices: Sequence[Slice]) -> pl.DataFrame:
+    stored = stored_contents(slices)
+    contents: list[str] = []
+    refs: list[str] = []
+    for piece in slices:
+        if digest_of(stored[piece.pk]) != piece.digest:
+            raise Refusal(
+                f"The rows of {piece} have been altered since they were saved. "
+                "Ask your administrator to run verify, and to bring them back from a backup."
+            )
+        contents += stored[piece.pk]
+        refs += [frames.ref_of(piece.version_id)] * piece.row_count
+    cells = pl.Series(contents, dtype=pl.String).str.json_decode(pl.Struct(frames.text_schema(dataset)))
+    return cells.struct.unnest().with_columns(pl.Series(_OWN_REF, refs))
