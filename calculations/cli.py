@@ -1,0 +1,111 @@
+"""The `calculate` command: one mechanism, one period, one case folder and no database."""
+
+import argparse
+import json
+import os
+import shlex
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from calculations import mechanisms
+from calculations.engine.figures import Result, figure_label
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.engine.refusals import CaseRefusal
+from calculations.reading import NeedsAnswers, ReadOptions
+from calculations.reading.folders import load_case
+from portal.refusal import Refusal
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        mechanism = mechanisms.get(arguments.mechanism)
+        result = _calculate(mechanism, arguments)
+        if arguments.workpaper:
+            _save_workpaper(mechanism, result, arguments.workpaper)
+    except NeedsAnswers as refusal:
+        print(refusal, *_how_to_answer(refusal), sep="\n", file=sys.stderr)
+        return 1
+    except Refusal as refusal:
+        print(refusal, file=sys.stderr)
+        return 1
+    if arguments.json:
+        _write(json.dumps(result.as_json(hourly=arguments.hourly)))
+    else:
+        _write("\n".join(_report(mechanism, result, hourly=arguments.hourly)))
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="rateleaf calculate", description="Work out a mechanism from a case folder.")
+    parser.add_argument("mechanism", metavar="MECHANISM", help=", ".join(mechanisms.names()))
+    parser.add_argument("period", metavar="PERIOD", help="a month, such as 2025-07")
+    parser.add_argument("folder", metavar="FOLDER", type=Path, help="the datasets and parameters")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--hourly", action="store_true", help="print hourly figures too")
+    parser.add_argument("--workpaper", metavar="FILE.xlsx", type=Path, help="write a workbook with live formulas")
+    parser.add_argument(
+        "--answer", metavar="ID=VALUE", action="append", default=[], help="answer a question about a file"
+    )
+    return parser
+
+
+def _calculate(mechanism: Mechanism, arguments: argparse.Namespace) -> Result:
+    try:
+        period = Month.parse(arguments.period)
+    except ValueError as error:
+        raise Refusal(f"The period {error}.") from None
+    mechanism.check_period(period)
+    options = ReadOptions(dict(answer.partition("=")[::2] for answer in arguments.answer))
+    case = load_case(mechanism, period, arguments.folder, options)
+    try:
+        return mechanism.calculate(case)
+    except CaseRefusal as refusal:
+        # What the reader noticed in that dataset, such as the row after a gap, often shows where to look.
+        notes = [note for note in case.notes if note.startswith(f"{refusal.dataset}: ")]
+        raise Refusal("\n".join([str(refusal), *notes])) from None
+
+
+def _save_workpaper(mechanism: Mechanism, result: Result, path: Path) -> None:
+    from calculations.workpaper import build_workpaper
+
+    content = build_workpaper(mechanism, result)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise Refusal(f"Cannot write the workpaper to {path}: {error.strerror}.") from None
+
+
+def _how_to_answer(refusal: NeedsAnswers) -> Iterator[str]:
+    yield "Mend the file, or run the command again with:"
+    for question in refusal.questions:
+        answers = "|".join(answer for answer, _ in question.choices) or question.kind.upper()
+        yield f"  --answer {shlex.quote(f'{question.id}={answers}')}"
+
+
+def _report(mechanism: Mechanism, result: Result, *, hourly: bool) -> Iterator[str]:
+    entries = [figure.as_json() for figure in result.figures]
+    if hourly:
+        entries += [entry for figure in result.hourly for entry in figure.as_json()]
+    lines = [(figure_label(entry["name"], entry["key"]), entry["value"], entry["unit"]) for entry in entries]
+    label_width, value_width = (max((len(line[part]) for line in lines), default=0) for part in (0, 1))
+    yield f"{mechanism.title}, {result.case.period.label} ({mechanism.leaf})\n"
+    for label, value, unit in lines:
+        yield f"  {label:<{label_width}}  {value:>{value_width}}  {unit}".rstrip()
+    if result.hourly and not hourly:
+        yield "\nAdd --hourly for the hourly figures."
+    assumed = [assumption.text for assumption in result.assumptions]
+    for heading, items in (("Warnings", result.warnings), ("Assumed readings of the tariff", assumed)):
+        if items:
+            yield f"\n{heading}:"
+            yield from (f"  - {item}" for item in items)
+
+
+def _write(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # as after `| head`; Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

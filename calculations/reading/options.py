@@ -1,0 +1,61 @@
+"""What the reader asks rather than guess, and the answers that it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any
+
+from portal.refusal import Refusal
+
+
+class QuestionKind(StrEnum):
+    COLUMN = "column"
+    LABEL = "label"
+    SHEET = "sheet"
+    ACCOUNT = "account"
+    INTERVAL = "interval"
+    CLOCK = "clock"
+
+
+@dataclass(frozen=True)
+class Question:
+    """`choices` are (answer, label) pairs; with none, the answer is typed. `suggestion` is a likely answer."""
+
+    id: str
+    kind: QuestionKind
+    text: str
+    choices: tuple[tuple[str, str], ...] = ()
+    suggestion: str = ""
+    file: str = ""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`answers` go by question id. An id names what was asked about, so an answer is safe to keep for later uploads.
+
+    `known` gives the codes that a column may hold. Any other label in that column becomes a question.
+    """
+
+    answers: Mapping[str, str] = field(default_factory=dict)
+    known: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def answered(self, answers: Mapping[str, str]) -> ReadOptions:
+        return replace(self, answers={**self.answers, **answers})
+
+    def as_json(self) -> dict[str, Any]:
+        return {"answers": dict(self.answers), "known": {name: list(codes) for name, codes in self.known.items()}}
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> ReadOptions:
+        return cls(saved.get("answers", {}), saved.get("known", {}))
+
+
+class NeedsAnswers(Refusal):
+    """Answer these and read again. The answers may lead to more questions: columns come before their labels."""
+
+    def __init__(self, dataset: str, questions: Iterable[Question]) -> None:
+        self.dataset, self.questions = dataset, list(questions)
+        lines = (f"  {question.text}" for question in self.questions)
+        super().__init__("\n".join([f"{dataset} cannot be read without guessing:", *lines]))
