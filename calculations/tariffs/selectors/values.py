@@ -1,0 +1,57 @@
+"""What a utility uses, and the approved values that it has."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from calculations import mechanisms
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.tariffs.models import BatchChange, ParameterChange
+from portal.codes import code_key
+from portal.utilities.models import Utility
+
+# Two parameters may share a name where one is keyed and the other is not.
+Identity = tuple[str, bool]
+
+
+def identity(item: Parameter[Any] | ParameterChange | ParameterRow) -> Identity:
+    return item.name, bool(item.key)
+
+
+def enabled_mechanisms(utility: Utility) -> list[Mechanism]:
+    known = mechanisms.names()
+    return [mechanisms.get(name) for name in utility.mechanisms.values_list("name", flat=True) if name in known]
+
+
+def declared_parameters(used: Iterable[Mechanism]) -> dict[Identity, Parameter[Any]]:
+    return {identity(parameter): parameter for mechanism in used for parameter in mechanism.all_parameters}
+
+
+def standing_values(utility: Utility) -> list[ParameterChange]:
+    """Approved, and neither superseded nor struck out, earliest start first."""
+    values = ParameterChange.objects.filter(utility=utility).standing().exclude(value="")
+    return list(values.select_related("revision__leaf").order_by("start", "pk"))
+
+
+def pending_values(utility: Utility) -> list[ParameterChange]:
+    values = ParameterChange.objects.filter(utility=utility).pending()
+    return list(values.select_related("revision__leaf").order_by("start", "pk"))
+
+
+def in_force(values: Iterable[ParameterChange], day: date) -> dict[tuple[str, str], ParameterChange]:
+    """By name and compared key, from values in order of start. A retired key is among them."""
+    return {(value.name, code_key(value.key)): value for value in values if value.start <= day}
+
+
+def parameter_rows(utility: Utility) -> list[ParameterRow]:
+    return [value.row for value in standing_values(utility)]
+
+
+def batch_dates(utility: Utility) -> dict[tuple[Month, int], date]:
+    return {(entry.period, entry.batch): entry.day for entry in BatchChange.objects.filter(utility=utility).standing()}
+
+
+def confirmed_assumptions(utility: Utility) -> set[str]:
+    return set(utility.confirmations.values_list("code", flat=True))

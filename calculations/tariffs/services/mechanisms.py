@@ -1,0 +1,100 @@
+"""Taking up a mechanism, and agreeing to how it reads its leaf."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import transaction
+
+from calculations import mechanisms
+from calculations.engine import citations
+from calculations.engine.mechanism import Mechanism
+from calculations.tariffs.models import Confirmation, EnabledMechanism, Leaf, LeafRevision
+from calculations.tariffs.selectors import values
+from calculations.tariffs.services.leaves import RevisionFacts, Status, add_leaf, find_leaf, propose_revision
+from calculations.tariffs.services.proposals import begin_editing
+from calculations.tariffs.services.values import propose_parameters
+from portal.audit.services import record
+from portal.codes import code_key
+from portal.refusal import Refusal
+from portal.utilities.access import ADMINISTRATORS, require_role
+from portal.utilities.locking import lock_utility
+from portal.utilities.models import ServiceClass, User, Utility
+
+
+@transaction.atomic
+def enable_mechanism(
+    *, utility: Utility, actor: User, mechanism: Mechanism, preset: bool = False, leaf: citations.Leaf | None = None
+) -> EnabledMechanism:
+    """`leaf` is the utility's own, where that is not the one that the mechanism was read from.
+
+    The leaf's revision and the preset's values are proposals, which a second person has yet to approve.
+    """
+    lock_utility(utility)
+    require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
+    used = {each.name for each in values.enabled_mechanisms(utility)}
+    if mechanism.name in used:
+        raise Refusal(f"{utility} already uses the {mechanism.title}.")
+    if lacking := [mechanisms.get(name).title for name in mechanism.requires if name not in used]:
+        raise Refusal(f"The {mechanism.title} also needs the {' and the '.join(lacking)}. Choose them together.")
+    printed = leaf or mechanism.leaf
+    own = find_leaf(utility, printed.schedule, printed.number) or add_leaf(
+        utility=utility, actor=actor, schedule=printed.schedule, number=printed.number, title=printed.title
+    )
+    enabled = EnabledMechanism.objects.create(utility=utility, name=mechanism.name, leaf=own)
+    summary = f"Took up the {mechanism.title} under {own}, from {'the preset' if preset else 'blank'}"
+    record(utility=utility, actor=actor, action="mechanism.enabled", subject=enabled, summary=summary)
+    revision = _revision(own, actor, printed, mechanism)
+    if preset:
+        _apply_preset(utility, actor, mechanism, revision)
+    return enabled
+
+
+def _revision(leaf: Leaf, actor: User, printed: citations.Leaf, mechanism: Mechanism) -> LeafRevision:
+    if known := leaf.revisions.filter(number=printed.revision).first():
+        return known
+    facts = RevisionFacts(
+        Status.CANCELLED if printed.cancelled else Status.EFFECTIVE,
+        printed.effective or _earliest_start(mechanism),
+        printed.cancelled,
+        case_number=printed.case_number,
+    )
+    reason = "Recorded at set-up." if printed.effective else "The effective date is assumed: the source prints none."
+    return propose_revision(leaf=leaf, actor=actor, number=printed.revision, facts=facts, reason=reason).revision
+
+
+def _earliest_start(mechanism: Mechanism) -> date:
+    if not mechanism.preset.parameters:
+        raise Refusal(f"Give the effective date of your leaf for the {mechanism.title}.")
+    return min(row.start for row in mechanism.preset.parameters)
+
+
+def _apply_preset(utility: Utility, actor: User, mechanism: Mechanism, revision: LeafRevision) -> None:
+    """A preset fills gaps. It never replaces a class or a value that the utility has."""
+    have = set(utility.service_classes.values_list("key", flat=True))
+    for code, name in mechanism.preset.service_classes.items():
+        if code_key(code) not in have:
+            added = ServiceClass.objects.create(utility=utility, code=code, name=name)
+            summary = f"Added service class {added} from a preset"
+            record(utility=utility, actor=actor, action="service_class.added", subject=added, summary=summary)
+    entered = [*values.standing_values(utility), *values.pending_values(utility)]
+    taken = {(value.name, code_key(value.key)) for value in entered}
+    rows = [row for row in mechanism.preset.parameters if (row.name, code_key(row.key)) not in taken]
+    reason = f"From the preset for {mechanism.leaf.company}'s {mechanism.leaf}."
+    propose_parameters(utility=utility, actor=actor, rows=rows, revision=revision, reason=reason)
+
+
+@transaction.atomic
+def confirm_assumptions(*, utility: Utility, actor: User, codes: Iterable[str], note: str = "") -> None:
+    begin_editing(utility, actor)
+    texts = {each.code: each.text for used in values.enabled_mechanisms(utility) for each in used.all_assumptions}
+    wanted = set(codes)
+    if not wanted:
+        raise Refusal("Select at least one reading to confirm.")
+    if unknown := wanted - set(texts):
+        raise Refusal(f"No mechanism in use has an assumed reading named {', '.join(sorted(unknown))}.")
+    for code in sorted(wanted - values.confirmed_assumptions(utility)):
+        entry = Confirmation.objects.create(utility=utility, code=code, text=texts[code], note=note.strip(), by=actor)
+        summary, details = f"Confirmed the reading: {entry.text}", {"code": code, "note": entry.note}
+        record(
+            utility=utility, actor=actor, action="assumption.confirmed", subject=entry, summary=summary, details=details
+        )
