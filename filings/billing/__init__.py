@@ -1,0 +1,1 @@
+"""What a bill owes under the published rates."""

@@ -1,0 +1,67 @@
+"""A published rate as pricing sees it, and the days that a mechanism's rates leave bare."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.publication import Usage
+from portal.codes import code_key
+
+Days = tuple[date, date]  # both included
+
+
+class StatementRef(NamedTuple):
+    id: int
+    series: str
+    number: int | None
+    title: str
+
+
+@dataclass(frozen=True)
+class FiledRate:
+    mechanism: str
+    name: str
+    key: str
+    title: str
+    line: str
+    value: str
+    unit: str
+    service_classes: tuple[str, ...]
+    usage: Usage
+    effective_from: date
+    effective_to: date
+    statement: StatementRef
+
+
+class Gap(NamedTuple):
+    """Days on which a mechanism has no rate for anyone."""
+
+    mechanism: Mechanism
+    first: date
+    last: date
+
+    def __str__(self) -> str:
+        days = f"on {self.first}" if self.first == self.last else f"from {self.first} to {self.last}"
+        return f"{self.mechanism.title} has no rate {days}."
+
+
+def usage_from_json(stored: Mapping[str, Any]) -> Usage:
+    fields: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in stored.items()}
+    return Usage(**fields)
+
+
+def among(code: str, codes: Iterable[str]) -> bool:
+    return code_key(code) in map(code_key, codes)
+
+
+def gaps(mechanism: Mechanism, covered: Iterable[Days], first: date, last: date) -> Iterator[Gap]:
+    # Ordinals, since the day after `date.max` is not a date.
+    uncovered, stop = first.toordinal(), last.toordinal()
+    for start, end in sorted((start.toordinal(), end.toordinal()) for start, end in covered if start <= last):
+        if start > uncovered:
+            yield Gap(mechanism, date.fromordinal(uncovered), date.fromordinal(start - 1))
+        uncovered = max(uncovered, end + 1)
+    if uncovered <= stop:
+        yield Gap(mechanism, date.fromordinal(uncovered), last)
