@@ -1,0 +1,224 @@
+"""Giving the engine's expression a place on the Steps and Hours sheets, and writing it in a spreadsheet's notation."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from calculations.engine.expressions import Constant, Expr, Greatest, Node, Step, Total, walk
+from calculations.engine.hourly_inputs import HourlyInput
+from calculations.engine.notation import PROSE, Notation, write
+from calculations.engine.numbers import plain, readable
+from calculations.engine.parameters import ParameterValue
+from calculations.engine.rows import Cells
+from calculations.engine.series import Series, SeriesStep, SeriesSum, Window
+from calculations.workpaper.grid import Span, stored_fraction
+from calculations.workpaper.inputs import Inputs
+
+STEPS, HOURS, VALUE = "Steps", "Hours", 2
+SPREADSHEET = Notation({symbol: symbol for symbol in "+-*/"}, "ROUND({},{})", "MAX({})", "SUMPRODUCT({})", ",")
+# A formula has at most about twice this many terms, well inside Excel's 255 arguments and 8,192 characters.
+MOST_TERMS = 50
+
+
+class Line(NamedTuple):
+    """A row of Steps. One with no `formula` is a plain number or an hourly series."""
+
+    node: Node
+    name: str
+    words: str
+    formula: str = ""
+
+
+class Formulas:
+    """`lines` are the rows of Steps, each after those that it uses; `columns` are those of Hours."""
+
+    def __init__(self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs) -> None:
+        """`by_hour` are the hourly steps to be worked out in a column. Others are spelled out where they are summed."""
+        self.inputs, self._by_hour = inputs, by_hour
+        nodes = list(walk(roots))
+        self.hours = sorted(set().union(*{node.hours for node in nodes if isinstance(node, Series)}))
+        self._hour_rows = {hour: row for row, hour in enumerate(self.hours, 1)}
+        self.lines: list[Line] = []
+        self.columns: list[Series] = []
+        self.places: dict[Node, Span] = {}
+        self.was_split = False
+        self._names: dict[Node, str] = {}
+        self._terms: dict[Node, int] = {}
+        self._alike: dict[Hashable, Node] = {}
+        for node in nodes:
+            self._add(node)
+
+    def _add(self, node: Node) -> None:
+        first = self._alike.setdefault(_likeness(node), node)
+        if first is not node:
+            self.places[node] = self.places[first]
+            return
+        match node:
+            case ParameterValue():
+                self.places[node] = self.inputs.parameters.cell(node)
+            case Cells():
+                self._add_cells(node)
+            case Constant() if node.name:
+                self._add_line(node, node.name, "A count from the calendar, or a constant of the formula")
+            case Window():
+                self._add_column(node)
+                words = f"1 in weekday hours beginning {node.start}:00 to {node.end - 1}:00, except holidays; else 0"
+                self._add_line(node, node.name, words)
+            case Step():
+                self._add_line(node, node.name, self._words(node.operands[0]), self._spell(node.operands[0]))
+            case SeriesStep():
+                self._add_hourly_step(node)
+            case SeriesSum() if not isinstance(node.operands[0], HourlyInput) and lacks_hours(node, self.inputs):
+                words = "Worked out by Rateleaf, because the hours of its dataset are summarised"
+                self._add_line(node, self._words(node), words)
+            case _:
+                self._keep_short(node)
+
+    def _add_line(self, node: Node, name: str, words: str, formula: str = "") -> None:
+        self.lines.append(Line(node, name, words, formula))
+        self._names[node] = name
+        if isinstance(node, Expr):
+            self.places[node] = Span.cell(STEPS, VALUE, len(self.lines))
+
+    def _add_column(self, series: Series) -> None:
+        self.columns.append(series)
+        first, last = self._hour_rows[series.hours[0]], self._hour_rows[series.hours[-1]]
+        self.places[series] = Span(HOURS, len(self.columns), first, last)
+
+    def _add_hourly_step(self, step: SeriesStep) -> None:
+        if step in self._by_hour:
+            self._spell(step.operands[0])  # its inputs' columns come before its own
+            self._add_column(step)
+        else:
+            self._terms[step] = self._count(step.operands)
+        self._add_line(step, step.name, self._words(step.operands[0]))
+
+    def _add_cells(self, cells: Cells) -> None:
+        spans = self.inputs.tables[cells.dataset_name].spans(cells)
+        addresses = [span.address() for span in spans]
+        if len(spans) > MOST_TERMS:
+            parts = []
+            for start in range(0, len(spans), MOST_TERMS):
+                chunk = spans[start : start + MOST_TERMS]
+                part = Constant(self.inputs.tables[cells.dataset_name].total(cells.column, chunk), unit=cells.unit)
+                self._add_part(part, f"Some rows of {cells.name}", _sum(addresses[start : start + MOST_TERMS]))
+                parts.append(part)
+            whole = self._shortened(Total(parts))
+            self._add_line(cells, cells.name, self._words(whole), self._spell(whole))
+        elif len(cells.chosen) > 1:
+            self._add_line(cells, cells.name, f"The sum of {len(cells.chosen):,} rows", _sum(addresses))
+        else:
+            self._add_line(cells, cells.name, "As given" if spans else "No rows, so nothing to add", "".join(addresses))
+
+    def _keep_short(self, node: Node) -> None:
+        """An unnamed part of a formula stays inside it, until it grows too long."""
+        self._terms[node] = 1 + self._count(node.operands)
+        if self._terms[node] > MOST_TERMS and isinstance(node, Expr):
+            short = self._shortened(node)
+            self._add_part(node, self._words(short), self._spell(short))
+
+    def _shortened(self, node: Expr) -> Expr:
+        while isinstance(node, Total | Greatest) and self._count(node.operands) > 2 * MOST_TERMS:
+            parts = [_with_operands(node, chunk) for chunk in self._chunks(node.operands)]
+            for part in parts:
+                self._add_part(part, self._words(part), self._spell(part))
+            node = _with_operands(node, parts)
+        return node
+
+    def _chunks(self, operands: Sequence[Node]) -> Iterator[list[Expr]]:
+        chunk: list[Expr] = []
+        for operand in operands:
+            assert isinstance(operand, Expr)
+            if self._count(chunk) >= MOST_TERMS:
+                yield chunk
+                chunk = []
+            chunk.append(operand)
+        yield chunk
+
+    def _add_part(self, part: Expr, words: str, formula: str) -> None:
+        self.was_split, self._terms[part] = True, 1
+        self._add_line(part, f"Part in row {len(self.lines) + 2}", words, formula)
+
+    def _count(self, operands: Sequence[Node]) -> int:
+        return sum(self._terms.get(operand, 1) for operand in operands)
+
+    def _words(self, node: Node) -> str:
+        def refer(part: Node) -> str | None:
+            name = self._names.get(part, part.name)
+            return name or (readable(part.value) if isinstance(part, Constant) else None)
+
+        return write(node, PROSE, refer)
+
+    def _spell(self, node: Node, sheet: str = STEPS, hour_cells: list[Span] | None = None) -> str:
+        """With `hour_cells`, a template for one hour: it lists each series there, and leaves a gap for its row."""
+
+        def refer(part: Node) -> str | None:
+            if isinstance(part, SeriesSum) and part not in self.places:
+                (series,) = part.operands
+                if isinstance(series, HourlyInput):
+                    return _sum([self.inputs.bulk[series.dataset_name].span(series).address()])
+                if hour_cells is not None:
+                    return self._spell(part, sheet)
+            place = self._place(part)
+            if place and isinstance(part, Series) and hour_cells is not None:
+                hour_cells.append(place)
+                return place.prefix(sheet) + "{}"
+            if place:
+                return place.address(sheet)
+            if isinstance(part, SeriesStep):
+                return f"({self._spell(part.operands[0], sheet, hour_cells)})"
+            return _literal(part.value) if isinstance(part, Constant) else None
+
+        return write(node, SPREADSHEET, refer)
+
+    def _place(self, node: Node) -> Span | None:
+        if isinstance(node, HourlyInput) and node not in self.places:
+            sheet = self.inputs.bulk[node.dataset_name]
+            if sheet.has_one_row_an_hour(node):
+                self.places[node] = sheet.span(node)
+            else:
+                self._add_column(node)
+        return self.places.get(node)
+
+    def hour_by_hour(self, series: HourlyInput | SeriesStep) -> Iterator[str]:
+        if isinstance(series, HourlyInput):
+            return (_sum([span.address()]) for span in self.inputs.bulk[series.dataset_name].hour_spans(series))
+        cells: list[Span] = []
+        template = self._spell(series.operands[0], HOURS, cells)
+        return (template.format(*(cell.first + 1 + hour for cell in cells)) for hour in range(len(series.hours)))
+
+
+def lacks_hours(node: Node, inputs: Inputs) -> bool:
+    """Whether it is worked out hour by hour from a dataset whose sheet has only totals."""
+    if isinstance(node, HourlyInput):
+        return not inputs.bulk[node.dataset_name].has_hours
+    return any(lacks_hours(operand, inputs) for operand in node.operands if isinstance(operand, Series))
+
+
+def _likeness(node: Node) -> Hashable:
+    """A mechanism may read the same thing twice, and the workbook shows it once."""
+    match node:
+        case Cells():
+            return node.name, tuple(node.chosen)
+        case Constant() if node.name:
+            return node.name, node.value
+        case Window():
+            return node.hours, node.start, node.end, frozenset(node.holidays)
+    return node
+
+
+def _with_operands(node: Total | Greatest, operands: Sequence[Expr]) -> Expr:
+    return Total(operands) if isinstance(node, Total) else Greatest(*operands)
+
+
+def _sum(addresses: Sequence[str]) -> str:
+    return f"SUM({','.join(addresses)})"
+
+
+def _literal(value: Fraction) -> str:
+    decimal = stored_fraction(value)
+    if decimal != value:
+        return f"({value.numerator}/{value.denominator})"
+    return f"({plain(decimal)})" if value < 0 else plain(decimal)
