@@ -62,6 +62,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.ui.context.membership",
+                "portal.ui.context.installation",
             ],
             "builtins": [
                 "django.templatetags.static",
@@ -107,6 +108,14 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "account_login"
 
+ACCOUNT_ADAPTER = "portal.utilities.sign_in.AccountAdapter"
+ACCOUNT_FORMS = {"login": "portal.utilities.sign_in.SignInForm"}
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Rateleaf] "
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+# An office shares one address, so the limits by address are loose and those by account are tight.
+ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,5/5m/key"}
+# Behind a TLS proxy every request comes from the proxy, which names the real sender in X-Forwarded-For.
+ALLAUTH_TRUSTED_PROXY_COUNT = int(os.environ.get("RATELEAF_PROXY_COUNT") or _tls)
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*", "password2*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.db import models
 
 from portal import clock
@@ -34,6 +36,10 @@ class ApiToken(models.Model):
         if self.revoked_at:
             return "revoked"
         return "expired" if self.expires_at <= clock.now() else "active"
+
+    @property
+    def expires_soon(self) -> bool:
+        return self.status == "active" and self.expires_at - clock.now() < timedelta(days=30)
 
     @property
     def scope_labels(self) -> list[str]:

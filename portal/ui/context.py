@@ -1,7 +1,8 @@
+from django.conf import settings
 from django.http import HttpRequest
 
 from portal.utilities.access import EDITORS, PREPARERS
-from portal.utilities.models import Role
+from portal.utilities.models import Role, User
 
 
 def membership(request: HttpRequest) -> dict[str, object]:
@@ -17,3 +18,8 @@ def membership(request: HttpRequest) -> dict[str, object]:
         "can_administer": member.role == Role.ADMINISTRATOR,
         "can_edit": member.role in EDITORS,
     }
+
+
+def installation(request: HttpRequest) -> dict[str, object]:
+    # The method is passed uncalled, so only a page that asks pays for the query.
+    return {"is_demo": settings.DEMO, "sends_email": bool(settings.EMAIL_HOST), "has_accounts": User.objects.exists}

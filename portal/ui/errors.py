@@ -53,6 +53,10 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     return _explain(request, 403, "That form is out of date", advice)
 
 
+def too_many_requests(request: HttpRequest) -> HttpResponse:
+    return _explain(request, 429, "Too many attempts", "Wait a few minutes, then try again.")
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = "The cause is in the server's log. Check whether your last step was saved before you try it again."
     return _explain_bare(request, 500, "Something went wrong on our side", advice)

@@ -5,8 +5,12 @@ from contextlib import contextmanager
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, QueryDict
+from django.views.decorators.http import require_http_methods
 
 from portal.refusal import Refusal
+
+form_methods = require_http_methods(["GET", "HEAD", "POST"])
 
 
 class Renderer(TemplatesSetting):
@@ -21,3 +25,8 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except Refusal as refusal:
         form.add_error(None, str(refusal))
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What to bind a form to. Unlike `request.POST or None`, an empty POST still gets its errors."""
+    return request.POST if request.method == "POST" else None

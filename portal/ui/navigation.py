@@ -37,7 +37,7 @@ def menu(membership: Membership, path: str) -> dict[str, list[Link]]:
     """The member's links by group. The current one is the longest whose address begins the path."""
     slug = membership.utility.slug
     entries = [(entry, reverse(entry.url_name, args=[slug])) for entry in _entries() if membership.role in entry.roles]
-    front_page = f"/u/{slug}/"
+    front_page = membership.utility.get_absolute_url()
     matching = (url for _, url in entries if path == url or (path.startswith(url) and url != front_page))
     current = max(matching, key=len, default=None)
     groups: dict[str, list[Link]] = {group: [] for group in GROUPS}

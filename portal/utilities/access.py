@@ -49,6 +49,7 @@ class Anyone:
 @dataclass(frozen=True)
 class SignedIn:
     installation_administrator: bool = False
+    before_two_factor: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,11 @@ def public(view: View) -> View:
 
 def signed_in(view: View) -> View:
     return _declare(SignedIn())(view)
+
+
+def own_account(view: View) -> View:
+    """For the pages on which a person who still lacks required two-factor codes sets them up."""
+    return _declare(SignedIn(before_two_factor=True))(view)
 
 
 def installation_administrator(view: View) -> View:

@@ -17,7 +17,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from portal import clock
 from portal.tokens.gate import admit_token
 from portal.utilities.access import Anyone, Bearer, Members, UtilityRequest, role_needed, rule_of
-from portal.utilities.models import Membership
+from portal.utilities.models import Membership, Utility
 
 LAST_ACTIVE = "last_active"
 # Saving the session on every click would make each page a writer.
@@ -44,7 +44,11 @@ class AccessMiddleware(MiddlewareMixin):
             return _admit_member(page_request, rule, kwargs["slug"])
         if rule.installation_administrator and not request.user.is_superuser:
             raise PermissionDenied("Only the installation's administrator can do this.")
-        return None
+        if rule.before_two_factor:
+            return None
+        # A page outside any one utility, such as the home page, may show something of each.
+        strict = Utility.objects.filter(memberships__user=page_request.user, requires_two_factor=True).first()
+        return _demand_two_factor(page_request, strict) if strict else None
 
 
 def _end_lapsed_session(request: UtilityRequest) -> None:
@@ -68,15 +72,21 @@ def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResp
     if membership is None:
         # The same answer as for a utility that does not exist.
         raise Http404
-    if membership.utility.requires_two_factor and not is_mfa_enabled(request.user):
-        messages.warning(request, f"{membership.utility} requires two-factor codes. Set them up to go on.")
-        return _detour(request, reverse("mfa_activate_totp"))
+    if membership.utility.requires_two_factor and (detour := _demand_two_factor(request, membership.utility)):
+        return detour
     request.membership = membership
     request.utility = membership.utility
     roles = rule.roles_for(request.method)
     if membership.role not in roles:
         raise PermissionDenied(f"{role_needed(roles)} Yours is {membership.role}.")
     return None
+
+
+def _demand_two_factor(request: UtilityRequest, utility: Utility) -> HttpResponse | None:
+    if is_mfa_enabled(request.user):
+        return None
+    messages.warning(request, f"{utility} requires two-factor codes. Set them up to go on.")
+    return _detour(request, reverse("mfa_activate_totp"))
 
 
 def _detour(request: UtilityRequest, url: str) -> HttpResponse:

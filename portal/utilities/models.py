@@ -46,6 +46,9 @@ class Utility(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return f"/u/{self.slug}/"
+
 
 class Membership(models.Model):
     """A person's one role at a utility. Removal deletes this row; the user, and so the name, stays."""
@@ -54,6 +57,7 @@ class Membership(models.Model):
     user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
     joined_at = models.DateTimeField(default=clock.now)
+    invited_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["utility", "user"], name="one_role_a_member")]
@@ -69,6 +73,8 @@ class Invitation(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     expires_at = models.DateTimeField()
+    # Otherwise the inviter was shown the link, so nothing proves that the address's owner is who used it.
+    emailed = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["utility", "email"], name="one_invitation_an_email")]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from allauth import urls as allauth_urls
 from django.urls import URLPattern, URLResolver
 
-from portal.utilities.access import public, signed_in
+from portal.utilities.access import own_account, public
 
 _BEFORE_SIGN_IN = {
     "account_login",
@@ -41,5 +41,5 @@ def _offered(routes: Iterable[URLPattern | URLResolver]) -> Iterator[URLPattern 
         if isinstance(route, URLResolver):
             yield URLResolver(route.pattern, list(_offered(route.url_patterns)))
         elif route.name in _BEFORE_SIGN_IN | _AFTER_SIGN_IN:
-            declare = public if route.name in _BEFORE_SIGN_IN else signed_in
+            declare = public if route.name in _BEFORE_SIGN_IN else own_account
             yield URLPattern(route.pattern, declare(route.callback), route.default_args, route.name)

@@ -2,6 +2,7 @@ from typing import Any
 
 from portal.operations.commands import ServingCommand
 from portal.operations.launcher import launch
+from portal.utilities.first_run import first_run_lines
 
 
 class Command(ServingCommand):
@@ -9,7 +10,3 @@ class Command(ServingCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         launch(demo=False, host=host, port=port, prepare=first_run_lines)
-
-
-def first_run_lines(address: str) -> list[str]:
-    return []

@@ -1,0 +1,71 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from portal.ui.forms import form_methods, posted, refusals_on
+from portal.utilities import invitations, members
+from portal.utilities.access import ADMINISTRATORS, MEMBERS, UtilityRequest, allow
+from portal.utilities.forms import InvitationForm, RoleForm
+from portal.utilities.models import Role
+from portal.utilities.selectors import members_of
+
+
+@allow(*MEMBERS)
+@require_safe
+def member_list(request: UtilityRequest, slug: str) -> HttpResponse:
+    people = list(members_of(request.utility))
+    roles = [member.role for member in people]
+    context = {
+        "title": "Members",
+        "members": people,
+        "invitations": request.utility.invitations.select_related("invited_by").order_by("email"),
+        "lacks_two_people": Role.SUPERVISOR not in roles or roles.count(Role.SUPERVISOR) + roles.count(Role.STAFF) < 2,
+    }
+    return render(request, "utilities/members.html", context)
+
+
+@allow(*ADMINISTRATORS)
+@form_methods
+def member_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    member = get_object_or_404(members_of(request.utility), pk=pk)
+    form = RoleForm(posted(request), initial={"role": member.role})
+    if form.is_valid():
+        with refusals_on(form):
+            members.change_role(membership=member, actor=request.user, **form.cleaned_data)
+            messages.success(request, f"{member.user} has the role of {form.cleaned_data['role']}.")
+            return redirect("utilities:members", slug)
+    return render(request, "utilities/member.html", {"title": str(member.user), "member": member, "form": form})
+
+
+@allow(*ADMINISTRATORS)
+@require_POST
+def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    member = get_object_or_404(request.utility.memberships, pk=pk)
+    members.remove_member(membership=member, actor=request.user)
+    messages.success(request, f"{member.user} is no longer a member of {request.utility}.")
+    return redirect("/") if member.user == request.user else redirect("utilities:members", slug)
+
+
+@allow(*ADMINISTRATORS)
+@form_methods
+def invite(request: UtilityRequest, slug: str) -> HttpResponse:
+    form = InvitationForm(posted(request), initial={"role": Role.STAFF})
+    if form.is_valid():
+        with refusals_on(form):
+            invitation, path = invitations.invite(utility=request.utility, actor=request.user, **form.cleaned_data)
+            if path is None:
+                messages.success(request, f"The invitation was emailed to {invitation.email}.")
+                return redirect("utilities:members", slug)
+            context = {"title": "Pass this link on", "invitation": invitation, "link": request.build_absolute_uri(path)}
+            return render(request, "utilities/invited.html", context)
+    return render(request, "utilities/invite.html", {"title": "Invite a member", "form": form})
+
+
+@allow(*ADMINISTRATORS)
+@require_POST
+def cancel_invitation(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    invitation = get_object_or_404(request.utility.invitations, pk=pk)
+    invitations.cancel_invitation(invitation=invitation, actor=request.user)
+    messages.success(request, f"The link for {invitation.email} no longer works.")
+    return redirect("utilities:members", slug)
