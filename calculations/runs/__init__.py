@@ -1,0 +1,1 @@
+"""Calculations on frozen cases, and what they gave."""

@@ -1,0 +1,67 @@
+"""Putting a frozen case through the engine."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from calculations.engine.figures import Result
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.publication import Publication, Term
+from calculations.runs.frozen import FrozenCase
+from calculations.runs.models import Run
+from portal.refusal import Refusal
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    result: Result
+    publication: dict[str, Any]
+    term: Term | None = None
+    notice_days: int | None = None
+
+
+def evaluate(mechanism: Mechanism, frozen: FrozenCase, *, to_publish: bool) -> Evaluation:
+    result = mechanism.calculate(frozen.thaw(mechanism))
+    if not to_publish:
+        return Evaluation(result, {})
+    publication = _publication_json(mechanism.publish(result))
+    case = result.case
+    return Evaluation(result, publication, mechanism.term(case), mechanism.filing.notice_days(case.parameters))
+
+
+def _publication_json(publication: Publication) -> dict[str, Any]:
+    rates = [
+        {
+            **rate.figure.as_json(),
+            "title": rate.figure.kind.title,
+            "line": rate.line,
+            "service_classes": list(rate.service_classes),
+            "usage": {
+                name: list(value) if isinstance(value, tuple) else value for name, value in asdict(rate.usage).items()
+            },
+        }
+        for rate in publication.rates
+    ]
+    return {"rates": rates, "facts": [fact._asdict() for fact in publication.facts], "notes": list(publication.notes)}
+
+
+def figures_json(result: Result) -> list[dict[str, str]]:
+    return [{**figure.as_json(), "title": figure.kind.title} for figure in result.figures]
+
+
+def values_of(figures: list[dict[str, str]]) -> dict[tuple[str, str], str]:
+    return {(figure["name"], figure["key"]): figure["value"] for figure in figures}
+
+
+def replay(run: Run) -> Result:
+    """The run's result, made again from its frozen case. It is refused unless it equals the recorded one."""
+    if not run.succeeded:
+        raise Refusal(f"The run of {run} has no figures.")
+    result = evaluate(run.declaration, FrozenCase.of(run), to_publish=False).result
+    recorded, replayed = values_of(run.outcome.figures), values_of(figures_json(result))
+    for (name, key), value in recorded.items():
+        if replayed.get((name, key)) != value:
+            raise Refusal(
+                f"Run {run.pk} ({run}) recorded {f'{name} {key}'.strip()} as {value}, "
+                f"but its case now gives {replayed.get((name, key), 'no such figure')}."
+            )
+    return result

@@ -1,0 +1,128 @@
+"""Whether anything that a run read, or would now read, has changed since."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import polars as pl
+from django.core.cache import caches
+
+from calculations.engine.case import Case
+from calculations.engine.datasets import Dataset
+from calculations.engine.hourly_inputs import HourlyInput
+from calculations.engine.tables import Row, cell_text
+from calculations.runs.evaluation import Evaluation, evaluate, figures_json, values_of
+from calculations.runs.frozen import FiledRun, FrozenCase, freeze
+from calculations.runs.models import Run
+from portal.audit.digests import digest_of
+from portal.clock import NEW_YORK
+from portal.refusal import Refusal
+
+MOST_ROWS_NAMED = 5
+
+
+class Staleness(NamedTuple):
+    """What has changed, in sentences, and the figures that a new run would give (none, if it would be refused)."""
+
+    changes: list[str]
+    figures: list[dict[str, str]]
+
+
+def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
+    """Both cases go through the engine and their readings are compared, so no change is judged by guesswork."""
+    frozen = FrozenCase.of(run)
+    try:
+        current = freeze(run.utility, run.declaration, run.month, history, frozen.overrides)
+    except Refusal as refusal:
+        return _refused(refusal)
+    if current == frozen:
+        return Staleness([], run.outcome.figures)
+    key = f"staleness-{run.pk}-{digest_of(current.as_json())}"
+    found = caches["process"].get_or_set(key, lambda: _compare(run, frozen, current), 3600)
+    assert found is not None
+    return found
+
+
+def _refused(refusal: Refusal) -> Staleness:
+    return Staleness([f"The calculation would now be refused: {refusal}"], [])
+
+
+def _compare(run: Run, frozen: FrozenCase, current: FrozenCase) -> Staleness:
+    try:
+        then, now = (evaluate(run.declaration, case, to_publish=run.to_publish) for case in (frozen, current))
+    except Refusal as refusal:
+        return _refused(refusal)
+    before, after = then.result.case, now.result.case
+    changes = [*_parameter_changes(before, after), *_row_changes(before, after), *_series_changes(before, after)]
+    changes += [f"The leaf's standing has changed. {note}" for note in current.notes if note not in frozen.notes]
+    figures = figures_json(now.result)
+    return Staleness(changes or list(_other_changes(run, then, now, figures)), figures)
+
+
+def _parameter_changes(before: Case, after: Case) -> Iterator[str]:
+    then, now = before.parameters.read, after.parameters.read
+    for label in then:
+        if label in now and then[label] != now[label]:
+            yield f"Parameter {label} was {_setting_text(then[label])} and is now {_setting_text(now[label])}."
+
+
+def _setting_text(value: object) -> str:
+    return (" ".join(map(str, value)) if isinstance(value, tuple) else cell_text(value)) or "none"
+
+
+def _row_changes(before: Case, after: Case) -> Iterator[str]:
+    for name in sorted({*before.rows_read, *after.rows_read}):
+        table = after.tables.get(name) or before.tables.get(name)
+        if table is None:
+            continue
+        then, now = (
+            Counter(_cells(table.dataset, row) for row in case.rows_read.get(name, ())) for case in (before, after)
+        )
+        parts = [
+            f"{words} {_rows_text(rows)}" for words, rows in (("had", then - now), ("now has", now - then)) if rows
+        ]
+        if parts:
+            yield f"{name} {', and '.join(parts)}."
+
+
+def _cells(dataset: Dataset, row: Row) -> tuple[object, ...]:
+    return tuple(row[column.name] for column in dataset.columns)
+
+
+def _rows_text(rows: Counter[tuple[object, ...]]) -> str:
+    listed = list(rows.elements())
+    named = (", ".join(cell_text(cell) for cell in cells if cell is not None) for cells in listed[:MOST_ROWS_NAMED])
+    more = f" and {len(listed) - MOST_ROWS_NAMED:,} more" if len(listed) > MOST_ROWS_NAMED else ""
+    return "; ".join(f"[{text}]" for text in named) + more
+
+
+def _series_changes(before: Case, after: Case) -> Iterator[str]:
+    for identity, then in before.series_read.items():
+        now = after.series_read.get(identity)
+        if now is None:
+            continue
+        both = _readings(then).join(_readings(now), on="time", how="full", coalesce=True).sort("time")
+        differing = both.filter(pl.col("value").ne_missing(pl.col("value_right")))
+        if len(differing):
+            first, old, new = differing.row(0)
+            yield (
+                f"{then.name} has changed at {len(differing):,} of its times. The first is "
+                f"{first.astimezone(NEW_YORK).isoformat(timespec='minutes')}, "
+                f"which was {_setting_text(old)} and is now {_setting_text(new)}."
+            )
+
+
+def _readings(series: HourlyInput) -> pl.DataFrame:
+    return series.rows.select("time", value=pl.col(series.column))
+
+
+def _other_changes(run: Run, then: Evaluation, now: Evaluation, figures: list[dict[str, str]]) -> Iterator[str]:
+    if now.term and then.term and now.term != then.term:
+        yield (
+            f"A billing batch date has changed: the rates would run from {now.term.start} to {now.term.end}, "
+            f"not from {then.term.start} to {then.term.end}."
+        )
+    if now.publication != then.publication:
+        yield "The service classes that would pay these rates have changed."
+    if values_of(figures) != values_of(run.outcome.figures):
+        yield "A new run would give other figures."

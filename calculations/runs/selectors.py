@@ -1,0 +1,42 @@
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from calculations.inputs.models import DatasetVersion, Slice
+from calculations.runs.models import Outcome, Run
+from portal.utilities.models import Utility
+
+_SOURCE_PAGES = {"version": "inputs:version", "parameter": "tariffs:parameter_value", "filing": "statements:filing"}
+_SETUP_PAGES = {"batches": ("tariffs:batches", "billing batches"), "classes": ("utilities:classes", "service classes")}
+
+
+def with_outcomes(runs: QuerySet[Run]) -> QuerySet[Run]:
+    return runs.select_related("outcome", "job__utility", "started_by", "utility")
+
+
+def slices_read(runs: Iterable[Run]) -> QuerySet[Slice]:
+    return Slice.objects.filter(outcomes__run__in=runs).distinct().order_by("dataset", "partition")
+
+
+def versions_read(runs: Iterable[Run]) -> QuerySet[DatasetVersion]:
+    ids = {version for piece in slices_read(runs) for version in piece.contributors}
+    return DatasetVersion.objects.filter(pk__in=ids).prefetch_related("authors").order_by("dataset", "number")
+
+
+def source_url(utility: Utility, ref: str) -> str:
+    """The page behind an `Origin.ref`."""
+    kind, _, pk = ref.partition(":")
+    return reverse(_SOURCE_PAGES[kind], args=[utility.slug, pk]) if kind in _SOURCE_PAGES else ""
+
+
+def cure_link(utility: Utility, outcome: Outcome) -> tuple[str, str] | None:
+    """Where to mend what a refusal is about: an address and its label."""
+    if dataset := outcome.cure.get("dataset"):
+        return reverse("inputs:upload", args=[utility.slug, dataset]), f"Upload {dataset}"
+    if parameter := outcome.cure.get("parameter"):
+        return reverse("tariffs:parameters", args=[utility.slug]), f"Set {parameter}"
+    if setup := outcome.cure.get("setup"):
+        name, words = _SETUP_PAGES[setup]
+        return reverse(name, args=[utility.slug]), f"Edit the {words}"
+    return None
