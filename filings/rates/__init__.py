@@ -1,0 +1,1 @@
+"""Published rates: what billing may charge, and since when that has been known."""

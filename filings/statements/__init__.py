@@ -1,0 +1,1 @@
+"""The way from a run to a filed statement or a release."""

@@ -1,0 +1,63 @@
+"""What a supervisor must have seen before signing."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from calculations.engine.months import long_date
+from calculations.inputs.selectors import flags_of
+from calculations.runs.models import Run
+from calculations.runs.selectors import slices_read
+from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
+from filings.statements.models import Filing
+from filings.statements.notice import schedule_of
+from filings.statements.selectors import previous_run
+from portal.audit.digests import digest_of
+
+
+class Concern(NamedTuple):
+    kind: str
+    text: str
+
+
+def concerns(filing: Filing) -> list[Concern]:
+    runs = filing.current_runs
+    confirmed = confirmed_assumptions(filing.utility)
+    assumed = (each for run in runs for each in run.outcome.assumptions if each["code"] not in confirmed)
+    found = [
+        *(Concern("Warning", text) for text in _about_the_filing(filing)),
+        *(Concern("Warning", text) for run in runs for text in run.outcome.warnings),
+        *(Concern("Flagged input", text) for text in flags_of(list(slices_read(runs)))),
+        *(Concern("Changed parameter", text) for run in runs for text in _changed_parameters(run)),
+        *(Concern("Unconfirmed assumption", each["text"]) for each in assumed),
+    ]
+    return list(dict.fromkeys(found))
+
+
+def _about_the_filing(filing: Filing) -> Iterator[str]:
+    if filing.really_filed_on:
+        yield f"This is history, entered afterwards. It is given as filed on {long_date(filing.really_filed_on)}."
+    scheduled = schedule_of(filing).start
+    if filing.effective and filing.effective > scheduled and not filing.corrects_id:
+        yield f"It takes effect late: on {long_date(filing.effective)} instead of {long_date(scheduled)}."
+    if filing.content:
+        present = {run.mechanism for run in filing.current_runs}
+        present |= {rate["mechanism"] for rate in filing.content["continuing"]}
+        for mechanism in enabled_mechanisms(filing.utility):
+            if mechanism.filing.code == filing.kind and mechanism.name not in present:
+                yield f"{mechanism.title} is not on this statement, and no rate for it is on file for these days."
+
+
+def _changed_parameters(run: Run) -> Iterator[str]:
+    previous = previous_run(run)
+    if previous is None:
+        return
+    before = previous.outcome.parameters
+    for label, value in sorted(run.outcome.parameters.items()):
+        if before.get(label, value) != value:
+            yield f"{label} is {value}. For {previous.month.label} it was {before[label]}."
+
+
+def review_mark(filing: Filing, found: list[Concern]) -> str:
+    """Stands for all that a reviewer was shown, so that nobody signs something that changed under their eyes."""
+    shown = [[run.pk for run in filing.current_runs], filing.content, filing.reason, found]
+    return digest_of(shown)

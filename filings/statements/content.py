@@ -1,0 +1,108 @@
+"""All that a statement says, as plain data. The draft and the final PDF are both drawn from it."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from calculations import mechanisms
+from calculations.engine.numbers import fixed
+from calculations.runs.models import Run
+from filings.rates.models import PublishedRate
+from filings.statements.models import Filing
+from filings.statements.notice import schedule_of
+
+DAY = timedelta(days=1)
+Entry = dict[str, Any]
+
+
+def rates_of(run: Run, effective: date) -> list[Entry]:
+    """A run's rates with their days. A late statement starts them late, and leaves their end alone."""
+    outcome = run.outcome
+    assert outcome.starts
+    dates = {"from": str(max(effective, outcome.starts)), "to": str(outcome.ends)}
+    return [{**rate, **dates, "mechanism": run.mechanism} for rate in outcome.publication["rates"]]
+
+
+def statement_content(filing: Filing, effective: date) -> Entry:
+    utility, runs = filing.utility, filing.current_runs
+    sections = [
+        {
+            "title": run.declaration.title,
+            "leaf": _leaves_relied_on(run),
+            "rates": rates_of(run, effective),
+            "facts": run.outcome.publication["facts"],
+            "notes": run.outcome.publication["notes"],
+        }
+        for run in runs
+    ]
+    own = [rate for run in runs for rate in rates_of(run, effective)]
+    continuing = list(_continuing(filing, effective))
+    covered = {code for rate in own for code in [*rate["service_classes"], *rate["usage"]["oasc_classes"]]}
+    return {
+        "company": utility.name,
+        "schedule": utility.schedule,
+        "officer": [part for part in (utility.officer_name, utility.officer_title, utility.officer_address) if part],
+        "sample": utility.is_sample,
+        "series": filing.type.series,
+        "title": filing.type.title,
+        "period": filing.month.label,
+        "from": str(effective),
+        "to": str(max(run.outcome.ends for run in runs if run.outcome.ends)),
+        "corrects": str(filing.corrects.statement) if filing.corrects else "",
+        "classes": [[each.code, each.name] for each in utility.service_classes.all() if each.code in covered],
+        "sections": sections,
+        "continuing": continuing,
+        "combined": list(_combined_lines(own + continuing)),
+    }
+
+
+def _leaves_relied_on(run: Run) -> str:
+    """The utility's own leaves, which need not be those that the mechanism was read from."""
+    return "; ".join(str(revision) for revision in run.revisions.select_related("leaf").order_by("pk"))
+
+
+def _continuing(filing: Filing, effective: date) -> Iterator[Entry]:
+    """Rates of this statement type that were filed earlier and still apply, such as a yearly component."""
+    end = schedule_of(filing).end
+    names = [mechanism.name for mechanism in mechanisms.every() if mechanism.filing.code == filing.kind]
+    replaced_from = {run.mechanism: max(effective, run.outcome.starts or effective) for run in filing.current_runs}
+    standing = filing.utility.rates.standing().between(effective, end).filter(mechanism__in=names)
+    for rate in standing.filter(period__lte=filing.period).select_related("statement"):
+        last = min(rate.effective_to, replaced_from.get(rate.mechanism, date.max) - DAY)
+        if last >= max(effective, rate.effective_from):
+            yield _published_entry(rate) | {"to": str(last)}
+
+
+def _published_entry(rate: PublishedRate) -> Entry:
+    fields = ("mechanism", "name", "key", "title", "line", "value", "unit", "service_classes", "usage")
+    entry = {field: getattr(rate, field) for field in fields}
+    return entry | {"from": str(rate.effective_from), "statement": str(rate.statement)}
+
+
+def _combined_lines(rates: list[Entry]) -> Iterator[Entry]:
+    """Where several mechanisms share a bill line, the first one's rates with the others' added."""
+    for rate in rates:
+        same_line = [other for other in rates if other["line"] == rate["line"]]
+        if same_line[0]["mechanism"] != rate["mechanism"]:
+            continue
+        classes = set(rate["service_classes"])
+        riders = [
+            other
+            for other in same_line
+            if other["mechanism"] != rate["mechanism"] and classes <= set(other["service_classes"])
+        ]
+        start, stop = _days(rate)
+        edges = sorted({start, stop, *(edge for rider in riders for edge in _days(rider) if start < edge < stop)})
+        for first, following in pairwise(edges):
+            parts = [rate, *(rider for rider in riders if _days(rider)[0] <= first < _days(rider)[1])]
+            if len(parts) > 1:
+                places = max(len(part["value"].partition(".")[2]) for part in parts)
+                value = fixed(sum(Fraction(part["value"]) for part in parts), places)
+                yield rate | {"title": rate["line"], "value": value, "from": str(first), "to": str(following - DAY)}
+
+
+def _days(rate: Entry) -> tuple[date, date]:
+    """The first day, and the day after the last."""
+    return date.fromisoformat(rate["from"]), date.fromisoformat(rate["to"]) + DAY

@@ -1,0 +1,130 @@
+"""The work that a utility owes: for each statement or release, the period due and the one next action."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Max
+from django.urls import reverse
+
+from calculations.engine.months import Month
+from calculations.engine.publication import FilingType
+from filings.statements.models import FINAL, OPEN, Filing, Status
+from filings.statements.notice import is_before_go_live, schedule_of
+from filings.statements.planning import Plan, Planner
+from filings.statements.selectors import filings_of
+from portal.utilities.access import PREPARERS, SUPERVISORS
+from portal.utilities.models import Utility
+
+
+class Action(NamedTuple):
+    """`waiting` is what those in other roles are told. One that is a `post` is done by a button, not a link."""
+
+    label: str
+    waiting: str
+    url: str
+    roles: tuple[str, ...] = PREPARERS
+    post: bool = False
+
+
+@dataclass(frozen=True)
+class Task:
+    plan: Plan
+    filing: Filing | None = None
+
+    @property
+    def owed(self) -> bool:
+        return self.plan.kind.routine or self.filing is not None
+
+    @property
+    def effective(self) -> date | None:
+        if self.filing and self.filing.effective:
+            return self.filing.effective
+        return self.plan.schedule.start if self.plan.schedule else None
+
+    @property
+    def deadline(self) -> date | None:
+        """The last filing day. A release has none, and nor has history."""
+        submitted = self.filing and self.filing.status != Status.DRAFT
+        schedule = schedule_of(self.filing) if self.filing and submitted else self.plan.schedule
+        if not (self.plan.kind.filed and schedule and self.effective):
+            return None
+        return (
+            None if is_before_go_live(self.plan.utility, self.effective) else schedule.last_filing_day(self.effective)
+        )
+
+    @property
+    def period_url(self) -> str:
+        return reverse("statements:period", args=[self.plan.utility.slug, self.plan.kind.code, self.plan.period])
+
+    @property
+    def url(self) -> str:
+        return (
+            reverse("statements:filing", args=[self.plan.utility.slug, self.filing.pk])
+            if self.filing
+            else self.period_url
+        )
+
+    @property
+    def action(self) -> Action:
+        slug, status = self.plan.utility.slug, self.filing.status if self.filing else None
+        if status == Status.APPROVED:
+            return Action("File it and record the filing", "Waiting for staff to file it", self.url)
+        if status == Status.SUBMITTED:
+            return Action("Review and approve", "Waiting for a supervisor", self.url, SUPERVISORS)
+        if self.filing and self.filing.calculated:
+            return Action("Check and submit", "Waiting for staff to submit it", self.url)
+        if not self.owed:
+            return Action("See what it would need", "Nothing is owed", self.url)
+        if self.plan.missing:
+            upload = f"{reverse('inputs:drop', args=[slug])}?next={self.period_url}"
+            return Action("Upload files", "Waiting for staff to upload files", upload)
+        if self.filing:
+            return Action("See the calculation", "Staff are calculating it", self.url)
+        if not self.plan.schedule:
+            return Action("See what is missing", "Waiting for its dates", self.url)
+        return Action("Calculate", "Waiting for staff to calculate it", self.period_url, post=True)
+
+
+def tasks(utility: Utility, today: date) -> list[Task]:
+    """The most pressing first."""
+    planner = Planner(utility)
+    open_filings = list(filings_of(utility).filter(status__in=OPEN).order_by("period"))
+    final = utility.filings.filter(status__in=FINAL).order_by().values_list("kind").annotate(Max("period"))
+    last_final = {kind: Month.parse(period) for kind, period in final}
+    found = [
+        task
+        for kind in planner.kinds
+        for task in _tasks_of(planner, kind, open_filings, last_final.get(kind.code), today)
+    ]
+    return sorted(found, key=lambda task: (not task.owed, task.filing is None, task.deadline or date.max))
+
+
+def _tasks_of(
+    planner: Planner, kind: FilingType, open_filings: list[Filing], last_final: Month | None, today: date
+) -> Iterator[Task]:
+    under_way = {filing.month: filing for filing in open_filings if filing.kind == kind.code}
+    for period, filing in under_way.items():
+        if planner.plan(kind, period).mechanisms:
+            yield Task(planner.plan(kind, period), filing)
+    due = _period_due(planner, kind, last_final, today)
+    if due not in under_way and (kind.routine or not under_way):
+        yield Task(planner.plan(kind, due))
+
+
+def _period_due(planner: Planner, kind: FilingType, last_final: Month | None, today: date) -> Month:
+    """The one after the last on file, unless its days are gone: a statement can never reach into the past."""
+    running = planner.running_period(kind, today)
+    if not kind.filed:
+        # A release has no deadline, so none lapses. History from long ago starts no backlog, though.
+        recent = last_final and running.since(last_final) <= 12
+        return planner.next_period(kind, last_final) if last_final and recent else running - (not kind.daily)
+    in_use = last_final and last_final >= planner.next_period(kind, running, -1) - 12
+    if not (last_final and in_use and kind.routine):
+        timely = planner.first_timely_period(kind, today)
+        return max(timely, planner.next_period(kind, last_final)) if last_final else timely
+    due = max(running, planner.next_period(kind, last_final))
+    schedule = planner.plan(kind, due).schedule
+    too_late = schedule and schedule.earliest_effective(today) > schedule.end
+    return planner.next_period(kind, due) if too_late else due

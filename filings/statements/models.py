@@ -1,0 +1,170 @@
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+
+from calculations import mechanisms
+from calculations.engine.months import Month
+from calculations.engine.publication import FilingType
+from calculations.runs.models import Run
+from calculations.runs.selectors import with_outcomes
+from portal import clock
+from portal.audit.append_only import AppendOnly
+from portal.audit.digests import digest_of
+from portal.files.models import StoredFile
+from portal.utilities.models import User, Utility
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    FILED = "filed"
+    RELEASED = "released"
+    WITHDRAWN = "withdrawn"
+    REJECTED = "rejected"
+    SUSPENDED = "suspended"
+
+
+OPEN = (Status.DRAFT, Status.SUBMITTED, Status.APPROVED)
+FINAL = (Status.FILED, Status.RELEASED)
+
+
+class Filing(models.Model):
+    """One period's runs on their way to billing. What must never change is kept in `Statement` and `Receipt`."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="filings")
+    kind = models.CharField(max_length=60, help_text="A FilingType's code.")
+    period = models.CharField(max_length=7)
+    status = models.CharField(max_length=12, choices=Status, default=Status.DRAFT)
+    runs = models.ManyToManyField(Run, related_name="filings")
+    created_at = models.DateTimeField(default=clock.now)
+
+    submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    effective = models.DateField(null=True)
+    really_filed_on = models.DateField(null=True, help_text="For history alone: when it was filed, before go-live.")
+    content = models.JSONField(default=dict, help_text="The statement as it was submitted for review.")
+
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    reason = models.TextField(blank=True)
+    superseded_from = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-period", "-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "kind", "period"], condition=Q(status__in=OPEN), name="one_open")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.type.title}, {self.month.label}"
+
+    @property
+    def type(self) -> FilingType:
+        return mechanisms.filing_types()[self.kind]
+
+    @property
+    def month(self) -> Month:
+        return Month.parse(self.period)
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in OPEN
+
+    @property
+    def is_history(self) -> bool:
+        return self.really_filed_on is not None
+
+    @cached_property
+    def current_runs(self) -> list[Run]:
+        return list(with_outcomes(self.runs.all()))
+
+    @property
+    def calculated(self) -> bool:
+        return all(run.succeeded for run in self.current_runs)
+
+    @property
+    def stage(self) -> str:
+        """The status, followed through time once it is filed."""
+        today = clock.today()
+        if self.status not in FINAL:
+            return self.status
+        if self.superseded_from and self.superseded_from <= today:
+            return "superseded"
+        if self.status == Status.RELEASED or today < (self.effective or today):
+            return self.status
+        return "expired" if today > self.statement.effective_to else "in effect"
+
+
+class Statement(AppendOnly):
+    """What an approval fixed. A release has no number and no PDF."""
+
+    filing = models.OneToOneField(Filing, models.PROTECT, primary_key=True, related_name="statement")
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="statements")
+    series = models.CharField(max_length=40)
+    number = models.PositiveIntegerField(null=True)
+    effective_from = models.DateField()
+    effective_to = models.DateField()
+    notice_days = models.PositiveSmallIntegerField()
+    content = models.JSONField()
+    pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    approved_at = models.DateTimeField(default=clock.now)
+    acknowledged = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "series", "number"], name="one_statement_a_number")]
+
+    def __str__(self) -> str:
+        return f"{self.series} Statement No. {self.number}" if self.number else f"{self.series} release"
+
+    def fingerprint(self) -> str:
+        """Kept in the audit chain, so that a later change to any of this can be found."""
+        figures = [run.outcome.figures for run in self.filing.current_runs]
+        fixed = [self.series, self.number, self.effective_from, self.effective_to, self.content, figures]
+        return digest_of(fixed)
+
+
+class Receipt(AppendOnly):
+    """That a statement was filed with the Commission."""
+
+    statement = models.OneToOneField(Statement, models.PROTECT, primary_key=True, related_name="receipt")
+    filed_on = models.DateField()
+    submission_id = models.CharField(max_length=20)
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField(default=clock.now)
+
+    def __str__(self) -> str:
+        return f"Submission {self.submission_id}"
+
+
+class Event(AppendOnly):
+    """A step in a filing's life, or a comment, with the runs that the filing then held."""
+
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="events")
+    action = models.CharField(max_length=40)
+    summary = models.TextField()
+    comment = models.TextField(blank=True)
+    run_ids = models.JSONField()
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+class Numbering(models.Model):
+    """Where a utility's numbers for a statement type begin, if it filed some before it used Rateleaf."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
+    series = models.CharField(max_length=40)
+    first_number = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "series"], name="one_numbering_a_series")]
+
+    def __str__(self) -> str:
+        return f"{self.series} from No. {self.first_number}"

@@ -1,0 +1,7 @@
+from portal.ui.navigation import NavEntry
+from portal.utilities.access import ADMINISTRATORS
+
+ENTRIES = [
+    NavEntry("Statements", "statements:list", "Work", 20),
+    NavEntry("Statement numbers", "statements:numbering", "Administration", 60, ADMINISTRATORS),
+]

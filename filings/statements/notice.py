@@ -1,0 +1,84 @@
+"""Effective dates and the notice that they need, in calendar days between New York dates."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from calculations.engine.holidays import business_day_on_or_before
+from calculations.engine.months import long_date
+from filings.statements.models import Filing
+from portal.refusal import Refusal
+from portal.utilities.models import Utility
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A period's dates. A statement may take effect from `start` to `end`; a `fixed` one only on `start`."""
+
+    start: date
+    end: date
+    notice_days: int
+    fixed: bool = False
+
+    def last_filing_day(self, effective: date | None = None) -> date:
+        return (effective or self.start) - timedelta(days=self.notice_days)
+
+    def advised_filing_day(self, effective: date | None = None) -> date:
+        """A deadline never moves later, so one on a weekend or legal holiday is best met before."""
+        return business_day_on_or_before(self.last_filing_day(effective))
+
+    def earliest_effective(self, filed_on: date) -> date:
+        return max(self.start, filed_on + timedelta(days=self.notice_days))
+
+    def check(self, *, effective: date, filed_on: date) -> None:
+        earliest = self.earliest_effective(filed_on)
+        if effective < self.start:
+            raise Refusal(f"These rates cannot take effect before {long_date(self.start)}.")
+        if effective < earliest:
+            raise Refusal(
+                f"Too little notice: an effective date of {long_date(effective)} needs filing by "
+                f"{long_date(self.last_filing_day(effective))}, {self.notice_days} days before. "
+                f"Filed on {long_date(filed_on)}, the earliest lawful date is {long_date(earliest)}"
+                f"{self._but(earliest)}."
+            )
+        if effective > self.end:
+            raise Refusal(f"This period's rates end on {long_date(self.end)}, so they cannot take effect after that.")
+        if self.fixed and effective != self.start:
+            raise Refusal(
+                f"This statement takes effect on {long_date(self.start)}. "
+                "Any other day needs a recorded Commission order."
+            )
+
+    def _but(self, earliest: date) -> str:
+        if earliest > self.end:
+            return f", but this period's rates end on {long_date(self.end)}"
+        return ", and that needs a recorded Commission order" if self.fixed else ""
+
+
+def schedule_of(filing: Filing) -> Schedule:
+    """From the runs, which froze the batch dates and the notice. Nothing approved later can move these."""
+    outcomes = [run.outcome for run in filing.current_runs]
+    return Schedule(
+        min(outcome.starts for outcome in outcomes if outcome.starts),
+        min(outcome.ends for outcome in outcomes if outcome.ends),
+        max(outcome.notice_days or 0 for outcome in outcomes),
+        filing.type.fixed_date,
+    )
+
+
+def is_before_go_live(utility: Utility, effective: date) -> bool:
+    return utility.go_live is not None and effective < utility.go_live
+
+
+def check_notice(filing: Filing, *, effective: date, really_filed_on: date | None, today: date) -> None:
+    """As if it were filed today; or, for history, on the day when it really was."""
+    if really_filed_on is None:
+        if is_before_go_live(filing.utility, effective):
+            raise Refusal(
+                f"{long_date(effective)} is before the go-live date, so this is history. "
+                "Enter the date on which it was really filed."
+            )
+    elif not is_before_go_live(filing.utility, effective):
+        raise Refusal("A past filing date is only for history: statements that took effect before the go-live date.")
+    elif really_filed_on > today:
+        raise Refusal("The date on which it was really filed cannot be in the future.")
+    schedule_of(filing).check(effective=effective, filed_on=really_filed_on or today)

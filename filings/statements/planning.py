@@ -1,0 +1,85 @@
+"""What a period needs before it can be calculated, and when it is due."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from calculations.engine.case import Case
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.engine.publication import FilingType
+from calculations.inputs.selectors import NeedStatus, need_status
+from calculations.tariffs import selectors as tariffs
+from filings.statements.notice import Schedule
+from filings.statements.selectors import filing_types, in_period
+from portal.refusal import Refusal
+from portal.utilities.models import Utility
+
+
+class Planner:
+    """Reads a utility's approved parameters and batch dates once, and plans any number of periods from them."""
+
+    def __init__(self, utility: Utility) -> None:
+        self.utility = utility
+        self.kinds = filing_types(utility)
+        self._parameters = tariffs.parameter_rows(utility)
+        self._batches = tariffs.batch_dates(utility)
+
+    def plan(self, kind: FilingType, period: Month) -> "Plan":
+        case = Case(period, parameters=self._parameters, batches=self._batches)
+        return Plan(self.utility, kind, period, in_period(self.kinds[kind], period), case)
+
+    def next_period(self, kind: FilingType, period: Month, step: int = 1) -> Month:
+        """The nearest month after this one (or before it) that can be a period of that kind."""
+        period += step
+        while not in_period(self.kinds[kind], period):
+            period += step
+        return period
+
+    def running_period(self, kind: FilingType, today: date) -> Month:
+        """The period whose rates should apply today. One that starts with a billing batch starts after the first."""
+        period = self.next_period(kind, Month.of(today) + 1, -1)
+        schedule = self.plan(kind, period).schedule
+        return self.next_period(kind, period, -1) if schedule and today < schedule.start else period
+
+    def first_timely_period(self, kind: FilingType, today: date) -> Month:
+        """The first that could still be filed with its full notice."""
+        period = self.next_period(kind, self.running_period(kind, today))
+        while (schedule := self.plan(kind, period).schedule) and schedule.last_filing_day() < today:
+            period = self.next_period(kind, period)
+        return period
+
+
+@dataclass(frozen=True)
+class Plan:
+    utility: Utility
+    kind: FilingType
+    period: Month
+    mechanisms: list[Mechanism]
+    case: Case
+
+    @cached_property
+    def _dates(self) -> Schedule | Refusal:
+        try:
+            term = self.mechanisms[0].term(self.case)
+            return Schedule(*term, self.kind.notice_days(self.case.parameters), self.kind.fixed_date)
+        except Refusal as refusal:
+            return refusal
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self._dates if isinstance(self._dates, Schedule) else None
+
+    @property
+    def why_undated(self) -> str:
+        return "" if self.schedule else str(self._dates)
+
+    @cached_property
+    def inputs(self) -> list[NeedStatus]:
+        needs = (need for each in self.mechanisms for need in each.needs(self.period, self.case.parameters))
+        distinct = {(need.dataset.name, need.months and tuple(need.months), need.optional): need for need in needs}
+        return need_status(self.utility, list(distinct.values()))
+
+    @property
+    def missing(self) -> list[NeedStatus]:
+        return [status for status in self.inputs if not status.satisfied]

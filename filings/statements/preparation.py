@@ -1,0 +1,172 @@
+"""What staff do before a supervisor signs: calculate, submit, comment and withdraw."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+
+from django.db import transaction
+
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month, long_date
+from calculations.engine.parameters import ParameterRow
+from calculations.runs.frozen import FiledRun, FrozenCase, freeze
+from calculations.runs.services import start_run
+from filings.statements import selectors
+from filings.statements.content import statement_content
+from filings.statements.models import FINAL, OPEN, Filing, Status
+from filings.statements.notice import check_notice, schedule_of
+from filings.statements.transitions import locked, note
+from portal import clock
+from portal.refusal import Refusal
+from portal.utilities.access import PREPARERS, require_role
+from portal.utilities.locking import lock_utility
+from portal.utilities.models import User, Utility
+
+
+@transaction.atomic
+def calculate(
+    *,
+    utility: Utility,
+    actor: User,
+    kind: str,
+    period: Month,
+    only: Collection[str] | None = None,
+    overrides: Sequence[ParameterRow] = (),
+) -> Filing:
+    """Run the period's mechanisms (or `only` some) on today's data, into its draft."""
+    lock_utility(utility)
+    require_role(utility=utility, actor=actor, roles=PREPARERS)
+    chosen = _mechanisms(utility, kind, period, only)
+    filing, history = selectors.open_filing(utility, kind, period), selectors.filed_history(utility)
+    if filing is None:
+        filing = Filing.objects.create(utility=utility, kind=kind, period=str(period))
+    elif filing.status != Status.DRAFT:
+        raise Refusal(f"{filing} is already {filing.status}. To calculate it again, have it returned or withdraw it.")
+    elif _already_under_way(filing, chosen, history, overrides):
+        return filing
+    runs = [
+        start_run(
+            utility=utility, actor=actor, mechanism=mechanism, period=period, history=history, overrides=overrides
+        )
+        for mechanism in chosen
+    ]
+    filing.runs.set(runs)
+    filing.current_runs = runs
+    filing.corrects = _corrected(filing)
+    filing.effective, filing.really_filed_on, filing.content = None, None, {}
+    filing.save()
+    note(filing, actor=actor, action="calculated", summary="Started the calculation")
+    return filing
+
+
+def _mechanisms(utility: Utility, kind: str, period: Month, only: Collection[str] | None) -> list[Mechanism]:
+    members = next((members for each, members in selectors.filing_types(utility).items() if each.code == kind), None)
+    if members is None:
+        raise Refusal(f"{utility} does not use {kind}. An administrator can add it in the set-up.")
+    due = selectors.in_period(members, period)
+    if not due:
+        members[0].check_period(period)
+    chosen = [mechanism for mechanism in due if only is None or mechanism.name in only]
+    if not chosen or (only and len(set(only)) > len(chosen)):
+        raise Refusal(f"Choose what to calculate for {period.label} from: {', '.join(each.name for each in due)}.")
+    return chosen
+
+
+def _already_under_way(
+    filing: Filing, chosen: list[Mechanism], history: list[FiledRun], overrides: Sequence[ParameterRow]
+) -> bool:
+    """A double click starts one calculation."""
+    runs = filing.current_runs
+    same = [run.mechanism for run in runs] == [mechanism.name for mechanism in chosen]
+    return same and all(
+        run.job.is_open and FrozenCase.of(run) == freeze(run.utility, run.declaration, run.month, history, overrides)
+        for run in runs
+    )
+
+
+def _corrected(filing: Filing) -> Filing | None:
+    earlier = filing.utility.filings.filter(kind=filing.kind, period=filing.period, status__in=FINAL)
+    return earlier.filter(runs__mechanism__in=[run.mechanism for run in filing.current_runs]).order_by("-pk").first()
+
+
+def check_calculated(filing: Filing) -> None:
+    if not filing.calculated:
+        raise Refusal("This filing has no figures yet. Calculate it first.")
+
+
+def check_fresh(filing: Filing) -> None:
+    if changes := selectors.changes_since_run(filing):
+        raise Refusal("\n".join(["The inputs have changed since this was calculated. Calculate it again.", *changes]))
+
+
+def check_only_one(filing: Filing) -> None:
+    """Some statements are allowed once in a span. A correction, or a refiling after rejection, is not a second."""
+    span_of = filing.type.once_per
+    if span_of is None:
+        return
+    others = filing.utility.filings.filter(kind=filing.kind, status__in=[Status.APPROVED, Status.SUSPENDED, *FINAL])
+    for other in others.exclude(period=filing.period):
+        if span_of(other.month) == span_of(filing.month):
+            raise Refusal(
+                f"Only one is allowed in {span_of(filing.month)}, and {other.statement} for {other.month.label} "
+                f"is already {other.status}."
+            )
+
+
+def submit(
+    *,
+    filing: Filing,
+    actor: User,
+    effective: date | None = None,
+    really_filed_on: date | None = None,
+    reason: str = "",
+    comment: str = "",
+) -> Filing:
+    """With no `effective` date it takes effect on schedule."""
+    selectors.changes_since_run(filing)  # the slow comparison is made, and cached, before the lock is taken
+    with transaction.atomic():
+        filing = locked(filing, actor=actor, roles=PREPARERS, statuses=[Status.DRAFT], verb="submitted")
+        check_calculated(filing)
+        check_fresh(filing)
+        check_only_one(filing)
+        filing.corrects = _corrected(filing)
+        if filing.corrects and not reason.strip():
+            raise Refusal(f"This corrects {filing.corrects.statement}. Give the reason for the correction.")
+        if filing.type.filed:
+            _check_letterhead(filing.utility)
+            filing.effective, filing.really_filed_on = effective or schedule_of(filing).start, really_filed_on
+            check_notice(filing, effective=filing.effective, really_filed_on=really_filed_on, today=clock.today())
+            summary = f"Submitted for approval, to take effect on {long_date(filing.effective)}"
+        else:
+            filing.effective, summary = schedule_of(filing).start, "Submitted for approval"
+        filing.status, filing.submitted_by, filing.reason = Status.SUBMITTED, actor, reason.strip()
+        filing.content = statement_content(filing, filing.effective)
+        filing.save()
+        details = {"effective": filing.effective, "really_filed_on": filing.really_filed_on, "reason": filing.reason}
+        note(filing, actor=actor, action="submitted", summary=summary, comment=comment.strip(), details=details)
+    return filing
+
+
+def _check_letterhead(utility: Utility) -> None:
+    if not (utility.schedule and utility.officer_name):
+        raise Refusal(
+            "A statement prints the schedule number and the issuing officer. "
+            "An administrator must enter them in the utility's settings."
+        )
+
+
+@transaction.atomic
+def withdraw(*, filing: Filing, actor: User, comment: str = "") -> Filing:
+    filing = locked(filing, actor=actor, roles=PREPARERS, statuses=OPEN, verb="withdrawn")
+    summary = f"Withdrawn; {filing.statement} is void" if filing.status == Status.APPROVED else "Withdrawn"
+    filing.status = Status.WITHDRAWN
+    filing.save()
+    note(filing, actor=actor, action="withdrawn", summary=summary, comment=comment.strip())
+    return filing
+
+
+@transaction.atomic
+def add_comment(*, filing: Filing, actor: User, comment: str) -> None:
+    filing = locked(filing, actor=actor, roles=PREPARERS, statuses=Status.values, verb="commented on")
+    if not comment.strip():
+        raise Refusal("The comment is empty.")
+    note(filing, actor=actor, action="commented", summary="Commented", comment=comment.strip())

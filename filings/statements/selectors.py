@@ -1,0 +1,81 @@
+from collections.abc import Iterable
+
+from django.db.models import Max, Min, QuerySet
+
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.engine.publication import FilingType, Term
+from calculations.engine.tables import Origin
+from calculations.runs.freshness import staleness
+from calculations.runs.frozen import FiledRun
+from calculations.runs.models import Run
+from calculations.runs.selectors import with_outcomes
+from calculations.tariffs.selectors import enabled_mechanisms
+from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement
+from portal.utilities.models import Utility
+
+
+def filings_of(utility: Utility) -> QuerySet[Filing]:
+    return utility.filings.select_related("statement__receipt", "submitted_by")
+
+
+def open_filing(utility: Utility, kind: str, period: Month) -> Filing | None:
+    return utility.filings.filter(kind=kind, period=str(period), status__in=OPEN).first()
+
+
+def filing_types(utility: Utility) -> dict[FilingType, list[Mechanism]]:
+    """What the utility files or releases, each with the mechanisms that go on it."""
+    found: dict[FilingType, list[Mechanism]] = {}
+    for mechanism in enabled_mechanisms(utility):
+        found.setdefault(mechanism.filing, []).append(mechanism)
+    return {kind: leading_first(members) for kind, members in found.items()}
+
+
+def leading_first(mechanisms: Iterable[Mechanism]) -> list[Mechanism]:
+    return sorted(mechanisms, key=lambda each: (each.name != each.filing.code, -len(each.months), each.name))
+
+
+def in_period(mechanisms: Iterable[Mechanism], period: Month) -> list[Mechanism]:
+    return [mechanism for mechanism in mechanisms if period.number in mechanism.months]
+
+
+def filed_history(utility: Utility) -> list[FiledRun]:
+    """Every filed run with the days for which its rates stand, oldest first."""
+    spans = (
+        utility.rates.standing()
+        .values_list("run", "statement", "statement__series", "statement__number", "period")
+        .annotate(start=Min("effective_from"), end=Max("effective_to"))
+        .order_by("period", "run")
+    )
+    return [
+        FiledRun(run, Term(start, end), Origin(str(Statement(series=series, number=number)), ref=f"filing:{filing}"))
+        for run, filing, series, number, _, start, end in spans
+    ]
+
+
+def changes_since_run(filing: Filing) -> list[str]:
+    history = filed_history(filing.utility)
+    runs = [run for run in filing.current_runs if run.succeeded]
+    return list(dict.fromkeys(change for run in runs for change in staleness(run, history).changes))
+
+
+def final_runs(utility: Utility, mechanism: str) -> QuerySet[Run]:
+    """A mechanism's filed or released runs, newest first."""
+    runs = utility.runs.filter(mechanism=mechanism, filings__status__in=FINAL)
+    return with_outcomes(runs).order_by("-period", "-id")
+
+
+def previous_run(run: Run) -> Run | None:
+    """The last one filed before this: the one that it corrects, or else an earlier period's."""
+    return (
+        final_runs(run.utility, run.mechanism)
+        .filter(period__lte=run.period)
+        .exclude(period=run.period, pk__gte=run.pk)
+        .first()
+    )
+
+
+def next_number(utility: Utility, series: str) -> int:
+    last = utility.statements.filter(series=series).aggregate(last=Max("number"))["last"] or 0
+    numbering = Numbering.objects.filter(utility=utility, series=series).first()
+    return max(last + 1, numbering.first_number if numbering else 1)

@@ -1,0 +1,33 @@
+from datetime import date
+
+from django import template
+
+from calculations.engine.months import Month, months_text
+from calculations.inputs.selectors import NeedStatus
+from portal.ui.tags import badge
+
+NEAR_DAYS = 7
+
+register = template.Library()
+
+
+@register.filter
+def in_words(status: NeedStatus) -> str:
+    """What a period holds and lacks of one dataset."""
+    dated = all(isinstance(partition, Month) for partition in status.held)
+    held = f"In hand: {months_text(status.held)}." if dated else "In hand."
+    parts = [held if status.held else ""]
+    if status.partial:
+        parts.append(f"Some hours are still lacking in {months_text(status.partial)}.")
+    if not status.satisfied:
+        parts.append(f"Missing: {months_text(status.missing)}." if status.missing else "Missing.")
+    return " ".join(parts).strip() or "None entered. It is needed only where it applies."
+
+
+@register.simple_tag
+def deadline_badge(deadline: date, today: date) -> str:
+    days = (deadline - today).days
+    if days < 0:
+        return badge("overdue")
+    words = {0: "Today", 1: "Tomorrow"}.get(days, f"In {days} days")
+    return badge(words, "warn" if days <= NEAR_DAYS else "info")

@@ -1,0 +1,32 @@
+from django.urls import path, register_converter
+
+from calculations.engine.months import Month
+from filings.statements.views import filing, lists, periods
+
+
+class MonthConverter:
+    regex = "[0-9]{4}-[0-9]{2}"
+    to_python = staticmethod(Month.parse)
+    to_url = staticmethod(str)
+
+
+register_converter(MonthConverter, "month")
+
+app_name = "statements"
+ONE = "u/<slug:slug>/statements/<int:pk>/"
+
+urlpatterns = [
+    path("u/<slug:slug>/statements/", lists.filing_list, name="list"),
+    path("u/<slug:slug>/statements/relying-on/<int:pk>/", lists.relying, name="relying"),
+    path("u/<slug:slug>/statements/<slug:kind>/<month:period>/", periods.period_page, name="period"),
+    path("u/<slug:slug>/numbering/", lists.numbering, name="numbering"),
+    path(ONE, filing.filing_page, name="filing"),
+    path(f"{ONE}submit/", filing.submit, name="submit"),
+    path(f"{ONE}approve/", filing.approve, name="approve"),
+    path(f"{ONE}return/", filing.send_back, name="return"),
+    path(f"{ONE}withdraw/", filing.withdraw, name="withdraw"),
+    path(f"{ONE}comment/", filing.comment, name="comment"),
+    path(f"{ONE}record/", filing.record_filing, name="record"),
+    path(f"{ONE}statement.pdf", filing.statement_pdf, name="pdf"),
+    path(f"{ONE}receipt/", filing.receipt_file, name="receipt"),
+]

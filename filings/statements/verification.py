@@ -1,0 +1,72 @@
+"""What `verify` checks of runs, statements and published rates."""
+
+from collections.abc import Iterator
+
+from calculations.runs.evaluation import replay, values_of
+from calculations.runs.hourly import hourly_frame, stored_hourly
+from calculations.runs.models import Run
+from calculations.runs.selectors import with_outcomes
+from filings.rates.models import PublishedRate
+from filings.statements.models import Statement
+from filings.statements.publishing import rates_fixed_by
+from portal.audit.selectors import entries_about
+from portal.operations.verifying import check
+from portal.refusal import Refusal
+
+_FIXED = ("value", "unit", "line", "service_classes", "usage", "period", "utility_id")
+
+
+@check("Approved runs, replayed")
+def approved_runs() -> Iterator[str]:
+    for run in with_outcomes(Run.objects.filter(filings__statement__isnull=False)).iterator(chunk_size=50):
+        try:
+            result = replay(run)
+            if result.hourly and not hourly_frame(result).equals(stored_hourly(run.outcome)):
+                yield f"{run.utility}: the hourly figures of run {run.pk} ({run}) differ from what its case gives."
+        except Refusal as refusal:
+            yield f"{run.utility}: run {run.pk} does not replay. {refusal}"
+            continue
+        figures = values_of(run.outcome.figures)
+        for label, value in values_of(run.outcome.publication["rates"]).items():
+            if figures.get(label) != value:
+                yield f"{run.utility}: run {run.pk} ({run}) publishes {' '.join(label).strip()} wrongly, as {value}."
+
+
+@check("Statements and published rates")
+def statements() -> Iterator[str]:
+    for statement in Statement.objects.select_related("filing", "utility", "pdf", "receipt").iterator(chunk_size=50):
+        for difference in (*_against_the_record(statement), *_against_the_runs(statement)):
+            yield f"{statement.utility}, {statement}: {difference}"
+
+
+def _against_the_record(statement: Statement) -> Iterator[str]:
+    entry = entries_about(statement.filing).filter(action="filing.approved").first()
+    if entry is None:
+        yield "the audit record holds no approval."
+        return
+    if entry.details["pdf_sha256"] != (statement.pdf.sha256 if statement.pdf else None):
+        yield "its PDF is not the one that was approved."
+    if entry.details["runs"] != [run.pk for run in statement.filing.current_runs]:
+        yield "its runs are not those that were approved."
+    if entry.details["fingerprint"] != statement.fingerprint():
+        yield "its number, dates, wording or figures are not those that were approved."
+
+
+def _against_the_runs(statement: Statement) -> Iterator[str]:
+    runs = statement.filing.current_runs if hasattr(statement, "receipt") else []
+    approved = {_identity(rate): rate for run in runs for rate in rates_fixed_by(statement, run)}
+    rows = list(statement.rates.all())
+    for row in rows:
+        rate = approved.get(_identity(row))
+        if rate is None:
+            yield f"published rate {row.pk} ({row}) was never approved and filed."
+            continue
+        for field in _FIXED:
+            if getattr(row, field) != getattr(rate, field):
+                yield f"published rate {row.pk} ({row}) has {field} {getattr(row, field)}, not {getattr(rate, field)}."
+    for identity in approved.keys() - set(map(_identity, rows)):
+        yield f"the published rate {approved[identity]} is missing."
+
+
+def _identity(rate: PublishedRate) -> tuple[object, ...]:
+    return rate.run_id, rate.mechanism, rate.name, rate.key

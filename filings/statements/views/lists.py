@@ -1,0 +1,59 @@
+"""Filings in lists, and where their numbers begin."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from filings.statements import approval, forms, selectors
+from filings.statements.models import Status
+from portal.ui.forms import refusals_on
+from portal.ui.pagination import paginate
+from portal.utilities.access import ADMINISTRATORS, MEMBERS, UtilityRequest, allow
+
+
+@allow(*MEMBERS)
+@require_safe
+def filing_list(request: UtilityRequest, slug: str) -> HttpResponse:
+    kinds = selectors.filing_types(request.utility)
+    titles = {kind.code: kind.title for kind in kinds}
+    form = forms.PeriodForm(titles, request.GET if "period" in request.GET else None)
+    if form.is_valid():
+        code, period = form.cleaned_data["kind"], form.cleaned_data["period"]
+        with refusals_on(form):
+            next(members for kind, members in kinds.items() if kind.code == code)[0].check_period(period)
+            return redirect("statements:period", slug, code, period)
+    filings, shown = selectors.filings_of(request.utility), request.GET.get("show", "")
+    page = paginate(request, filings.filter(kind=shown) if shown in titles else filings)
+    context = {"title": "Statements", "page": page, "form": form, "kinds": titles, "shown": shown}
+    return render(request, "statements/list.html", context)
+
+
+@allow(*MEMBERS)
+@require_safe
+def relying(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    """The statements that relied on a leaf's revision."""
+    filings = selectors.filings_of(request.utility).filter(runs__revisions=pk, statement__isnull=False)
+    context = {
+        "title": "Statements that relied on this revision",
+        "page": filings.exclude(status=Status.WITHDRAWN).distinct(),
+    }
+    return render(request, "statements/table.html" if request.htmx else "statements/relying.html", context)
+
+
+@allow(*ADMINISTRATORS)
+def numbering(request: UtilityRequest, slug: str) -> HttpResponse:
+    series = list(dict.fromkeys(kind.series for kind in selectors.filing_types(request.utility) if kind.filed))
+    started = set(request.utility.statements.values_list("series", flat=True))
+    form = forms.NumberingForm([each for each in series if each not in started], request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            approval.set_first_number(utility=request.utility, actor=request.user, **form.cleaned_data)
+            messages.success(request, "Saved.")
+            return redirect("statements:numbering", slug)
+    context = {
+        "title": "Statement numbers",
+        "form": form if set(series) - started else None,
+        "numbers": {each: selectors.next_number(request.utility, each) for each in series},
+    }
+    return render(request, "statements/numbering.html", context)

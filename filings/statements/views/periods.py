@@ -1,0 +1,40 @@
+"""A period's page: what is in hand, what is missing, and the button that calculates it."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from calculations.engine.months import Month
+from calculations.tariffs.selectors import pending_change_count
+from filings.statements import preparation, selectors
+from filings.statements.models import FINAL, Status
+from filings.statements.notice import is_before_go_live
+from filings.statements.planning import Planner
+from portal import clock
+from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
+
+
+@allow(*MEMBERS, post=PREPARERS)
+def period_page(request: UtilityRequest, slug: str, kind: str, period: Month) -> HttpResponse:
+    planner = Planner(request.utility)
+    filing_type = next((each for each in planner.kinds if each.code == kind), None)
+    if filing_type is None or not selectors.in_period(planner.kinds[filing_type], period):
+        raise Http404
+    if request.method == "POST":
+        only = request.POST.getlist("only") if "choosing" in request.POST else None
+        filing = preparation.calculate(utility=request.utility, actor=request.user, kind=kind, period=period, only=only)
+        return redirect("statements:filing", slug, filing.pk)
+    plan = planner.plan(filing_type, period)
+    filings = list(selectors.filings_of(request.utility).filter(kind=kind, period=str(period)))
+    context = {
+        "title": f"{filing_type.title}, {period.label}",
+        "plan": plan,
+        "filings": filings,
+        "waiting": next((each for each in filings if each.is_open and each.status != Status.DRAFT), None),
+        "final": next((each for each in filings if each.status in FINAL), None),
+        "history": plan.schedule and is_before_go_live(request.utility, plan.schedule.start),
+        "today": clock.today(),
+        "pending_changes": pending_change_count(request.utility),
+        "earlier": planner.next_period(filing_type, period, -1),
+        "later": planner.next_period(filing_type, period),
+    }
+    return render(request, "statements/period.html", context)
