@@ -6,7 +6,7 @@ engine's own. REF is null for a row that no version holds yet.
 
 import io
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -112,6 +112,22 @@ def comparable(column: Column, frame: pl.DataFrame) -> pl.Expr:
     if column.numeric and frame.schema[column.name] == pl.String:
         return cell.str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
     return cell
+
+
+def series_column(dataset: Dataset) -> Column:
+    """The zone, class or account of a bulk dataset."""
+    return next(column for column in dataset.columns if column.name in dataset.key and column.kind != Kind.TIME)
+
+
+def in_series(dataset: Dataset, frame: pl.DataFrame, series: str) -> pl.Expr:
+    column = series_column(dataset)
+    return comparable(column, frame) == (code_key(series) if column.kind == Kind.CODE else series)
+
+
+def shown(cell: object) -> str:
+    if isinstance(cell, datetime):
+        return cell.astimezone(NEW_YORK).strftime("%Y-%m-%d %H:%M %Z")
+    return cell_text(cell)
 
 
 def at_one_scale(frames: Sequence[pl.DataFrame]) -> list[pl.DataFrame]:

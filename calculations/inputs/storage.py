@@ -10,7 +10,8 @@ from django.db.models import F
 from calculations.engine.datasets import Dataset
 from calculations.engine.tables import REF
 from calculations.inputs import frames
-from calculations.inputs.models import Slice, StoredRow
+from calculations.inputs.models import DatasetVersion, Slice, StoredRow
+from portal.audit import digests
 from portal.files.models import StoredFile
 from portal.refusal import Refusal
 
@@ -24,6 +25,20 @@ def checksum_of(content: str) -> int:
 
 def digest_of(contents: Iterable[str]) -> str:
     return hashlib.sha256("\n".join(contents).encode()).hexdigest()
+
+
+def seal_of(version: DatasetVersion) -> str:
+    """A checksum of all that a version is. The audit record keeps it."""
+    fields = ("utility_id", "dataset", "partition", "contributors", "row_count", "digest")
+    return digests.digest_of(
+        {
+            "version": [version.utility_id, version.dataset, version.number, version.mode, version.summary],
+            "remarks": [version.notes, version.flags, version.answers],
+            "authors": sorted(version.authors.values_list("pk", flat=True)),
+            "files": sorted(version.files.values_list("name", "sha256")),
+            "slices": list(version.slices.order_by("pk").values_list(*fields)),
+        }
+    )
 
 
 def stored_contents(slices: Sequence[Slice]) -> dict[int, list[str]]:

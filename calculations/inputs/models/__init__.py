@@ -1,5 +1,14 @@
 from calculations.inputs.models.uploads import Part, SavedAnswers, Upload
-from calculations.inputs.models.versions import Authorship, DatasetVersion, Mode, Original, RowBatch, Slice, StoredRow
+from calculations.inputs.models.versions import (
+    Authorship,
+    DatasetVersion,
+    Mode,
+    Original,
+    RowBatch,
+    Slice,
+    SliceProfile,
+    StoredRow,
+)
 
 __all__ = [
     "Authorship",
@@ -10,6 +19,7 @@ __all__ = [
     "RowBatch",
     "SavedAnswers",
     "Slice",
+    "SliceProfile",
     "StoredRow",
     "Upload",
 ]

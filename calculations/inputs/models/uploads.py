@@ -55,10 +55,11 @@ class Part(models.Model):
 
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
     dataset = models.CharField(max_length=100)
-    answers = models.JSONField(default=dict)
+    answers = models.JSONField(default=dict, help_text="By question id. None sets a remembered answer aside.")
     mode = models.CharField(max_length=10, choices=Mode, blank=True)
 
     file_ids = models.JSONField(default=list)
+    answers_used = models.JSONField(default=dict)
     problems = models.JSONField(default=list)
     questions = models.JSONField(default=list)
     notes = models.JSONField(default=list)

@@ -99,3 +99,13 @@ class Slice(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.dataset} {self.partition}"
+
+
+class SliceProfile(AppendOnly):
+    """Apart from its slice, which is read far more often."""
+
+    slice = models.OneToOneField(Slice, models.PROTECT, primary_key=True, related_name="profile")
+    series = models.JSONField(help_text="See profiles.Profile.")
+
+    def __str__(self) -> str:
+        return f"Profile of slice {self.slice_id}"

@@ -1,0 +1,118 @@
+"""What incoming rows do to the rows already held. Only the partitions that they fall in are touched."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from calculations.engine.datasets import Dataset, Kind
+from calculations.engine.tables import FILE, REF
+from calculations.inputs.frames import PARTITION, at_one_scale, comparable
+
+_CELLS, _NTH, _HELD_AT, _INCOMING_AT, _STEP = "_cells", "_nth", "_held_at", "_incoming_at", "_step"
+_HOUR_MICROSECONDS = 3_600_000_000
+
+
+@dataclass(frozen=True)
+class Change:
+    """`after` is the whole of each partition that changes. `outdated` and `updated` pair up row by row."""
+
+    held: pl.DataFrame
+    after: pl.DataFrame
+    new: pl.DataFrame
+    outdated: pl.DataFrame
+    updated: pl.DataFrame
+    removed: pl.DataFrame
+
+    @cached_property
+    def partitions(self) -> list[str]:
+        return sorted({name for rows in (self.new, self.updated, self.removed) for name in rows[PARTITION].unique()})
+
+
+def merge_by_key(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
+    """A row takes the place of the one with its key, and the rest stay. An equal row keeps its first origin."""
+    held, incoming = at_one_scale([held, incoming])
+    nothing = incoming.clear()
+    if held.is_empty():
+        return Change(held, incoming, incoming, nothing, nothing, nothing)
+    theirs, ours = _compared(dataset, held, _HELD_AT), _compared(dataset, incoming, _INCOMING_AT)
+    pairs = ours.join(theirs, on=dataset.key, how="left", nulls_equal=True, suffix="_was", maintain_order="left")
+    values = [column.name for column in dataset.columns if column.name not in dataset.key]
+    differs = pl.any_horizontal(pl.lit(False), *(pl.col(name).ne_missing(pl.col(f"{name}_was")) for name in values))
+    new = incoming[pairs.filter(pl.col(_HELD_AT).is_null())[_INCOMING_AT]]
+    changed = pairs.filter(pl.col(_HELD_AT).is_not_null() & differs)
+    updated, covered = incoming[changed[_INCOMING_AT]], _covered_readings(dataset, theirs, ours)
+
+    kept = held.with_row_index(_HELD_AT).filter(
+        ~pl.col(_HELD_AT).is_in(pl.concat([changed[_HELD_AT], covered]).implode())
+    )
+    in_place = pl.concat([kept, updated.select(changed[_HELD_AT], pl.all())]).sort(_HELD_AT).drop(_HELD_AT)
+    after = _within(pl.concat([in_place, new]), new, updated, held[covered])
+    return Change(held, after, new, held[changed[_HELD_AT]], updated, held[covered])
+
+
+def _compared(dataset: Dataset, frame: pl.DataFrame, index: str) -> pl.DataFrame:
+    return frame.select(comparable(column, frame) for column in dataset.columns).with_row_index(index)
+
+
+def _covered_readings(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> pl.Series:
+    """Held readings inside a longer incoming interval: quarter hours left beside their hour would count twice."""
+    time = dataset.partition
+    series = [name for name in dataset.key if name != time]
+    if dataset.column(time).kind != Kind.TIME or not series:
+        return held[_HELD_AT].clear()
+    held, incoming = (frame.with_columns(pl.col(time).to_physical()) for frame in (held, incoming))
+    steps = incoming.group_by(series).agg(pl.col(time).sort().diff().min().alias(_STEP))
+    past_the_step = pl.col(time) % pl.col(_STEP)
+    inside = held.join(steps.filter(pl.col(_STEP) <= _HOUR_MICROSECONDS), on=series).filter(past_the_step != 0)
+    inside = inside.join(incoming, on=dataset.key, how="anti").with_columns(pl.col(time) - past_the_step)
+    return inside.join(incoming, on=dataset.key, how="semi")[_HELD_AT].sort()
+
+
+def replace_months(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
+    nothing = incoming.clear()
+    if held.is_empty():
+        return Change(held, incoming, incoming, nothing, nothing, nothing)
+    # Two equal rows of a ledger are two costs, so each is numbered among its equals.
+    theirs, ours = (
+        _with_cells(dataset, frame).with_columns(pl.int_range(pl.len()).over(_CELLS).alias(_NTH))
+        for frame in (held, incoming)
+    )
+    new, removed = (
+        one.join(other, on=[_CELLS, _NTH], how="anti", maintain_order="left").drop(_CELLS, _NTH)
+        for one, other in ((ours, theirs), (theirs, ours))
+    )
+    return Change(held, _within(incoming, new, removed), new, nothing, nothing, removed)
+
+
+def add_to_months(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
+    """Rows are added unless they repeat a month's whole content, or all that one earlier upload or file gave it."""
+    new = incoming
+    if not held.is_empty():
+        theirs, ours = _with_cells(dataset, held), _with_cells(dataset, incoming)
+        seen = pl.concat([_contents(theirs, by)[_CELLS] for by in ([], [REF], [REF, FILE])]).implode()
+        for by in ([], [FILE]):
+            repeats = _contents(ours, by).filter(pl.col(_CELLS).is_in(seen))
+            ours = ours.join(repeats, on=[PARTITION, *by], how="anti", maintain_order="left")
+        new = ours.drop(_CELLS)
+    nothing = incoming.clear()
+    return Change(held, _within(pl.concat([held, new]), new), new, nothing, nothing, nothing)
+
+
+def take_out(held: pl.DataFrame, unwanted: pl.Expr) -> Change:
+    removed, nothing = held.filter(unwanted), held.clear()
+    return Change(held, _within(held.filter(~unwanted), removed), nothing, nothing, nothing, removed)
+
+
+def _with_cells(dataset: Dataset, frame: pl.DataFrame) -> pl.DataFrame:
+    cells = pl.struct(comparable(column, frame) for column in dataset.columns)
+    return frame.with_columns(cells.struct.json_encode().alias(_CELLS))
+
+
+def _contents(frame: pl.DataFrame, by: list[str]) -> pl.DataFrame:
+    return frame.group_by(PARTITION, *by).agg(pl.col(_CELLS).sort().str.join("\n"))
+
+
+def _within(frame: pl.DataFrame, *differing: pl.DataFrame) -> pl.DataFrame:
+    partitions = pl.concat([rows[PARTITION].unique() for rows in differing])
+    return frame.filter(pl.col(PARTITION).is_in(partitions.implode()))

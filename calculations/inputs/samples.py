@@ -1,0 +1,25 @@
+"""Sample files that a utility's upload pages offer. The demo registers a provider; a real utility gets none."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from calculations.engine.datasets import Dataset
+from calculations.reading import Source
+from portal.utilities.models import Utility
+
+Provider = Callable[[Utility, Dataset], Sequence[Source]]
+_providers: list[Provider] = []
+
+
+def register(provider: Provider) -> Provider:
+    """`provider(utility, dataset)` gives files, or nothing. It is asked each time an upload page is shown."""
+    if provider not in _providers:
+        _providers.append(provider)
+    return provider
+
+
+def files_for(utility: Utility, datasets: Iterable[Dataset]) -> list[tuple[Dataset, Source]]:
+    if not utility.is_sample:
+        return []
+    return [
+        (dataset, source) for dataset in datasets for provider in _providers for source in provider(utility, dataset)
+    ]
