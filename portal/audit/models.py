@@ -1,12 +1,28 @@
 import hashlib
 import json
 from datetime import UTC
+from operator import attrgetter
 from typing import Any
 
 from django.db import models
 
 from portal.audit.append_only import AppendOnly
 from portal.utilities.models import User, Utility
+
+# What an entry's hash covers, in order: each column of an export, and the attribute behind it.
+HASHED_COLUMNS = {
+    "utility": "utility.slug",
+    "sequence": "sequence",
+    "at": "timestamp",
+    "actor_id": "actor_id",
+    "actor": "actor_name",
+    "action": "action",
+    "subject_type": "subject_type",
+    "subject_id": "subject_id",
+    "summary": "summary",
+    "details": "details_json",
+    "previous_hash": "previous_hash",
+}
 
 
 class AuditEntry(AppendOnly):
@@ -43,20 +59,8 @@ class AuditEntry(AppendOnly):
     def timestamp(self) -> str:
         return self.at.astimezone(UTC).isoformat(timespec="microseconds")
 
-    def hashed_content(self) -> dict[str, str]:
-        return {
-            "utility": self.utility.slug,
-            "sequence": str(self.sequence),
-            "at": self.timestamp,
-            "actor_id": str(self.actor_id or ""),
-            "actor": self.actor_name,
-            "action": self.action,
-            "subject_type": self.subject_type,
-            "subject_id": self.subject_id,
-            "summary": self.summary,
-            "details": self.details_json,
-            "previous_hash": self.previous_hash,
-        }
+    def hashed_content(self) -> list[str]:
+        return [str(attrgetter(source)(self) or "") for source in HASHED_COLUMNS.values()]
 
     def computed_hash(self) -> str:
-        return hashlib.sha256(json.dumps(list(self.hashed_content().values())).encode()).hexdigest()
+        return hashlib.sha256(json.dumps(self.hashed_content()).encode()).hexdigest()
