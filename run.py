@@ -9,6 +9,7 @@ VENV = os.path.join(ROOT, ".venv")
 PYTHON = os.path.join(VENV, "Scripts", "python.exe") if os.name == "nt" else os.path.join(VENV, "bin", "python")
 EXTRA_REQUIREMENTS = {"test": ["requirements-dev.txt"], "bench": ["requirements-dev.txt", "requirements-bench.txt"]}
 MODULES = {"test": "pytest", "bench": "tests.benchmarks"}
+WHOLE_SUITE = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
 
 
 def contents(path: str) -> bytes:
@@ -64,9 +65,10 @@ def main(arguments: list) -> int:
     if command in MODULES:
         arguments = arguments[1:]
     if command == "test":
-        arguments = ["-c", os.path.join(ROOT, "pyproject.toml"), *arguments]
-        if os.path.realpath(os.getcwd()) != ROOT and not any(os.path.exists(a.split("::")[0]) for a in arguments[2:]):
+        if not any(os.path.exists(argument.split("::")[0]) for argument in arguments):
             os.chdir(ROOT)
+            arguments = [*WHOLE_SUITE, *arguments]
+        arguments = ["-c", os.path.join(ROOT, "pyproject.toml"), *arguments]
     # The working folder stays the caller's, for relative paths; -P keeps what lies in it from being imported.
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [ROOT, os.environ.get("PYTHONPATH")]))
     handover = [PYTHON, "-P", "-m", MODULES.get(command, "portal.cli"), *arguments]

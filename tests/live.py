@@ -3,6 +3,9 @@
 def test_something(live, staff):
     live.start()                    # the real `start`: waitress and a Celery worker
     live.visit(staff).get("/")      # the test's own ORM calls and fixtures share the server's database
+
+To kill a worker in the middle of a write: `live.hurry()`, `live.pause_after(SQL)` and `live.start_worker()`.
+To race two requests: `live.start_web()` twice, a visitor to each address, and `race`.
 """
 
 import shutil
@@ -11,9 +14,10 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from tests.processes import Portal, wait_for
+from tests.processes import Portal
+from tests.waiting import race, wait_for
 
-__all__ = ["Portal", "wait_for"]
+__all__ = ["Portal", "race", "wait_for"]
 
 
 @contextmanager
@@ -71,7 +75,6 @@ def live(transactional_db, new_portal, settings, monkeypatch):
         shutil.copyfile(settings.MEDIA_ROOT / key, portal.data_dir / "files" / key)
     settings.MEDIA_ROOT = portal.data_dir / "files"
     # This process has no broker. A job that was never announced is found by a worker's next round.
-
     monkeypatch.setattr("portal.jobs.broker.wake_worker", lambda pk: Job.objects.filter(pk=pk).update(sent_at=None))
 
     connections.settings["default"] = {**original.settings_dict, "NAME": name}

@@ -6,12 +6,13 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
 import uuid
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from tests.pauses import Pause
 from tests.visitor import Visitor
+from tests.waiting import wait_for
 
 ROOT = Path(__file__).resolve().parents[1]
 DATABASE_URL = os.environ.get("DATABASE_URL", "")
@@ -19,15 +20,6 @@ ON_POSTGRES = DATABASE_URL.startswith("postgres")
 REDIS_URL = os.environ.get("REDIS_URL", "")
 # Of each installation's database and Redis keys, so that .ci/run can clear away what an interrupted run left.
 NAME_PREFIX = os.environ.get("RATELEAF_QUEUE_PREFIX", "rateleaf_test")
-
-
-def wait_for(condition, seconds=120):
-    """The first true value of `condition()`. The limit only ends a test that would hang."""
-    give_up_at = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < give_up_at, f"Still not so after {seconds} s: {condition}"
-        time.sleep(0.1)
-    return value
 
 
 def free_port():
@@ -48,7 +40,8 @@ class Portal:
         ours = ("RATELEAF_", "DJANGO_", "CELERY_", "DATABASE_URL")
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env.update(PYTHONPATH=str(ROOT), PYTHONUNBUFFERED="1", RATELEAF_DATA_DIR=str(self.data_dir))
-        self.env.update(RATELEAF_QUEUE_PREFIX=self.database_name, **(env or {}))
+        self.env.update(RATELEAF_QUEUE_PREFIX=self.database_name, TEST_PAUSES=str(folder / "pauses"))
+        self.env.update(env or {})
         if postgres:
             _on_postgres(f'CREATE DATABASE {self.database_name} TEMPLATE "{template}"')
             self.env["DATABASE_URL"] = urlsplit(DATABASE_URL)._replace(path=f"/{self.database_name}").geturl()
@@ -65,7 +58,8 @@ class Portal:
     def spawn(self, *command, **options):
         log = self.folder / f"process-{len(self.processes):02}.log"
         with log.open("wb") as output:
-            process = subprocess.Popen(command, env=self.env, cwd=self.folder, stdout=output, stderr=output, **options)
+            options = {"env": self.env, "cwd": self.folder, **options}
+            process = subprocess.Popen(command, stdout=output, stderr=output, **options)
         process.log = log
         self.processes.append(process)
         return process
@@ -90,6 +84,15 @@ class Portal:
     def start_worker(self):
         return self.spawn(*self.command, "worker", "--end-with-stdin", stdin=subprocess.PIPE)
 
+    def hurry(self):
+        """Have a killed worker's jobs taken up in seconds. Call it before starting any process."""
+        self.env["RATELEAF_JOB_LEASE_SECONDS"] = "3"
+        return self
+
+    def pause_after(self, sql_pattern):
+        """See tests/pauses.py. It needs the `live` fixture's settings."""
+        return Pause(self.folder / "pauses" / uuid.uuid4().hex, sql_pattern)
+
     def visit(self, user=None, url=None):
         """An HTTP client, signed in as a user of the `live` fixture's database."""
         return Visitor(url or self.url, self.cookies_of(user) if user else {})
@@ -103,8 +106,11 @@ class Portal:
         return {settings.SESSION_COOKIE_NAME: client.session.session_key}
 
     def output(self):
-        """All that its processes have printed: the log, and emails."""
+        """All that its processes have printed and logged."""
         return "".join(process.log.read_text(errors="replace") for process in self.processes)
+
+    def emails(self):
+        return "".join(path.read_text() for path in sorted(self.data_dir.glob("outbox/*")))
 
     def stop(self):
         for process in self.processes:
@@ -120,6 +126,8 @@ class Portal:
         self.url = None
 
     def remove(self):
+        for process in self.processes:
+            process.kill()  # Quicker than a good end; a launcher's worker follows it by itself.
         self.stop()
         if self.postgres:
             _on_postgres(f"DROP DATABASE {self.database_name} WITH (FORCE)")

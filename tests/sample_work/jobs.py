@@ -6,6 +6,7 @@ from pathlib import Path
 from django.db import transaction
 
 from portal.audit.services import record
+from portal.files.services import store
 from portal.jobs import TryAgain, handler, periodic, report_progress
 from portal.utilities.locking import lock_utility
 
@@ -38,8 +39,23 @@ def writing(job, gate):
     """Stops in the middle of its transaction, as a large import does."""
     with transaction.atomic():
         lock_utility(job.utility)
+        report_progress(job, 60, "Saving rows")
         _effect(job)
         _wait_at(gate)
+
+
+@handler("sample.storing", waits=())
+def storing(job, size):
+    with transaction.atomic():
+        _effect(job)
+        store(name=job.title, content=os.urandom(size))
+
+
+@handler("sample.swelling", waits=())
+def swelling(job, size):
+    with transaction.atomic():
+        _effect(job)
+        record(utility=job.utility, actor=None, action="sample.rows", summary="Rows", details={"rows": "x" * size})
 
 
 @handler("sample.flaky", waits=(timedelta(seconds=0.1),))
