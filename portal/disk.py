@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+DRAFT_PREFIX = ".draft-"
+
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
     """Write a file that only its owner can read, and that a crash or a full disk leaves whole or as it was."""
-    descriptor, draft_name = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
+    descriptor, draft_name = tempfile.mkstemp(dir=path.parent, prefix=DRAFT_PREFIX)
     try:
         with os.fdopen(descriptor, "wb") as draft:
             yield draft

@@ -5,4 +5,8 @@ import os
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-application = get_wsgi_application()
+_pages = get_wsgi_application()
+
+from portal.operations.serving import OnceDatabaseIsFit  # noqa: E402  (it imports models, so Django comes first)
+
+application = OnceDatabaseIsFit(_pages)

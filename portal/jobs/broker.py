@@ -2,7 +2,10 @@
 
 import logging
 
+from portal.jobs.models import Job
+
 logger = logging.getLogger(__name__)
+BROKER_DOWN = "The job queue could not be reached. Nothing is lost: this begins as soon as it is back."
 
 
 def wake_worker(job_id: int) -> bool:
@@ -14,7 +17,10 @@ def wake_worker(job_id: int) -> bool:
         with app.connection_for_write() as connection:
             run_job.apply_async((job_id,), connection=connection)
     except Exception as error:
-        logger.warning("The broker took no message (%s); the job stays owed", type(error).__name__)
+        waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
+        waiting.update(sent_at=None)
+        if waiting.exclude(progress_text=BROKER_DOWN).update(progress_text=BROKER_DOWN):
+            logger.warning("The broker took no message (%s); the job stays owed", type(error).__name__)
         return False
     return True
 

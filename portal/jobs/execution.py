@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -93,7 +94,7 @@ def _storable(text: str) -> str:
 
 
 def _release(job: Job, **outcome: Any) -> None:
-    _still_ours(job).update(claim="", leased_until=None, **outcome)
+    _still_ours(job).update(claim="", leased_until=None, progress_text="", **outcome)
 
 
 def _still_ours(job: Job) -> QuerySet[Job]:
@@ -105,7 +106,10 @@ def _lease_held(job: Job) -> Iterator[None]:
     finished = threading.Event()
 
     def renew() -> None:
-        while not finished.wait(lease().total_seconds() / 5):
+        interval, began = lease().total_seconds() / 5, time.monotonic()
+        # Timed from the last renewal's start: one that waited for a lock wrote a date that is already old.
+        while not finished.wait(began + interval - time.monotonic()):
+            began = time.monotonic()
             try:
                 _still_ours(job).update(leased_until=clock.now() + lease())
             except DatabaseFault:

@@ -25,7 +25,8 @@ def take_up_abandoned() -> None:
     abandoned = Job.objects.filter(state=Job.State.RUNNING, leased_until__lt=clock.now())
     for job_id in list(abandoned.values_list("pk", flat=True)):
         with transaction.atomic():
-            if job := abandoned.select_for_update().filter(pk=job_id).first():
+            # A locked row is in a live worker's transaction, which also keeps that worker from renewing its lease.
+            if job := abandoned.select_for_update(skip_locked=True, no_key=True).filter(pk=job_id).first():
                 logger.warning("job abandoned", extra={"job": job.pk, "kind": job.kind})
                 put_off_or_stop(job, "The worker stopped before it finished.", at_once=True)
 

@@ -1,5 +1,4 @@
 from datetime import timedelta
-from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -36,8 +35,13 @@ def enqueue(
         sent_at=None if delay else clock.now(),
     )
     if not delay:
-        transaction.on_commit(partial(broker.wake_worker, job.pk))
+        _announce_on_commit(job)
     return job
+
+
+def _announce_on_commit(job: Job) -> None:
+    # The job is safe by then, so no fault here may turn the caller's success into an error.
+    transaction.on_commit(lambda: broker.wake_worker(job.pk), robust=True)
 
 
 def report_progress(job: Job, percent: int, text: str = "") -> None:
@@ -54,7 +58,13 @@ def retry(*, job: Job, actor: User) -> None:
     require_role(utility=job.utility, actor=actor, roles=EDITORS)
     now = clock.now()
     if not Job.objects.filter(pk=job.pk, state=Job.State.FAILED).update(
-        state=Job.State.QUEUED, attempts=0, cause="", due_at=now, sent_at=now, finished_at=None
+        state=Job.State.QUEUED,
+        attempts=0,
+        cause="",
+        due_at=now,
+        sent_at=now,
+        finished_at=None,
+        request_id=request_id.get(),
     ):
         raise Refusal("This work has already been started again.")
     record(
@@ -65,4 +75,4 @@ def retry(*, job: Job, actor: User) -> None:
         summary=f"Started again: {job.title}",
         details={"cause": job.cause},
     )
-    transaction.on_commit(partial(broker.wake_worker, job.pk))
+    _announce_on_commit(job)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from kombu.transport import sqlalchemy as stock
-from sqlalchemy import create_engine
+from sqlalchemy import URL, create_engine
 from sqlalchemy.orm import sessionmaker
 from sqlalchemy.pool import NullPool
 
@@ -12,7 +12,8 @@ from sqlalchemy.pool import NullPool
 class Channel(stock.Channel):
     def _open(self) -> tuple[Any, Any]:
         # The stock channel keeps one engine for good, and so never recovers if the queue's file is deleted.
-        engine = create_engine(self.connection.client.hostname, poolclass=NullPool, connect_args={"timeout": 10})
+        file = URL.create("sqlite", database=str(settings.EMBEDDED_QUEUE))
+        engine = create_engine(file, poolclass=NullPool, connect_args={"timeout": 10})
         with engine.begin() as connection:
             connection.exec_driver_sql("BEGIN IMMEDIATE")  # Two processes may find the tables missing together.
             stock.metadata.create_all(connection)

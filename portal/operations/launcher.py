@@ -11,18 +11,20 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from importlib import import_module
 from typing import Any
 
 from django.conf import settings
+from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.urls import get_resolver
 from waitress import create_server
 
-from portal.data_folder import ROOT
+from portal import clock
+from portal.data_folder import IS_CHECKOUT, ROOT
 from portal.disk import locked
 from portal.jobs.models import Worker
 from portal.operations.purpose import Purpose
+from portal.operations.serving import Application, unavailable
 from portal.operations.upgrading import upgrade
 from portal.refusal import Refusal
 
@@ -49,13 +51,14 @@ def launch(*, demo: bool, host: str, port: int, prepare: Callable[[str], Iterabl
             upgrade(Purpose.DEMO if demo else Purpose.REAL)
             lines = list(prepare(address))
         worker.start()
-        application = import_module("portal.wsgi").application
+        application = get_wsgi_application()
         get_resolver().url_patterns  # noqa: B018  (imports every view now, not during the first request)
         worker.wait_until_seen()
         connection.close()
         gate.application = application
         heading = [f"Rateleaf is running at {address}/", f"Its data is in {settings.DATA_DIR}"]
         heading += [f"Its log is {settings.LOG_FILE}"] if settings.LOG_FILE else []
+        heading += [] if settings.EMAIL_HOST else [f"With no mail server, emails go to {settings.EMAIL_FILE_PATH}"]
         print(*heading, *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         worker.keep_alive()
     except KeyboardInterrupt:
@@ -99,24 +102,27 @@ def _on_signals(action: Any) -> None:
 class _Gate:
     """Holds the port from the first moment, and answers 503 until the portal is ready."""
 
-    application: Callable[..., Iterable[bytes]] | None = None
+    application: Application | None = None
 
     def __call__(self, environ: dict[str, Any], start_response: Callable[..., Any]) -> Iterable[bytes]:
         if application := self.application:
             return application(environ, start_response)
-        start_response("503 Service Unavailable", [("Content-Type", "text/plain"), ("Refresh", "2")])
-        return [b"Rateleaf is getting ready. This page reloads by itself.\n"]
+        return unavailable(start_response, "Rateleaf is getting ready.")
 
 
 class _WorkerProcess:
     process: "subprocess.Popen[bytes] | None" = None
 
     def start(self) -> None:
+        environment = {**os.environ, "RATELEAF_DATA_DIR": str(settings.DATA_DIR)}
+        if IS_CHECKOUT:
+            environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+        self.started_at = clock.now()
+        # It keeps our working folder, so that a relative path in a setting means the same to both.
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "portal.cli", "worker", "--end-with-stdin"],
+            [sys.executable, "-P", "-m", "portal.cli", "worker", "--end-with-stdin"],
             stdin=subprocess.PIPE,
-            cwd=ROOT,
-            env={**os.environ, "RATELEAF_DATA_DIR": str(settings.DATA_DIR)},
+            env=environment,
             start_new_session=True,  # Ctrl-C reaches the launcher alone, which then ends the worker in good order.
         )
 
@@ -125,8 +131,7 @@ class _WorkerProcess:
 
     def wait_until_seen(self) -> None:
         """So that the first page does not report a missing worker. With the broker down, carry on without one."""
-        assert self.process
-        seen = Worker.objects.filter(name=f"{socket.gethostname()}:{self.process.pid}")
+        seen = Worker.objects.filter(seen_at__gte=self.started_at)
         give_up_at = time.monotonic() + 10
         while self.is_running() and not seen.exists() and time.monotonic() < give_up_at:
             time.sleep(0.1)

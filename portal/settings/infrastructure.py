@@ -55,7 +55,8 @@ QUEUE_PREFIX = (
     _env("RATELEAF_QUEUE_PREFIX") or f"rateleaf-{hashlib.sha256(_database['NAME'].encode()).hexdigest()[:12]}"
 )
 CELERY_TASK_DEFAULT_QUEUE = QUEUE_PREFIX
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{EMBEDDED_QUEUE}"
+# The file's path stays out of the URL, in which ";", "?" and "%" would mean something else.
+CELERY_BROKER_URL = REDIS_URL or "sqla+sqlite:///"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"global_keyprefix": f"{QUEUE_PREFIX}:", "socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
     if REDIS_URL
@@ -73,7 +74,9 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
 
 EMAIL_HOST = _env("RATELEAF_EMAIL_HOST", "")
-EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'console'}.EmailBackend"
+# With no mail server, emails go to a folder and not to the console: their links are secrets, and consoles are logged.
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "outbox"
 EMAIL_PORT = int(_env("RATELEAF_EMAIL_PORT") or 587)
 EMAIL_HOST_USER = _env("RATELEAF_EMAIL_USER", "")
 EMAIL_HOST_PASSWORD = _env("RATELEAF_EMAIL_PASSWORD", "")

@@ -21,7 +21,7 @@ from portal.operations.schema import Migration
 _MICROSECOND = timedelta(microseconds=1)
 _Codec = tuple[Callable[[Any], Any], Callable[[Any], Any]]
 _AS_IT_IS: _Codec = (lambda value: value, lambda value: value)
-_CODECS: dict[str, _Codec] = {
+CODECS: dict[str, _Codec] = {
     "BinaryField": (lambda value: base64.b64encode(value).decode(), base64.b64decode),
     "DateField": (date.isoformat, date.fromisoformat),
     "DateTimeField": (datetime.isoformat, datetime.fromisoformat),
@@ -85,7 +85,7 @@ def _fields(model: type[Model]) -> list[Field]:
 
 
 def _codec(field: Any) -> _Codec:
-    return _codec(field.target_field) if field.is_relation else _CODECS.get(field.get_internal_type(), _AS_IT_IS)
+    return _codec(field.target_field) if field.is_relation else CODECS.get(field.get_internal_type(), _AS_IT_IS)
 
 
 def _line(cells: list[Any]) -> bytes:

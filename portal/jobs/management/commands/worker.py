@@ -4,21 +4,26 @@ import threading
 import warnings
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
+from django.db import connection
 
 from portal.celery import app
 from portal.jobs.registry import handlers
+from portal.operations.commands import OperatorCommand
+from portal.operations.serving import require_fit_database
 
 
-class Command(BaseCommand):
+class Command(OperatorCommand):
     help = "Run a Celery worker. Any number may serve one database."
-    requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
         parser.add_argument("--concurrency", type=int, default=4, help="jobs run at once (default 4)")
         parser.add_argument("--end-with-stdin", action="store_true", help="end when standard input closes")
 
     def handle(self, *args: Any, concurrency: int, end_with_stdin: bool, **options: Any) -> None:
+        require_fit_database()
+        connection.close()
         handlers()
         if end_with_stdin:
             threading.Thread(target=_end_with_stdin, daemon=True).start()
