@@ -39,12 +39,18 @@ SPLIT = (
 class _Page:
     def __init__(self, book: Book) -> None:
         self.sheet, self.row = Sheet(book, "About"), 0
-        self.sheet.page.set_column(0, 0, 27)
-        self.sheet.page.set_column(1, 1, 92)
+        self.sheet.set_width(0, 27)
+        self.sheet.set_width(1, 84)
 
     def line(self, label: str, text: str, looks: str = "", label_looks: str = "strong") -> None:
         self.sheet.text(self.row, 0, label, label_looks)
         self.sheet.text(self.row, 1, text, f"wrap {looks}")
+        self.row += 1
+
+    def title(self, title: str) -> None:
+        self.sheet.page.set_row(self.row, 30)
+        self.sheet.text(self.row, 0, "Workpaper", "title")
+        self.sheet.text(self.row, 1, title, "title")
         self.row += 1
 
     def section(self, title: str) -> None:
@@ -76,7 +82,7 @@ def write_about(
     hourly_note: str,
 ) -> None:
     page = _Page(book)
-    page.line("Workpaper", title or book.running_head, "title", "title")
+    page.title(title or book.running_head)
     if book.sample:
         page.line("Sample", f"{SAMPLE_MARK}. These figures are for demonstration only.", "alert", "alert")
     page.line("Calculation", f"{mechanism.title}. {mechanism.summary}")

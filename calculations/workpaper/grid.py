@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Context, Decimal
@@ -16,8 +17,8 @@ GREEN, AMBER, RED, GREY, BLUE = "#1F4D3A", "#FFF3D1", "#A32020", "#66706B", "#15
 SAMPLE_MARK = "SAMPLE DATA: NOT A FILING"
 LOOKS: dict[str, dict[str, Any]] = {
     "": {},
-    "header": {"bold": True, "font_color": "white", "bg_color": GREEN, "text_wrap": True},
-    "title": {"bold": True, "font_size": 16, "font_color": GREEN, "text_wrap": True, "bottom": 0},
+    "header": {"bold": True, "font_color": "white", "bg_color": GREEN},
+    "title": {"bold": True, "font_size": 16, "font_color": GREEN, "shrink": True, "bottom": 0},
     "section": {"bold": True, "font_size": 12, "font_color": GREEN, "bottom_color": GREEN, "valign": "bottom"},
     "alert": {"bold": True, "font_color": "white", "bg_color": RED},
     "strong": {"bold": True},
@@ -32,6 +33,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 _EVERY_CELL = {"font_name": "Arial", "font_size": 10, "valign": "top", "bottom": 1, "bottom_color": "#DDE3DF"}
 _ALL_OF_A_DOUBLE = Context(prec=17)
 _LETTER_PAPER = 1
+_LINE_POINTS, _TALLEST_ROW, _LONGEST_SHOWN = 13, 409, 3000
 
 
 class Span(NamedTuple):
@@ -107,6 +109,8 @@ class Book:
 class Sheet:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.page = book, book.workbook.add_worksheet(name)
+        self._widths: dict[int, int] = {}
+        self._lines: dict[int, int] = {}
         self.page.hide_gridlines(2)
         self.page.set_paper(_LETTER_PAPER)
         self.page.set_margins(left=0.5, right=0.5, top=0.8, bottom=0.7)
@@ -118,16 +122,30 @@ class Sheet:
 
     def head(self, headings: Sequence[Heading], *, frozen_columns: int = 0) -> None:
         for column, heading in enumerate(headings):
-            self.page.set_column(column, column, heading.width)
-            self.text(0, column, heading.text, "header right" if heading.numeric else "header")
+            self.set_width(column, heading.width)
+            self.text(0, column, heading.text, "header wrap right" if heading.numeric else "header wrap")
         self.page.freeze_panes(1, frozen_columns)
         self.page.repeat_rows(0)
         if sum(heading.width for heading in headings) > 100:
             self.page.set_landscape()
 
+    def set_width(self, column: int, characters: int) -> None:
+        self._widths[column] = characters
+        self.page.set_column(column, column, characters)
+
+    def _make_room(self, row: int, column: int, text: str) -> None:
+        """Not every spreadsheet program fits a row to its wrapped text."""
+        across = self._widths[column] - 1
+        lines = sum(len(textwrap.wrap(paragraph, across)) for paragraph in text[:_LONGEST_SHOWN].splitlines())
+        if lines > self._lines.get(row, 1):
+            self._lines[row] = lines
+            self.page.set_row(row, min(lines * _LINE_POINTS + 3, _TALLEST_ROW))
+
     def text(self, row: int, column: int, text: str, looks: str = "") -> None:
         """Always a string, whatever it begins with."""
         style = self.book.format(f"words {looks}" if "right" not in looks else looks)
+        if "wrap" in looks and len(text) >= self._widths[column]:
+            self._make_room(row, column, text)
         if text:
             self.page.write_string(row, column, text, style)
         else:

@@ -13,8 +13,8 @@ from calculations.workpaper.ties import GOVERNS, Ties
 
 RESULTS, VALUE, FILED, CHECK, NOTE = "Results", 2, 5, 6, 7
 AGREES = "Agrees"
-LAST_PLACE = f"Last place differs: a floating-point tie, or a changed input. {GOVERNS}"
-DIFFERS = f"Differs: an input was changed, or a tie carried through. {GOVERNS}"
+LAST_PLACE = f"Last place differs. {GOVERNS}"
+DIFFERS = f"Differs. {GOVERNS}"
 
 
 class ResultRow(NamedTuple):
@@ -41,7 +41,7 @@ def write_results(book: Book, rows: Sequence[ResultRow]) -> None:
     sheet.head(
         [
             *(*names, Heading("value", 18, True), Heading("unit", 12), titles),
-            *(Heading("filed figure", 18, True), Heading("check", 30), Heading("note", 52)),
+            *(Heading("filed figure", 18, True), Heading("check", 42), Heading("note", 44)),
         ]
     )
     if book.sample:
@@ -54,7 +54,7 @@ def write_results(book: Book, rows: Sequence[ResultRow]) -> None:
         sheet.text(position, 3, entry["unit"])
         sheet.text(position, 4, figure.kind.title)
         sheet.number(position, FILED, filed, shown)
-        sheet.formula(position, CHECK, _check(position, figure.places), AGREES, "General", "words wrap")
+        sheet.formula(position, CHECK, _check(position, figure.places), AGREES, "General", "words")
         sheet.text(position, NOTE, tie, "assumed wrap" if tie else "")
     if rows:
         sheet.flag(Span(RESULTS, CHECK, 1, len(rows)), unless=AGREES)

@@ -13,8 +13,8 @@ from calculations.workpaper.grid import Book, Heading, Sheet, digits, places_of,
 from calculations.workpaper.ties import own_tie
 
 STEP_HEADINGS = (
-    *(Heading("kind", 9), Heading("step", 46), Heading("value", 21, True), Heading("unit", 12)),
-    *(Heading("how it is found", 62), Heading("citation", 34), Heading("assumed", 44)),
+    *(Heading("kind", 9), Heading("step", 38), Heading("value", 19, True), Heading("unit", 11)),
+    *(Heading("how it is found", 50), Heading("citation", 26), Heading("assumed", 36)),
 )
 MOST_PRINTED_ACROSS = 8
 

@@ -1,0 +1,140 @@
+"""A formula's unrounded value when some causes have their present inputs and the rest their earlier ones.
+
+A choice of causes is a bit mask. Each term remembers its value for the causes that reach it, so shared work is done
+once. An hourly term is held as multiples of products of input series, so no blend is worked out hour by hour.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from calculations.analysis.pairing import is_input, like_hours
+from calculations.engine.expressions import OPERATIONS, Expr, Greatest, Node, Operation, Total
+from calculations.engine.series import Series, SeriesOperation, SeriesSum, Values, Window
+
+Product = tuple[int, ...]  # of series, by their numbers in a Blender
+Polynomial = dict[Product, Fraction]
+
+
+class Unblendable(Exception):
+    """This mix of earlier and present inputs leaves nothing above zero to divide by."""
+
+
+class Term:
+    """`causes` is the mask of those that can change it."""
+
+    __slots__ = ("causes", "_compute", "_operands", "_known")
+
+    def __init__(self, compute: Callable[..., Any], operands: Sequence[Term] = ()) -> None:
+        self._compute, self._operands, self.causes = compute, operands, 0
+        self._known: dict[int, Any] = {}
+        for operand in operands:
+            self.causes |= operand.causes
+
+    @classmethod
+    def input(cls, earlier: object, present: object, cause: int = 0) -> Term:
+        term = cls(lambda: None)
+        term.causes, term._known = cause, {0: earlier, cause: present}
+        return term
+
+    def at(self, present_causes: int) -> Any:
+        mask = present_causes & self.causes
+        if mask not in self._known:
+            self._known[mask] = self._compute(*[operand.at(mask) for operand in self._operands])
+        return self._known[mask]
+
+
+class Swap(NamedTuple):
+    """What stood in an input's place before, and the bit of the cause that changed it."""
+
+    earlier: Node
+    cause: int
+
+
+class Blender:
+    def __init__(self, swap: Callable[[Node, Node], Swap | None] = lambda step, node: None) -> None:
+        """`swap` is asked about each input of each step."""
+        self._swap = swap
+        self.terms: dict[tuple[Node, Node], Term] = {}
+        self._numbers: dict[Hashable, int] = {}
+        self._series: list[Values] = []
+        self._totals: dict[Product, Fraction] = {}
+
+    def term(self, node: Node, step: Node | None = None) -> Term:
+        owner = step if step is not None and (is_input(node) or not node.name) else node
+        if (owner, node) not in self.terms:
+            self.terms[owner, node] = self._operation(node, owner) if node.operands else self._leaf(node, owner)
+        return self.terms[owner, node]
+
+    def _leaf(self, node: Node, step: Node) -> Term:
+        present = self._value(node, node)
+        swap = self._swap(step, node) if is_input(node) else None
+        return Term.input(self._value(swap.earlier, node), present, swap.cause) if swap else Term.input(None, present)
+
+    def _value(self, node: Node, in_place_of: Node) -> Fraction | Polynomial:
+        if isinstance(node, Expr):
+            return node.value
+        assert isinstance(node, Series) and isinstance(in_place_of, Series)
+        hours = in_place_of.hours
+        identity = (node.start, node.end, frozenset(node.holidays)) if isinstance(node, Window) else node
+        if (identity, hours) not in self._numbers:
+            self._numbers[identity, hours] = len(self._series)
+            self._series.append(values_over(node, hours))
+        return {(self._numbers[identity, hours],): Fraction(1)}
+
+    def _operation(self, node: Node, step: Node) -> Term:
+        operands = [self.term(operand, step) for operand in node.operands]
+        match node:
+            case Operation():
+                return Term(_divide if node.symbol == "/" else OPERATIONS[node.symbol], operands)
+            case Total():
+                return Term(lambda *terms: sum(terms), operands)
+            case Greatest():
+                return Term(lambda *candidates: max(candidates), operands)
+            case SeriesOperation():
+                return Term(lambda left, right: _combine(node.symbol, left, right), operands)
+            case SeriesSum():
+                (series,) = node.operands
+                assert isinstance(series, Series)
+                return Term(lambda polynomial: self._sum(polynomial, len(series.hours)), operands)
+        (unrounded,) = operands  # a step, or a rounding
+        return unrounded
+
+    def _sum(self, polynomial: Polynomial, hours: int) -> Fraction:
+        totals = (multiple * (self._total(product) if product else hours) for product, multiple in polynomial.items())
+        return sum(totals, Fraction())
+
+    def _total(self, product: Product) -> Fraction:
+        if product not in self._totals:
+            numerators, denominators = zip(*(self._series[number] for number in product), strict=True)
+            hourly = map(math.prod, zip(*numerators, strict=True))
+            self._totals[product] = Fraction(sum(hourly), math.prod(denominators))
+        return self._totals[product]
+
+
+def values_over(series: Series, hours: range) -> Values:
+    numerators, denominator = series.values
+    return Values([numerators[position] for position in like_hours(series.hours, hours)], denominator)
+
+
+def _divide(dividend: Fraction, divisor: Fraction) -> Fraction:
+    if divisor <= 0:
+        raise Unblendable
+    return dividend / divisor
+
+
+def _combine(symbol: str, left: Fraction | Polynomial, right: Fraction | Polynomial) -> Polynomial:
+    first, second = (side if isinstance(side, dict) else {(): side} for side in (left, right))
+    if symbol == "/":
+        return {product: _divide(multiple, second[()]) for product, multiple in first.items()}
+    if symbol == "*":
+        terms = [(tuple(sorted(a + b)), x * y) for a, x in first.items() for b, y in second.items()]
+    else:
+        terms = [*first.items(), *((product, y if symbol == "+" else -y) for product, y in second.items())]
+    combined: Polynomial = {}
+    for product, multiple in terms:
+        combined[product] = combined[product] + multiple if product in combined else multiple
+    return combined
