@@ -29,6 +29,10 @@ class PricedLine(NamedTuple):
     statements: list[StatementRef]
     parts: list[Part]
 
+    @property
+    def is_simple(self) -> bool:
+        return len(self.parts) == 1 and self.rate is not None
+
 
 @dataclass(frozen=True)
 class Quote:

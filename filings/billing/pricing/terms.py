@@ -10,6 +10,7 @@ from math import lcm
 from typing import NamedTuple
 
 from calculations.engine.mechanism import Mechanism
+from calculations.engine.publication import Usage
 from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.payers import paid_by
 from filings.billing.pricing.rates import Days, FiledRate, Gap, among, gaps
@@ -29,7 +30,15 @@ class Proration(StrEnum):
         return f"The rate of the period's {self.replace('_', ' ')} applies to all of it"
 
 
-_DATED_BY = {"issue_date": ("issued", "the bill's issue date"), "batch": ("batch_date", "the bill's billing batch")}
+class DatedBy(NamedTuple):
+    field: str
+    words: str
+
+
+DATED_BY = {
+    "issue_date": DatedBy("issued", "the bill's issue date"),
+    "batch": DatedBy("batch_date", "the bill's billing batch"),
+}
 
 
 class Measure(NamedTuple):
@@ -143,8 +152,8 @@ def _terms_of(
 
 
 def _deciding_days(mechanism: Mechanism, bill: BillContext, proration: Proration) -> Days:
-    if mechanism.filing.billed_by in _DATED_BY:
-        name, words = _DATED_BY[mechanism.filing.billed_by]
+    if mechanism.filing.billed_by in DATED_BY:
+        name, words = DATED_BY[mechanism.filing.billed_by]
         if (day := getattr(bill, name)) is None:
             raise BadBill({name: f"{mechanism.title} follows {words}. Give it."})
         return day, day
@@ -164,9 +173,12 @@ def _changes_within(rate: FiledRate, bill: BillContext) -> bool:
     return rate.effective_from > bill.start or rate.effective_to < bill.end
 
 
+def metered_field(usage: Usage) -> str:
+    return f"{usage.period}_{usage.quantity}" if usage.period else usage.quantity
+
+
 def _measure(rate: FiledRate, bill: BillContext) -> Measure:
-    usage = rate.usage
-    name = f"{usage.period}_{usage.quantity}" if usage.period else usage.quantity
+    usage, name = rate.usage, metered_field(rate.usage)
     if not among(bill.service_class, usage.tier_classes):
         return Measure(name)
     return Measure(name, Decimal(usage.above_kwh or 0), Decimal(usage.up_to_kwh) if usage.up_to_kwh else None)

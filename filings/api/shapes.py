@@ -1,0 +1,117 @@
+"""The parts that several answers share. A serializer here only describes; the function beside it builds."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from calculations.engine.publication import Usage
+from filings.api.base import Json
+from filings.billing.pricing.rates import Gap, StatementRef
+from filings.billing.selectors import RateRow
+
+MISSING_HEADER = "Rateleaf-Missing"
+RATE_COLUMNS = (
+    *("id", "mechanism", "name", "key", "title", "line", "value", "unit", "service_classes"),
+    *("effective_from", "effective_to", "statement.id", "statement.title"),
+    *(f"usage.{field.name}" for field in fields(Usage)),
+)
+
+
+def decimal_text(help_text: str = "", **options: Any) -> serializers.RegexField:
+    return serializers.RegexField(r"^-?[0-9]+(\.[0-9]+)?$", help_text=help_text, **options)
+
+
+def text(help_text: str = "", **options: Any) -> serializers.CharField:
+    return serializers.CharField(help_text=help_text, allow_blank=True, **options)
+
+
+def texts(help_text: str = "", **options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), help_text=help_text, **options)
+
+
+class PageSerializer(serializers.Serializer):
+    next = serializers.URLField(allow_null=True, help_text="The next page, or null on the last.")
+
+
+class StatementRefSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    series = text()
+    number = serializers.IntegerField(allow_null=True, help_text="Null for a release, which is not filed.")
+    title = text()
+    url = serializers.URLField(allow_null=True)
+
+
+def statement_json(statement: StatementRef, root_url: str) -> Json:
+    pk, series, number, title = statement
+    url = f"{root_url}statements/{pk}/" if number else None
+    return {"id": pk, "series": series, "number": number, "title": title, "url": url}
+
+
+class UsageSerializer(serializers.Serializer):
+    """Which part of a customer's usage a rate applies to. An empty field sets no condition."""
+
+    description = text()
+    quantity = text("`kwh`, `kw` or `capacity_tag_kw`.")
+    full_service_only = serializers.BooleanField()
+    tier_classes = texts("`above_kwh` and `up_to_kwh` hold for these classes only.")
+    above_kwh = text()
+    up_to_kwh = text()
+    schedule = text("The time-of-use schedule.")
+    period = text("`on_peak`, `off_peak`, `capacity_window` or `super_peak`.")
+    window = text("Weekday hours, such as `8-20`. For `off_peak`, the hours left out.")
+    zone = text()
+    voltage = text()
+    oasc_classes = texts("These pay it too, when their OASC is one of the rate's classes.")
+    seasonal_excluded = texts("Seasonal customers of these classes do not pay it.")
+    included_in = text("The mechanism whose released prices already contain it. Do not bill both.")
+
+
+class RateSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    mechanism = text()
+    name = text()
+    key = text()
+    title = text()
+    line = text("Rates with the same line are added into one line of the bill.")
+    value = decimal_text("With exactly the stated places. A negative one is a credit.")
+    unit = text()
+    service_classes = texts()
+    usage = UsageSerializer()
+    effective_from = serializers.DateField()
+    effective_to = serializers.DateField(help_text="The last day, included.")
+    statement = StatementRefSerializer()
+
+
+def rate_json(row: RateRow, root_url: str) -> Json:
+    return {
+        **row,
+        "effective_from": row["effective_from"].isoformat(),
+        "effective_to": row["effective_to"].isoformat(),
+        "statement": statement_json(row["statement"], root_url),
+    }
+
+
+class MissingSerializer(serializers.Serializer):
+    """Days on which a mechanism has no rate. That is never a rate of zero."""
+
+    mechanism = text()
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+    detail = text()
+
+
+def missing_json(gaps: Iterable[Gap]) -> list[Json]:
+    return [
+        {"mechanism": gap.mechanism.name, "first_day": str(gap.first), "last_day": str(gap.last), "detail": str(gap)}
+        for gap in gaps
+    ]
+
+
+def naming_missing(response: Response) -> Response:
+    """A file has only rows, so a header repeats the names."""
+    if missing := response.data["missing"]:
+        response[MISSING_HEADER] = ", ".join(dict.fromkeys(gap["mechanism"] for gap in missing))
+    return response

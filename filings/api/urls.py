@@ -1,0 +1,17 @@
+from django.urls import path
+
+from filings.api import views
+from filings.api.base import ROOT, route
+from filings.api.routes import changes, quote, rates, statements
+
+app_name = "api"
+urlpatterns = [
+    path(f"{ROOT}schema/", views.SchemaView.as_view(), name="schema"),
+    path(f"{ROOT}docs/", views.ReferenceView.as_view(), name="docs"),
+    route("rates/", rates.RatesView, "rates"),
+    route("quote/", quote.QuoteView, "quote"),
+    route("changes/", changes.ChangesView, "changes"),
+    route("statements/", statements.StatementsView, "statements"),
+    route("statements/<int:pk>/", statements.StatementView, "statement"),
+    route("statements/<int:pk>/pdf/", statements.PdfView, "statement_pdf"),
+]

@@ -1,0 +1,78 @@
+from typing import Any
+
+from django import forms
+
+from calculations.tariffs.selectors import enabled_mechanisms
+from filings.billing.pricing.bills import UNITS
+from filings.billing.pricing.payers import CONDITIONS
+from filings.billing.pricing.terms import DATED_BY, Proration, metered_field
+from filings.billing.quotes import HELP
+from filings.billing.selectors import usages_published
+from portal.utilities.models import Utility
+
+LABELS = {
+    "issued": "Issue date",
+    "batch_date": "Batch date",
+    "kwh": "Energy (kWh)",
+    "on_peak_kwh": "On-peak energy (kWh)",
+    "off_peak_kwh": "Off-peak energy (kWh)",
+    "super_peak_kwh": "Super-peak energy (kWh)",
+    "capacity_window_kwh": "Capacity window energy (kWh)",
+    "kw": "Demand (kW)",
+    "capacity_tag_kw": "Capacity tag (kW)",
+}
+
+
+def _classes(utility: Utility) -> list[tuple[str, str]]:
+    return [(each.code, f"SC {each}") for each in utility.service_classes.all()]
+
+
+class RatesForm(forms.Form):
+    on = forms.DateField(label="In force on")
+
+    def __init__(self, *args: Any, utility: Utility, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [("", "All classes"), *_classes(utility)]
+        self.fields["service_class"] = forms.ChoiceField(label="Service class", choices=choices, required=False)
+
+
+class QuoteForm(forms.Form):
+    """It asks only for what this utility's rates can depend on."""
+
+    def __init__(self, *args: Any, utility: Utility, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        usages, classes, fields = usages_published(utility), _classes(utility), self.fields
+        fields["service_class"] = forms.ChoiceField(label="Service class", choices=classes)
+        fields["start"] = forms.DateField(label="First day of service")
+        fields["end"] = forms.DateField(label="Last day of service")
+        for mechanism in enabled_mechanisms(utility):
+            if dated_by := DATED_BY.get(mechanism.filing.billed_by):
+                fields[dated_by.field] = forms.DateField(label=LABELS[dated_by.field])
+        if any(usage.oasc_classes for usage in usages):
+            fields["oasc"] = self._choice("OASC", classes, HELP["oasc"])
+        for name, words in CONDITIONS.items():
+            if values := sorted({getattr(usage, name) for usage in usages} - {""}):
+                fields[name] = self._choice(words.capitalize(), [(value, value) for value in values])
+        billed = {"kwh", *(metered_field(usage) for usage in usages if not usage.included_in)}
+        for name in filter(billed.__contains__, UNITS):
+            fields[name] = forms.DecimalField(
+                label=LABELS[name], required=False, min_value=0, max_digits=18, decimal_places=6
+            )
+            fields[name].widget.attrs["step"] = "any"
+        if any(usage.full_service_only for usage in usages):
+            fields["full_service"] = forms.BooleanField(required=False, initial=True, help_text=HELP["full_service"])
+        if any(usage.seasonal_excluded for usage in usages):
+            fields["seasonal"] = forms.BooleanField(required=False, help_text=HELP["seasonal"])
+
+    @staticmethod
+    def _choice(label: str, choices: list[tuple[str, str]], help_text: str = "") -> forms.ChoiceField:
+        return forms.ChoiceField(label=label, choices=[("", "—"), *choices], required=False, help_text=help_text)
+
+
+class ProrationForm(forms.Form):
+    proration = forms.TypedChoiceField(
+        label="When a billing period spans a change of rate",
+        choices=[(each.value, each.label) for each in Proration],
+        coerce=Proration,
+        widget=forms.RadioSelect,
+    )

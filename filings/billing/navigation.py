@@ -1,0 +1,7 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [
+    NavEntry("Rates in force", "billing:rates", group="Billing", order=10),
+    NavEntry("Try a quote", "billing:quote", group="Billing", order=20),
+    NavEntry("Billing rules", "billing:settings", group="Billing", order=80),
+]

@@ -1,0 +1,75 @@
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import Exists, Max, OuterRef, QuerySet
+
+from calculations.engine.publication import Usage
+from filings.billing.pricing.bills import BadBill
+from filings.billing.pricing.rates import StatementRef, among, usage_from_json
+from filings.billing.pricing.terms import Proration
+from filings.rates.models import PublishedRate, RateQuerySet
+from filings.statements.models import Statement
+from portal.utilities.models import Utility
+
+RateRow = dict[str, Any]
+RATE_FIELDS = (
+    *("mechanism", "name", "key", "title", "line", "value", "unit", "service_classes", "usage"),
+    *("effective_from", "effective_to"),
+)
+
+
+def standing_rates(
+    utility: Utility, first: date, last: date, known_at: datetime | None = None, newest: int | None = None
+) -> RateQuerySet:
+    """As they stood at `known_at`, and when the row numbered `newest` was the last."""
+    rates = PublishedRate.objects.filter(utility=utility).between(first, last)
+    if newest is None:
+        return rates.standing(known_at)
+    known = {"id__lte": newest, **({"recorded_at__lte": known_at} if known_at else {})}
+    replacements = PublishedRate.objects.filter(replaces=OuterRef("pk"), **known)
+    return rates.filter(~Exists(replacements), void=False, **known)
+
+
+def rate_rows(rates: QuerySet[PublishedRate], *more_fields: str) -> Iterator[RateRow]:
+    """Plain rows in the order of their ids, each with its `statement`. Model instances would cost far more."""
+    fields = ("id", *RATE_FIELDS, *more_fields)
+    for *values, pk, series, number in rates.values_list(
+        *fields, "statement", "statement__series", "statement__number"
+    ):
+        yield dict(zip(fields, values, strict=True), statement=statement_ref(pk, series, number))
+
+
+@lru_cache(maxsize=4096)
+def statement_ref(pk: int, series: str, number: int | None) -> StatementRef:
+    return StatementRef(pk, series, number, str(Statement(series=series, number=number)))
+
+
+def newest_rate_id(utility: Utility) -> int:
+    return utility.rates.aggregate(newest=Max("id"))["newest"] or 0
+
+
+def filed_statements(utility: Utility) -> QuerySet[Statement]:
+    """Those that went to the Commission, whatever has become of them since."""
+    return utility.statements.filter(receipt__isnull=False).select_related("receipt", "filing", "pdf").order_by("pk")
+
+
+def usages_published(utility: Utility) -> list[Usage]:
+    return [usage_from_json(usage) for usage in utility.rates.order_by().values_list("usage", flat=True).distinct()]
+
+
+def class_codes(utility: Utility) -> list[str]:
+    return list(utility.service_classes.values_list("code", flat=True))
+
+
+def check_class(field: str, code: str, codes: list[str]) -> None:
+    """A mistyped class would otherwise look like one that pays nothing."""
+    if not among(code, codes):
+        raise BadBill({field: f"There is no service class {code!r}. The classes are: {', '.join(codes) or 'none'}."})
+
+
+def proration_of(utility: Utility, known_at: datetime | None = None) -> Proration:
+    choices = utility.proration_choices.all()
+    choice = (choices.filter(chosen_at__lte=known_at) if known_at else choices).last()
+    return Proration(choice.proration) if choice else Proration.DAYS
