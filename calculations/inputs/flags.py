@@ -22,9 +22,11 @@ def find_flags(dataset: Dataset, incoming: Mapping[str, Profile], held: Mapping[
     flags = []
     for partition, profile in sorted(incoming.items()):
         month = Month.parse(partition)
-        others = {**held, **{other: found for other, found in incoming.items() if other != partition}}
+        others = {other: found for other, found in {**held, **incoming}.items() if other != partition}
         nearest = sorted(others, key=lambda other: abs(Month.parse(other).since(month)))[:MONTHS_OF_HISTORY]
-        texts = list(_oddities(dataset, profile, [others[other] for other in nearest]))
+        # What the month itself held may be the very mistake being corrected, so it counts only as a last resort.
+        history = [others[other] for other in nearest] or [held.get(partition, {})]
+        texts = list(_oddities(dataset, profile, history))
         if str(month - 1) not in incoming and _repeats(profile, held.get(str(month - 1), {})):
             texts.insert(0, f"the figures are the same as those of {(month - 1).label}. Is this last month's file?")
         if len(texts) > MOST_FLAGS_A_MONTH:

@@ -124,6 +124,10 @@ def in_series(dataset: Dataset, frame: pl.DataFrame, series: str) -> pl.Expr:
     return comparable(column, frame) == (code_key(series) if column.kind == Kind.CODE else series)
 
 
+def partition_label(dataset: Dataset, partition: str) -> str:
+    return Month(int(partition[:4]), int(partition[5:])).label if dataset.dated else partition
+
+
 def shown(cell: object) -> str:
     if isinstance(cell, datetime):
         return cell.astimezone(NEW_YORK).strftime("%Y-%m-%d %H:%M %Z")

@@ -8,6 +8,7 @@ import polars as pl
 from django.db.models import Q
 
 from calculations.engine.datasets import Dataset, Kind
+from calculations.engine.hours import hours_of
 from calculations.engine.months import Month, months_text
 from calculations.inputs import frames, merging
 from calculations.inputs.flags import MONTHS_OF_HISTORY, find_flags
@@ -36,12 +37,26 @@ class Plan:
     def basis(self) -> str:
         return _basis(self.slices)
 
+    @property
+    def overlap(self) -> list[str]:
+        """The months of a ledger that hold rows already, and would get others."""
+        changing = self.change.partitions if self.dataset.ledger else []
+        return [name for name in changing if name in self.slices and self.slices[name].row_count]
+
     def is_current(self) -> bool:
         return _basis(_in_force(self.utility, self.dataset, self.scope)) == self.basis
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
         return profiles_of(self.dataset, self.change.after)
+
+    @cached_property
+    def hours_lacking(self) -> dict[str, int]:
+        """For hourly data, the hours of each changed month that would have no row at all."""
+        if self.dataset.column(self.dataset.partition).kind != Kind.TIME:
+            return {}
+        hours = self.change.after.group_by(PARTITION).agg(pl.col(self.dataset.partition).dt.truncate("1h").n_unique())
+        return {name: len(hours_of(Month.parse(name))) - count for name, count in hours.iter_rows()}
 
     @cached_property
     def flags(self) -> list[dict[str, str]]:

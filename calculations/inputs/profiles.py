@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from calculations.engine.datasets import Dataset, Kind
+from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.numbers import plain
 from calculations.inputs.frames import PARTITION, comparable
 
@@ -17,6 +17,10 @@ Profile = dict[str, dict[str, Any]]
 
 _NAMING_KINDS = (Kind.CODE, Kind.CHOICE, Kind.ACCOUNT, Kind.TEXT)
 _EVERY_DIGIT = Context(prec=200)
+
+
+def summed_columns(dataset: Dataset) -> list[Column]:
+    return [column for column in dataset.columns if column.numeric and dataset.ledger]
 
 
 def profiles_of(dataset: Dataset, frame: pl.DataFrame) -> dict[str, Profile]:

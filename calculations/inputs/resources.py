@@ -1,9 +1,9 @@
 """Monthly rows through django-import-export, with its row-by-row work replaced by whole-table operations."""
 
-from collections.abc import Callable
 from typing import Any
 
 import polars as pl
+import tablib
 from django.db import connection, transaction
 from import_export import fields, resources
 from import_export.results import Result, RowResult
@@ -12,6 +12,7 @@ from calculations.engine.datasets import Dataset
 from calculations.inputs import frames
 from calculations.inputs.merging import Change
 from calculations.inputs.models import RowBatch, StoredRow
+from calculations.inputs.progress import Progress
 from calculations.inputs.storage import checksum_of
 
 ROWS_A_TRANSACTION = 5_000
@@ -58,17 +59,21 @@ class RowResource(resources.Resource):
                 result.append_row_result(row)
         return result
 
+    def export_rows(self, frame: pl.DataFrame) -> tablib.Dataset:
+        """Cells as pages show them."""
+        return self.export(frame.to_dicts())
+
     def contents(self, frame: pl.DataFrame) -> list[str]:
         return frame.select(pl.struct(*frames.text_schema(self.dataset)).struct.json_encode()).to_series().to_list()
 
-    def save_rows(self, partitions: list[str], contents: list[str], progress: Callable[[float], None]) -> RowBatch:
+    def save_rows(self, partitions: list[str], contents: list[str], progress: Progress) -> RowBatch:
         """In short transactions, so that other writers get their turn."""
         batch = RowBatch.objects.create()
         for start in range(0, len(contents), ROWS_A_TRANSACTION):
             some = slice(start, start + ROWS_A_TRANSACTION)
             pairs = zip(partitions[some], contents[some], strict=True)
             _insert([(batch.pk, partition, content, checksum_of(content)) for partition, content in pairs])
-            progress(start / len(contents))
+            progress(start / len(contents), f"Saving {self.dataset.title.lower()}…")
         return batch
 
 

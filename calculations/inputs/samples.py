@@ -17,9 +17,7 @@ def register(provider: Provider) -> Provider:
     return provider
 
 
-def files_for(utility: Utility, datasets: Iterable[Dataset]) -> list[tuple[Dataset, Source]]:
+def files_for(utility: Utility, datasets: Iterable[Dataset]) -> list[Source]:
     if not utility.is_sample:
         return []
-    return [
-        (dataset, source) for dataset in datasets for provider in _providers for source in provider(utility, dataset)
-    ]
+    return [source for dataset in datasets for provider in _providers for source in provider(utility, dataset)]

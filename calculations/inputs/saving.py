@@ -1,20 +1,19 @@
 """A plan becomes a version: rows are written first, with no lock, and one short transaction makes them count."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 from django.db.models import Max
 
-from calculations.engine.datasets import Dataset, Kind
-from calculations.engine.hours import hours_of
-from calculations.engine.months import Month
+from calculations.engine.datasets import Dataset
 from calculations.engine.tables import REF
 from calculations.inputs import events, frames
 from calculations.inputs.frames import PARTITION
 from calculations.inputs.models import Authorship, DatasetVersion, Original, Slice, SliceProfile
 from calculations.inputs.plans import Plan
+from calculations.inputs.progress import Progress, unwatched
 from calculations.inputs.resources import RowResource
 from calculations.inputs.storage import digest_of, seal_of
 from portal.audit.services import record
@@ -35,7 +34,7 @@ class Staged:
     profiles: Mapping[str, Any]
 
 
-def stage(plan: Plan, progress: Callable[[float], None] = lambda fraction: None) -> Staged:
+def stage(plan: Plan, progress: Progress = unwatched) -> Staged:
     dataset, after = plan.dataset, plan.change.after
     before_holders, after_holders = _holders(plan.change.held), _holders(after)
     slices = {}
@@ -50,6 +49,7 @@ def stage(plan: Plan, progress: Callable[[float], None] = lambda fraction: None)
             partition=partition,
             contributors=sorted(holders),
             row_count=0,
+            hours_lacking=plan.hours_lacking.get(partition, 0),
             digest=digest_of([]),
         )
     if not after.is_empty():
@@ -64,9 +64,7 @@ def _holders(frame: pl.DataFrame) -> dict[str, set[int]]:
     return found
 
 
-def _write_rows(
-    dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Callable[[float], None]
-) -> None:
+def _write_rows(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Progress) -> None:
     resource = RowResource(dataset)
     frame = frame.sort(PARTITION, maintain_order=True)
     contents = resource.contents(frame)
@@ -78,19 +76,14 @@ def _write_rows(
         start += count
 
 
-def _write_parquet(
-    dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Callable[[float], None]
-) -> None:
+def _write_parquet(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Progress) -> None:
     for done, (partition, piece) in enumerate(slices.items()):
         rows = frame.filter(pl.col(PARTITION) == partition).drop(PARTITION)
         if rows.is_empty():
             continue
         piece.parquet = store(name=f"{dataset.name}-{partition}.parquet", content=frames.parquet(rows))
         piece.row_count, piece.digest = len(rows), piece.parquet.sha256
-        if dataset.column(dataset.partition).kind == Kind.TIME:
-            hours = rows[dataset.partition].unique().dt.truncate("1h").n_unique()
-            piece.hours_lacking = len(hours_of(Month.parse(partition))) - hours
-        progress(done / len(slices))
+        progress(done / len(slices), f"Saving {dataset.title.lower()}…")
 
 
 def commit(

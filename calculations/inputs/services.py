@@ -7,6 +7,7 @@ from django.db import transaction
 
 from calculations.engine.datasets import Dataset
 from calculations.inputs import frames, merging
+from calculations.inputs.answers import to_keep
 from calculations.inputs.models import DatasetVersion, Mode, Slice
 from calculations.inputs.plans import Plan, plan_import
 from calculations.inputs.saving import commit, stage
@@ -42,7 +43,7 @@ def import_files(
     sources = list({source.content: source for source in sources}.values())
     reading = read_dataset(dataset, sources, options=options)
     incoming = frames.frame_of(reading.table)
-    answers = {key: {"question": key, "answer": answer, "label": answer} for key, answer in options.answers.items()}
+    answers = to_keep(options.answers, [])
     while (plan := plan_import(utility, dataset, incoming, mode)).change.partitions:
         files = [store(name=source.name, content=source.content) for source in sources]
         staged = stage(plan)

@@ -75,6 +75,8 @@ TEMPLATES = [
 FORM_RENDERER = "portal.ui.forms.Renderer"
 # An approval page may tick many changes at once, and a typed dataset has a field for each cell.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+# NYISO publishes a file a day, for prices and for load.
+DATA_UPLOAD_MAX_NUMBER_FILES = 800
 
 # Static files are served from the installed packages, so there is no collectstatic step.
 STATIC_URL = "/static/"

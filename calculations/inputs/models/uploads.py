@@ -26,6 +26,8 @@ class Upload(models.Model):
     authors = models.ManyToManyField(User, related_name="+", help_text="Everyone who has had a hand in it.")
     created_at = models.DateTimeField(default=clock.now)
     key = models.CharField(max_length=200, blank=True, help_text="Makes a repeated request harmless.")
+    request_digest = models.CharField(max_length=64)
+    dataset = models.CharField(max_length=100, blank=True, help_text="Empty if each file's dataset is to be found.")
     return_to = models.TextField(blank=True)
 
     files = models.ManyToManyField(StoredFile, related_name="+")
@@ -49,6 +51,20 @@ class Upload(models.Model):
     def working(self) -> bool:
         return self.state in (Upload.State.READING, Upload.State.SAVING)
 
+    @property
+    def closed(self) -> bool:
+        return self.state in (Upload.State.SAVED, Upload.State.DISCARDED)
+
+    @property
+    def ready(self) -> bool:
+        """Whether it can be confirmed as it stands."""
+        parts = self.parts.all()
+        return self.state == Upload.State.REVIEW and not self.unplaced and bool(parts) and all(p.ready for p in parts)
+
+    def files_of(self, dataset: str) -> list[StoredFile]:
+        files = (file for file in self.files.all() if self.placed.get(str(file.pk)) == dataset)
+        return sorted(files, key=lambda file: file.pk)
+
 
 class Part(models.Model):
     """The files of an upload that belong to one dataset, and what reading them gave."""
@@ -58,7 +74,7 @@ class Part(models.Model):
     answers = models.JSONField(default=dict, help_text="By question id. None sets a remembered answer aside.")
     mode = models.CharField(max_length=10, choices=Mode, blank=True)
 
-    file_ids = models.JSONField(default=list)
+    read_with = models.CharField(max_length=64, blank=True, help_text="A digest of the files and options last read.")
     answers_used = models.JSONField(default=dict)
     problems = models.JSONField(default=list)
     questions = models.JSONField(default=list)
@@ -77,6 +93,14 @@ class Part(models.Model):
     @property
     def declaration(self) -> Dataset:
         return mechanisms.datasets()[self.dataset]
+
+    @property
+    def needs_mode(self) -> bool:
+        return bool(self.preview.get("overlap")) and not self.mode
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.preview) and not self.needs_mode
 
 
 class SavedAnswers(models.Model):

@@ -15,14 +15,9 @@ from calculations.inputs.selectors import current_slices, load_tables, need_stat
 from calculations.inputs.services import remove_rows
 from calculations.reading import Unreadable
 from portal.refusal import Refusal
+from tests.calculations.inputs.files import COSTS, SALES, prices
 
-COSTS = "month,item,amount\n"
-SALES = "month,group,full_service_kwh,billed_kwh\n"
 JAN, FEB = Month(2025, 1), Month(2025, 2)
-
-
-def prices(zone, day, price, month="2025-01"):
-    return "time,zone,lbmp\n" + "".join(f"{month}-{day:02d} {hour:02d}:00,{zone},{price}\n" for hour in range(24))
 
 
 def test_every_digit_comes_back_with_its_origin(enter, slices):

@@ -1,0 +1,26 @@
+from calculations.inputs.confirming import save_upload
+from calculations.inputs.previewing import preview_upload
+from calculations.inputs.progress import Progress
+from calculations.inputs.uploads import READ, SAVE
+from portal.jobs import Job, handler, report_progress
+
+_PERCENT_A_STEP = 5
+
+
+@handler(READ)
+def read(job: Job, upload: int, revision: int) -> None:
+    preview_upload(upload_id=upload, revision=revision, progress=_progress_of(job))
+
+
+@handler(SAVE)
+def save(job: Job, upload: int, revision: int) -> None:
+    save_upload(upload_id=upload, revision=revision, progress=_progress_of(job))
+
+
+def _progress_of(job: Job) -> Progress:
+    def report(fraction: float, text: str) -> None:
+        # Each report is a write to the database.
+        if fraction * 100 >= job.percent + _PERCENT_A_STEP or not job.progress_text:
+            report_progress(job, int(fraction * 100), text)
+
+    return report

@@ -1,0 +1,7 @@
+from portal.ui.navigation import NavEntry
+from portal.utilities.access import PREPARERS
+
+ENTRIES = [
+    NavEntry("Upload files", "inputs:drop", group="Data", order=10, roles=PREPARERS),
+    NavEntry("Datasets", "inputs:list", group="Data", order=20),
+]

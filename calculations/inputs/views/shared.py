@@ -1,0 +1,39 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from calculations.engine.datasets import Dataset
+from calculations.inputs.catalog import datasets_of
+from calculations.inputs.models import Upload
+from portal.jobs.execution import attempt
+from portal.utilities.access import UtilityRequest
+
+SMALL_UPLOAD_BYTES = 512 * 1024
+
+
+def dataset_or_404(request: UtilityRequest, name: str) -> Dataset:
+    if dataset := datasets_of(request.utility).get(name):
+        return dataset
+    raise Http404
+
+
+def query(request: UtilityRequest, name: str) -> str:
+    """A query parameter. One that no database could hold matches nothing, like any other stray value."""
+    return request.GET.get(name, "").replace("\0", "\ufffd")
+
+
+def whole_number(text: str) -> int | None:
+    return int(text) if text.isdecimal() and len(text) < 16 else None
+
+
+def return_address(request: UtilityRequest) -> str:
+    address = query(request, "next")
+    return address if address.startswith("/") and url_has_allowed_host_and_scheme(address, None) else ""
+
+
+def onward(upload: Upload, *, then_return: bool = False) -> HttpResponse:
+    """To the upload's page. A small upload's job is done here and now, unless a worker has already taken it."""
+    if upload.working and upload.job_id and sum(file.size for file in upload.files.all()) <= SMALL_UPLOAD_BYTES:
+        attempt(upload.job_id)
+    return redirect(reverse("inputs:review", args=[upload.utility.slug, upload.pk]) + "?confirmed" * then_return)
