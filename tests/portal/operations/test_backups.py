@@ -19,6 +19,8 @@ from portal.operations.backups.writing import write_backup
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 from tests.processes import ON_POSTGRES
+from tests.tariff_setup import set_up_mechanism
+from tests.workflow import Office
 
 AWKWARD_MOMENT = datetime(2024, 11, 3, 5, 30, 0, 123456, tzinfo=UTC)
 
@@ -31,6 +33,13 @@ def history(utility, staff):
         )
         Job.objects.create(kind="old", utility=utility, title="Old", state="done", arguments={"list": [1, None, "x"]})
         return store(name="costs.csv", content=os.urandom(200_000))
+
+
+@pytest.fixture
+def filed(utility, staff, supervisor):
+    parameters = {"base_cost_input": "0.02", "factor_of_adjustment": "1.05", "winter_months": "none"}
+    set_up_mechanism(utility, "ppac", parameters, classes={"1": "Residential"})
+    return Office(utility, staff, supervisor).file_ppac("2025-07")
 
 
 def contents(path):
@@ -47,7 +56,7 @@ def rewritten(path, member, change):
     return path.with_name("changed.zip")
 
 
-def test_a_backup_of_a_running_portal_comes_back_whole_on_either_database(live, history, new_portal):
+def test_a_backup_of_a_running_portal_comes_back_whole_on_either_database(live, history, filed, new_portal):
     live.start()
     first = live.folder / "first.zip"
     with transaction.atomic():

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import socket
 import stat
@@ -37,6 +38,7 @@ def test_a_first_start_in_a_relative_folder(new_portal):
     visitor = portal.visit()
     assert visitor.get("/healthz").status == 200
     assert wait_for(lambda: visitor.get("/readyz").json()["ready"])
+    assert visitor.get(re.search(r"/first-run/\S+", portal.output())[0]).status in (200, 302)
     wait_for(lambda: "job done" in (portal.folder / "relative.log").read_text())
 
     folder = portal.folder / AWKWARD_NAME

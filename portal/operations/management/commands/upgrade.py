@@ -1,8 +1,11 @@
 from typing import Any
 
+from django.conf import settings
+
 from portal.operations import purpose
 from portal.operations.commands import OperatorCommand
 from portal.operations.upgrading import upgrade
+from portal.utilities.first_run import first_run_lines
 
 
 class Command(OperatorCommand):
@@ -10,4 +13,4 @@ class Command(OperatorCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         upgrade(purpose.Purpose.REAL)
-        self.stdout.write("The database is up to date.")
+        self.stdout.write("\n".join(["The database is up to date.", *first_run_lines(settings.BASE_URL)]))

@@ -1,8 +1,11 @@
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import CommandError
+from django.core.management.base import CommandError, CommandParser
 
+from portal.audit.selectors import ChainHead
+from portal.audit.verification import differences_from_head
 from portal.operations.commands import OperatorCommand
 from portal.operations.schema import require_current_schema
 from portal.operations.verifying import run_checks
@@ -11,11 +14,18 @@ from portal.operations.verifying import run_checks
 class Command(OperatorCommand):
     help = "Check the audit chain and every stored file, replay every approved run, and name whatever differs."
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        about = "a chain head kept outside the portal, through which the record must still pass; may be repeated"
+        parser.add_argument("--head", action="append", default=[], metavar="TEXT", help=about)
+
+    def handle(self, *args: Any, head: list[str], **options: Any) -> None:
+        heads = [ChainHead.parse(text) for text in head]
         require_current_schema()
         self.stdout.write(f"Verifying {settings.DATA_DIR}")
         differences = 0
-        for title, findings in run_checks():
+        against_heads = ((f"Head {kept.slug}:{kept.sequence}", list(differences_from_head(kept))) for kept in heads)
+        for title, findings in chain(run_checks(), against_heads):
             self.stdout.write(f"{title}: {'DIFFERS' if findings else 'ok'}")
             for finding in findings:
                 self.stdout.write(f"  {finding}")
