@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 
 from filings.api.formats import CsvRenderer, TableRenderer, XlsxRenderer
 from filings.api.limits import TokenLimit
-from filings.api.queries import PAGE_SIZE, Query, read_query
+from filings.api.queries import PAGE_SIZE, Body, Query, read_query
 from portal.tokens.models import Scope
 from portal.utilities.access import token_scope
 from portal.utilities.models import User, Utility
@@ -45,7 +45,13 @@ class UtilityView(APIView):
         super().initial(request, *args, **kwargs)
         self.utility: Utility = request.utility
         self.actor: User = request.token.issued_by
+        self.reads_customer_data = Scope.CUSTOMER_DATA in request.token.scopes
         self.asked = read_query(self.query, request.query_params)
+
+    def body(self, shape: type[Body]) -> Json:
+        body = shape(data=self.request.data)
+        body.is_valid(raise_exception=True)
+        return body.validated_data
 
     @cached_property
     def root_url(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from math import ceil
 from typing import Any
 
@@ -41,6 +42,15 @@ def as_problem(exception: Exception, context: Mapping[str, Any]) -> HttpResponse
     if wait := getattr(exception, "wait", None):
         response["Retry-After"] = ceil(wait)
     return response
+
+
+@contextmanager
+def refusals_about(field: str) -> Iterator[None]:
+    """A refusal in this block is the fault of that field, and not of how things stand."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise exceptions.ValidationError({field: str(refusal)}) from None
 
 
 def _invalid(detail: object) -> HttpResponse:

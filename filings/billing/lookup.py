@@ -35,7 +35,8 @@ class Search:
         """A rate that sets no zone applies in every zone, and likewise for voltage."""
         usage = rate["usage"]
         return (
-            (not self.service_class or among(self.service_class, [*rate["service_classes"], *usage["oasc_classes"]]))
+            self.mechanism in ("", rate["mechanism"])
+            and (not self.service_class or among(self.service_class, [*rate["service_classes"], *usage["oasc_classes"]]))
             and (not self.zone or not usage["zone"] or among(self.zone, [usage["zone"]]))
             and (not self.voltage or not usage["voltage"] or among(self.voltage, [usage["voltage"]]))
         )
@@ -65,7 +66,7 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
     ]
     if position is None:
         # The usual look-up fits in one query, which then also tells what is missing.
-        rows = list(selectors.rate_rows(_rates(utility, search)[:BATCH]))
+        rows = _first_batch(utility, search)
         rates = [row for row in rows if search.matches(row)]
         if len(rows) < BATCH and (limit is None or len(rates) <= limit):
             _check_places(search, [row["usage"] for row in rows])
@@ -73,6 +74,12 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
             return Found(rates, *_without_rates(mechanisms, spans, search), None)
         position = Position(0, selectors.newest_rate_id(utility))
     return _page(_rates(utility, search, position.newest), search, mechanisms, limit, position)
+
+
+def _first_batch(utility: Utility, search: Search) -> list[RateRow]:
+    if search.known_at:
+        return list(selectors.rate_rows(_rates(utility, search)[:BATCH]))
+    return selectors.rows_standing_now(utility, search.first, search.last or date.max, BATCH)
 
 
 def _rates(utility: Utility, search: Search, newest: int | None = None) -> RateQuerySet:

@@ -1,8 +1,10 @@
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
+from django.db import connection
 from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from calculations.engine.publication import Usage
@@ -35,9 +37,32 @@ def standing_rates(
 def rate_rows(rates: QuerySet[PublishedRate], *more_fields: str) -> Iterator[RateRow]:
     """Plain rows in the order of their ids, each with its `statement`. Model instances would cost far more."""
     fields = ("id", *RATE_FIELDS, *more_fields)
-    for *values, pk, series, number in rates.values_list(
-        *fields, "statement", "statement__series", "statement__number"
-    ):
+    return _as_rows(fields, rates.values_list(*fields, "statement", "statement__series", "statement__number"))
+
+
+_STANDING_NOW = f"""
+    SELECT rate.id, {", ".join(f'rate."{field}"' for field in RATE_FIELDS)},
+        rate.statement_id, filed.series, filed.number
+    FROM {PublishedRate._meta.db_table} rate
+    JOIN {Statement._meta.db_table} filed ON filed.filing_id = rate.statement_id
+    WHERE rate.utility_id = %s AND rate.effective_to >= %s AND rate.effective_from <= %s AND NOT rate.void
+        AND NOT EXISTS (SELECT 1 FROM {PublishedRate._meta.db_table} later WHERE later.replaces_id = rate.id)
+    ORDER BY rate.id LIMIT %s
+"""
+
+
+def rows_standing_now(utility: Utility, first: date, last: date, limit: int) -> list[RateRow]:
+    """`rate_rows(standing_rates(...))` for the commonest request, where building the SQL cost more than running it."""
+    with connection.cursor() as cursor:
+        cursor.execute(_STANDING_NOW, [utility.pk, first, last, limit])
+        rows = list(_as_rows(("id", *RATE_FIELDS), cursor.fetchall()))
+    for row in rows:
+        row["service_classes"], row["usage"] = json.loads(row["service_classes"]), json.loads(row["usage"])
+    return rows
+
+
+def _as_rows(fields: Sequence[str], records: Iterable[Sequence[Any]]) -> Iterator[RateRow]:
+    for *values, pk, series, number in records:
         yield dict(zip(fields, values, strict=True), statement=statement_ref(pk, series, number))
 
 

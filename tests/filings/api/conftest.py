@@ -14,6 +14,12 @@ class Api:
     def get(self, address, parameters=None, **headers):
         return self.client.get(address if "//" in address else ROOT + address, parameters, headers=headers)
 
+    def post(self, address, body=None, key=None):
+        """A body with a `file` is sent as a form, and any other as JSON."""
+        options = {} if body and "file" in body else {"content_type": "application/json"}
+        headers = {"Idempotency-Key": key} if key else {}
+        return self.client.post(address if "//" in address else ROOT + address, body, headers=headers, **options)
+
     def json(self, address, **parameters):
         response = self.get(address, {name.rstrip("_"): value for name, value in parameters.items()} or None)
         assert response.status_code == 200, response.content
@@ -33,6 +39,12 @@ class Api:
 @pytest.fixture
 def api(token_client):
     return Api(token_client("rates"))
+
+
+@pytest.fixture
+def job(token_client):
+    """A nightly job's client."""
+    return Api(token_client("upload"))
 
 
 @pytest.fixture
