@@ -36,7 +36,9 @@ class Search:
         usage = rate["usage"]
         return (
             self.mechanism in ("", rate["mechanism"])
-            and (not self.service_class or among(self.service_class, [*rate["service_classes"], *usage["oasc_classes"]]))
+            and (
+                not self.service_class or among(self.service_class, [*rate["service_classes"], *usage["oasc_classes"]])
+            )
             and (not self.zone or not usage["zone"] or among(self.zone, [usage["zone"]]))
             and (not self.voltage or not usage["voltage"] or among(self.voltage, [usage["voltage"]]))
         )

@@ -138,12 +138,10 @@ def _terms_of(
     if mechanism.filing.routine or not mechanism.filing.filed:
         resolution.missing += gaps(mechanism, {_days(rate) for rate in rates}, first, last)
     in_force = [rate for rate in rates if _overlap(rate, first, last)]
-    if not in_force:
-        return []
-    paid, reason = paid_by(bill, in_force)
-    if not paid:
+    paid, reason = paid_by(bill, in_force) if in_force else ([], "")
+    if reason:
         resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, reason))
-    if mechanism.filing.billed_by == "days" and any(_changes_within(rate, bill) for rate in paid):
+    elif mechanism.filing.billed_by == "days" and any(_changes_within(rate, bill) for rate in rates):
         assumed = f"The billing period spans a change in {mechanism.title}. {proration.label}."
         resolution.assumptions.append(assumed)
     of_days = (last - first).days + 1
@@ -170,7 +168,7 @@ def _overlap(rate: FiledRate, first: date, last: date) -> int:
 
 
 def _changes_within(rate: FiledRate, bill: BillContext) -> bool:
-    return rate.effective_from > bill.start or rate.effective_to < bill.end
+    return bill.start < rate.effective_from <= bill.end or bill.start <= rate.effective_to < bill.end
 
 
 def metered_field(usage: Usage) -> str:

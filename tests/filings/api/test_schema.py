@@ -1,4 +1,5 @@
 import schemathesis
+from calculations.inputs.uploads import start_upload
 from drf_spectacular.validation import validate_schema
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -10,7 +11,6 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from calculations.inputs.uploads import start_upload
 from calculations.reading import Source
 from portal.jobs import run_pending
 from portal.tokens.services import issue_token

@@ -50,7 +50,7 @@ def test_a_job_feeds_the_portal_but_its_issuer_cannot_approve(ppac, job, token_c
 
     with clock.set_to(date(2025, 5, 20)):
         filing = ppac.submit(ppac.utility.filings.get())
-        with pytest.raises(Refusal, match="(?i)second person|another supervisor|someone else"):
+        with pytest.raises(Refusal, match="You ran this calculation"):
             ppac.approve(filing)
 
 
