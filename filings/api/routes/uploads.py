@@ -1,7 +1,5 @@
 from typing import Any
 
-from calculations.inputs.catalog import dataset_named
-from calculations.inputs.status import upload_status
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
@@ -13,8 +11,10 @@ from rest_framework.response import Response
 
 from calculations import mechanisms
 from calculations.inputs import uploads
+from calculations.inputs.catalog import dataset_named
 from calculations.inputs.models import Upload
 from calculations.inputs.services import LEDGER_MODES
+from calculations.inputs.status import upload_status
 from filings.api import idempotency, shapes
 from filings.api.base import UtilityView
 from filings.api.problems import refusals_about

@@ -1,5 +1,4 @@
 import schemathesis
-from calculations.inputs.uploads import start_upload
 from drf_spectacular.validation import validate_schema
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -11,6 +10,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from calculations.inputs.uploads import start_upload
 from calculations.reading import Source
 from portal.jobs import run_pending
 from portal.tokens.services import issue_token
