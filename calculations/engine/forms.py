@@ -80,6 +80,11 @@ def _month_numbers(text: str) -> tuple[int, ...]:
     return tuple(sorted({whole(1, 12).parse(word) for word in _codes(text)}))
 
 
+def _month(text: str) -> Month:
+    # A spreadsheet turns 2025-05 into the first day of that month.
+    return Month.parse(re.sub(r"(?<=^\d{4}-\d\d)-01$", "", text))
+
+
 def _date(text: str) -> date:
     try:
         return date.fromisoformat(text)
@@ -93,6 +98,6 @@ FRACTION = number(lambda value: 0 <= value < 1, "a fraction from 0 up to 1, such
 CODE = Form("a name", _code)
 CODES = Form("names with spaces between, or none", _codes)
 MONTH_NUMBERS = Form("month numbers with spaces between, or none", _month_numbers)
-MONTH = Form("a month like 2025-05", Month.parse)
+MONTH = Form("a month like 2025-05", _month)
 DATE = Form("a date like 2025-01-31", _date)
 HOLIDAYS = Form("holiday names or dates with spaces between, or none", parse_holidays)

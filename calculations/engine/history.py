@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Protocol
 
 from calculations.engine.case import Case
 from calculations.engine.months import Month
 from calculations.engine.publication import Term
-from calculations.engine.tables import Origin
+from calculations.engine.tables import Origin, Row, cell_text
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Filed:
     term: Term
     origin: Origin
     case: Callable[[], Case]
+
+    def values(self, name: str) -> dict[str, Decimal]:
+        """One figure as it was filed, by key."""
+        return {key: Decimal(value) for (figure, key), value in self.figures.items() if figure == name}
 
 
 class History(Protocol):
@@ -33,3 +38,13 @@ class NoHistory:
 
 def filed_for(history: History, mechanism: str, period: Month) -> Filed | None:
     return next((filed for filed in reversed(history.filed(mechanism)) if filed.period == period), None)
+
+
+def overruled(dataset: str, entered: Row, column: str, carried: object, origin: Origin) -> list[str]:
+    """A warning if staff entered something other than what is carried in its place."""
+    if entered[column] is None or entered[column] == carried:
+        return []
+    return [
+        f"{dataset} gives {column} as {cell_text(entered[column])} ({entered.origin}), "
+        f"but {cell_text(carried)} is used, from {origin}."
+    ]

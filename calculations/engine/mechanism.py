@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from calculations.engine.case import Case
@@ -13,6 +13,7 @@ from calculations.engine.figures import Figure, FigureKind, HourlyFigure, Result
 from calculations.engine.history import History
 from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
+from calculations.engine.progress import Progress
 from calculations.engine.publication import NOTICE_DAYS, FilingType, Publication, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
 
@@ -31,6 +32,16 @@ class Preset:
 
     parameters: Sequence[ParameterRow] = ()
     service_classes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """A running account between filings. Its case is built with these `needs` and `carry`: see `Mechanism.tracking`."""
+
+    title: str
+    needs: Callable[[Month, Parameters], Sequence[Need]]
+    carry: Callable[[Case, History], Case]
+    report: Callable[[Case], Progress]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +63,8 @@ class Mechanism:
     months: Sequence[int] = range(1, 13)  # those that can be its period
     requires: Sequence[str] = ()  # mechanisms that a utility must also use
     preset: Preset = Preset()
+    first_period: Month | None = None
+    tracker: Tracker | None = None
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -67,6 +80,13 @@ class Mechanism:
         if period.number not in self.months:
             allowed = " or ".join(MONTH_NAMES[number - 1] for number in self.months)
             raise CaseRefusal(f"The period of {self.name} must be {allowed}; {period} is not.")
+        if self.first_period and period < self.first_period:
+            raise CaseRefusal(f"The period of {self.name} must be {self.first_period} or later; {period} is not.")
+
+    def tracking(self) -> Mechanism:
+        """Stands in for this mechanism while the case for its tracker is built."""
+        assert self.tracker
+        return replace(self, needs=self.tracker.needs, carry=self.tracker.carry)
 
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""

@@ -44,6 +44,14 @@ def plain(value: Decimal) -> str:
     return format(value if value else value.copy_abs(), "f")
 
 
+def as_decimal(value: Fraction) -> Decimal:
+    """A sum or product of decimals as a decimal again, with every digit and at least the cents."""
+    for places in range(2, value.denominator.bit_length() + 3):
+        if 10**places % value.denominator == 0:
+            return Decimal(fixed(value, places))
+    raise ValueError(f"{value} has no exact decimal form.")
+
+
 def readable(value: Exact, *, least_places: int = 0, most_places: int = 10) -> str:
     """For explanations: every digit if they end soon, else the first ones and an ellipsis."""
     ratio = exact(value)

@@ -49,6 +49,7 @@ class Parameter(Generic[T]):
     optional: bool = False  # no default, yet the mechanism can do without it
     assumed: Assumption | None = None
     to_publish: bool = False
+    per_run: bool = False  # given to one run, never kept among the utility's dated values
 
     def label(self, key: str = "") -> str:
         return f"{self.name}[{key}]" if key else self.name

@@ -12,8 +12,10 @@ from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.figures import Figure
 from calculations.engine.months import Month
+from calculations.engine.numbers import Exact, fixed
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.refusals import CaseRefusal
+from calculations.engine.units import DOLLARS
 from portal.codes import code_key
 
 NOTICE_DAYS = Parameter(
@@ -94,6 +96,10 @@ class Fact(NamedTuple):
     label: str
     value: str
     unit: str = ""
+
+
+def dollars(label: str, amount: Exact) -> Fact:
+    return Fact(label, fixed(amount, 2, grouped=True), DOLLARS)
 
 
 class Publication(NamedTuple):

@@ -58,6 +58,10 @@ class Rows:
             return replace(self, rows=rows, months=(value,))
         return replace(self, rows=rows, criteria={**self.criteria, column: str(value)})
 
+    def one(self, row: Row, *columns: str) -> Rows:
+        """One of these rows, named by its own values in `columns`."""
+        return Rows(self.dataset, [row], criteria={column: str(row[column]) for column in columns})
+
     def required(self) -> Rows:
         if not self.rows:
             raise self.refusal(f"has no row for {self.scope}." if self.scope else "has no rows.")

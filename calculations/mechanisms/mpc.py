@@ -13,9 +13,8 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.hours import hours_of
 from calculations.engine.mechanism import Mechanism, Need, Preset
 from calculations.engine.months import Month
-from calculations.engine.numbers import fixed
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters, natural_order
-from calculations.engine.publication import Fact, Publication, Rate, Usage
+from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
 from calculations.engine.units import DOLLARS, PER_KWH, PER_MWH, RATIO
@@ -168,8 +167,7 @@ def publish(result: Result) -> Publication:
         Fact(TOTAL_COST, shown(result.step(TOTAL_COST)), DOLLARS),
     ]
     for group in groups:
-        allocated = fixed(result.figure(ALLOCATED_COST, group).step.value, 2, grouped=True)
-        facts.append(Fact(f"Cost allocated to group {group}", allocated, DOLLARS))
+        facts.append(dollars(f"Cost allocated to group {group}", result.figure(ALLOCATED_COST, group).step.value))
         facts.append(Fact(f"Average cost, group {group}", result.figure(MPC, group).text, PER_KWH))
     return Publication(rates, facts)
 

@@ -7,10 +7,11 @@ from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameter, Parameters
+from calculations.engine.parameters import Parameter, Parameters, natural_order
 from calculations.engine.publication import FilingType, Term, all_classes, known_classes
 from calculations.engine.refusals import CaseRefusal
-from calculations.engine.units import KWH
+from calculations.engine.rows import Rows
+from calculations.engine.units import KWH, RATIO
 from portal.codes import code_key
 
 LEAF_105 = Leaf(
@@ -52,6 +53,9 @@ EFFECTIVE_BATCH = Parameter(
     ),
     to_publish=True,
 )
+BAD_DEBT_RATE = Parameter(
+    "bad_debt_rate", "Allowance for bad debts", forms.FRACTION, "The share that is added to costs.", RATIO
+)
 MPC_GROUP = Parameter(
     "mpc_group",
     "MPC Group of a service class",
@@ -60,6 +64,12 @@ MPC_GROUP = Parameter(
     key="service_class",
     to_publish=True,
 )
+
+
+def groups_of(sales: Rows) -> list[str]:
+    """The groups that a forecast names, each once however it is spelled."""
+    spellings = sorted({row["group"] for row in sales}, reverse=True)
+    return sorted({code_key(group): group for group in spellings}.values(), key=natural_order)
 
 
 def cost_month(period: Month, parameters: Parameters) -> Month:

@@ -1,0 +1,233 @@
+"""The yearly REC/ZEC/ACP component of the Market Price Charge."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from fractions import Fraction
+
+from calculations.engine.case import Case
+from calculations.engine.citations import Assumption
+from calculations.engine.datasets import Column, Dataset, Kind, month_column
+from calculations.engine.explanation import shown
+from calculations.engine.expressions import Constant, Expr, step, total
+from calculations.engine.figures import Figure, FigureKind, Result
+from calculations.engine.history import Filed, History, filed_for, overruled
+from calculations.engine.mechanism import Mechanism, Need
+from calculations.engine.months import Month, months_text
+from calculations.engine.numbers import as_decimal
+from calculations.engine.parameters import Parameters
+from calculations.engine.publication import Fact, Publication, Rate, Term, Usage, all_classes, dollars
+from calculations.engine.refusals import CaseRefusal
+from calculations.engine.tables import Row, Table
+from calculations.engine.units import DOLLARS, KWH, PER_KWH
+from calculations.mechanisms.common import leaf_105
+from calculations.mechanisms.common.leaf_105 import BAD_DEBT_RATE, LEAF_105, MPC_LINE, SALES_FORECAST
+
+CLAUSE = LEAF_105.clause("REC/ZEC/ACP component")
+APRIL_BATCH = 8
+YEAR_COST, YEAR_SALES = "Coming year's costs with bad debts", "Estimated billed sales"
+
+CARRY_OVER = Assumption(
+    "clean-energy-carry-over",
+    "The reconciliation includes last April's, and the error in last year's forecast month. "
+    "Without them a shortfall would be collected, refunded and collected again.",
+)
+
+COSTS = Dataset(
+    "clean_energy_costs",
+    "REC, ZEC and ACP costs",
+    "The coming year's expected purchases, one row an item.",
+    (
+        month_column("The April in which the year begins."),
+        Column("program", Kind.CHOICE, "What is bought.", example="ZEC", choices=("REC", "ZEC", "ACP")),
+        Column("amount", Kind.NUMBER, "The cost for the whole year.", example="8900000.00", unit=DOLLARS),
+    ),
+)
+RECOVERIES = Dataset(
+    "clean_energy_recoveries",
+    "REC/ZEC/ACP recoveries",
+    "Each month's cost and what was billed for it, April to March. There are none in the first year.",
+    (
+        month_column("The month of the cost and the billing."),
+        Column("cost", Kind.NUMBER, "Before the allowance for bad debts.", example="790000.00", unit=DOLLARS),
+        Column("recovered", Kind.NUMBER, "Billed through this component.", example="785000.00", unit=DOLLARS),
+        Column("basis", Kind.CHOICE, "Only March may be a forecast.", "actual", choices=("actual", "forecast")),
+    ),
+    key=("month",),
+)
+CARRYOVER = Dataset(
+    "clean_energy_carryover",
+    "REC/ZEC/ACP carry-over",
+    "What last April's statement left over. Enter it only if that statement was not filed here.",
+    (
+        month_column("The April in which the new rate begins."),
+        Column("prior_reconciliation", Kind.NUMBER, "Last April's filed reconciliation.", "-150000.00", DOLLARS),
+        Column(
+            "forecast_true_up", Kind.NUMBER, "Its forecast month's actual shortfall less the forecast.", "0", DOLLARS
+        ),
+    ),
+    key=("month",),
+)
+
+RECONCILIATION = FigureKind(
+    "reconciliation",
+    "Reconciliation",
+    DOLLARS,
+    "Σ over the past twelve months of (cost × (1 + that month's bad debt rate) − recovered), plus the carry-over.",
+    CLAUSE,
+)
+COMPONENT = FigureKind(
+    "clean_energy",
+    "REC/ZEC/ACP component",
+    PER_KWH,
+    "(the coming year's costs × (1 + bad debt rate) + reconciliation) ÷ its billed kWh.",
+    CLAUSE,
+)
+
+
+def past_year(period: Month) -> tuple[Month, ...]:
+    return (period - 12).through(period - 1)
+
+
+def coming_year(period: Month) -> tuple[Month, ...]:
+    return period.through(period + 11)
+
+
+def needs(period: Month, parameters: Parameters) -> list[Need]:
+    return [
+        Need(COSTS, [period]),
+        Need(SALES_FORECAST, coming_year(period)),
+        Need(RECOVERIES, [period - 13, *past_year(period)], optional=True),
+        Need(CARRYOVER, [period], optional=True),
+    ]
+
+
+def compute(case: Case) -> Iterator[Figure]:
+    costs = case.rows(COSTS, case.period).sum("amount") * (1 + case[BAD_DEBT_RATE])
+    balance = reconciliation(case)
+    yield RECONCILIATION.of(balance, 2)
+    yield COMPONENT.of((step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE) + balance) / billed_sales(case), 5)
+
+
+def billed_sales(case: Case) -> Expr:
+    sales = case.rows(SALES_FORECAST, *coming_year(case.period))
+    for group in leaf_105.groups_of(sales):
+        if missing := set(sales.months) - {row["month"] for row in sales.where(group=group)}:
+            raise sales.refusal(f"has no row for the group {group} in {months_text(missing)}.")
+    return step(YEAR_SALES, sales.sum("billed_kwh"), unit=KWH, cite=CLAUSE)
+
+
+def reconciliation(case: Case) -> Expr:
+    months, carried = past_year(case.period), case.find(CARRYOVER, case.period)
+    if not case.find(RECOVERIES, *months):
+        unused = " The row in clean_energy_carryover is not used." if carried else ""
+        case.warn(
+            f"clean_energy_recoveries has no rows for {months_text(months)}, so the reconciliation is zero, "
+            f"as in a first year.{unused}"
+        )
+        return Constant(0, "Nothing to reconcile", DOLLARS)
+    recoveries = case.rows(RECOVERIES, *months)
+    if early := [row["month"] for row in recoveries if row["basis"] == "forecast" and row["month"] != months[-1]]:
+        raise recoveries.refusal(
+            f"has a forecast for {months_text(early)}. {months_text(months[:-1])} must be actual; "
+            f"only {months[-1]} may be a forecast."
+        )
+    if not carried:
+        raise carried.refusal(
+            f"has no row for {case.period}. Where there are recoveries, enter last April's filed reconciliation "
+            "and the true-up of its forecast month, even if they are 0."
+        )
+    if carried.only().carried:
+        case.find(RECOVERIES, case.period - 13)  # the true-up came from this row, so the run relies on it
+    left_over = carried.cell("prior_reconciliation") + carried.cell("forecast_true_up")
+    amount = total(shortfall(case, month) for month in months) + step(
+        "Carried over from last April", left_over, unit=DOLLARS, cite=CLAUSE, assumed=CARRY_OVER
+    )
+    return step("Reconciliation before rounding", amount, unit=DOLLARS, cite=CLAUSE)
+
+
+def shortfall(case: Case, month: Month) -> Expr:
+    own = case.rows(RECOVERIES, month)
+    formula = own.cell("cost") * (1 + case.parameters.number(BAD_DEBT_RATE, month=month)) - own.cell("recovered")
+    return step(f"Under-recovery, {month} ({own.only()['basis']})", formula, unit=DOLLARS, cite=CLAUSE)
+
+
+def carry(case: Case, history: History) -> Case:
+    filed = filed_for(history, MECHANISM.name, case.period - 12)
+    if filed is None:
+        skipped = any(earlier.period < case.period for earlier in history.filed(MECHANISM.name))
+        note = (
+            f"No REC/ZEC/ACP component is on file for {(case.period - 12).label}, though earlier ones are. "
+            "The carry-over is as entered: make sure that it holds all that was owed."
+        )
+        return case.replacing(notes=[note] if skipped else [])
+    if not case.find(RECOVERIES, *past_year(case.period)):
+        raise CaseRefusal(
+            f"clean_energy_recoveries has no rows for {months_text(past_year(case.period))}. "
+            f"{filed.origin} set a rate for those months, which must now be reconciled.",
+            dataset=RECOVERIES.name,
+        )
+    values = {
+        "prior_reconciliation": filed.values(RECONCILIATION.name)[""],
+        "forecast_true_up": as_decimal(true_up(case, filed)),
+    }
+    origins = {
+        "prior_reconciliation": filed.origin,
+        "forecast_true_up": filed.origin._replace(file=f"{filed.origin.file} and the actuals for {case.period - 13}"),
+    }
+    notes = [
+        note
+        for entered in case.find(CARRYOVER, case.period)
+        for column, value in values.items()
+        for note in overruled(CARRYOVER.name, entered, column, value, origins[column])
+    ]
+    return case.replacing(Table(CARRYOVER, [Row({"month": case.period, **values}, filed.origin, origins)]), notes=notes)
+
+
+def true_up(case: Case, filed: Filed) -> Fraction:
+    """Last April's final month as it turned out, less as it was filed."""
+    month, as_filed = filed.period - 1, filed.case()
+    if not as_filed.find(RECOVERIES, month):
+        return Fraction()
+    now = case.find(RECOVERIES, month)
+    if not now or now.only()["basis"] != "actual":
+        raise now.refusal(f"has no actual for {month}. It is needed to true up the forecast in {filed.origin}.")
+    return shortfall(case, month).value - shortfall(as_filed, month).value
+
+
+def term(case: Case) -> Term:
+    start, following = (case.batch_date(april, APRIL_BATCH) for april in (case.period, case.period + 12))
+    return Term(start, following - timedelta(days=1))
+
+
+def publish(result: Result) -> Publication:
+    case = result.case
+    rate = Rate(result.figure(COMPONENT), MPC_LINE, all_classes(case), Usage("All kWh", full_service_only=True))
+    facts = [
+        Fact("Costs and sales are those expected for", f"{case.period.label} to {(case.period + 11).label}"),
+        Fact("Base cost in delivery rates", "None"),
+        dollars("REC, ZEC and ACP costs, with the allowance for bad debts", result.step(YEAR_COST).value),
+        dollars("Reconciliation of the past year", result.figure(RECONCILIATION).step.value),
+        Fact(YEAR_SALES, shown(result.step(YEAR_SALES)), KWH),
+    ]
+    return Publication([rate], facts, ["Bills show this component and the Market Price Charge as one line."])
+
+
+MECHANISM = Mechanism(
+    name="clean-energy",
+    title="REC/ZEC/ACP component",
+    summary="Recovers a year's clean energy credits and compliance payments. The period is the April in which it starts.",
+    leaf=LEAF_105,
+    filing=leaf_105.MARKET_PRICE_STATEMENT,
+    datasets=(COSTS, RECOVERIES, CARRYOVER, SALES_FORECAST),
+    parameters=(BAD_DEBT_RATE,),
+    figures=(RECONCILIATION, COMPONENT),
+    assumptions=(CARRY_OVER,),
+    needs=needs,
+    compute=compute,
+    publish=publish,
+    term=term,
+    carry=carry,
+    months=(4,),
+    first_period=Month(2017, 4),
+    requires=("mpc",),
+)

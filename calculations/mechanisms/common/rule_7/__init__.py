@@ -1,0 +1,1 @@
+"""What the annual and the interim Revenue Decoupling Mechanism have in common."""

@@ -1,0 +1,120 @@
+"""A Rate Year so far: every class's ledger, and whether an interim statement has become possible."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TypeVar
+
+from calculations.engine.case import Case
+from calculations.engine.expressions import Constant, Expr
+from calculations.engine.history import History
+from calculations.engine.mechanism import Need, Tracker
+from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
+from calculations.engine.progress import Progress, ProgressMonth
+from calculations.engine.refusals import CaseRefusal
+from calculations.mechanisms.common.rule_7 import carrying, eligibility
+from calculations.mechanisms.common.rule_7.datasets import BILLED, MIGRATIONS, OPENING, RATES, REVENUES, TARGETS
+from calculations.mechanisms.common.rule_7.ledger import Account, post
+from calculations.mechanisms.common.rule_7.revenue import Revenue, Revenues
+from calculations.mechanisms.common.rule_7.tariff import UNIT, rate_year, rate_year_name
+
+T = TypeVar("T")
+
+
+class Gaps(dict[str, str]):
+    """The first refusal over each dataset or parameter. The report goes on as far as it can without it."""
+
+    def attempt(self, work: Callable[[], T]) -> T | None:
+        try:
+            return work()
+        except CaseRefusal as refusal:
+            self.setdefault(refusal.dataset or refusal.parameter, str(refusal))
+            return None
+
+
+def needs(period: Month, parameters: Parameters) -> list[Need]:
+    months = rate_year(period)
+    wanted = {TARGETS: None, MIGRATIONS: None, RATES: None, REVENUES: months, BILLED: months, OPENING: months[:1]}
+    return [Need(dataset, span, optional=True) for dataset, span in wanted.items()]
+
+
+def carry(case: Case, history: History) -> Case:
+    return carrying.with_rates(carrying.with_opening(case, history, rate_year(case.period)[0]), history)
+
+
+def report(case: Case) -> Progress:
+    """The ledger covers the period's Rate Year. The verdict is on an interim that would take effect in the period."""
+    case, months, gaps = case.replacing(), rate_year(case.period), Gaps()
+    monthly = list(months_so_far(case, months, gaps))
+    opening, classes = {}, {}
+    for name in case.parameters.keys(UNIT, required=False):
+        account = gaps.attempt(partial(Account, case, name, months))
+        balance = gaps.attempt(account.opening) if account else None
+        opening[name] = _value(balance)
+        classes[name] = list(entries(account, balance, [by_class[name] for by_class in monthly], gaps))
+    return Progress(
+        rate_year_name(case.period),
+        months,
+        opening,
+        classes,
+        dict(accumulated_variance(monthly)),
+        eligibility.band_percent(case),
+        *verdict(case),
+        list(gaps.values()),
+    )
+
+
+def months_so_far(case: Case, months: Sequence[Month], gaps: Gaps) -> Iterator[dict[str, Revenue]]:
+    held, revenues = set(months) & set(case.table(REVENUES).partitions), gaps.attempt(partial(Revenues, case))
+    for month in months[0].through(max(held)) if held else ():
+        by_class = gaps.attempt(partial(revenues.of, month)) if revenues else None
+        if by_class is None:
+            return
+        yield by_class
+
+
+def entries(
+    account: Account | None, balance: Expr | None, revenues: Sequence[Revenue], gaps: Gaps
+) -> Iterator[ProgressMonth]:
+    for revenue in revenues:
+        billed = gaps.attempt(partial(_billed, account, revenue.month)) if account else None
+        entry = None
+        if account and balance is not None and billed is not None:
+            entry = gaps.attempt(partial(post, account.case, account.name, balance, revenue, billed))
+        interest, balance = entry or (None, None)
+        known = map(_value, (billed, interest, balance))
+        yield ProgressMonth(revenue.month, revenue.target.value, revenue.actual.value, *known)
+
+
+def accumulated_variance(monthly: Sequence[dict[str, Revenue]]) -> Iterator[tuple[Month, Fraction]]:
+    target = actual = Fraction()
+    for by_class in monthly:
+        months, targets, actuals = zip(*by_class.values(), strict=True)
+        target += sum(each.value for each in targets)
+        actual += sum(each.value for each in actuals)
+        if target > 0:
+            yield months[0], 100 * (actual - target) / target
+
+
+def verdict(case: Case) -> tuple[bool, str]:
+    try:
+        years, percent = eligibility.eligible(case)
+    except CaseRefusal as refusal:
+        return False, str(refusal)
+    return (
+        True,
+        f"An interim RDM may be filed for {case.period.label}. {eligibility.standing(case, years, percent.value)}",
+    )
+
+
+def _billed(account: Account, month: Month) -> Expr:
+    billed = account.billed(month)
+    return Constant(0) if billed is None else billed
+
+
+def _value(amount: Expr | None) -> Fraction | None:
+    return None if amount is None else amount.value
+
+
+TRACKER = Tracker("Revenue decoupling", needs, carry, report)

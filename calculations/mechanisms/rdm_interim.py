@@ -1,0 +1,116 @@
+"""The interim Revenue Decoupling Mechanism, allowed once in a Rate Year when revenue strays far from its target."""
+
+from collections.abc import Iterator
+
+from calculations.engine.case import Case
+from calculations.engine.citations import Assumption
+from calculations.engine.expressions import Constant, greatest
+from calculations.engine.figures import Figure, FigureKind, Result
+from calculations.engine.history import History
+from calculations.engine.mechanism import Mechanism, Need, Preset
+from calculations.engine.months import Month
+from calculations.engine.parameters import ParameterRow, Parameters
+from calculations.engine.publication import Fact, FilingType, Publication, Term
+from calculations.engine.units import DOLLARS, MONTHS, PER_KW, PER_KWH, PERCENT
+from calculations.mechanisms.common.rule_7 import carrying, eligibility, ledger, rates, tariff, tracking
+from calculations.mechanisms.common.rule_7.datasets import FORECAST, MIGRATIONS, RATES, REVENUES, TARGETS
+from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE
+from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE, rate_year
+
+LEAST_MONTHS = 4
+
+FIRST_OF_MONTH = Assumption("rdm-interim-start", "An interim rate takes effect on the first day of a month.")
+
+VARIANCE_PERCENT = FigureKind(
+    "variance_percent",
+    "Accumulated variance",
+    PERCENT,
+    "100 × (actual − target) ÷ target, over all classes since May. Nearer zero than the threshold, it is refused.",
+    INTERIM_RULE,
+)
+DURATION = FigureKind("months", "Months in force", MONTHS, "Four, or to the end of April if longer.", INTERIM_RULE)
+AMOUNT = FigureKind("amount", "Amount to collect", DOLLARS, "Variance + interest.", INTERIM_RULE, key="rdm_class")
+RDM_INTERIM = FigureKind(
+    "rdm_interim",
+    "Interim RDM Adjustment",
+    f"{PER_KWH} or {PER_KW}",
+    "That amount ÷ forecast units over those months. It is billed on top of the annual rate.",
+    INTERIM_RULE,
+    key="rdm_class",
+)
+
+
+def collected(period: Month) -> tuple[Month, ...]:
+    return period.through(max(period + LEAST_MONTHS - 1, rate_year(period)[-1]))
+
+
+def needs(period: Month, parameters: Parameters) -> list[Need]:
+    may = rate_year(period)[0]
+    later = (may + 1).through(period - 1)
+    return [
+        Need(TARGETS, None),
+        Need(REVENUES, [may]),
+        *([Need(REVENUES, later, optional=True)] if later else []),
+        Need(FORECAST, collected(period)),
+        Need(MIGRATIONS, None, optional=True),
+        Need(RATES, None, optional=True),
+    ]
+
+
+def compute(case: Case) -> Iterator[Figure]:
+    case.assume(FIRST_OF_MONTH)
+    years, percent = eligibility.eligible(case)
+    left = Constant(rate_year(case.period)[-1].since(case.period) + 1, "Months left in the Rate Year", MONTHS)
+    yield VARIANCE_PERCENT.of(percent, 4)
+    yield DURATION.of(greatest(LEAST_MONTHS, left), 0)
+    for year in years:
+        figures, closing = ledger.reconcile(case, year, Constant(0))
+        yield from (*figures, AMOUNT.of(closing, 2, year.name))
+        yield rates.rate(case, RDM_INTERIM, year.name, closing, collected(case.period))
+
+
+def carry(case: Case, history: History) -> Case:
+    return carrying.with_rates(case, history, correcting=case.period)
+
+
+def term(case: Case) -> Term:
+    return Term(case.period.first_day, collected(case.period)[-1].last_day)
+
+
+def publish(result: Result) -> Publication:
+    months = sorted({row["month"] for row in result.case.rows_read[REVENUES.name]})
+    facts = [
+        Fact("Revenues are those of", f"{months[0].label} to {months[-1].label}"),
+        Fact("Accumulated variance from the target", result.figure(VARIANCE_PERCENT).text, PERCENT),
+        Fact(DURATION.title, result.figure(DURATION).text),
+    ]
+    published = rates.publication(result, RDM_INTERIM, AMOUNT, facts)
+    return published._replace(notes=["These rates are billed on top of the annual RDM Adjustment.", *published.notes])
+
+
+MECHANISM = Mechanism(
+    name="rdm-interim",
+    title="Interim Revenue Decoupling Mechanism",
+    summary="Starts on a large gap before the Rate Year ends. The period is the month in which the rate takes effect.",
+    leaf=tariff.RULE_7,
+    filing=FilingType(
+        "rdm-interim",
+        "Interim Revenue Decoupling Mechanism Statement",
+        tariff.SERIES,
+        fixed_notice=10,
+        routine=False,
+        once_per=tariff.rate_year_name,
+    ),
+    datasets=(TARGETS, REVENUES, FORECAST, MIGRATIONS, RATES),
+    parameters=(*tariff.PARAMETERS, tariff.THRESHOLD),
+    figures=(VARIANCE_PERCENT, DURATION, VARIANCE, INTEREST, AMOUNT, RDM_INTERIM),
+    assumptions=(*tariff.ASSUMPTIONS, FIRST_OF_MONTH),
+    needs=needs,
+    compute=compute,
+    publish=publish,
+    term=term,
+    carry=carry,
+    requires=("rdm",),
+    preset=Preset([ParameterRow(tariff.THRESHOLD.name, "", "1.5%", tariff.RATE_YEAR_1)]),
+    tracker=tracking.TRACKER,
+)
