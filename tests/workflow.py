@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from calculations.inputs.services import import_files
-
 from calculations import mechanisms
 from calculations.engine.months import Month
+from calculations.inputs.services import import_files
 from calculations.reading import Source
 from filings.statements import approval, preparation, publishing
 from filings.statements.concerns import concerns, review_mark

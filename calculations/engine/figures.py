@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from calculations.engine.case import Case
@@ -30,9 +31,13 @@ class FigureKind:
     key: str = ""
     assumed: Assumption | None = None
 
-    def of(self, formula: Expr, places: int, key: str = "", *, unit: str = "") -> Figure:
-        basis = Basis(self.cite, self.assumed)
-        return Figure(self, key, places, Step(self.titled(key), formula.rounded(places), unit or self.unit, basis))
+    def of(self, formula: Expr, places: int, key: str = "", *, unit: str = "", billed_on: Expr | None = None) -> Figure:
+        step = Step(self.titled(key), formula.rounded(places), unit or self.unit, Basis(self.cite, self.assumed))
+        return Figure(self, key, places, step, None if billed_on is None else billed_on.value)
+
+    def spread(self, amount: Expr, units: Expr, places: int, key: str = "", *, unit: str = "") -> Figure:
+        """The rate that collects `amount` on `units`."""
+        return self.of(amount / units, places, key, unit=unit, billed_on=units)
 
     def hourly(self, formula: Series, places: int, key: str) -> HourlyFigure:
         basis = Basis(self.cite, self.assumed)
@@ -44,12 +49,16 @@ class FigureKind:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """Use `step` in a later formula that needs the rounded value."""
+    """Use `step` in a later formula that needs the rounded value.
+
+    `billed_on` is the kWh or kW over which a rate was spread, so a change of rate can be put in dollars.
+    """
 
     kind: FigureKind
     key: str
     places: int
     step: Step
+    billed_on: Fraction | None = None
 
     @property
     def text(self) -> str:

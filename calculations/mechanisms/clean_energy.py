@@ -105,7 +105,7 @@ def compute(case: Case) -> Iterator[Figure]:
     costs = case.rows(COSTS, case.period).sum("amount") * (1 + case[BAD_DEBT_RATE])
     balance = reconciliation(case)
     yield RECONCILIATION.of(balance, 2)
-    yield COMPONENT.of((step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE) + balance) / billed_sales(case), 5)
+    yield COMPONENT.spread(step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE) + balance, billed_sales(case), 5)
 
 
 def billed_sales(case: Case) -> Expr:
@@ -215,7 +215,7 @@ def publish(result: Result) -> Publication:
 MECHANISM = Mechanism(
     name="clean-energy",
     title="REC/ZEC/ACP component",
-    summary="Recovers a year's clean energy credits and compliance payments. The period is the April in which it starts.",
+    summary="Recovers a year's clean energy credits and compliance payments. The period is its first month, April.",
     leaf=LEAF_105,
     filing=leaf_105.MARKET_PRICE_STATEMENT,
     datasets=(COSTS, RECOVERIES, CARRYOVER, SALES_FORECAST),

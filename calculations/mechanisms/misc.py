@@ -76,7 +76,7 @@ def compute(case: Case) -> Iterator[Figure]:
     allowed = net_cost * (1 + case[BAD_DEBT_RATE] + case[WORKING_CAPITAL_RATE])
     amount = step("Net cost with allowances", allowed, unit=DOLLARS, cite=CLAUSE, assumed=ALLOWANCES)
     yield AMOUNT.of(amount, 2)
-    yield FACTOR.of(amount / case.rows(DELIVERY_SALES, case.period).cell("kwh"), 5)
+    yield FACTOR.spread(amount, case.rows(DELIVERY_SALES, case.period).cell("kwh"), 5)
 
 
 def check_ancillary_dates(costs: Rows) -> None:

@@ -68,7 +68,7 @@ def compute(case: Case) -> Iterator[Figure]:
     for group in groups:
         amount = unrecovered(case, group, recoveries.where(group=group))
         yield AMOUNT.of(amount, 2, group)
-        yield MPA.of(amount / sales.where(group=group).cell("billed_kwh"), 5, group)
+        yield MPA.spread(amount, sales.where(group=group).cell("billed_kwh"), 5, group)
 
 
 def unrecovered(case: Case, group: str, own: Rows) -> Expr:
@@ -145,7 +145,7 @@ def publish(result: Result) -> Publication:
 MECHANISM = Mechanism(
     name="mpa",
     title="Market Price Adjustment",
-    summary="Reconciles each MPC Group's recoveries with its cost, three months on. The period is the collection month.",
+    summary="Reconciles each MPC Group's recoveries and cost, three months on. The period is the collection month.",
     leaf=LEAF_105,
     filing=leaf_105.MARKET_PRICE_STATEMENT,
     datasets=(RECOVERIES, SALES_FORECAST),

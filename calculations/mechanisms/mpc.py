@@ -99,12 +99,12 @@ def compute(case: Case) -> Iterator[Figure]:
 
     in_cents, by_time_of_use = to_the_cent(cost, allocated), time_of_use_group(case, groups)
     for group in groups:
-        per_kwh = allocated[group] / sales.where(group=group).cell("billed_kwh")
-        rate = step(f"MPC before rounding, {group}", per_kwh, unit=PER_KWH, cite=FACTOR_CLAUSE)
+        billed = sales.where(group=group).cell("billed_kwh")
+        rate = step(f"MPC before rounding, {group}", allocated[group] / billed, unit=PER_KWH, cite=FACTOR_CLAUSE)
         yield in_cents[group]
-        yield MPC.of(rate, 5, group)
+        yield MPC.of(rate, 5, group, billed_on=billed)
         if group == by_time_of_use:
-            yield from peak_rates(case, rate, ratios[group], price, loads[group])
+            yield from peak_rates(case, rate, billed, ratios[group], price, loads[group])
 
 
 def weighted_price(label: str, price: Series, load: Series) -> Expr:
@@ -138,14 +138,16 @@ def peak_windows(parameters: Parameters) -> dict[str, tuple[int, int]]:
     return windows
 
 
-def peak_rates(case: Case, rate: Expr, ratio: Expr, price: Series, load: Series) -> Iterator[Figure]:
+def peak_rates(case: Case, rate: Expr, billed: Expr, ratio: Expr, price: Series, load: Series) -> Iterator[Figure]:
     windows = peak_windows(case.parameters)
     if not windows:
         case.warn("time_of_use_group is set, but no schedule has a peak_start in force, so there are no peak rates.")
     for schedule, (start, end) in windows.items():
         peak = market.window(case, price.hours, start, end)
         for kind, name, hours in ((ON_PEAK, "on-peak", peak), (OFF_PEAK, "off-peak", 1 - peak)):
-            yield kind.of(rate * weighted_price(f"{name}, {schedule}", price, load * hours) / ratio, 5, schedule)
+            used = load * hours
+            weighted = rate * weighted_price(f"{name}, {schedule}", price, used) / ratio
+            yield kind.of(weighted, 5, schedule, billed_on=billed * used.sum() / load.sum())
 
 
 def publish(result: Result) -> Publication:

@@ -117,15 +117,19 @@ def compute(case: Case) -> Iterator[Figure]:
         yield charge(case, PPAC, purchases.sum("amount"), purchases.sum("kwh"))
 
 
-def charge(case: Case, kind: FigureKind, cost: Expr, kwh: Expr) -> Figure:
+def charge(case: Case, kind: FigureKind, cost: Expr, kwh: Expr, sales: Expr | None = None) -> Figure:
+    """Unless `sales` is given, the charge is taken to be billed on the purchases less losses."""
     average_cost = step(AVERAGE_COST[kind], cost / kwh, unit=PER_KWH, cite=kind.cite)
-    return kind.of((average_cost - case[BASE_COST_INPUT]) * case[FACTOR], case.parameters.setting(PLACES))
+    rate = (average_cost - case[BASE_COST_INPUT]) * case[FACTOR]
+    return kind.of(rate, case.parameters.setting(PLACES), billed_on=kwh / case[FACTOR] if sales is None else sales)
 
 
 def winter_charges(case: Case, purchases: Rows, supplemental: Rows) -> Iterator[Figure]:
     supplemental_kwh = supplemental.sum("kwh")
-    above_tier = charge(case, SUPPLEMENTAL_PPAC, supplemental.sum("amount"), supplemental_kwh)
     sales = case.rows(TIER_SALES, case.period - 1)
+    above_tier = charge(
+        case, SUPPLEMENTAL_PPAC, supplemental.sum("amount"), supplemental_kwh, sales.cell("normalized_kwh")
+    )
     tier_input = step("Tier sales at system input", sales.cell("normalized_kwh") * case[FACTOR], unit=KWH, cite=BASE)
     if tier_input.value > supplemental_kwh.value:
         case.warn(

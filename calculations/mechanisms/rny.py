@@ -173,8 +173,8 @@ def split_energy(case: Case, key: str, bill: Rows, ratio: Expr) -> Iterator[Figu
         energy: Expr = step(f"Metered energy, {key}", metered.sum(), unit=KWH, cite=ENERGY)
         if row["kwh"] is not None and abs(Fraction(row["kwh"]) - energy.value) > abs(energy.value) * METER_TOLERANCE:
             case.warn(
-                f"Account {row['account']}: rny_bills gives {readable(row['kwh'])} kWh for the bill ending {row['end']}, "
-                f"over 0.1% from the {readable(energy.value)} kWh in meter_intervals, which is used."
+                f"Account {row['account']}: rny_bills gives {readable(row['kwh'])} kWh for the bill ending "
+                f"{row['end']}, over 0.1% from the {readable(energy.value)} kWh in meter_intervals, which is used."
             )
         hourly = HOURLY_NYPA.hourly(ratio * metered, 6, row["account"])
         yield hourly

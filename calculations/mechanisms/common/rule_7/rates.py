@@ -34,7 +34,7 @@ def rate(case: Case, kind: FigureKind, name: str, amount: Expr, months: Sequence
     places = case.parameters.get(tariff.PLACES, unit)
     units = step(deliveries_name(name), forecast_units(case, name, months), unit=unit, cite=kind.cite)
     places = tariff.DEFAULT_PLACES[unit] if places is None else places
-    return kind.of(amount / units, places, name, unit=f"{DOLLARS}/{unit}")
+    return kind.spread(amount, units, places, name, unit=f"{DOLLARS}/{unit}")
 
 
 def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Sequence[Fact]) -> Publication:
