@@ -1,8 +1,14 @@
 """Proposals: what each would replace, and who may approve it."""
 
-from django.db.models import QuerySet
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
 
-from calculations.tariffs.models import AnyChange, BatchChange, Change, ParameterChange, RevisionChange
+from django.db.models import Exists, OuterRef, QuerySet
+
+from calculations.engine.numbers import fixed
+from calculations.engine.parameters import Parameter
+from calculations.tariffs.models import AnyChange, BatchChange, Change, LeafRevision, ParameterChange, RevisionChange
 from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity, standing_values
 from portal.codes import code_key
 from portal.utilities.models import Role, User, Utility
@@ -19,6 +25,15 @@ def changes_of(utility: Utility) -> QuerySet[Change]:
         "revisionchange__revision__leaf",
         "revisionchange__document",
     )
+
+
+def value_history(utility: Utility, name: str, keyed: bool) -> QuerySet[ParameterChange]:
+    """Everything ever proposed for a parameter, latest start first. `stands` is false once it is superseded."""
+    every = ParameterChange.objects.filter(utility=utility, name=name)
+    every = every.exclude(key="") if keyed else every.filter(key="")
+    stands = Exists(every.standing().filter(pk=OuterRef("pk")))
+    related = every.select_related("revision__leaf", "proposed_by", "decision__by")
+    return related.annotate(stands=stands).order_by("-start", "key", "-pk")
 
 
 def pending_change_count(utility: Utility) -> int:
@@ -53,6 +68,44 @@ class Standing:
         return f"{parameter.default} (default)" if parameter and parameter.default else NOT_SET
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """A change as its reviewer sees it. `movement` makes a slipped decimal point stand out."""
+
+    change: AnyChange
+    before: str
+    title: str
+    unit: str = ""
+    movement: str = ""
+    revision: LeafRevision | None = None
+
+
+def compared(change: AnyChange, standing: Standing, before: str | None = None) -> Comparison:
+    """`before` is for a change that is already decided; any other is set beside what stands now."""
+    before = standing.before(change) if before is None else before
+    if not isinstance(change, ParameterChange):
+        return Comparison(change, before, str(change), revision=getattr(change, "revision", None))
+    parameter = standing.declared.get(identity(change))
+    if parameter is None:
+        return Comparison(change, before, change.label, revision=change.revision)
+    title = f"{parameter.title}: {change.key}" if change.key else parameter.title
+    return Comparison(
+        change, before, title, parameter.unit, _movement(parameter, before, change.value), change.revision
+    )
+
+
+def _movement(parameter: Parameter[Any], before: str, after: str) -> str:
+    if not (parameter.form.numeric and parameter.unit):
+        return ""
+    try:
+        old, new = Fraction(parameter.form.parse(before)), Fraction(parameter.form.parse(after))
+    except ValueError:
+        return ""
+    if not old or old == new:
+        return ""
+    return f"{'up' if new > old else 'down'} {fixed(abs(100 * (new - old) / old), 1, grouped=True)}%"
+
+
 class Approvers:
     """A supervisor approves. An administrator stands in for what the utility's only supervisor proposed."""
 
@@ -64,3 +117,6 @@ class Approvers:
     def of(self, change: Change) -> list[User]:
         others = [user for user in self.supervisors if user.pk != change.proposed_by_id]
         return others or (self.administrators if self.supervisors else [])
+
+    def needed_for(self, change: Change) -> str:
+        return " or ".join(map(str, self.of(change))) or "a supervisor, who has yet to be invited"

@@ -25,19 +25,23 @@ def enabled_mechanisms(utility: Utility) -> list[Mechanism]:
     return [mechanisms.get(name) for name in utility.mechanisms.values_list("name", flat=True) if name in known]
 
 
+def stored_parameters(mechanism: Mechanism) -> list[Parameter[Any]]:
+    return [parameter for parameter in mechanism.all_parameters if not parameter.per_run]
+
+
 def declared_parameters(used: Iterable[Mechanism]) -> dict[Identity, Parameter[Any]]:
-    return {identity(parameter): parameter for mechanism in used for parameter in mechanism.all_parameters}
+    return {identity(parameter): parameter for mechanism in used for parameter in stored_parameters(mechanism)}
 
 
 def standing_values(utility: Utility) -> list[ParameterChange]:
     """Approved, and neither superseded nor struck out, earliest start first."""
     values = ParameterChange.objects.filter(utility=utility).standing().exclude(value="")
-    return list(values.select_related("revision__leaf").order_by("start", "pk"))
+    return list(values.select_related("revision__leaf", "decision").order_by("start", "pk"))
 
 
 def pending_values(utility: Utility) -> list[ParameterChange]:
     values = ParameterChange.objects.filter(utility=utility).pending()
-    return list(values.select_related("revision__leaf").order_by("start", "pk"))
+    return list(values.select_related("revision__leaf", "decision").order_by("start", "pk"))
 
 
 def in_force(values: Iterable[ParameterChange], day: date) -> dict[tuple[str, str], ParameterChange]:

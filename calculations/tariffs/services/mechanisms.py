@@ -8,8 +8,10 @@ from django.db import transaction
 from calculations import mechanisms
 from calculations.engine import citations
 from calculations.engine.mechanism import Mechanism
-from calculations.tariffs.models import Confirmation, EnabledMechanism, Leaf, LeafRevision
+from calculations.tariffs.models import Change, Confirmation, EnabledMechanism, Leaf, LeafRevision, RevisionChange
 from calculations.tariffs.selectors import values
+from calculations.tariffs.selectors.library import citable_revisions
+from calculations.tariffs.services.decisions import withdraw_changes
 from calculations.tariffs.services.leaves import RevisionFacts, Status, add_leaf, find_leaf, propose_revision
 from calculations.tariffs.services.proposals import begin_editing
 from calculations.tariffs.services.values import propose_parameters
@@ -17,8 +19,9 @@ from portal.audit.services import record
 from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.access import ADMINISTRATORS, require_role
+from portal.utilities.classes import add_classes
 from portal.utilities.locking import lock_utility
-from portal.utilities.models import ServiceClass, User, Utility
+from portal.utilities.models import User, Utility
 
 
 @transaction.atomic
@@ -50,7 +53,7 @@ def enable_mechanism(
 
 
 def _revision(leaf: Leaf, actor: User, printed: citations.Leaf, mechanism: Mechanism) -> LeafRevision:
-    if known := leaf.revisions.filter(number=printed.revision).first():
+    if known := citable_revisions(leaf.utility).filter(leaf=leaf, number=printed.revision).first():
         return known
     facts = RevisionFacts(
         Status.CANCELLED if printed.cancelled else Status.EFFECTIVE,
@@ -71,16 +74,56 @@ def _earliest_start(mechanism: Mechanism) -> date:
 def _apply_preset(utility: Utility, actor: User, mechanism: Mechanism, revision: LeafRevision) -> None:
     """A preset fills gaps. It never replaces a class or a value that the utility has."""
     have = set(utility.service_classes.values_list("key", flat=True))
-    for code, name in mechanism.preset.service_classes.items():
-        if code_key(code) not in have:
-            added = ServiceClass.objects.create(utility=utility, code=code, name=name)
-            summary = f"Added service class {added} from a preset"
-            record(utility=utility, actor=actor, action="service_class.added", subject=added, summary=summary)
+    if new := [(code, name) for code, name in mechanism.preset.service_classes.items() if code_key(code) not in have]:
+        add_classes(utility=utility, actor=actor, classes=new)
     entered = [*values.standing_values(utility), *values.pending_values(utility)]
     taken = {(value.name, code_key(value.key)) for value in entered}
     rows = [row for row in mechanism.preset.parameters if (row.name, code_key(row.key)) not in taken]
     reason = f"From the preset for {mechanism.leaf.company}'s {mechanism.leaf}."
     propose_parameters(utility=utility, actor=actor, rows=rows, revision=revision, reason=reason)
+
+
+@transaction.atomic
+def disable_mechanism(*, utility: Utility, actor: User, mechanism: Mechanism) -> None:
+    """Undo a wrong choice. What the actor proposed for it alone is withdrawn; approved values stay on the record."""
+    enabled = _enabled(utility, actor, mechanism)
+    others = [each for each in values.enabled_mechanisms(utility) if each is not mechanism]
+    if dependent := [each.title for each in others if mechanism.name in each.requires]:
+        raise Refusal(f"The {' and the '.join(dependent)} cannot do without the {mechanism.title}.")
+    if Utility.objects.filter(pk=utility.pk, runs__mechanism=mechanism.name).exists():
+        raise Refusal(f"The {mechanism.title} has been run, so it stays with its record.")
+    summary = f"Stopped using the {mechanism.title}"
+    record(utility=utility, actor=actor, action="mechanism.disabled", subject=enabled, summary=summary)
+    enabled.delete()
+    declared = values.declared_parameters(others)
+    orphans: list[Change] = [each for each in values.pending_values(utility) if values.identity(each) not in declared]
+    orphans += RevisionChange.objects.filter(revision__leaf=enabled.leaf, revision__leaf__mechanisms=None).pending()
+    if own := [change for change in orphans if change.proposed_by_id == actor.pk]:
+        withdraw_changes(utility=utility, actor=actor, changes=own, comment=summary)
+
+
+@transaction.atomic
+def move_mechanism(*, leaf: Leaf, actor: User, mechanism: Mechanism) -> None:
+    """Have later runs cite another leaf, as when the schedule is reissued."""
+    enabled = _enabled(leaf.utility, actor, mechanism)
+    if not RevisionChange.objects.filter(revision__leaf=leaf).approved().exists():
+        raise Refusal(f"{leaf} needs an approved revision before statements can cite it.")
+    details = {"before": str(enabled.leaf), "after": str(leaf)}
+    enabled.leaf = leaf
+    enabled.save(update_fields=["leaf"])
+    summary = f"Moved the {mechanism.title} to {leaf}"
+    record(
+        utility=leaf.utility, actor=actor, action="mechanism.moved", subject=enabled, summary=summary, details=details
+    )
+
+
+def _enabled(utility: Utility, actor: User, mechanism: Mechanism) -> EnabledMechanism:
+    lock_utility(utility)
+    require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
+    enabled = utility.mechanisms.filter(name=mechanism.name).first()
+    if enabled is None:
+        raise Refusal(f"{utility} does not use the {mechanism.title}.")
+    return enabled
 
 
 @transaction.atomic

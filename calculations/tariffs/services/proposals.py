@@ -6,11 +6,9 @@ from typing import TypeVar
 
 from calculations.tariffs.models import (
     AnyChange,
-    BatchChange,
     Change,
     Decision,
     ParameterChange,
-    RevisionChange,
     Verdict,
 )
 from calculations.tariffs.selectors.changes import Standing, changes_of
@@ -20,7 +18,7 @@ from portal.utilities.access import EDITORS, require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
 
-Draft = TypeVar("Draft", ParameterChange, BatchChange, RevisionChange)
+Draft = TypeVar("Draft", bound=AnyChange)
 YEARS = range(1900, 2200)
 
 

@@ -9,7 +9,7 @@ from django.db import transaction
 from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import Parameter, ParameterRow
 from calculations.tariffs.models import BatchChange, LeafRevision, ParameterChange
-from calculations.tariffs.selectors import leaves, values
+from calculations.tariffs.selectors import leaves, library, values
 from calculations.tariffs.services.proposals import begin_editing, check_year, only, propose, refuse_all
 from portal.codes import code_key
 from portal.refusal import Refusal
@@ -60,6 +60,25 @@ def propose_striking_out(*, value: ParameterChange, actor: User, reason: str) ->
         subject=value.subject, name=value.name, key=value.key, value="", start=value.start, revision=value.revision
     )
     return only(propose(value.utility, actor, [draft], reason))
+
+
+@transaction.atomic
+def propose_restating(*, revision: LeafRevision, actor: User) -> list[ParameterChange]:
+    """Say that a new revision prints the same values as the one before it."""
+    utility = revision.leaf.utility
+    begin_editing(utility, actor)
+    records = leaves.leaf_records(utility, with_pending=True).get(revision.leaf_id, [])
+    record = next((record for record in records if record.revision == revision), None)
+    declared = values.declared_parameters(values.enabled_mechanisms(utility))
+    left_over = (
+        [value for value in library.values_left_over(record) if values.identity(value) in declared] if record else []
+    )
+    if not record or not left_over:
+        raise Refusal(f"No value is left over from before {revision}.")
+    rows = [value.row._replace(start=record.takes_effect) for value in left_over]
+    return propose_parameters(
+        utility=utility, actor=actor, rows=rows, revision=revision, reason="Unchanged by this revision."
+    )
 
 
 def parameter_drafts(

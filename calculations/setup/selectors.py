@@ -1,0 +1,152 @@
+"""The set-up checklist. It is worked out from the utility's data and the declarations each time, and never stored."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from calculations import mechanisms
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.inputs.selectors import held_slices
+from calculations.tariffs import selectors as tariffs
+from calculations.tariffs.selectors.batches import pending_batches
+from calculations.tariffs.selectors.leaves import leaf_records
+from calculations.tariffs.selectors.settings import Settings
+from portal import clock
+from portal.codes import code_key
+from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
+from portal.utilities.models import Role, Utility
+
+DETAILS = {
+    "schedule": "the schedule number",
+    "officer_name": "the issuing officer's name",
+    "officer_title": "the officer's title",
+    "go_live": "the go-live date",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """`roles` can do it. Where it has a `claim`, someone's word to that effect completes it too."""
+
+    code: str
+    title: str
+    done: bool
+    detail: str
+    action: str
+    url: str
+    roles: Collection[str] = EDITORS
+    claim: str = ""
+
+
+def remaining_steps(utility: Utility) -> list[Step]:
+    return [step for step in steps(utility) if not step.done]
+
+
+def steps(utility: Utility) -> list[Step]:
+    return list(_Checklist(utility))
+
+
+def with_requirements(names: Iterable[str], used: Collection[str]) -> list[Mechanism]:
+    """The named mechanisms that are not in use yet, each after those that it requires."""
+    ordered: dict[str, Mechanism] = {}
+    for name in names:
+        if name not in used:
+            mechanism = mechanisms.get(name)
+            ordered |= {each.name: each for each in [*with_requirements(mechanism.requires, used), mechanism]}
+    return list(ordered.values())
+
+
+def first_effective_date(utility: Utility) -> date:
+    """Where a new utility's values would usually start."""
+    records = leaf_records(utility, with_pending=True).values()
+    return min((each[0].effective for each in records), default=Month.of(clock.today()).first_day)
+
+
+class _Checklist:
+    def __init__(self, utility: Utility) -> None:
+        self.utility = utility
+        self.settings = Settings(utility, date.max)
+        self.used = self.settings.mechanisms
+        self.attested = set(utility.attestations.values_list("step", flat=True))
+
+    def __iter__(self) -> Iterator[Step]:
+        detail = ", ".join(each.title for each in self.used) or "Pick the adjustments that your tariff has."
+        url = self.url("setup:mechanisms")
+        yield Step("mechanisms", "Mechanisms", bool(self.used), detail, "Choose mechanisms", url, ADMINISTRATORS)
+        yield from (self.details(), self.members())
+        if self.used:
+            yield from (self.classes(), self.values(), *self.batches(), *self.openings())
+            yield from (self.approval(), self.readings())
+
+    def url(self, name: str, *arguments: str) -> str:
+        return reverse(name, args=[self.utility.slug, *arguments])
+
+    def details(self) -> Step:
+        lacking = [label for field, label in DETAILS.items() if not getattr(self.utility, field)]
+        detail = f"Still needed: {', '.join(lacking)}." if lacking else f"Issued by {self.utility.officer_name}."
+        title, url = "Statement details and go-live date", self.url("utilities:settings")
+        return Step("details", title, not lacking, detail, "Enter the details", url, ADMINISTRATORS)
+
+    def members(self) -> Step:
+        roles = list(self.utility.memberships.filter(user__is_active=True).values_list("role", flat=True))
+        done = Role.SUPERVISOR in roles and sum(role in PREPARERS for role in roles) > 1
+        detail = "Every filing takes two people: a member of staff to prepare it, and a supervisor to approve it."
+        return Step("members", "Members", done, detail, "Invite people", self.url("utilities:members"), ADMINISTRATORS)
+
+    def classes(self) -> Step:
+        have = self.settings.classes
+        printed = {code_key(code) for each in self.used for code in each.preset.service_classes}
+        # A leaf names only some classes, and one that is left out would never be billed.
+        done = bool(have) and (bool(set(have) - printed) or "classes" in self.attested)
+        detail = f"You have {', '.join(have.values())}." if have else "List every class that you bill."
+        if have and not done:
+            detail += " A leaf may name only some classes, so add any others that you bill."
+        claim, url = "These are all of our classes" if have else "", self.url("utilities:classes")
+        return Step("classes", "Service classes", done, detail, "Add service classes", url, claim=claim)
+
+    def values(self) -> Step:
+        titles = list(dict.fromkeys(each.parameter.title for each in self.settings.unanswered()))
+        detail = f"Still needed: {'; '.join(titles)}." if titles else "Every required parameter has a value."
+        url = self.url("setup:values" if titles else "tariffs:parameters")
+        return Step("values", "Parameter values", not titles, detail, "Enter the values", url)
+
+    def batches(self) -> Iterator[Step]:
+        if any(each.filing.billed_by == "batch" for each in self.used):
+            done = bool(tariffs.batch_dates(self.utility) or pending_batches(self.utility))
+            detail = "Your rates take effect with a billing batch, so Rateleaf needs its date in each month."
+            yield Step("batches", "Billing batch dates", done, detail, "Enter batch dates", self.url("tariffs:batches"))
+
+    def openings(self) -> Iterator[Step]:
+        for dataset in {dataset.name: dataset for each in self.used for dataset in each.opening}.values():
+            code = f"opening:{dataset.name}"
+            done = code in self.attested or held_slices(self.utility, dataset).exists()
+            detail = f"{dataset.summary} After your first filing, Rateleaf carries the balances forward."
+            url = f"{self.url('inputs:upload', dataset.name)}?next={self.url('setup:start')}"
+            title = f"Opening balances: {dataset.title}"
+            yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
+
+    def approval(self) -> Step:
+        waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)
+        title, url = "A second person's approval", self.url("tariffs:changes")
+        # A change proposed in the ordinary course of work does not reopen the set-up.
+        every = [each for mechanism, p in self.settings.declared() for each in self.settings.of(p, mechanism)]
+        unapproved = any(each.missing for each in every)
+        bare = self.utility.mechanisms.exclude(leaf__in=on_record).select_related("leaf").first()
+        undated = bool(pending_batches(self.utility)) and not tariffs.batch_dates(self.utility)
+        if bare and not waiting:
+            detail = f"{bare.leaf} has no approved revision."
+            return Step("approval", title, False, detail, "Add a revision", self.url("tariffs:leaf", str(bare.leaf_id)))
+        detail = f"{waiting} change{pluralize(waiting, ' waits,s wait')} for a second person."
+        detail = detail if waiting else "A supervisor approves each value before a run can use it."
+        return Step("approval", title, not (bare or unapproved or undated), detail, "See the changes", url)
+
+    def readings(self) -> Step:
+        codes = {assumption.code for each in self.used for assumption in each.all_assumptions}
+        unconfirmed = codes - tariffs.confirmed_assumptions(self.utility)
+        detail = f"{len(codes) - len(unconfirmed)} of {len(codes)} confirmed. The leaves leave these points open."
+        url = self.url("tariffs:assumptions")
+        return Step("readings", "Assumed readings", not unconfirmed, detail, "Confirm the readings", url)

@@ -1,0 +1,9 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [
+    NavEntry("Parameters", "tariffs:parameters", group="Tariff", order=10),
+    NavEntry("Billing batches", "tariffs:batches", group="Tariff", order=30),
+    NavEntry("Leaves", "tariffs:leaves", group="Tariff", order=40),
+    NavEntry("Assumed readings", "tariffs:assumptions", group="Tariff", order=50),
+    NavEntry("Tariff changes", "tariffs:changes", group="Tariff", order=60),
+]

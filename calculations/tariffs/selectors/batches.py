@@ -1,0 +1,37 @@
+"""Which billing batches the mechanisms in use are about to ask for."""
+
+from datetime import date
+
+from calculations.engine.case import Case
+from calculations.engine.months import Month
+from calculations.tariffs.models import BatchChange
+from calculations.tariffs.selectors import values
+from portal import clock
+from portal.utilities.models import Utility
+
+
+class _AskingCase(Case):
+    """Notes each batch that a mechanism's term asks for, rather than refuse the first that has no date."""
+
+    asked: set[tuple[Month, int]]
+
+    def batch_date(self, month: Month, batch: int) -> date:
+        self.asked.add((month, batch))
+        return month.first_day
+
+
+def batches_needed(utility: Utility) -> list[tuple[Month, int]]:
+    """Those that this month's and next month's rates start or end with."""
+    this_month, rows = Month.of(clock.today()), values.parameter_rows(utility)
+    asked: set[tuple[Month, int]] = set()
+    for mechanism in values.enabled_mechanisms(utility):
+        for period in (this_month, this_month + 1):
+            if mechanism.filing.billed_by == "batch" and period.number in mechanism.months:
+                case = _AskingCase(period, [], rows)
+                case.asked = asked
+                mechanism.term(case)
+    return sorted(asked)
+
+
+def pending_batches(utility: Utility) -> dict[tuple[Month, int], date]:
+    return {(each.period, each.batch): each.day for each in BatchChange.objects.filter(utility=utility).pending()}

@@ -1,0 +1,112 @@
+"""The tariff library: leaves with their revisions, and what each revision sets."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from calculations import mechanisms
+from calculations.engine.parameters import natural_order
+from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
+from calculations.tariffs.selectors import values
+from calculations.tariffs.selectors.leaves import governing, leaf_records
+from portal.codes import code_key
+from portal.utilities.models import Utility
+
+
+@dataclass(frozen=True)
+class RevisionEntry:
+    revision: LeafRevision
+    approved: RevisionChange | None
+    waiting: RevisionChange | None
+    governs: bool
+
+    @property
+    def record(self) -> RevisionChange | None:
+        return self.approved or self.waiting
+
+
+@dataclass(frozen=True)
+class LeafEntry:
+    leaf: Leaf
+    revisions: list[RevisionEntry]
+    governing: RevisionChange | None
+    mechanisms: list[str]
+
+
+def revisions_of(utility: Utility) -> QuerySet[LeafRevision]:
+    return LeafRevision.objects.filter(leaf__utility=utility).select_related("leaf")
+
+
+def citable_revisions(utility: Utility) -> QuerySet[LeafRevision]:
+    """Leaves out those whose only proposal was declined or withdrawn."""
+    records = RevisionChange.objects.filter(utility=utility)
+    live = (records.approved() | records.pending()).values("revision")
+    return revisions_of(utility).filter(pk__in=live).order_by("leaf", "-number")
+
+
+def library(utility: Utility, day: date) -> dict[int, LeafEntry]:
+    """By leaf id, each leaf's newest revision first."""
+    records = leaf_records(utility)
+    approved = {record.revision_id: record for of_leaf in records.values() for record in of_leaf}
+    pending = RevisionChange.objects.filter(utility=utility).pending().select_related("document")
+    waiting = {record.revision_id: record for record in pending}
+    entries = {
+        leaf.pk: LeafEntry(leaf, [], governing(records.get(leaf.pk, []), day), []) for leaf in utility.leaves.all()
+    }
+    for revision in citable_revisions(utility):
+        entry, record = entries[revision.leaf_id], approved.get(revision.pk)
+        governs = record is not None and record == entry.governing
+        entry.revisions.append(RevisionEntry(revision, record, waiting.get(revision.pk), governs))
+    for enabled in utility.mechanisms.filter(name__in=mechanisms.names()):
+        entries[enabled.leaf_id].mechanisms.append(mechanisms.get(enabled.name).title)
+    return entries
+
+
+def values_set_by(revision: LeafRevision) -> list[ParameterChange]:
+    utility = revision.leaf.utility
+    every = [*values.standing_values(utility), *values.pending_values(utility)]
+    return sorted((value for value in every if value.revision == revision), key=lambda v: natural_order(v.label))
+
+
+def values_left_over(record: RevisionChange) -> list[ParameterChange]:
+    """Those that would go on under this revision, and still cite another revision of its leaf."""
+    current = values.in_force(values.standing_values(record.utility), record.takes_effect).values()
+    restated = {(value.name, code_key(value.key)) for value in values_set_by(record.revision)}
+    return [
+        value
+        for value in current
+        if value.revision
+        and value.revision.leaf_id == record.revision.leaf_id
+        and not value.retires
+        and (value.name, code_key(value.key)) not in restated
+    ]
+
+
+class Difference(NamedTuple):
+    label: str
+    first: str
+    second: str
+
+    @property
+    def differs(self) -> bool:
+        return self.first != self.second
+
+
+def compare_values(first: RevisionChange, second: RevisionChange) -> list[Difference]:
+    """Each side has what its revision set last, and otherwise what it took over from the leaf's earlier revisions."""
+    of_leaf = [
+        value
+        for value in values.standing_values(first.utility)
+        if value.revision and value.revision.leaf_id == first.revision.leaf_id
+    ]
+
+    def under(record: RevisionChange) -> dict[str, str]:
+        own = [value for value in of_leaf if value.revision_id == record.revision_id]
+        earlier = values.in_force(of_leaf, record.takes_effect).values()
+        return {value.label: value.after for value in [*earlier, *own]}
+
+    left, right = under(first), under(second)
+    labels = sorted({*left, *right}, key=natural_order)
+    return [Difference(label, left.get(label, ""), right.get(label, "")) for label in labels]

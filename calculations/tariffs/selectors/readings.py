@@ -1,0 +1,30 @@
+from typing import NamedTuple
+
+from calculations.engine.citations import Assumption
+from calculations.tariffs.models import Confirmation
+from calculations.tariffs.selectors.settings import Setting, Settings
+from calculations.tariffs.selectors.values import stored_parameters
+from portal import clock
+from portal.utilities.models import Utility
+
+
+class AssumedReading(NamedTuple):
+    """`settings` are the parameters through which the utility can read its leaf otherwise."""
+
+    mechanism: str
+    assumption: Assumption
+    confirmation: Confirmation | None
+    settings: list[Setting]
+
+
+def readings(utility: Utility) -> list[AssumedReading]:
+    """Each once, under the first mechanism that makes it."""
+    settings = Settings(utility, clock.today())
+    confirmations = {each.code: each for each in utility.confirmations.select_related("by")}
+    found: dict[str, AssumedReading] = {}
+    for mechanism in settings.mechanisms:
+        for assumption in mechanism.all_assumptions:
+            own = [settings.setting(each) for each in stored_parameters(mechanism) if each.assumed == assumption]
+            reading = AssumedReading(mechanism.title, assumption, confirmations.get(assumption.code), own)
+            found.setdefault(assumption.code, reading)
+    return list(found.values())
