@@ -1,10 +1,6 @@
 """Small cases whose answers can be worked out by hand, and a made-up mechanism that uses every kind of node."""
 
 from dataclasses import replace
-from datetime import UTC, date, datetime
-from decimal import Decimal
-
-import polars as pl
 
 from calculations.engine import forms
 from calculations.engine.case import Case
@@ -13,11 +9,12 @@ from calculations.engine.expressions import greatest, total
 from calculations.engine.figures import FigureKind
 from calculations.engine.hours import hours_of
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.engine.parameters import Parameter
 from calculations.engine.series import Window, hourly_step
-from calculations.engine.tables import FILE, ROW, BulkTable, Origin, Row, Table
 from calculations.mechanisms import ppac
 from calculations.mechanisms.common.market import PRICES
+from tests.cases import build, parameter_rows, table
+from tests.examples import series, times
 
 FEES = Dataset(
     "fees", "Fees", "", (month_column(""), Column("item", Kind.CODE), Column("amount", Kind.NUMBER, unit="$"))
@@ -64,46 +61,22 @@ TOLL = replace(
 )
 
 
-def table(dataset, *rows):
-    def typed(column, text):
-        if text is None:
-            return None
-        return Decimal(text) if column.numeric else Month.parse(text) if column.kind == Kind.MONTH else text
-
-    values = (
-        {column.name: typed(column, text) for column, text in zip(dataset.columns, row, strict=True)} for row in rows
-    )
-    return Table(dataset, [Row(row, Origin(f"{dataset.name}.csv", number)) for number, row in enumerate(values, 2)])
-
-
-def _level_series(dataset, name, month, value, an_hour):
-    hours = hours_of(month)
-    seconds = range(hours.start * 3600, hours.stop * 3600, 3600 // an_hour)
-    times = pl.Series([datetime.fromtimestamp(second, UTC) for second in seconds])
-    number = next(column.name for column in dataset.columns if column.numeric)
-    columns = {dataset.key[0]: name, "time": times, number: [Decimal(value)] * len(times), FILE: "hourly.csv"}
-    return BulkTable(dataset, pl.DataFrame(columns).with_row_index(ROW, 2))
-
-
-def _parameters(values):
-    return [ParameterRow(name, "", value, date(2020, 1, 1)) for name, value in values.items()]
-
-
 def toll(period="2025-11", fees=(("a", "10"),), *, kwh=None, lbmp="500", **parameters):
     """With `kwh`, a meter reads that much every quarter of an hour."""
     month = Month.parse(period)
-    tables = [table(FEES, *((period, *fee) for fee in fees))]
+    tables = [table(FEES, [(period, *fee) for fee in fees])]
     if kwh:
-        tables += [_level_series(METERS, "007", month, kwh, 4), _level_series(PRICES, "WEST", month, lbmp, 1)]
-    return TOLL.calculate(Case(month, tables, _parameters(parameters)))
+        readings = [("007", at, kwh) for at in times(month.first_day, month.last_day, minutes=15)]
+        tables += [table(METERS, readings), table(PRICES, series("WEST", month, lbmp))]
+    return TOLL.calculate(Case(month, tables, parameter_rows(parameters)))
 
 
 def purchases(period, amount, kwh, *, supplemental=None, tier_kwh=None, supplier="Hydro", **parameters):
-    """A PPAC with a base cost of 0.01 and a factor of 1, unless they are given. January's row of 1999 is not used."""
+    """A PPAC with a base cost of 0.01 and a factor of 1, unless they are given. The row of 1999 is not used."""
     month = str(Month.parse(period) - 1)
     rows = [("1999-01", supplier, "base", "Energy", "5", "7"), (month, supplier, "base", "Energy", amount, kwh)]
     if supplemental:
         rows.append((month, "Market", "supplemental", "Energy", *supplemental))
-    tables = [table(ppac.POWER_COSTS, *rows), table(ppac.TIER_SALES, *([(month, tier_kwh, None)] if tier_kwh else []))]
     values = {"base_cost_input": "0.01", "base_cost_sales": "0.01", "factor_of_adjustment": "1"} | parameters
-    return ppac.MECHANISM.calculate(Case(Month.parse(period), tables, _parameters(values)))
+    sales = [(month, tier_kwh)] if tier_kwh else None
+    return ppac.MECHANISM.calculate(build(period, values, power_costs=rows, tier_sales=sales))

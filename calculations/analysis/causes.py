@@ -29,6 +29,7 @@ class Cause(NamedTuple):
 
 CALENDAR = Cause("calendar", "", "Calendar")
 FORMULA = Cause("formula", "", "Change of formula")
+FORMULA_OR_CALENDAR = Cause("formula", "", "Change of formula or calendar")
 TOGETHER = Cause("together", "", "Inputs and parameters together")
 ROUNDING = Cause("rounding", "", "Rounding")
 
@@ -89,13 +90,16 @@ class Differences:
             reasons.append("the period has other days and hours")
         if not unpaired and hourly and not self._settings:
             return CALENDAR, "The period has other days and hours"
-        datasets = {node.chosen.dataset if isinstance(node, Cells) else None for node in unpaired}
-        if not reasons and len(datasets) == 1 and (dataset := datasets.pop()):
-            return Cause("dataset", dataset.name, f"{dataset.title}: rows added or dropped"), ""
+        datasets = {node.chosen.dataset: None for node in unpaired if isinstance(node, Cells)}
+        if datasets and not reasons and all(isinstance(node, Cells) for node in unpaired):
+            first, *others = datasets
+            if others:
+                return Cause("dataset", "", "Rows added or dropped"), _some([dataset.title for dataset in datasets])
+            return Cause("dataset", first.name, f"{first.title}: rows added or dropped"), ""
         if sources := sorted({node.dataset_name or node.name for node in unpaired}):
             reasons.append(f"it reads other values of {_some(sources)}")
         text = _some(reasons, "; ") or "it takes another branch of the tariff"
-        return FORMULA._replace(label="Change of formula or calendar"), text if self._settings else _capital(text)
+        return FORMULA_OR_CALENDAR, text if self._settings else _capital(text)
 
 
 def _inputs(figures: Iterable[Figure]) -> list[Node]:

@@ -28,8 +28,8 @@ def after(result, typed):
 
 def test_it_lists_what_was_read_and_nothing_else(summer):
     assert [(value.label, value.value, value.source) for value in adjustables(summer)] == [
-        ("Base cost at system input, from 2020-01-01", "0.01", "parameters"),
-        ("Factor of adjustment, from 2020-01-01", "1", "parameters"),
+        ("Base cost at system input, from 2000-01-01", "0.01", "parameters.csv, row 2"),
+        ("Factor of adjustment, from 2000-01-01", "1", "parameters.csv, row 4"),
         ("Decimal places of the rate", "6", "The default"),
         ("Winter months", "11 12 1 2 3 4", "The default"),
         ("2025-06 · Hydro · base · Energy: amount", "3000.00", "power_costs.csv, row 3"),

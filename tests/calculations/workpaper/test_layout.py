@@ -88,7 +88,7 @@ def test_hourly_figures_follow_the_others_and_keep_novembers_two_one_oclocks_apa
     assert keys[5 + 25 : 5 + 27] == ["007/2025-11-02T01:00-04:00", "007/2025-11-02T01:00-05:00"]
     assert rows_of(content, "meters")[0] == {
         **{"account": "007", "time": "2025-11-01T00:00-04:00", "kwh": 0.25},
-        **{"read from": "hourly.csv", "row": 2},
+        **{"read from": "meters.csv", "row": 2},
     }
     assert "holds customer data" in all_text(content, "About")
 

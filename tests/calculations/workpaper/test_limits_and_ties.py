@@ -14,8 +14,9 @@ ENERGY, PEAK_COST, FIRST_HOUR = ("energy", ""), ("peak_cost", ""), ("hourly_cost
 MONDAY_AT_EIGHT = 24 + 25 + 8
 
 
-def workbooks():
-    """Each with the cells to type over."""
+@pytest.fixture(scope="module")
+def made():
+    """Workbooks, each with the cells to type over."""
     metered = toll(kwh="0.25")
     many_items = toll(fees=[(f"item {number}", str(number)) for number in range(1, 701)])
     many_rows = toll(fees=[("ab"[number % 2], "1") for number in range(6000)])
@@ -33,14 +34,9 @@ def workbooks():
         "many items": (build_workpaper(TOLL, many_items), {("fees", "C2"): 1001}),
         "many rows": (build_workpaper(TOLL, many_rows), {("fees", "C6000"): 8}),
         "subtotals": (build_workpaper(TOLL, many_rows, limits=Limits(rows=100)), {("fees", "C2"): 3007}),
-        # 10,000.50 ÷ 1,000,000 − 0.01 is exactly 0.0000005; in floating point it falls short.
-        "tie": (build_workpaper(PPAC, purchases("2025-07", "10000.50", "1000000")), {("power_costs", "E3"): 20000}),
+        # 10,002.50 ÷ 1,000,000 − 0.01 is exactly 0.0000025; in floating point it falls short.
+        "tie": (build_workpaper(PPAC, purchases("2025-07", "10002.50", "1000000")), {("power_costs", "E3"): 20000}),
     }
-
-
-@pytest.fixture(scope="module")
-def made():
-    return workbooks()
 
 
 @pytest.fixture(scope="module")
@@ -110,15 +106,15 @@ def test_long_formulas_are_cut_to_excels_limits_and_stay_live(made, worked, name
 
 def test_a_tie_is_noted_and_the_exact_result_is_cached(made):
     (row,) = rows_of(made["tie"][0], "Results")
-    assert row["value"] == row["filed figure"] == 0.000001
-    assert "before rounding it is 0.0000005" in row["note"]
+    assert row["value"] == row["filed figure"] == 0.000003
+    assert "before rounding it is 0.0000025" in row["note"]
     assert row["note"].endswith("The filed figure governs.")
     assert "rest on a rounding tie: 1" in all_text(made["tie"][0], "About")
 
 
 def test_a_tie_that_lands_on_the_other_side_is_shown_beside_the_filed_figure(worked):
     (row,) = rows_of(worked["tie"], "Results")
-    assert (row["value"], row["filed figure"]) == (0, 0.000001)
+    assert (row["value"], row["filed figure"]) == (0.000002, 0.000003)
     assert row["check"] == "Last place differs. The filed figure governs."
     assert "Live figures that differ: 1." in all_text(worked["tie"], "About")
     assert rows_of(worked["tie, edited"], "Results")[0]["check"] == "Differs. The filed figure governs."
