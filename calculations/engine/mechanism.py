@@ -26,6 +26,13 @@ class Need(NamedTuple):
     optional: bool = False
 
 
+class Opening(NamedTuple):
+    """What staff enter for the time before their first filing here. Later filings carry it by themselves."""
+
+    dataset: Dataset
+    text: str
+
+
 @dataclass(frozen=True)
 class Preset:
     """What the leaf's own utility would start from: the values and service classes that the leaf prints."""
@@ -63,6 +70,7 @@ class Mechanism:
     months: Sequence[int] = range(1, 13)  # those that can be its period
     requires: Sequence[str] = ()  # mechanisms that a utility must also use
     preset: Preset = Preset()
+    openings: Sequence[Opening] = ()
     first_period: Month | None = None
     tracker: Tracker | None = None
 

@@ -11,7 +11,7 @@ from calculations.engine.explanation import shown
 from calculations.engine.expressions import Constant, Expr, step, total
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
-from calculations.engine.mechanism import Mechanism, Need
+from calculations.engine.mechanism import Mechanism, Need, Opening
 from calculations.engine.months import Month, months_text
 from calculations.engine.numbers import as_decimal
 from calculations.engine.parameters import Parameters
@@ -230,4 +230,11 @@ MECHANISM = Mechanism(
     months=(4,),
     first_period=Month(2017, 4),
     requires=("mpc",),
+    openings=(
+        Opening(
+            CARRYOVER,
+            "If a component was in force before your first April here, enter the reconciliation that was filed with "
+            "it and the true-up of its forecast month.",
+        ),
+    ),
 )

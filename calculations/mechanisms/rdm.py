@@ -136,4 +136,5 @@ MECHANISM = Mechanism(
     carry=carry,
     months=(7,),
     preset=tariff.PRESET,
+    openings=(carrying.EARLIER_BALANCES, carrying.EARLIER_RATES),
 )

@@ -112,5 +112,6 @@ MECHANISM = Mechanism(
     carry=carry,
     requires=("rdm",),
     preset=Preset([ParameterRow(tariff.THRESHOLD.name, "", "1.5%", tariff.RATE_YEAR_1)]),
+    openings=(carrying.EARLIER_RATES,),
     tracker=tracking.TRACKER,
 )

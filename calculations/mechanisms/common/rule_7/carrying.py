@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from calculations.engine.case import Case
 from calculations.engine.history import Filed, History, filed_for, overruled
+from calculations.engine.mechanism import Opening
 from calculations.engine.months import Month
 from calculations.engine.tables import Row, Table
 from calculations.mechanisms.common.rule_7.datasets import ANNUAL, INTERIM, OPENING, RATES
@@ -11,6 +12,12 @@ from calculations.mechanisms.common.rule_7.tariff import rate_year
 from portal.codes import code_key
 
 RATE_FIGURES = {ANNUAL: ("rdm", "rdm"), INTERIM: ("rdm-interim", "rdm_interim")}  # kind: mechanism, figure
+EARLIER_BALANCES = Opening(
+    OPENING, "If an annual RDM was filed before your first one here, enter each class's closing balance from it."
+)
+EARLIER_RATES = Opening(
+    RATES, "Enter the annual and interim rates, filed elsewhere, that ran in the first Rate Year that you file here."
+)
 
 
 def with_opening(case: Case, history: History, may: Month) -> Case:
