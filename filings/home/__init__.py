@@ -1,0 +1,1 @@
+"""What is due, and the next thing to do about it."""

@@ -1,0 +1,3 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [NavEntry("Overview", "home:utility", "Work", 10)]

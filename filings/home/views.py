@@ -1,0 +1,58 @@
+from typing import Any
+
+from allauth.mfa.utils import is_mfa_enabled
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from calculations.setup.selectors import remaining_steps
+from calculations.tariffs.selectors import pending_change_count
+from filings.statements.due import tasks
+from filings.statements.selectors import filings_of
+from portal import clock
+from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
+from portal.utilities.models import Membership
+
+
+def _overview(membership: Membership) -> dict[str, Any]:
+    utility = membership.utility
+    return {
+        "utility": utility,
+        "role": membership.role,
+        "can_prepare": membership.role in PREPARERS,
+        "tasks": tasks(utility, clock.today()),
+        "setup_steps": len(remaining_steps(utility)),
+        "pending_changes": pending_change_count(utility),
+    }
+
+
+@signed_in
+@require_safe
+def front_page(request: SignedInRequest) -> HttpResponse:
+    memberships = list(request.user.memberships.select_related("utility").order_by("utility__name"))
+    if len(memberships) == 1:
+        return redirect("home:utility", memberships[0].utility.slug)
+    # A utility that requires two-factor codes shows nothing until its own pages have checked for them.
+    overviews = [
+        {"utility": each.utility, "closed": True}
+        if each.utility.requires_two_factor and not is_mfa_enabled(request.user)
+        else _overview(each)
+        for each in memberships
+    ]
+    return render(
+        request, "home/front.html", {"title": "Your utilities", "overviews": overviews, "today": clock.today()}
+    )
+
+
+@allow(*MEMBERS)
+@require_safe
+def utility_page(request: UtilityRequest, slug: str) -> HttpResponse:
+    today = clock.today()
+    in_force = request.utility.rates.standing().between(today, today).values("statement")
+    context = {
+        "title": "Overview",
+        "overview": _overview(request.membership),
+        "today": today,
+        "in_force": filings_of(request.utility).filter(statement__in=in_force),
+    }
+    return render(request, "home/utility.html", context)
