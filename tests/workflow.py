@@ -73,3 +73,8 @@ class Office:
         with clock.set_to(period.first_day - timedelta(days=7)):
             self.upload_power_costs(period - 1, amount)
             return self.finish("ppac", period)
+
+
+def standing_rates(utility):
+    rates = utility.rates.standing().order_by("effective_from")
+    return [(rate.value, str(rate.effective_from), str(rate.effective_to)) for rate in rates]

@@ -5,6 +5,7 @@ from typing import Any
 
 from calculations.engine.figures import Result
 from calculations.engine.mechanism import Mechanism
+from calculations.engine.numbers import fixed
 from calculations.engine.publication import Publication, Term
 from calculations.runs.frozen import FrozenCase
 from calculations.runs.models import Run
@@ -45,7 +46,11 @@ def _publication_json(publication: Publication) -> dict[str, Any]:
 
 
 def figures_json(result: Result) -> list[dict[str, str]]:
-    return [{**figure.as_json(), "title": figure.kind.title} for figure in result.figures]
+    return [
+        {**figure.as_json(), "title": figure.kind.title}
+        | ({} if figure.billed_on is None else {"billed_on": fixed(figure.billed_on, 3)})
+        for figure in result.figures
+    ]
 
 
 def values_of(figures: list[dict[str, str]]) -> dict[tuple[str, str], str]:

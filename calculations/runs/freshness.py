@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -38,18 +39,29 @@ def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
     if current == frozen:
         return Staleness([], run.outcome.figures)
     key = f"staleness-{run.pk}-{digest_of(current.as_json())}"
-    found = caches["process"].get_or_set(key, lambda: _compare(run, frozen, current), 3600)
+    found = caches["process"].get_or_set(key, lambda: _compare(run, frozen, current, run.to_publish), 3600)
     assert found is not None
     return found
+
+
+def restatement(run: Run) -> Staleness:
+    """For a run that is on file: only its data and parameters count, since its dates and classes are settled."""
+    frozen = FrozenCase.of(run)
+    try:
+        current = freeze(run.utility, run.declaration, run.month, frozen.history, frozen.overrides)
+    except Refusal as refusal:
+        return _refused(refusal)
+    current = replace(frozen, slice_ids=current.slice_ids, parameters=current.parameters)
+    return Staleness([], run.outcome.figures) if current == frozen else _compare(run, frozen, current, to_publish=False)
 
 
 def _refused(refusal: Refusal) -> Staleness:
     return Staleness([f"The calculation would now be refused: {refusal}"], [])
 
 
-def _compare(run: Run, frozen: FrozenCase, current: FrozenCase) -> Staleness:
+def _compare(run: Run, frozen: FrozenCase, current: FrozenCase, to_publish: bool) -> Staleness:
     try:
-        then, now = (evaluate(run.declaration, case, to_publish=run.to_publish) for case in (frozen, current))
+        then, now = (evaluate(run.declaration, case, to_publish=to_publish) for case in (frozen, current))
     except Refusal as refusal:
         return _refused(refusal)
     before, after = then.result.case, now.result.case

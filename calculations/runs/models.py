@@ -62,6 +62,7 @@ class Outcome(AppendOnly):
     warnings = models.JSONField(default=list)
     assumptions = models.JSONField(default=list)
     parameters = models.JSONField(default=dict, help_text="The value of each parameter read.")
+    carried_from = models.JSONField(default=list, help_text="The `Origin.ref` of each filing whose figures it read.")
     slices_read = models.ManyToManyField("inputs.Slice", related_name="outcomes")
     explanation = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     hourly = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")

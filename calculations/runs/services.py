@@ -87,6 +87,7 @@ def _outcome_fields(run: Run, evaluation: Evaluation) -> dict[str, Any]:
         "warnings": result.warnings,
         "assumptions": [{"code": assumed.code, "text": assumed.text} for assumed in result.assumptions],
         "parameters": {label: value for label, value in parameters.items() if value is not None},
+        "carried_from": _carried_from(result.case),
         "explanation": store(name=f"run-{run.pk}-steps.json", content=json.dumps(explain(result)).encode()),
         "hourly": store(name=f"run-{run.pk}-hourly.parquet", content=hourly_parquet(result)) if result.hourly else None,
         "publication": evaluation.publication,
@@ -94,6 +95,12 @@ def _outcome_fields(run: Run, evaluation: Evaluation) -> dict[str, Any]:
         "ends": term.end if term else None,
         "notice_days": evaluation.notice_days,
     }
+
+
+def _carried_from(case: Case) -> list[str]:
+    rows = [row for read in case.rows_read.values() for row in read]
+    refs = {row.origin.ref for row in rows} | {origin.ref for row in rows for origin in (row.carried or {}).values()}
+    return sorted(ref for ref in refs if ref.startswith("filing:"))
 
 
 def _slices_read(frozen: FrozenCase, case: Case) -> list[Slice]:

@@ -33,6 +33,7 @@ class PublishedRate(AppendOnly):
         SUSPENDED = "suspended"
         POSTPONED = "postponed"
         REJECTED = "rejected"
+        RESTORED = "restored"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="rates")
     statement = models.ForeignKey("statements.Statement", models.PROTECT, related_name="rates")

@@ -63,6 +63,25 @@ def amend(
     _record(replacements)
 
 
+def restore(*, rates: Sequence[PublishedRate]) -> None:
+    """Add one run's rates again, on those of their days that no other rate of the mechanism now covers."""
+    if not rates:
+        return
+    first = rates[0]
+    start, end = first.effective_from, first.effective_to
+    taken = first.utility.rates.filter(mechanism=first.mechanism).standing().between(start, end)
+    spans = sorted(set(taken.values_list("effective_from", "effective_to")))
+    restored = []
+    for taken_from, taken_to in [*spans, (end + DAY, end)]:
+        if start < taken_from:
+            for rate in map(copy, rates):
+                rate.effective_from, rate.effective_to = start, taken_from - DAY
+                rate.change = PublishedRate.Change.RESTORED
+                restored.append(rate)
+        start = max(start, taken_to + DAY)
+    _record(restored)
+
+
 def _record(rates: Sequence[PublishedRate]) -> None:
     if not rates:
         return

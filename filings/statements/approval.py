@@ -74,7 +74,7 @@ def _fix_statement(filing: Filing, actor: User, acknowledged: list[dict[str, str
         number=number,
         effective_from=date.fromisoformat(content["from"]),
         effective_to=date.fromisoformat(content["to"]),
-        notice_days=schedule_of(filing).notice_days,
+        notice_days=schedule_of(filing).notice_for(date.fromisoformat(content["from"])),
         content=content,
         pdf=store(name=name, content=render_statement(content, number)) if number else None,
         approved_by=actor,

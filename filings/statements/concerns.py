@@ -8,6 +8,7 @@ from calculations.inputs.selectors import flags_of
 from calculations.runs.models import Run
 from calculations.runs.selectors import slices_read
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
+from filings.statements.corrections import overcollection_text
 from filings.statements.models import Filing
 from filings.statements.notice import schedule_of
 from filings.statements.selectors import previous_run
@@ -39,6 +40,11 @@ def _about_the_filing(filing: Filing) -> Iterator[str]:
     scheduled = schedule_of(filing).start
     if filing.effective and filing.effective > scheduled and not filing.corrects_id:
         yield f"It takes effect late: on {long_date(filing.effective)} instead of {long_date(scheduled)}."
+    for order in filing.short_notice_orders:
+        yield f"The {order} {order.effect}."
+    if filing.overcollected:
+        basis = "On the forecast sales" if filing.overcollected_is_estimate else "By the figure that staff entered"
+        yield f"{basis}, {overcollection_text(filing.overcollected)} before this correction."
     if filing.content:
         present = {run.mechanism for run in filing.current_runs}
         present |= {rate["mechanism"] for rate in filing.content["continuing"]}

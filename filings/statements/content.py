@@ -51,6 +51,7 @@ def statement_content(filing: Filing, effective: date) -> Entry:
         "from": str(effective),
         "to": str(max(run.outcome.ends for run in runs if run.outcome.ends)),
         "corrects": str(filing.corrects.statement) if filing.corrects else "",
+        "orders": [str(order) for order in filing.short_notice_orders if order.day == effective],
         "classes": [[each.code, each.name] for each in utility.service_classes.all() if each.code in covered],
         "sections": sections,
         "continuing": continuing,

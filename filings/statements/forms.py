@@ -3,7 +3,8 @@ from typing import Any
 from django import forms
 
 from calculations.engine.months import Month, long_date
-from filings.statements.models import Filing
+from filings.statements.corrections import estimate_overcollection, overcollection_text
+from filings.statements.models import Filing, Order
 from filings.statements.notice import is_before_go_live, schedule_of
 from portal import clock
 
@@ -35,6 +36,9 @@ class SubmitForm(forms.Form):
         help_text="This period is before the go-live date, so it is recorded as history, entered afterwards.",
     )
     reason = comment_field("Reason for the correction", required=True)
+    overcollected = forms.DecimalField(
+        label="Dollars over-collected until then", required=False, max_digits=16, decimal_places=2, localize=True
+    )
     comment = comment_field("Note for the supervisor")
 
     def __init__(self, filing: Filing, *args: Any, **kwargs: Any) -> None:
@@ -44,6 +48,8 @@ class SubmitForm(forms.Form):
         earliest = schedule.earliest_effective(clock.today())
         late = not history and schedule.start < earliest <= schedule.end
         self.initial["effective"] = earliest if late else schedule.start
+        if ordered := [day for day in schedule.ordered if day >= earliest]:
+            self.initial["effective"] = ordered[-1]
         if late:
             self.fields["effective"].help_text = (
                 f"The notice for {long_date(schedule.start)} has run out. "
@@ -52,6 +58,15 @@ class SubmitForm(forms.Form):
         # A period that began before go-live may still be corrected for its remaining days.
         self.fields["really_filed_on"].required = earliest > schedule.end
         wanted = {"effective": filing.type.filed, "really_filed_on": history, "reason": filing.corrects_id}
+        wanted["overcollected"] = filing.corrects_id and filing.type.filed
+        if wanted["overcollected"]:
+            estimate = estimate_overcollection(filing, self.initial["effective"])
+            self.fields["overcollected"].help_text = "Negative if under-collected. " + (
+                "Leave it empty for an estimate on forecast sales. "
+                f"With the date first shown, {overcollection_text(estimate)}."
+                if estimate
+                else "Take it from billing."
+            )
         for name in (name for name, is_wanted in wanted.items() if not is_wanted):
             del self.fields[name]
 
@@ -94,6 +109,30 @@ class RecordFilingForm(forms.Form):
         help_text="The number that the Electronic Tariff System gave you.",
     )
     receipt = forms.FileField(required=False)
+
+
+class OrderForm(forms.Form):
+    kind = forms.ChoiceField()
+    case_number = forms.CharField(max_length=20, help_text="Such as 15-E-0302.")
+    issued_on = forms.DateField(label="Date of the order")
+    file = forms.FileField(label="The order, as a PDF", widget=forms.FileInput({"accept": ".pdf"}))
+    day = forms.DateField(
+        label="Date that it sets",
+        required=False,
+        help_text="The new effective date, or a suspension's first day. A rejection has none. "
+        "To end a suspension, record a postponement to the day on which the rates resume.",
+    )
+    notice_days = forms.IntegerField(label="Days of notice that it allows", min_value=0, max_value=120)
+
+    def __init__(self, kinds: list[Order.Kind], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [(kind.value, kind.label) for kind in kinds]
+        self.fields["kind"] = forms.ChoiceField(label="What it orders", choices=choices, widget=forms.RadioSelect)
+        if Order.Kind.SHORT_NOTICE in kinds:
+            self.initial["kind"] = Order.Kind.SHORT_NOTICE
+            self.fields["day"] = forms.DateField(label="Effective date that it allows")
+        else:
+            del self.fields["notice_days"]
 
 
 class NumberingForm(forms.Form):

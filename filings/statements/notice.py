@@ -1,6 +1,7 @@
 """Effective dates and the notice that they need, in calendar days between New York dates."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from calculations.engine.holidays import business_day_on_or_before
@@ -12,46 +13,58 @@ from portal.utilities.models import Utility
 
 @dataclass(frozen=True)
 class Schedule:
-    """A period's dates. A statement may take effect from `start` to `end`; a `fixed` one only on `start`."""
+    """A period's dates. A statement may take effect from `start` to `end`; a `fixed` one only on `start`.
+
+    `ordered` has the days on which a Commission order lets it take effect, each with the notice that the order allows.
+    """
 
     start: date
     end: date
     notice_days: int
     fixed: bool = False
+    ordered: Mapping[date, int] = field(default_factory=dict)
+
+    def notice_for(self, effective: date) -> int:
+        return min(self.ordered.get(effective, self.notice_days), self.notice_days)
 
     def last_filing_day(self, effective: date | None = None) -> date:
-        return (effective or self.start) - timedelta(days=self.notice_days)
+        effective = effective or self.start
+        return effective - timedelta(days=self.notice_for(effective))
 
     def advised_filing_day(self, effective: date | None = None) -> date:
         """A deadline never moves later, so one on a weekend or legal holiday is best met before."""
         return business_day_on_or_before(self.last_filing_day(effective))
 
     def earliest_effective(self, filed_on: date) -> date:
-        return max(self.start, filed_on + timedelta(days=self.notice_days))
+        ordered = (day for day in self.ordered if filed_on <= self.last_filing_day(day))
+        return min([max(self.start, filed_on + timedelta(days=self.notice_days)), *ordered])
 
     def check(self, *, effective: date, filed_on: date) -> None:
         earliest = self.earliest_effective(filed_on)
         if effective < self.start:
             raise Refusal(f"These rates cannot take effect before {long_date(self.start)}.")
-        if effective < earliest:
+        if filed_on > self.last_filing_day(effective):
             raise Refusal(
                 f"Too little notice: an effective date of {long_date(effective)} needs filing by "
-                f"{long_date(self.last_filing_day(effective))}, {self.notice_days} days before. "
+                f"{long_date(self.last_filing_day(effective))}, {self.notice_for(effective)} days before. "
                 f"Filed on {long_date(filed_on)}, the earliest lawful date is {long_date(earliest)}"
                 f"{self._but(earliest)}."
             )
         if effective > self.end:
             raise Refusal(f"This period's rates end on {long_date(self.end)}, so they cannot take effect after that.")
-        if self.fixed and effective != self.start:
+        if self._needs_order(effective):
             raise Refusal(
                 f"This statement takes effect on {long_date(self.start)}. "
                 "Any other day needs a recorded Commission order."
             )
 
+    def _needs_order(self, effective: date) -> bool:
+        return self.fixed and effective != self.start and effective not in self.ordered
+
     def _but(self, earliest: date) -> str:
         if earliest > self.end:
             return f", but this period's rates end on {long_date(self.end)}"
-        return ", and that needs a recorded Commission order" if self.fixed else ""
+        return ", and that needs a recorded Commission order" if self._needs_order(earliest) else ""
 
 
 def schedule_of(filing: Filing) -> Schedule:
@@ -62,6 +75,7 @@ def schedule_of(filing: Filing) -> Schedule:
         min(outcome.ends for outcome in outcomes if outcome.ends),
         max(outcome.notice_days or 0 for outcome in outcomes),
         filing.type.fixed_date,
+        {order.day: order.notice_days or 0 for order in filing.short_notice_orders if order.day},
     )
 
 

@@ -114,6 +114,8 @@ def _body(content: Entry) -> Iterator[Flowable]:
         yield text(f"Effective {long_date(date.fromisoformat(content['from']))}, for the periods shown", CENTERED)
     if content["corrects"]:
         yield text(f"This statement corrects {content['corrects']} from its effective date.", CENTERED)
+    for order in content["orders"]:
+        yield text(f"Issued under the Commission's {order}.", CENTERED)
     classes = "; ".join(f"No. {code} ({name})" if name else f"No. {code}" for code, name in content["classes"])
     yield Spacer(0, 4)
     yield text(f"Applicable under {content['schedule']} to these Service Classifications: {classes}.")

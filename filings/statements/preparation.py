@@ -2,16 +2,20 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 
 from django.db import transaction
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
+from calculations.engine.numbers import fixed
 from calculations.engine.parameters import ParameterRow
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.services import start_run
 from filings.statements import selectors
 from filings.statements.content import statement_content
+from filings.statements.corrections import estimate_overcollection
 from filings.statements.models import FINAL, OPEN, Filing, Status
 from filings.statements.notice import check_notice, schedule_of
 from filings.statements.transitions import locked, note
@@ -53,6 +57,7 @@ def calculate(
     filing.current_runs = runs
     filing.corrects = _corrected(filing)
     filing.effective, filing.really_filed_on, filing.content = None, None, {}
+    filing.overcollected = ""
     filing.save()
     note(filing, actor=actor, action="calculated", summary="Started the calculation")
     return filing
@@ -119,6 +124,7 @@ def submit(
     effective: date | None = None,
     really_filed_on: date | None = None,
     reason: str = "",
+    overcollected: Decimal | None = None,
     comment: str = "",
 ) -> Filing:
     """With no `effective` date it takes effect on schedule."""
@@ -140,10 +146,28 @@ def submit(
             filing.effective, summary = schedule_of(filing).start, "Submitted for approval"
         filing.status, filing.submitted_by, filing.reason = Status.SUBMITTED, actor, reason.strip()
         filing.content = statement_content(filing, filing.effective)
+        _set_overcollection(filing, filing.effective, overcollected)
         filing.save()
-        details = {"effective": filing.effective, "really_filed_on": filing.really_filed_on, "reason": filing.reason}
+        details = {
+            "effective": filing.effective,
+            "really_filed_on": filing.really_filed_on,
+            "reason": filing.reason,
+            "overcollected": filing.overcollected,
+        }
         note(filing, actor=actor, action="submitted", summary=summary, comment=comment.strip(), details=details)
     return filing
+
+
+def _set_overcollection(filing: Filing, effective: date, entered: Decimal | None) -> None:
+    dollars: str | None = ""
+    if filing.corrects and filing.type.filed:
+        dollars = estimate_overcollection(filing, effective) if entered is None else fixed(Fraction(entered), 2)
+    if dollars is None:
+        raise Refusal(
+            "Rateleaf holds no sales for these rates, so it cannot estimate the dollars over- or under-collected. "
+            "Enter them from billing."
+        )
+    filing.overcollected, filing.overcollected_is_estimate = dollars, entered is None
 
 
 def _check_letterhead(utility: Utility) -> None:

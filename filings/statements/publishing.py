@@ -39,9 +39,7 @@ def record_filing(
     )
     filing.status = Status.FILED
     filing.save()
-    for run in filing.current_runs:
-        rates.publish(rates=rates_fixed_by(statement, run))
-    supersede_corrected(filing, statement.effective_from)
+    publish_from(filing, statement.effective_from)
     summary = f"Recorded as filed on {long_date(filed_on)}, Submission ID {submission_id}"
     note(
         filing,
@@ -66,8 +64,14 @@ def _check_filing_date(filing: Filing, filed_on: date) -> None:
     schedule_of(filing).check(effective=filing.statement.effective_from, filed_on=filed_on)
 
 
-def rates_fixed_by(statement: Statement, run: Run) -> list[PublishedRate]:
-    """The rows that filing this statement publishes, unsaved."""
+def publish_from(filing: Filing, day: date) -> None:
+    for run in filing.current_runs:
+        rates.publish(rates=rates_fixed_by(filing.statement, run, day))
+    supersede_corrected(filing, day)
+
+
+def rates_fixed_by(statement: Statement, run: Run, day: date) -> list[PublishedRate]:
+    """The rows that filing this statement publishes from that day, unsaved."""
     copied = ("mechanism", "name", "key", "title", "line", "value", "unit", "service_classes", "usage")
     return [
         PublishedRate(
@@ -79,7 +83,8 @@ def rates_fixed_by(statement: Statement, run: Run) -> list[PublishedRate]:
             effective_to=date.fromisoformat(rate["to"]),
             **{field: rate[field] for field in copied},
         )
-        for rate in rates_of(run, statement.effective_from)
+        for rate in rates_of(run, day)
+        if rate["from"] <= rate["to"]
     ]
 
 

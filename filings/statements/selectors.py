@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
@@ -16,7 +16,8 @@ from portal.utilities.models import Utility
 
 
 def filings_of(utility: Utility) -> QuerySet[Filing]:
-    return utility.filings.select_related("statement__receipt", "submitted_by")
+    restated = Exists(Run.objects.filter(filings=OuterRef("pk"), restatement__isnull=False))
+    return utility.filings.select_related("statement__receipt", "submitted_by").annotate(is_restated=restated)
 
 
 def open_filing(utility: Utility, kind: str, period: Month) -> Filing | None:
@@ -43,13 +44,13 @@ def filed_history(utility: Utility) -> list[FiledRun]:
     """Every filed run with the days for which its rates stand, oldest first."""
     spans = (
         utility.rates.standing()
-        .values_list("run", "statement", "statement__series", "statement__number", "period")
-        .annotate(start=Min("effective_from"), end=Max("effective_to"))
-        .order_by("period", "run")
+        .values_list("run", "statement", "statement__series", "statement__number", "effective_from", "effective_to")
+        .order_by("period", "effective_from", "run")
+        .distinct()
     )
     return [
         FiledRun(run, Term(start, end), Origin(str(Statement(series=series, number=number)), ref=f"filing:{filing}"))
-        for run, filing, series, number, _, start, end in spans
+        for run, filing, series, number, start, end in spans
     ]
 
 

@@ -1,7 +1,7 @@
 from django.urls import path, register_converter
 
 from calculations.engine.months import Month
-from filings.statements.views import filing, lists, periods
+from filings.statements.views import filing, lists, orders, periods
 
 
 class MonthConverter:
@@ -29,4 +29,7 @@ urlpatterns = [
     path(f"{ONE}record/", filing.record_filing, name="record"),
     path(f"{ONE}statement.pdf", filing.statement_pdf, name="pdf"),
     path(f"{ONE}receipt/", filing.receipt_file, name="receipt"),
+    path(f"{ONE}order/", orders.record_order, name="order"),
+    path("u/<slug:slug>/statements/orders/<int:pk>/decide/", orders.decide_order, name="decide_order"),
+    path("u/<slug:slug>/statements/orders/<int:pk>/file/", orders.order_file, name="order_file"),
 ]

@@ -54,7 +54,9 @@ def _against_the_record(statement: Statement) -> Iterator[str]:
 
 def _against_the_runs(statement: Statement) -> Iterator[str]:
     runs = statement.filing.current_runs if hasattr(statement, "receipt") else []
-    approved = {_identity(rate): rate for run in runs for rate in rates_fixed_by(statement, run)}
+    approved = {
+        _identity(rate): rate for run in runs for rate in rates_fixed_by(statement, run, statement.effective_from)
+    }
     rows = list(statement.rates.all())
     for row in rows:
         rate = approved.get(_identity(row))

@@ -6,13 +6,15 @@ from typing import Any
 
 from django import forms as django_forms
 from django.contrib import messages
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from filings.statements import approval, forms, preparation, publishing
+from filings.statements import approval, forms, orders, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.content import statement_content
+from filings.statements.corrections import overcollection_text
 from filings.statements.models import Filing, Status
 from filings.statements.notice import schedule_of
 from filings.statements.pdf import render_statement
@@ -45,6 +47,9 @@ def _page(request: UtilityRequest, filing: Filing, **sent: django_forms.Form) ->
         if filing.status in steps
         else (),
         "events": filing.events.select_related("actor"),
+        "orders": filing.orders.select_related("recorded_by", "decision__by"),
+        "order_kinds": orders.kinds_for(filing) if filing.calculated else [],
+        "overcollection": overcollection_text(filing.overcollected) if filing.overcollected else "",
         "comment_form": forms.CommentForm(),
         "withdraw_form": forms.WithdrawForm(),
     }
@@ -68,6 +73,7 @@ def _dates(filing: Filing) -> dict[str, Any]:
         "content": _content(filing),
         "schedule": schedule,
         "effective": effective,
+        "notice_days": schedule.notice_for(effective),
         "last_filing_day": last_day,
         "advised_filing_day": schedule.advised_filing_day(effective),
         "days_left": (last_day - clock.today()).days,
@@ -105,7 +111,7 @@ def _act(
             return redirect("statements:filing", request.utility.slug, filing.pk)
     for error in form.non_field_errors() or ["Nothing was saved. See the fields marked below."]:
         messages.error(request, str(error))
-    form.errors.pop(django_forms.forms.NON_FIELD_ERRORS, None)
+    form.errors.pop(NON_FIELD_ERRORS, None)
     return _page(request, filing_or_404(request, filing.pk), **{name: form})
 
 

@@ -2,9 +2,10 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
+from calculations.tariffs.models import LeafRevision
 from filings.statements import approval, forms, selectors
 from filings.statements.models import Status
 from portal.ui.forms import refusals_on
@@ -33,7 +34,8 @@ def filing_list(request: UtilityRequest, slug: str) -> HttpResponse:
 @require_safe
 def relying(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     """The statements that relied on a leaf's revision."""
-    filings = selectors.filings_of(request.utility).filter(runs__revisions=pk, statement__isnull=False)
+    revision = get_object_or_404(LeafRevision, pk=pk, leaf__utility=request.utility)
+    filings = selectors.filings_of(request.utility).filter(runs__revisions=revision, statement__isnull=False)
     context = {
         "title": "Statements that relied on this revision",
         "page": filings.exclude(status=Status.WITHDRAWN).distinct(),

@@ -14,7 +14,7 @@ from portal.audit.selectors import entries_about
 from portal.refusal import Refusal
 from portal.utilities.models import Membership, Role
 from tests.tariff_setup import change_parameters
-from tests.workflow import fresh
+from tests.workflow import fresh, standing_rates
 
 
 @pytest.fixture(autouse=True)
@@ -38,17 +38,12 @@ def pdf_text(content):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
-def standing(utility):
-    rates = utility.rates.standing().order_by("effective_from")
-    return [(rate.value, str(rate.effective_from), str(rate.effective_to)) for rate in rates]
-
-
 def test_a_rate_is_published_only_once_its_filing_is_recorded(ppac, submitted):
     approved = ppac.approve(submitted)
-    assert standing(ppac.utility) == []
+    assert standing_rates(ppac.utility) == []
     filed = ppac.record(approved)
     # (300,000 / 10,000,000 - 0.02) x 1.05
-    assert standing(ppac.utility) == [("0.010500", "2025-07-01", "2025-07-31")]
+    assert standing_rates(ppac.utility) == [("0.010500", "2025-07-01", "2025-07-31")]
     steps = [(entry.action, entry.actor) for entry in entries_about(filed)]
     assert steps == [
         ("filing.calculated", ppac.staff),
@@ -185,7 +180,7 @@ class TestNotice:
     def test_a_late_statement_keeps_its_end(self, ppac, draft):
         with clock.set_to(date(2025, 7, 5)):
             ppac.record(ppac.approve(ppac.submit(draft, effective=date(2025, 7, 8))))
-        assert standing(ppac.utility) == [("0.010500", "2025-07-08", "2025-07-31")]
+        assert standing_rates(ppac.utility) == [("0.010500", "2025-07-08", "2025-07-31")]
 
     def test_history_is_checked_against_the_day_it_was_really_filed(self, ppac):
         ppac.upload_power_costs("2019-06")
@@ -258,7 +253,7 @@ class TestCorrection:
         before = clock.now().replace(hour=0)
         filed = ppac.record(ppac.approve(ppac.submit(correction, effective=date(2025, 7, 13), reason="A late invoice")))
         # (320,000 / 10,000,000 - 0.02) x 1.05
-        assert standing(ppac.utility) == [
+        assert standing_rates(ppac.utility) == [
             ("0.010500", "2025-07-01", "2025-07-12"),
             ("0.012600", "2025-07-13", "2025-07-31"),
         ]

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.db import models
 from django.db.models import Q
@@ -13,6 +14,9 @@ from portal.audit.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
+
+if TYPE_CHECKING:
+    from filings.statements.models.orders import Order
 
 
 class Status(models.TextChoices):
@@ -47,6 +51,8 @@ class Filing(models.Model):
 
     corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
     reason = models.TextField(blank=True)
+    overcollected = models.CharField(max_length=30, blank=True, help_text="Dollars; negative if under-collected.")
+    overcollected_is_estimate = models.BooleanField(default=False)
     superseded_from = models.DateField(null=True)
 
     class Meta:
@@ -77,6 +83,10 @@ class Filing(models.Model):
     @cached_property
     def current_runs(self) -> list[Run]:
         return list(with_outcomes(self.runs.all()))
+
+    @cached_property
+    def short_notice_orders(self) -> "list[Order]":
+        return list(self.orders.filter(kind="short_notice", decision__approved=True))
 
     @property
     def calculated(self) -> bool:

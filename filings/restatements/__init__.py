@@ -1,0 +1,1 @@
+"""Results on file whose inputs have since been restated."""

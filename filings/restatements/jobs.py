@@ -1,0 +1,46 @@
+"""After each change to a utility's data or parameters, a worker looks again at the results on file."""
+
+from collections.abc import Sequence
+
+from calculations.inputs.events import on_new_version
+from calculations.inputs.models import DatasetVersion
+from calculations.tariffs.events import on_approval
+from calculations.tariffs.models import Change
+from filings.restatements.selectors import runs_on_file, runs_touched_by
+from filings.restatements.services import mark_restated
+from filings.statements.models import Event
+from filings.statements.selectors import changes_since_run
+from filings.statements.transitions import on_event
+from portal.jobs import Job, enqueue, handler
+from portal.utilities.models import Utility
+
+COMPARE = "restatements.compare"
+
+
+@handler(COMPARE)
+def compare(job: Job, runs: list[int]) -> None:
+    assert job.utility
+    mark_restated(utility=job.utility, run_ids=runs)
+
+
+def _queue(utility: Utility, runs: list[int]) -> None:
+    if runs:
+        title = "Comparing results on file with today's inputs"
+        enqueue(kind=COMPARE, utility=utility, actor=None, title=title, arguments={"runs": runs})
+
+
+@on_new_version
+def after_upload(version: DatasetVersion) -> None:
+    _queue(version.utility, runs_touched_by(version))
+
+
+@on_approval
+def after_tariff_change(utility: Utility, changes: Sequence[Change]) -> None:
+    _queue(utility, list(runs_on_file(utility).values_list("pk", flat=True)))
+
+
+@on_event
+def after_filing(event: Event) -> None:
+    """Inputs can change between the approval and the filing, while the run is not yet on file."""
+    if event.action == "filed" and changes_since_run(event.filing):
+        _queue(event.filing.utility, event.run_ids)

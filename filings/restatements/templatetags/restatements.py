@@ -1,0 +1,22 @@
+from typing import Any
+
+from django import template
+from django.template import Context
+
+from filings.restatements.selectors import carried_into, restatements_of
+from filings.statements.models import Filing
+
+register = template.Library()
+
+
+@register.inclusion_tag("restatements/mark.html", takes_context=True)
+def restated(context: Context, filing: Filing) -> dict[str, Any]:
+    """What has been restated under this filing, and the later periods that rest on its figures."""
+    marks = [] if filing.is_open else list(restatements_of(filing.utility).filter(filing=filing))
+    return {
+        "utility": filing.utility,
+        "filing": filing,
+        "marks": marks,
+        "later": carried_into(filing) if marks or filing.superseded_from else [],
+        "can_prepare": context.get("can_prepare"),
+    }

@@ -1,0 +1,62 @@
+from django.db import models
+
+from calculations.engine.months import long_date
+from filings.statements.models.filings import Filing
+from portal import clock
+from portal.audit.append_only import AppendOnly
+from portal.files.models import StoredFile
+from portal.utilities.models import User
+
+
+class Order(AppendOnly):
+    """What the Commission ordered about one statement. It does nothing until a second person approves the record."""
+
+    class Kind(models.TextChoices):
+        SHORT_NOTICE = "short_notice", "Short notice, or another effective date"
+        POSTPONEMENT = "postponement"
+        SUSPENSION = "suspension"
+        REJECTION = "rejection"
+
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="orders")
+    kind = models.CharField(max_length=20, choices=Kind)
+    case_number = models.CharField(max_length=20)
+    issued_on = models.DateField()
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    day = models.DateField(null=True, help_text="The effective date that it sets, or a suspension's first day.")
+    notice_days = models.PositiveSmallIntegerField(null=True)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Order of {long_date(self.issued_on)} in Case {self.case_number}"
+
+    @property
+    def effect(self) -> str:
+        if self.day is None:
+            return "rejects the statement"
+        day, days = long_date(self.day), "1 day's" if self.notice_days == 1 else f"{self.notice_days} days'"
+        effects: dict[str, str] = {
+            self.Kind.SHORT_NOTICE: f"lets it take effect on {day}, on {days} notice",
+            self.Kind.POSTPONEMENT: f"postpones it to {day}",
+            self.Kind.SUSPENSION: f"suspends it from {day}",
+        }
+        return effects[self.kind]
+
+    @property
+    def state(self) -> str:
+        if not hasattr(self, "decision"):
+            return "pending"
+        return "approved" if self.decision.approved else "declined"
+
+
+class OrderDecision(AppendOnly):
+    order = models.OneToOneField(Order, models.PROTECT, primary_key=True, related_name="decision")
+    approved = models.BooleanField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=clock.now)
+
+    def __str__(self) -> str:
+        return f"Decision on order {self.order_id}"
