@@ -1,6 +1,6 @@
 """The side menu, gathered from the `ENTRIES` in each app's `navigation.py`."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -17,13 +17,20 @@ GROUPS = ("Work", "Data", "Tariff", "Billing", "Record", "Administration")
 
 @dataclass(frozen=True)
 class NavEntry:
-    """`url_name` is reversed with the utility's slug alone."""
+    """`url_name` is reversed with the utility's slug, then `args`. `shown` is given the names of its mechanisms."""
 
     label: str
     url_name: str
     group: str = "Work"
     order: int = 50
     roles: Collection[str] = MEMBERS
+    args: tuple[str, ...] = ()
+    shown: Callable[[Collection[str]], bool] = lambda used: True
+
+
+def using(*names: str) -> Callable[[Collection[str]], bool]:
+    """For `shown`: the utility uses at least one of these mechanisms."""
+    return lambda used: any(name in used for name in names)
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,12 @@ class Link:
 def menu(membership: Membership, path: str) -> dict[str, list[Link]]:
     """The member's links by group. The current one is the longest whose address begins the path."""
     slug = membership.utility.slug
-    entries = [(entry, reverse(entry.url_name, args=[slug])) for entry in _entries() if membership.role in entry.roles]
+    used = set(membership.utility.mechanisms.values_list("name", flat=True))
+    entries = [
+        (entry, reverse(entry.url_name, args=[slug, *entry.args]))
+        for entry in _entries()
+        if membership.role in entry.roles and entry.shown(used)
+    ]
     front_page = membership.utility.get_absolute_url()
     matching = (url for _, url in entries if path == url or (path.startswith(url) and url != front_page))
     current = max(matching, key=len, default=None)
