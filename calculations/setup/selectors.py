@@ -121,10 +121,12 @@ class _Checklist:
             yield Step("batches", "Billing batch dates", done, detail, "Enter batch dates", self.url("tariffs:batches"))
 
     def openings(self) -> Iterator[Step]:
-        for dataset in {dataset.name: dataset for each in self.used for dataset in each.opening}.values():
+        for dataset, text in {
+            opening.dataset.name: opening for each in self.used for opening in each.openings
+        }.values():
             code = f"opening:{dataset.name}"
             done = code in self.attested or held_slices(self.utility, dataset).exists()
-            detail = f"{dataset.summary} After your first filing, Rateleaf carries the balances forward."
+            detail = f"{text} After that, Rateleaf carries the figures forward."
             url = f"{self.url('inputs:upload', dataset.name)}?next={self.url('setup:start')}"
             title = f"Opening balances: {dataset.title}"
             yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
