@@ -1,0 +1,1 @@
+"""The sample utilities, and the `demo` command that loads them."""

@@ -1,0 +1,30 @@
+"""Loads the sample utilities once."""
+
+import sys
+
+from django.db import transaction
+
+from filings.demo.access import create_people, grant_access, sign_in_lines
+from filings.demo.office import Office
+from filings.demo.utilities import SAMPLES
+from portal import clock
+from portal.utilities.models import Utility
+
+
+def prepare_demo() -> list[str]:
+    """Gives the lines to print. A load that is cut short leaves no row behind, so the next start begins afresh."""
+    with transaction.atomic():
+        if not Utility.objects.filter(slug__in=SAMPLES).exists():
+            load_samples()
+            # The file is written before the commit, so that no crash leaves a demo that nobody can enter.
+            grant_access()
+        elif sign_in_lines() is None:
+            grant_access()
+    return sign_in_lines() or []
+
+
+def load_samples() -> None:
+    today, visitors = clock.today(), create_people()
+    for number, sample in enumerate(SAMPLES.values(), 1):
+        print(f"Making a year of history, {number} of {len(SAMPLES)}: {sample.name}", file=sys.stderr, flush=True)
+        Office(sample, create_people(sample.slug)).live_through(sample.steps(today), visitors)

@@ -1,0 +1,64 @@
+"""What a sample utility's people did, and on which days. A script is plain data, worked out from today's date."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from calculations.engine.holidays import business_day_on_or_before
+from calculations.engine.months import Month
+
+MONTHS_OF_HISTORY = 12
+NOTICE = timedelta(days=3)
+USUAL_LEAD = timedelta(days=7)
+# Work that is left for the visitor can still be filed on time this long after the demo is first run.
+TIME_TO_TRY = timedelta(days=5)
+
+Wanted = Mapping[str, Sequence[Month]]  # a dataset's name, and its months
+
+
+@dataclass(frozen=True)
+class Upload:
+    """Months that are already held are passed over, unless they come again `revised`."""
+
+    day: date
+    wanted: Wanted
+    revised: bool = False
+
+
+@dataclass(frozen=True)
+class File:
+    """Upload a period's inputs, calculate and submit. Unless it is left `waiting`, approve it and file it."""
+
+    day: date
+    kind: str
+    period: Month
+    waiting: bool = False
+    only: tuple[str, ...] | None = None
+    effective: date | None = None
+    really_filed_on: date | None = None
+    reason: str = ""
+
+
+Step = Upload | File
+
+
+def worked_on(usual: date, today: date) -> date:
+    """The usual day, or the last business day before it that is already over."""
+    return business_day_on_or_before(min(usual, today - timedelta(days=1)))
+
+
+def first_of(period: Month) -> date:
+    return period.first_day
+
+
+def first_open_period(today: date, starts: Callable[[Month], date] = first_of) -> Month:
+    period = Month.of(today)
+    while starts(period) - NOTICE < today + TIME_TO_TRY:
+        period += 1
+    return period
+
+
+def monthly_statements(kind: str, today: date, starts: Callable[[Month], date] = first_of) -> Iterator[File]:
+    """From a year ago up to the first open period, each filed about a week ahead."""
+    for period in (Month.of(today) - MONTHS_OF_HISTORY).through(first_open_period(today, starts) - 1):
+        yield File(worked_on(starts(period) - USUAL_LEAD, today), kind, period)

@@ -1,0 +1,72 @@
+"""A small town with cheap hydro power and electric heat, under the PPAC of PSC 2 leaf 36."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+
+from calculations.engine.months import Month
+from filings.demo.sample import Books, Rows, Sample, printed
+from filings.demo.script import USUAL_LEAD, File, Step, Upload, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.weather import HEATING, cents, in_season, market_price, wobble
+
+AVERAGE_KWH, HYDRO_KWH = 16_000_000, 13_400_000
+WINTER = (11, 12, 1, 2, 3, 4)
+REBILL = Decimal("-18420.55")
+
+
+def purchases(month: Month) -> tuple[int, int]:
+    """Hydro and supplemental kWh. The evening peaks need some supplemental power even in a mild month."""
+    kwh = in_season(AVERAGE_KWH, HEATING, month, "town")
+    hydro = min(in_season(HYDRO_KWH, (100,) * 12, month, "river"), kwh * 92 // 100)
+    return hydro, kwh - hydro
+
+
+def power_costs(month: Month, books: Books) -> Rows:
+    hydro, supplemental = purchases(month)
+    wheeling = (hydro + supplemental) * Decimal("0.00310") * wobble(60, "wheeling", month)
+    energy = supplemental * market_price("WEST", month) / 1000
+    yield month, "Sample Hydro Authority", "base", "Hydro energy", cents(hydro * Decimal("0.00492")), hydro
+    yield month, "Sample Hydro Authority", "base", "Hydro demand", cents(95_600 * wobble(20, "demand", month))
+    yield month, "Sample Transmission Company", "base", "Transmission", cents(wheeling)
+    yield month, "Sample Power Agency", "supplemental", "Market energy", cents(energy), supplemental
+    yield month, "Sample Power Agency", "supplemental", "Capacity", cents(supplemental * Decimal("0.0041"))
+    if books.revised:
+        yield month, "Sample Transmission Company", "base", "Credit for a metering error", REBILL
+
+
+def tier_sales(month: Month, books: Books) -> Rows:
+    yield month, int(purchases(month)[1] * Decimal("0.62") * wobble(80, "tier", month))
+
+
+def inputs(kind: str, period: Month) -> Wanted:
+    return {"power_costs": [period - 1], **({"tier_sales": [period - 1]} if period.number in WINTER else {})}
+
+
+def script(today: date) -> Iterator[Step]:
+    """The last statement has a correction that waits for a supervisor, and the next waits for its upload."""
+    yield from monthly_statements("ppac", today)
+    last, day = first_open_period(today) - 1, worked_on(today, today)
+    effective = min(max(last.first_day, today + USUAL_LEAD + timedelta(days=1)), last.last_day)
+    reason = f"The transmission company credited a metering error in its {(last - 1).label} bill."
+    yield Upload(day, {"power_costs": [last - 1]}, revised=True)
+    yield File(day, "ppac", last, waiting=True, effective=effective, reason=reason)
+
+
+SAMPLE = Sample(
+    slug="alderwick",
+    name="Alderwick Electric Department (sample)",
+    schedule="P.S.C. No. 2 - Electricity",
+    officer_title="Superintendent",
+    mechanisms=("ppac",),
+    classes={
+        "1": "Residential",
+        "2": "Small General Service",
+        "3": "Large General Service",
+        "5": "Street Lighting",
+        "8": "Individual Service Agreements",
+    },
+    parameters=lambda since: printed("ppac", since),
+    script=script,
+    inputs=inputs,
+    generators={"power_costs": power_costs, "tier_sales": tier_sales},
+)
