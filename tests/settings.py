@@ -17,3 +17,4 @@ CACHES = {**CACHES, "default": {"BACKEND": "django.core.cache.backends.locmem.Lo
 # Look static files up on demand, instead of listing them all for each test client.
 WHITENOISE_AUTOREFRESH = True
 CELERY_BROKER_URL = "memory://"
+REMINDER_EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"

@@ -17,6 +17,8 @@ from filings.statements.selectors import filings_of
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import Utility
 
+NEAR_DAYS = 7
+
 
 class Action(NamedTuple):
     """`waiting` is what those in other roles are told. One that is a `post` is done by a button, not a link."""

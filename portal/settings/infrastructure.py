@@ -74,8 +74,9 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
 
 EMAIL_HOST = _env("RATELEAF_EMAIL_HOST", "")
-# With no mail server, emails go to a folder and not to the console: their links are secrets, and consoles are logged.
+# With no mail server, reminders go to the console. Other emails go to a folder, since their links are secrets.
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+REMINDER_EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'console'}.EmailBackend"
 EMAIL_FILE_PATH = DATA_DIR / "outbox"
 EMAIL_PORT = int(_env("RATELEAF_EMAIL_PORT") or 587)
 EMAIL_HOST_USER = _env("RATELEAF_EMAIL_USER", "")

@@ -4,9 +4,8 @@ from django import template
 
 from calculations.engine.months import Month, months_text
 from calculations.inputs.selectors import NeedStatus
+from filings.statements.due import NEAR_DAYS
 from portal.ui.tags import badge
-
-NEAR_DAYS = 7
 
 register = template.Library()
 

@@ -1,0 +1,1 @@
+"""Every deadline and effective date, as a page and as a feed."""

@@ -1,0 +1,1 @@
+"""Emails about work that waits and deadlines near or missed."""

@@ -1,0 +1,119 @@
+"""What people should be told now. It is read from where things stand, so work already done sends nothing."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from calculations.engine.holidays import business_day_on_or_before
+from calculations.engine.months import long_date
+from calculations.tariffs.selectors.changes import Approvers, changes_of
+from filings.restatements.selectors import restatements_of
+from filings.statements.due import NEAR_DAYS, tasks
+from filings.statements.models import OPEN, Filing, Order, Status
+from filings.statements.notice import schedule_of
+from filings.statements.two_people import own_work
+from portal.utilities.access import PREPARERS, SUPERVISORS
+from portal.utilities.models import User, Utility
+
+
+class Matter(NamedTuple):
+    """Each of `people` is told once for each `key`."""
+
+    key: str
+    subject: str
+    text: str
+    path: str
+    people: Collection[User]
+
+
+def waiting_work(utility: Utility) -> Iterator[Matter]:
+    for filing in utility.filings.filter(status__in=OPEN).select_related("submitted_by"):
+        yield from _next_step(filing)
+    yield from _orders(utility)
+    yield from _tariff_changes(utility)
+    for mark in restatements_of(utility).filter(filing__superseded_from=None):
+        text = f"The inputs of {mark.run} have changed since it was {mark.filing.status}. See whether to correct it."
+        key = f"restated:{mark.run_id}:{mark.noticed_at.timestamp():.0f}"
+        if mark.differences or not mark.figures:
+            yield Matter(key, f"Inputs restated: {mark.run}", text, _page(mark.filing), _people(utility, PREPARERS))
+
+
+def deadlines(utility: Utility, today: date) -> Iterator[Matter]:
+    for task in tasks(utility, today):
+        if not (task.owed and task.deadline and task.effective) or (task.deadline - today).days > NEAR_DAYS:
+            continue
+        subject, people = f"{task.plan.kind.title}, {task.plan.period.label}", _people(utility, PREPARERS)
+        key, step = f"{task.plan.kind.code}:{task.plan.period}:{task.deadline}", f"The next step: {task.action.label}."
+        if task.deadline < today:
+            text = (
+                f"The last day to file the {subject} for {long_date(task.effective)} was {long_date(task.deadline)}, "
+                f"and no filing is recorded. If it was filed in time, record it. If not, it needs a later date. {step}"
+            )
+            yield Matter(f"missed:{key}", f"Deadline missed: {subject}", text, task.url, people)
+        else:
+            text = f"The {subject} takes effect on {long_date(task.effective)}. {_file_by(task.deadline)} {step}"
+            yield Matter(f"near:{key}", f"File by {long_date(task.deadline)}: {subject}", text, task.url, people)
+
+
+def _next_step(filing: Filing) -> Iterator[Matter]:
+    step = filing.events.filter(action__in=["calculated", "submitted", "returned", "approved"]).last()
+    if step is None or step.action == "calculated":
+        return
+    key, utility = f"step:{step.pk}", filing.utility
+    if filing.status == Status.SUBMITTED:
+        people = [person for person in _people(utility, SUPERVISORS) if not own_work(filing, person)]
+        text = f"{step.actor} has submitted the {filing} for your approval. {_deadline_of(filing)}"
+        yield Matter(key, f"To approve: {filing}", text.strip(), _page(filing), people)
+        return
+    preparers = _people(utility, PREPARERS)
+    people = [person for person in preparers if person == filing.submitted_by] or preparers
+    if filing.status == Status.APPROVED:
+        text = f"{step.actor} has approved {filing.statement}. It is yours to file and record. {_deadline_of(filing)}"
+        yield Matter(key, f"To file: {filing}", text.strip(), _page(filing), people)
+    else:
+        # The comment stays in the portal, since it may quote a customer's account.
+        text = f"{step.actor} has returned the {filing}, with a comment."
+        yield Matter(key, f"Returned: {filing}", text, _page(filing), people)
+
+
+def _orders(utility: Utility) -> Iterator[Matter]:
+    for order in Order.objects.filter(filing__utility=utility, decision=None).select_related("filing", "recorded_by"):
+        people = [person for person in _people(utility, SUPERVISORS) if person != order.recorded_by]
+        text = (
+            f"{order.recorded_by} has recorded the {order} on the {order.filing}. "
+            f"It {order.effect}, but nothing changes until you approve the record."
+        )
+        yield Matter(f"order:{order.pk}", f"To approve: {order}", text, _page(order.filing), people)
+
+
+def _tariff_changes(utility: Utility) -> Iterator[Matter]:
+    """One email until the oldest is decided, however many changes are proposed meanwhile."""
+    pending = list(changes_of(utility).pending().order_by("pk"))
+    approvers = Approvers(utility) if pending else None
+    oldest = {person: change for change in reversed(pending) if approvers for person in approvers.of(change)}
+    path = reverse("tariffs:changes", args=[utility.slug])
+    for person, change in oldest.items():
+        text = f"{change.proposed_by} has proposed changes to the tariff set-up. None is used until it is approved."
+        yield Matter(f"change:{change.pk}", "To approve: changes to the tariff set-up", text, path, [person])
+
+
+def _deadline_of(filing: Filing) -> str:
+    if filing.is_history or not filing.type.filed:
+        return ""
+    return _file_by(schedule_of(filing).last_filing_day(filing.effective))
+
+
+def _file_by(deadline: date) -> str:
+    advised = business_day_on_or_before(deadline)
+    advice = f", which is not a business day: file by {long_date(advised)}" if advised != deadline else ""
+    return f"The last day to file is {long_date(deadline)}{advice}."
+
+
+def _page(filing: Filing) -> str:
+    return reverse("statements:filing", args=[filing.utility.slug, filing.pk])
+
+
+def _people(utility: Utility, roles: Collection[str]) -> list[User]:
+    return list(User.objects.filter(memberships__utility=utility, memberships__role__in=roles, is_active=True))

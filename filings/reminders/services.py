@@ -1,0 +1,42 @@
+import logging
+from collections.abc import Iterable
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+from django.template.loader import render_to_string
+
+from filings.reminders.matters import Matter
+from filings.reminders.models import Reminder
+from portal.audit.digests import digest_of
+from portal.utilities.models import User, Utility
+
+logger = logging.getLogger(__name__)
+
+
+def tell(*, utility: Utility, matters: Iterable[Matter]) -> None:
+    """An email that the mail server does not take stays owed, and goes with a later round."""
+    for matter in matters:
+        told = set(Reminder.objects.filter(utility=utility, matter=matter.key).values_list("person", flat=True))
+        for person in matter.people:
+            if person.pk in told or not person.email:
+                continue
+            try:
+                _email(utility, matter, person).send()
+            except (OSError, ValueError) as fault:
+                logger.warning("A reminder could not be emailed: %s", fault)
+            else:
+                Reminder.objects.get_or_create(utility=utility, matter=matter.key, person=person)
+
+
+def _email(utility: Utility, matter: Matter, person: User) -> EmailMessage:
+    subject = f"[Rateleaf{' sample' * utility.is_sample}] {matter.subject} ({utility})"
+    context = {"matter": matter, "utility": utility, "link": settings.BASE_URL + matter.path}
+    # If a worker dies between sending and recording, the same Message-ID lets a mailbox drop the second copy.
+    identity = digest_of([settings.BASE_URL, utility.pk, matter.key, person.pk])[:32]
+    return EmailMessage(
+        " ".join(subject.split()),
+        render_to_string("reminders/email.txt", context),
+        to=[person.email],
+        headers={"Message-ID": f"<{identity}@rateleaf>", "Auto-Submitted": "auto-generated"},
+        connection=get_connection(settings.REMINDER_EMAIL_BACKEND),
+    )
