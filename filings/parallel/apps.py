@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class ParallelConfig(AppConfig):
+    name = "filings.parallel"

@@ -1,0 +1,69 @@
+"""What a month of a parallel run takes over from earlier ones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from calculations.engine.case import Case
+from calculations.engine.history import Filed
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import months_text
+from calculations.engine.publication import Term, calendar_month
+from calculations.engine.refusals import CaseRefusal
+from calculations.engine.tables import Origin
+from calculations.runs.frozen import FrozenCase, RunHistory
+from calculations.runs.models import Run
+from filings.parallel.models import Trial
+
+REF = "parallel:"
+
+
+def case_of(mechanism: Mechanism, frozen: FrozenCase, earlier: Sequence[Trial]) -> Case:
+    history = _History(frozen, earlier)
+    case = frozen.thaw(replace(mechanism, carry=lambda case, _: mechanism.carry(case, history)))
+    return case.replacing(notes=history.gaps.values())
+
+
+def carried_from(case: Case) -> list[str]:
+    """Of a case that has been calculated."""
+    rows = (row for read in case.rows_read.values() for row in read)
+    origins = (origin for row in rows for origin in (row.origin, *(row.carried or {}).values()))
+    files = dict.fromkeys(origin.file for origin in origins if origin.ref.startswith(REF))
+    return [f"It carries figures from {file}: as filed where the sheet gives them, else as computed." for file in files]
+
+
+class _History:
+    """Statements filed through Rateleaf, and for other periods the run's own earlier months, as if it had filed them.
+
+    Their figures are the sheet's wherever it has them, so that one month's mismatch does not spoil the next.
+    """
+
+    def __init__(self, frozen: FrozenCase, trials: Sequence[Trial]) -> None:
+        self.period, self.on_record = frozen.period, RunHistory(frozen.history)
+        self.trials = [trial for trial in trials if trial.month < self.period]
+        self.gaps: dict[str, str] = {}
+
+    def filed(self, mechanism: str) -> list[Filed]:
+        real = [each for each in self.on_record.filed(mechanism) if each.period < self.period]
+        covered = {each.period for each in real}
+        own = [trial for trial in self.trials if trial.mechanism == mechanism and trial.month not in covered]
+        if refused := [trial for trial in own if trial.refusal]:
+            self.gaps[mechanism] = (
+                f"The {refused[0].declaration.title} was not computed for "
+                f"{months_text(trial.month for trial in refused)}, so nothing is carried from there."
+            )
+        return sorted([*real, *(self._filed(each) for each in own if not each.refusal)], key=lambda each: each.period)
+
+    def _filed(self, trial: Trial) -> Filed:
+        mechanism, frozen = trial.declaration, FrozenCase.of(Run(frozen=trial.frozen))
+        figures = {(name, key): value for name, key, value in trial.figures}
+        origin = Origin(f"this run's {trial}", ref=f"{REF}{trial.pk}")
+        term = _term(mechanism, frozen)
+        return Filed(trial.month, figures, term, origin, lambda: case_of(mechanism, frozen, self.trials))
+
+
+def _term(mechanism: Mechanism, frozen: FrozenCase) -> Term:
+    case = Case(frozen.period, (), frozen.parameters, batches={(m, number): day for m, number, day in frozen.batches})
+    try:
+        return mechanism.term(case)
+    except CaseRefusal:  # nobody need enter past batch dates to compare rates
+        return calendar_month(case)

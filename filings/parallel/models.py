@@ -1,0 +1,61 @@
+"""Rates that were filed without Rateleaf, beside what it makes of the same months. No filing can hold one of these."""
+
+from django.db import models
+
+from calculations import mechanisms
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from portal import clock
+from portal.audit.append_only import AppendOnly
+from portal.files.models import StoredFile
+from portal.utilities.models import User, Utility
+
+
+class ParallelRun(AppendOnly):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="parallel_runs")
+    sheet = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    filed = models.JSONField(help_text="The sheet's rows, each a FiledFigure.")
+    span = models.TextField(help_text="The months that it covers, in words.")
+    notes = models.JSONField(default=list, help_text="What the reader remarked on.")
+    started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(default=clock.now)
+    job = models.OneToOneField("jobs.Job", models.PROTECT, related_name="parallel_run")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Parallel run of {self.span}"
+
+
+class Trial(AppendOnly):
+    """One mechanism and one month of a parallel run: its figures, or its refusal. All numbers are text."""
+
+    run = models.ForeignKey(ParallelRun, models.PROTECT, related_name="trials")
+    mechanism = models.CharField(max_length=60)
+    period = models.CharField(max_length=7)
+    frozen = models.JSONField(default=dict, help_text="See FrozenCase.")
+    refusal = models.TextField(blank=True)
+    cure = models.JSONField(default=dict, help_text="The dataset or parameter that the refusal is about.")
+    lines = models.JSONField(default=list, help_text="One Line for each of the sheet's rows.")
+    matches = models.PositiveIntegerField(default=0)
+    differs = models.PositiveIntegerField(default=0)
+    uncomputed = models.PositiveIntegerField(default=0)
+    warnings = models.JSONField(default=list)
+    figures = models.JSONField(default=list, help_text="Name, key and value: as filed, or else as computed.")
+    explanation = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["period", "id"]
+        constraints = [models.UniqueConstraint(fields=["run", "mechanism", "period"], name="one_trial_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.declaration.title}, {self.month.label}"
+
+    @property
+    def declaration(self) -> Mechanism:
+        return mechanisms.get(self.mechanism)
+
+    @property
+    def month(self) -> Month:
+        return Month.parse(self.period)

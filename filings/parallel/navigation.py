@@ -1,0 +1,3 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [NavEntry("Parallel run", "parallel:list", group="Tariff", order=55)]
