@@ -27,6 +27,7 @@ METERS = Dataset(
     key=("account", "time"),
     partition="time",
     bulk=True,
+    sub_hourly=True,
     customer_data=True,
 )
 MARKUP = Parameter("markup", "Markup", forms.POSITIVE, default="2")

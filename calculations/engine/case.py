@@ -106,6 +106,8 @@ class Case:
         identity = (dataset.name, name, hours)
         if identity not in self.series_read:
             self.series_read[identity] = self._indexes[dataset.name].series(name, hours)
+            if warning := self.series_read[identity].warning:
+                self.warn(warning)
         return self.series_read[identity]
 
     def batch_date(self, month: Month, batch: int) -> date:

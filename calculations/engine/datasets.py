@@ -42,7 +42,8 @@ class Dataset:
     """A named table of inputs.
 
     With no `key` it is a ledger, whose rows add up. `partition` is the column by which it is versioned: by month where
-    that holds a month, date or time, and otherwise by its value. A `bulk` dataset stays in Polars.
+    that holds a month, date or time, and otherwise by its value. A `bulk` dataset stays in Polars; its rows are hours,
+    unless it is `sub_hourly`.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Dataset:
     key: tuple[str, ...] = ()
     partition: str = "month"
     bulk: bool = False
+    sub_hourly: bool = False
     customer_data: bool = False
 
     @property

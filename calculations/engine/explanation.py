@@ -96,8 +96,8 @@ def _cell_sources(node: Cells) -> dict[str, Any]:
     words = [column.name for column in node.chosen.dataset.columns if not column.numeric]
     sources = [
         {
+            **row.origin_of(node.column)._asdict(),
             "where": str(row.origin_of(node.column)),
-            "ref": row.origin_of(node.column).ref,
             "about": " · ".join(cell_text(row[name]) for name in words if row[name] is not None),
             "value": cell_text(row[node.column]),
         }
@@ -108,7 +108,7 @@ def _cell_sources(node: Cells) -> dict[str, Any]:
 
 def _hourly_sources(node: Any) -> dict[str, Any]:
     sources = [
-        {"where": f"{origin.file}, rows {origin.row} to {last}", "ref": origin.ref, "about": node.key}
+        {**origin._asdict(), "where": f"{origin.file}, rows {origin.row} to {last}", "about": node.key}
         for origin, last in node.origins[:MOST_SOURCES]
     ]
     return {"sources": sources, "more": len(node.origins) - len(sources)}

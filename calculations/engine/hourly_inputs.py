@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import polars as pl
 
+from calculations.engine.coverage import MICROSECONDS_PER_HOUR, Coverage, coverage
 from calculations.engine.datasets import Kind
-from calculations.engine.hours import SECONDS_PER_HOUR, hour_label, local_time
+from calculations.engine.hours import local_time
 from calculations.engine.months import Month, months_text
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series, Values
@@ -16,67 +19,107 @@ from calculations.engine.tables import FILE, REF, ROW, BulkTable, Origin
 from portal.codes import code_key
 
 HOUR, UNITS = "_hour", "_units"
-MICROSECONDS_PER_HOUR = SECONDS_PER_HOUR * 1_000_000
 
 
 class HourlyIndex:
-    """A bulk table split into its series. Its key is (the series' column, time), and it has one number."""
+    """A bulk table in order of series and time, so that any series' hours are one slice of it.
+
+    The table's key is (the series' column, time), and it has one number.
+    """
 
     def __init__(self, table: BulkTable) -> None:
-        self.dataset = table.dataset
+        self.dataset, self.frame = table.dataset, table.frame
         self.series_column = next(name for name in self.dataset.key if name != "time")
         self.value_column = next(column for column in self.dataset.columns if column.numeric)
-        decimal = table.frame.schema[self.value_column.name]
+        decimal = self.frame.schema[self.value_column.name]
         assert isinstance(decimal, pl.Decimal)
         self.denominator = 10**decimal.scale
-        frame = table.frame.with_columns(
-            (pl.col("time").to_physical() // MICROSECONDS_PER_HOUR).alias(HOUR),
-            pl.col(self.value_column.name).to_physical().alias(UNITS),
-        )
-        self.names: list[str] = []
-        self.frames: dict[str, list[pl.DataFrame]] = {}
-        for (name,), rows in frame.partition_by(self.series_column, as_dict=True).items():
-            self.names.append(str(name))
-            self.frames.setdefault(self._key(str(name)), []).append(rows)
+        runs = self.frame[self.series_column].rle().struct.unnest()
+        self.names: list[str] = runs["value"].unique(maintain_order=True).to_list()
+        keys = {name: self._key(name) for name in self.names}
+        lengths = dict(zip(keys.values(), runs["len"], strict=False))
+        if len(lengths) < runs.height or not self._ascends(list(lengths.values())):
+            lengths = self._sort(keys)
+        bounds = pairwise(accumulate(lengths.values(), initial=0))
+        self.spans = {key: range(*span) for key, span in zip(lengths, bounds, strict=True)}
+        self.times = self.frame["time"].to_physical().rechunk()
+        self.steps = self.times.diff()
+        self.units = self.frame[self.value_column.name].to_physical().rechunk()
 
     def _key(self, name: str) -> str:
         return code_key(name) if self.dataset.column(self.series_column).kind == Kind.CODE else name
 
-    def series(self, name: str, hours: range) -> HourlyInput:
-        if self._key(name) not in self.frames:
-            held = f" It holds {', '.join(sorted(self.names)[:20])}." if self.names else ""
-            raise self._refusal(name, f"has no rows.{'' if self.dataset.customer_data else held}")
-        whole = pl.concat(self.frames[self._key(name)])
-        rows = whole.filter(pl.col(HOUR).is_between(hours.start, hours.stop - 1)).sort("time")
-        if rows.is_empty():
-            held = months_text(Month.of(local_time(hour)) for hour in whole[HOUR].unique())
-            wanted = f"{local_time(hours[0]).date()} to {local_time(hours[-1]).date()}"
-            raise self._refusal(name, f"has no rows for {wanted}. It holds {held}: is this the wrong month's file?")
-        missing = sorted(set(hours) - set(rows[HOUR]))
-        if missing:
-            listed = ", ".join(map(hour_label, missing[:5])) + (" and more" if len(missing) > 5 else "")
-            raise self._refusal(name, f"lacks {len(missing)} of its {len(hours)} hours: {listed}.")
-        return HourlyInput(self, name, hours, rows)
+    def _ascends(self, lengths: list[int]) -> bool:
+        """Whether time goes back only where one series ends and the next begins."""
+        times = self.frame["time"].to_physical()
+        return set((times[1:] < times[:-1]).arg_true() + 1) <= set(accumulate(lengths))
 
-    def _refusal(self, name: str, predicate: str) -> CaseRefusal:
-        return CaseRefusal(f"{self.dataset.name}: {self.series_column} {name} {predicate}", dataset=self.dataset.name)
+    def _sort(self, keys: dict[str, str]) -> dict[str, int]:
+        """Gives each series' count of rows, in their new order."""
+        numbers = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
+        series = self.frame[self.series_column].replace_strict(
+            {name: numbers[key] for name, key in keys.items()}, return_dtype=pl.UInt32
+        )
+        ordered = self.frame.with_columns(_series=series).sort("_series", "time")
+        self.frame = ordered.drop("_series")
+        return dict(zip(numbers, ordered["_series"].rle().struct.field("len"), strict=True))
+
+    def series(self, name: str, hours: range) -> HourlyInput:
+        whole, about = self.spans.get(self._key(name)), f"{self.dataset.name}: {self.series_column} {name}"
+        if whole is None:
+            listed = self.names and not self.dataset.customer_data
+            held = f" It holds {', '.join(sorted(self.names)[:20])}." if listed else ""
+            raise CaseRefusal(f"{about} has no rows.{held}", dataset=self.dataset.name)
+        edges = (hour * MICROSECONDS_PER_HOUR for hour in (hours.start, hours.stop))
+        span = range(*(bisect_left(self.times, edge, whole.start, whole.stop) for edge in edges))
+        fault, warning = self._coverage(span, hours) if span else self._wrong_months(whole, hours)
+        if fault:
+            raise CaseRefusal(f"{about} {fault}", dataset=self.dataset.name)
+        return HourlyInput(self, name, hours, span, warning and f"{about} {warning}")
+
+    def _coverage(self, span: range, hours: range) -> Coverage:
+        """Evenly spaced readings, the usual kind, are known to be whole without looking at each."""
+        per_hour, left_over = divmod(len(span), len(hours))
+        on_the_hour = self.times[span.start] == hours.start * MICROSECONDS_PER_HOUR
+        if on_the_hour and not left_over and (per_hour == 1 or self.dataset.sub_hourly):
+            steps = self.steps.slice(span.start + 1, len(span) - 1)
+            if steps.min() == steps.max() == Fraction(MICROSECONDS_PER_HOUR, per_hour):
+                return Coverage()
+        return coverage(self.times.slice(span.start, len(span)).to_list(), hours, sub_hourly=self.dataset.sub_hourly)
+
+    def _wrong_months(self, whole: range, hours: range) -> Coverage:
+        own_hours = (self.times.slice(whole.start, len(whole)) // MICROSECONDS_PER_HOUR).unique()
+        held = months_text(Month.of(local_time(hour)) for hour in own_hours)
+        wanted = f"{local_time(hours[0]).date()} to {local_time(hours[-1]).date()}"
+        return Coverage(f"has no rows for {wanted}. It holds {held}: is this the wrong month's file?")
 
 
 class HourlyInput(Series):
-    """One series of a bulk dataset. `rows` are its source rows in time order; those of one hour add up."""
+    """One series of a bulk dataset. The readings of one hour add up."""
 
-    def __init__(self, index: HourlyIndex, key: str, hours: range, rows: pl.DataFrame) -> None:
+    def __init__(self, index: HourlyIndex, key: str, hours: range, span: range, warning: str) -> None:
         self.dataset, self.column, self.denominator = index.dataset, index.value_column.name, index.denominator
-        self.key, self.hours, self.rows = key, hours, rows
+        self.key, self.hours, self.warning, self._index, self._span = key, hours, warning, index, span
         self.dataset_name, self.unit = index.dataset.name, index.value_column.unit
         self.name = f"{self.dataset_name} {self.column} ({key})"
+        self._units = index.units.slice(span.start, len(span))
+
+    @cached_property
+    def rows(self) -> pl.DataFrame:
+        """Its source rows in time order, each with its HOUR and its number as whole UNITS of the last place."""
+        rows = self._index.frame.slice(self._span.start, len(self._span))
+        return rows.hstack(
+            [(rows["time"].to_physical() // MICROSECONDS_PER_HOUR).alias(HOUR), self._units.alias(UNITS)]
+        )
 
     def compute(self) -> Values:
+        if len(self._span) == len(self.hours):
+            return Values(self._units.to_list(), self.denominator)
         hourly = self.rows.group_by(HOUR, maintain_order=True).agg(pl.col(UNITS).sum())
         return Values(hourly[UNITS].to_list(), self.denominator)
 
     def total(self) -> Fraction:
-        return Fraction(int(self.rows[UNITS].sum()), self.denominator)
+        return Fraction(int(self._units.sum()), self.denominator)
 
     @cached_property
     def origins(self) -> list[tuple[Origin, int]]:

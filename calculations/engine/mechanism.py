@@ -16,6 +16,7 @@ from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.progress import Progress
 from calculations.engine.publication import NOTICE_DAYS, FilingType, Publication, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
+from calculations.engine.series import Series
 
 
 class Need(NamedTuple):
@@ -31,6 +32,23 @@ class Opening(NamedTuple):
 
     dataset: Dataset
     text: str
+
+
+class Recovery(NamedTuple):
+    """A column that holds what was billed in a month under the rates of the mechanisms named in `of`."""
+
+    dataset: Dataset
+    column: str
+    of: tuple[str, ...]
+    by: str  # the column that names the group. It is the rate's key, where its figure is keyed so
+    class_groups: Parameter[Any] | None = None  # otherwise this gives a service class's group
+
+
+class Weighting(NamedTuple):
+    """The load by which an hourly figure is averaged. `series` takes a case, the figure's key and the hours."""
+
+    dataset: Dataset
+    series: Callable[[Case, str, range], Series]
 
 
 @dataclass(frozen=True)
@@ -71,6 +89,8 @@ class Mechanism:
     requires: Sequence[str] = ()  # mechanisms that a utility must also use
     preset: Preset = Preset()
     openings: Sequence[Opening] = ()
+    recoveries: Sequence[Recovery] = ()
+    weighting: Weighting | None = None
     first_period: Month | None = None
     tracker: Tracker | None = None
 

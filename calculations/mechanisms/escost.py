@@ -9,12 +9,12 @@ from calculations.engine.expressions import step
 from calculations.engine.figures import Figure, FigureKind, HourlyFigure, Result
 from calculations.engine.history import History
 from calculations.engine.hours import hours_between
-from calculations.engine.mechanism import Mechanism, Need
+from calculations.engine.mechanism import Mechanism, Need, Weighting
 from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, known_classes
 from calculations.engine.refusals import CaseRefusal
-from calculations.engine.series import hourly_step
+from calculations.engine.series import Series, hourly_step
 from calculations.engine.tables import Row, Table
 from calculations.engine.units import PER_KWH
 from calculations.mechanisms.common import market, rule_46
@@ -86,6 +86,11 @@ def compute(case: Case) -> Iterator[Figure | HourlyFigure]:
                 yield AVERAGE_PRICE.of(average * month.multipliers[voltage], 5, key_of(zone, served, voltage))
 
 
+def load_for(case: Case, key: str, hours: range) -> Series:
+    _, served, _ = key.split("/")
+    return market.load_of(case, served, hours)
+
+
 def carry(case: Case, history: History) -> Case:
     """The forecasts and parameters are those of the month's statement, whatever has been uploaded since."""
     period = case.period
@@ -135,5 +140,6 @@ MECHANISM = Mechanism(
     compute=compute,
     publish=publish,
     carry=carry,
+    weighting=Weighting(LOAD_SHAPES, load_for),
     requires=("supply",),
 )

@@ -9,7 +9,7 @@ from calculations.engine.explanation import shown
 from calculations.engine.expressions import Expr, step
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
-from calculations.engine.mechanism import Mechanism, Need, Opening
+from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
@@ -158,6 +158,10 @@ MECHANISM = Mechanism(
     term=leaf_105.batch_to_batch,
     carry=carry,
     requires=("mpc",),
+    recoveries=(
+        Recovery(RECOVERIES, "mpc_recovered", ("mpc",), "group", leaf_105.MPC_GROUP),
+        Recovery(RECOVERIES, "mpa_recovered", ("mpa",), "group"),
+    ),
     openings=(
         Opening(
             RECOVERIES,

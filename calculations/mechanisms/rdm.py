@@ -7,7 +7,7 @@ from calculations.engine.citations import Assumption
 from calculations.engine.expressions import Expr, step, total
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import History
-from calculations.engine.mechanism import Mechanism, Need
+from calculations.engine.mechanism import Mechanism, Need, Recovery
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Term
@@ -136,5 +136,6 @@ MECHANISM = Mechanism(
     carry=carry,
     months=(7,),
     preset=tariff.PRESET,
+    recoveries=(Recovery(BILLED, "amount", ("rdm", "rdm-interim"), "rdm_class"),),
     openings=(carrying.EARLIER_BALANCES, carrying.EARLIER_RATES),
 )

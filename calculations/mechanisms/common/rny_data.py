@@ -56,5 +56,6 @@ INTERVALS = Dataset(
     key=("account", "time"),
     partition="time",
     bulk=True,
+    sub_hourly=True,
     customer_data=True,
 )

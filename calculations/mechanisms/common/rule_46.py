@@ -98,6 +98,7 @@ class SupplyMonth:
         self.classes = [self._class(name) for name in case.parameters.keys(CLASS_KIND)]
         self.multipliers = {voltage: multiplier(case, voltage, case.period) for voltage in self.voltages}
         forecast = case.rows(FORECAST, case.period)
+        check_key_parts([*self.voltages, *(each.name for each in self.classes), *(row["zone"] for row in forecast)])
         self.zones = []
         for name in sorted((row["zone"] for row in forecast), key=natural_order):
             cell = forecast.where(zone=name).cell
@@ -165,6 +166,14 @@ def multiplier(case: Case, voltage: str, month: Month) -> Expr:
     number = case.parameters.number
     formula = number(LOSS_FACTOR, voltage, month) * number(UNACCOUNTED, "", month) * (1 + number(TAX_RATE, "", month))
     return step(f"Losses and taxes, {voltage}, {month}", formula, unit=RATIO, cite=LOSSES, assumed=MULTIPLIER)
+
+
+def check_key_parts(names: list[str]) -> None:
+    if slashed := [name for name in names if "/" in name]:
+        raise CaseRefusal(
+            f"Figures are keyed {KEY}, so no name in {FORECAST.name}, {CLASS_KIND.name} or {LOSS_FACTOR.name} may "
+            f"hold a slash. Rename {', '.join(slashed)}."
+        )
 
 
 def key_of(zone: Zone, served: SupplyClass, voltage: str) -> str:

@@ -81,7 +81,7 @@ class Revenues:
         return actuals
 
     def _class_of(self, billed: Rows, row: Row) -> str:
-        service_class = code_key(row["service_class"])
+        service_class = billed_as = code_key(row["service_class"])
         if self._mapped[service_class] == OASC:
             service_class = code_key(row["oasc"] or "")
             if self._mapped.get(service_class, OASC) == OASC:
@@ -91,7 +91,8 @@ class Revenues:
                     f"has {found} for service_class {row['service_class']} in {row['month']} ({row.origin}). "
                     f"That class follows its OASC, which must be one of {', '.join(allowed)}."
                 )
-        return EXCLUDED if row["seasonal"] == "yes" and service_class in self._seasonal else self._mapped[service_class]
+        left_out = row["seasonal"] == "yes" and not self._seasonal.isdisjoint((billed_as, service_class))
+        return EXCLUDED if left_out else self._mapped[service_class]
 
     def _check_proration(self, month: Month, rows: Rows) -> None:
         for row in rows:
