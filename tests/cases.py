@@ -3,13 +3,17 @@
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
+import pytest
+
 from calculations import mechanisms
 from calculations.engine.case import Case
 from calculations.engine.datasets import Kind
+from calculations.engine.figures import figure_label
 from calculations.engine.history import Filed
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from calculations.engine.publication import Term
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import FILE, ROW, BulkTable, Origin, Row, Table
 from tests.examples import EXAMPLES
 
@@ -109,3 +113,21 @@ class FakeHistory:
         filed = Filed(case.period, values, term, Origin(origin, ref=f"filing:{number}"), result.case.replacing)
         self.statements.append((name, filed))
         return result
+
+
+def refusal(name, parameters=None, **changes):
+    """The message with which the changed example is refused."""
+    with pytest.raises(CaseRefusal) as refused:
+        calculate(name, parameters, **changes)
+    return str(refused.value)
+
+
+def rows_of(name, dataset):
+    """The example's rows of one dataset."""
+    return EXAMPLES[name]()[dataset]
+
+
+def published(name, parameters=None, **changes):
+    """{"name[key]": Rate}"""
+    rates = mechanisms.get(name).publish(calculate(name, parameters, **changes)).rates
+    return {figure_label(rate.figure.kind.name, rate.figure.key): rate for rate in rates}
