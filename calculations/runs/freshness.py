@@ -55,6 +55,12 @@ def restatement(run: Run) -> Staleness:
     return Staleness([], run.outcome.figures) if current == frozen else _compare(run, frozen, current, to_publish=False)
 
 
+def changes_between(earlier: Run, later: Run) -> list[str]:
+    """What the later of two runs of one period read otherwise."""
+    key, cases = f"changes-{earlier.pk}-{later.pk}", (FrozenCase.of(earlier), FrozenCase.of(later))
+    return caches["process"].get_or_set(key, lambda: _compare(earlier, *cases, earlier.to_publish).changes, 3600) or []
+
+
 def _refused(refusal: Refusal) -> Staleness:
     return Staleness([f"The calculation would now be refused: {refusal}"], [])
 

@@ -24,10 +24,10 @@ def versions_read(runs: Iterable[Run]) -> QuerySet[DatasetVersion]:
     return DatasetVersion.objects.filter(pk__in=ids).prefetch_related("authors").order_by("dataset", "number")
 
 
-def source_url(utility: Utility, ref: str) -> str:
-    """The page behind an `Origin.ref`."""
+def source_url(utility: Utility, ref: str, **place: object) -> str:
+    """The page behind an `Origin.ref`. `place` is the origin's file, sheet and row, at which that page opens."""
     kind, _, pk = ref.partition(":")
-    return reverse(_SOURCE_PAGES[kind], args=[utility.slug, pk]) if kind in _SOURCE_PAGES else ""
+    return reverse(_SOURCE_PAGES[kind], args=[utility.slug, pk], query=place) if kind in _SOURCE_PAGES else ""
 
 
 def cure_link(utility: Utility, outcome: Outcome) -> tuple[str, str] | None:

@@ -10,6 +10,8 @@ from portal.files.responses import download
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
+MOST_FIGURES = 24
+
 
 def _run(request: UtilityRequest, pk: int) -> Run:
     return get_object_or_404(selectors.with_outcomes(request.utility.runs.all()), pk=pk)
@@ -20,18 +22,36 @@ def _numbered(run: Run, positions: Any) -> list[dict[str, Any]]:
     return [{**nodes[position], "position": position} for position in positions]
 
 
+def _matching(entries: list[dict[str, Any]], words: str) -> list[dict[str, Any]]:
+    def is_wanted(entry: dict[str, Any]) -> bool:
+        about = f"{entry.get('title', entry['name'])} {entry.get('key', '')}".casefold()
+        return all(word in about for word in words.casefold().split())
+
+    return list(filter(is_wanted, entries))
+
+
 @allow(*MEMBERS)
 def run_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     run = _run(request, pk)
     context: dict[str, Any] = {"run": run, "title": str(run)}
     if run.succeeded:
-        positions = [position for position, node in enumerate(run.outcome.steps["nodes"]) if node["kind"] == "step"]
+        words, steps = request.GET.get("q", "").strip(), run.outcome.steps
+        positions = [position for position, node in enumerate(steps["nodes"]) if node["kind"] == "step"]
         context |= {
-            "page": paginate(request, _numbered(run, positions)),
+            "words": words,
+            "searchable": len(positions) > MOST_FIGURES,
+            "most": MOST_FIGURES,
+            "figures": _matching(steps["figures"], words),
+            "hourly": _matching(steps["hourly"], words),
+            "page": paginate(request, _matching(_numbered(run, positions), words)),
             "confirmed": confirmed_assumptions(request.utility),
             "versions": selectors.versions_read([run]),
         }
     return render(request, "runs/run.html", context)
+
+
+def _place(source: dict[str, Any]) -> dict[str, Any]:
+    return {name: source[name] for name in ("file", "sheet", "row") if source.get("row") and source[name]}
 
 
 @allow(*MEMBERS)
@@ -41,7 +61,8 @@ def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> Htt
         raise Http404
     (node,) = _numbered(run, [position])
     sources = [
-        {**source, "url": selectors.source_url(request.utility, source["ref"])} for source in node.get("sources", ())
+        {**source, "url": selectors.source_url(request.utility, source["ref"], **_place(source))}
+        for source in node.get("sources", ())
     ]
     context = {"run": run, "node": node, "uses": _numbered(run, node.get("uses", ())), "sources": sources}
     return render(

@@ -52,6 +52,7 @@ def statement_content(filing: Filing, effective: date) -> Entry:
         "to": str(max(run.outcome.ends for run in runs if run.outcome.ends)),
         "corrects": str(filing.corrects.statement) if filing.corrects else "",
         "orders": [str(order) for order in filing.short_notice_orders if order.day == effective],
+        "really_filed_on": str(filing.really_filed_on or ""),
         "classes": [[each.code, each.name] for each in utility.service_classes.all() if each.code in covered],
         "sections": sections,
         "continuing": continuing,

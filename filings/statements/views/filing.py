@@ -11,6 +11,8 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from filings.review.comparison import Comparison
+from filings.review.selectors import bill_effects, since_return
 from filings.statements import approval, forms, orders, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.content import statement_content
@@ -46,16 +48,28 @@ def _page(request: UtilityRequest, filing: Filing, **sent: django_forms.Form) ->
         "steps_done": steps[: steps.index(Status(filing.status)) + (not filing.is_open)]
         if filing.status in steps
         else (),
-        "events": filing.events.select_related("actor"),
         "orders": filing.orders.select_related("recorded_by", "decision__by"),
         "order_kinds": orders.kinds_for(filing) if filing.calculated else [],
         "overcollection": overcollection_text(filing.overcollected) if filing.overcollected else "",
         "comment_form": forms.CommentForm(),
         "withdraw_form": forms.WithdrawForm(),
     }
+    context |= _review(filing)
     if filing.calculated:
         context |= _dates(filing) | _next_step(request, filing)
     return render(request, "statements/filing.html", context | sent)
+
+
+def _review(filing: Filing) -> dict[str, Any]:
+    events = list(filing.events.select_related("actor"))
+    comparisons = [Comparison(run) for run in filing.current_runs if run.succeeded]
+    return {
+        "events": events,
+        "submission": next((event for event in reversed(events) if event.action == "submitted"), None),
+        "comparisons": comparisons,
+        "bills": bill_effects(filing.utility, comparisons) if filing.calculated else [],
+        "since": since_return(filing, events) if filing.status in (Status.DRAFT, Status.SUBMITTED) else None,
+    }
 
 
 def _effective(filing: Filing) -> date:

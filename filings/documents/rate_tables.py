@@ -1,0 +1,104 @@
+"""A statement's rates as tables: a list, or a grid for a charge that differs by zone and voltage."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from reportlab.lib.units import inch
+from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
+
+from calculations.engine.months import long_date
+from filings.documents.pages import WIDTH
+from filings.documents.type_setting import CELL, CELL_RIGHT, COLUMN_HEAD, COLUMN_HEAD_RIGHT, ruled, text
+
+Rate = Mapping[str, Any]
+MOST_VOLTAGES_ACROSS = 4
+VOLTAGE_WIDTH = 0.165
+
+
+def short_date(day: str) -> str:
+    return date.fromisoformat(day).strftime("%m/%d/%Y")
+
+
+def duration(rate: Rate) -> str:
+    first, last = (long_date(date.fromisoformat(rate[end])) for end in ("from", "to"))
+    return f"{first} through {last}"
+
+
+def amount(entry: Rate) -> str:
+    value, unit = entry["value"], entry["unit"]
+    if not unit.startswith("$"):
+        return f"{value}{unit}" if unit == "%" else f"{value} {unit}".strip()
+    return f"{_dollars(value)} per {unit[2:]}" if "/" in unit else _dollars(value)
+
+
+def _dollars(value: str) -> str:
+    return f"(${value[1:]})" if value.startswith("-") else f"${value}"
+
+
+def rate_tables(rates: Sequence[Rate], *, dated: bool) -> Iterator[Flowable]:
+    """With `dated`, each rate states its own days."""
+    listed: list[Rate] = []
+    grids: dict[str, list[Rate]] = {}
+    for rate in rates:
+        if rate["usage"]["zone"] and rate["usage"]["voltage"]:
+            caption = f"{rate['title']}, per {rate['unit'].partition('/')[2]}: {_applies_to(rate, dated)}"
+            grids.setdefault(caption, []).append(rate)
+        else:
+            listed.append(rate)
+    for caption, members in grids.items():
+        voltages = list(dict.fromkeys(rate["usage"]["voltage"] for rate in members))
+        for first in range(0, len(voltages), MOST_VOLTAGES_ACROSS):
+            yield from _spaced(_grid(caption, members, voltages[first : first + MOST_VOLTAGES_ACROSS]))
+    if listed:
+        yield from _spaced(_list(listed, dated))
+
+
+def _spaced(table: Table) -> list[Flowable]:
+    return [CondPageBreak(inch), Spacer(0, 5), table]
+
+
+def _list(rates: Sequence[Rate], dated: bool) -> Table:
+    head = [text(name, COLUMN_HEAD) for name in ("Charge", "S.C. No.", "Applies to")]
+    rows = [
+        [
+            text(rate["title"], CELL),
+            text(", ".join(rate["service_classes"]), CELL),
+            text(_applies_to(rate, dated, rate["usage"]["zone"], rate["usage"]["voltage"]), CELL),
+            text(amount(rate), CELL_RIGHT),
+        ]
+        for rate in rates
+    ]
+    many_classes = any(len(", ".join(rate["service_classes"])) > 40 for rate in rates)
+    shares = (0.2, 0.34, 0.24, 0.22) if many_classes else (0.25, 0.14, 0.39, 0.22)
+    return _table([[*head, text("Rate", COLUMN_HEAD_RIGHT)], *rows], shares, ruled(), head_rows=1)
+
+
+def _grid(caption: str, rates: Sequence[Rate], voltages: Sequence[str]) -> Table:
+    """A column a voltage. The classes of a zone that pay the same share a row."""
+    values: dict[tuple[str, str], dict[str, str]] = {}
+    for rate in rates:
+        if rate["usage"]["voltage"] in voltages:
+            for code in rate["service_classes"]:
+                values.setdefault((rate["usage"]["zone"], code), {})[rate["usage"]["voltage"]] = _dollars(rate["value"])
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for (zone, code), by_voltage in values.items():
+        alike.setdefault((zone, *(by_voltage.get(voltage, "n/a") for voltage in voltages)), []).append(code)
+    head = [text("Zone", COLUMN_HEAD), text("S.C. No.", COLUMN_HEAD)]
+    head += [text(voltage[:1].upper() + voltage[1:], COLUMN_HEAD_RIGHT) for voltage in voltages]
+    rows = [[text(zone, CELL), text(", ".join(codes), CELL), *cells] for (zone, *cells), codes in alike.items()]
+    shares = (0.12, 0.88 - VOLTAGE_WIDTH * len(voltages), *[VOLTAGE_WIDTH] * len(voltages))
+    style = [*ruled(head_rows=2), ("SPAN", (0, 0), (-1, 0)), ("ALIGN", (2, 2), (-1, -1), "RIGHT")]
+    return _table([[text(caption, COLUMN_HEAD), *[""] * (len(head) - 1)], head, *rows], shares, style, head_rows=2)
+
+
+def _table(rows: list[list[Any]], shares: Sequence[float], style: list[Any], *, head_rows: int) -> Table:
+    widths = [WIDTH * share for share in shares]
+    return Table(rows, colWidths=widths, style=style, repeatRows=head_rows, splitInRow=4 * inch)
+
+
+def _applies_to(rate: Rate, dated: bool, *conditions: str) -> str:
+    usage = rate["usage"]
+    service = "full service only" if usage["full_service_only"] else ""
+    days = f"{short_date(rate['from'])} to {short_date(rate['to'])}" if dated else ""
+    return "; ".join(filter(None, [usage["description"], *conditions, service, days]))

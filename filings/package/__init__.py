@@ -1,0 +1,1 @@
+"""The zip that goes with a filing."""

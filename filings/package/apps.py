@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class PackageConfig(AppConfig):
+    name = "filings.package"

@@ -1,0 +1,61 @@
+"""What a package holds, and in which folder."""
+
+from collections.abc import Iterator
+
+from django.template.loader import render_to_string
+
+from calculations.runs import exports
+from calculations.runs.models import Run
+from filings.package.letter import render_letter
+from filings.statements.models import Statement
+from portal.audit.packages import sealed
+from portal.audit.selectors import chain_head
+
+PUBLIC, WORKPAPERS, CUSTOMER_DATA = "public", "workpapers", "customer-data"
+
+
+def _stem(statement: Statement) -> str:
+    what = f"Statement-{statement.number}" if statement.number else f"{statement.filing.period}-release-{statement.pk}"
+    return f"{'SAMPLE-' if statement.content['sample'] else ''}{statement.series}-{what}"
+
+
+def package_name(statement: Statement) -> str:
+    return f"{_stem(statement)}-package.zip"
+
+
+def letter_name(statement: Statement) -> str:
+    return f"{_stem(statement)}-letter.pdf"
+
+
+def holds_customer_data(run: Run) -> bool:
+    mechanism = run.declaration
+    return mechanism.filing.customer_data or any(dataset.customer_data for dataset in mechanism.datasets)
+
+
+def folder_of(run: Run) -> str:
+    return f"{CUSTOMER_DATA if holds_customer_data(run) else WORKPAPERS}/{run.mechanism}"
+
+
+def build_package(statement: Statement) -> bytes:
+    """It carries the chain's head as it is now, so a later copy vouches for more of the record."""
+    head, runs = chain_head(statement.utility), statement.filing.current_runs
+    context = {
+        "statement": statement,
+        "filing": statement.filing,
+        "head": head,
+        "name": package_name(statement),
+        "runs": [{"run": run, "folder": folder_of(run), "private": holds_customer_data(run)} for run in runs],
+    }
+    files = {"README.txt": render_to_string("package/readme.txt", context).encode()}
+    if statement.pdf:
+        files[f"{PUBLIC}/{statement.pdf.name}"] = statement.pdf.read()
+        files[f"{PUBLIC}/{letter_name(statement)}"] = render_letter(statement)
+    for run in runs:
+        files.update(_working(run))
+    return exports.zipped(sealed(files, head))
+
+
+def _working(run: Run) -> Iterator[tuple[str, bytes]]:
+    yield f"{folder_of(run)}/{exports.file_stem(run)}.xlsx", exports.workpaper(run)
+    for name, content in exports.case_folder(run).items():
+        yield f"{folder_of(run)}/case/{name}", content

@@ -1,0 +1,22 @@
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_safe
+
+from filings.package.contents import build_package, letter_name, package_name
+from filings.package.letter import render_letter
+from portal.files.responses import download
+from portal.utilities.access import MEMBERS, UtilityRequest, allow
+
+
+@allow(*MEMBERS)
+@require_safe
+def package(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
+    statement = get_object_or_404(request.utility.statements, pk=pk)
+    return download(build_package(statement), name=package_name(statement))
+
+
+@allow(*MEMBERS)
+@require_safe
+def letter(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
+    statement = get_object_or_404(request.utility.statements, pk=pk, number__isnull=False)
+    return download(render_letter(statement), name=letter_name(statement))

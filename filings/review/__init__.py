@@ -1,0 +1,1 @@
+"""What a supervisor weighs before signing: comparisons, causes, the typical bill and trial values."""

@@ -1,0 +1,123 @@
+"""A run's figures beside earlier ones, with the few that deserve a look first."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from django.core.paginator import Page, Paginator
+
+from calculations.engine.numbers import fixed
+from calculations.runs.differences import Difference
+from calculations.runs.models import Run
+from filings.review.baselines import Counterparts, Figure, baselines, rates_of
+
+LINES_A_PAGE = 12
+MOST_CLASSES_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Line:
+    """`earlier` has a value for each baseline, or None. `position` is the figure's place in the run."""
+
+    position: int
+    figure: Figure
+    rate: Figure | None
+    earlier: list[str | None]
+
+    @cached_property
+    def change(self) -> str | None:
+        return Difference("", "", "", next(iter(self.earlier), None), self.figure["value"], None).change
+
+    @property
+    def percent(self) -> str | None:
+        """None where it would mislead: from zero, or between a charge and a credit."""
+        if not self.change or not Fraction(self.change):
+            return None
+        before = Fraction(self.earlier[0] or 0)
+        return fixed(100 * Fraction(self.change) / abs(before), 1) if before * self._now > 0 else None
+
+    @property
+    def weight(self) -> Fraction:
+        """The change as a share of the larger value, so that units do not matter. A new figure counts in full."""
+        if self.change is None:
+            return Fraction(1)
+        change = Fraction(self.change)
+        return abs(change) / max(abs(self._now), abs(self._now - change)) if change else change
+
+    @property
+    def _now(self) -> Fraction:
+        return Fraction(self.figure["value"])
+
+    @property
+    def payers(self) -> str:
+        if not self.rate:
+            return ""
+        codes = self.rate["service_classes"]
+        classes = f"SC {', '.join(codes)}" if len(codes) <= MOST_CLASSES_NAMED else f"{len(codes)} classes"
+        return f"{classes} · {self.rate['usage']['description']}"
+
+    def matches(self, words: str) -> bool:
+        about = f"{self.figure['title']} {self.figure['key']} {self.payers}".casefold()
+        return all(word in about for word in words.casefold().split())
+
+
+class Comparison:
+    def __init__(self, run: Run) -> None:
+        self.run, self.baselines = run, baselines(run)
+        rates = {(rate["name"], rate["key"]): rate for rate in rates_of(run)}
+        finders = [Counterparts(run, baseline.run) for baseline in self.baselines]
+        self.lines = [
+            Line(
+                position,
+                figure,
+                rates.get((figure["name"], figure["key"])),
+                [found["value"] if (found := finder.of(figure)) else None for finder in finders],
+            )
+            for position, figure in enumerate(run.outcome.figures)
+        ]
+        # A release has no rates: all of its figures go to billing.
+        self.main = [line for line in self.lines if line.rate or not rates]
+        self.supporting = [line for line in self.lines if rates and not line.rate]
+        self.noun = "rate" if rates else "figure"
+
+    @property
+    def earlier(self) -> Run | None:
+        return self.baselines[0].run if self.baselines else None
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.main) > LINES_A_PAGE
+
+    @property
+    def first_page(self) -> Page:
+        return Paginator(most_moved(self.main), LINES_A_PAGE).page(1)
+
+    @cached_property
+    def headline(self) -> Line | None:
+        """The one whose history and causes are shown without a click."""
+        return max(self.main, key=lambda line: (line.change is not None, line.weight), default=None)
+
+    @property
+    def tally(self) -> dict[str, int]:
+        changes = [Fraction(line.change) for line in self.main if line.change is not None]
+        counts = {
+            "up": sum(change > 0 for change in changes),
+            "down": sum(change < 0 for change in changes),
+            "unchanged": changes.count(Fraction()),
+            "new": len(self.main) - len(changes),
+        }
+        return {word: count for word, count in counts.items() if count}
+
+    @cached_property
+    def dropped(self) -> list[Figure]:
+        """What billing was given last time and is not given now."""
+        if self.earlier is None:
+            return []
+        finder = Counterparts(self.run, self.earlier)
+        kept = {(found["name"], found["key"]) for line in self.lines if (found := finder.of(line.figure))}
+        given = rates_of(self.earlier) or self.earlier.outcome.figures
+        return [figure for figure in given if (figure["name"], figure["key"]) not in kept]
+
+
+def most_moved(lines: list[Line]) -> list[Line]:
+    return sorted(lines, key=lambda line: (line.change is None, -line.weight))

@@ -1,0 +1,31 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.forms import BoundField
+
+from filings.review.selectors import typical_uses
+from filings.review.typical_bill import Use
+from portal.utilities.models import ServiceClass, Utility
+
+UNITS = {"kwh": "kWh", "kw": "kW"}
+
+
+class TypicalUsageForm(forms.Form):
+    def __init__(self, utility: Utility, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.classes, uses = list(utility.service_classes.all()), typical_uses(utility)
+        for each in self.classes:
+            for name, unit in UNITS.items():
+                self.fields[f"{name}-{each.pk}"] = forms.IntegerField(
+                    min_value=0,
+                    max_value=999_999_999,
+                    initial=getattr(uses[each.code], name),
+                    widget=forms.NumberInput({"aria-label": f"{unit} for SC {each.code}"}),
+                )
+
+    def rows(self) -> Iterator[tuple[ServiceClass, list[BoundField]]]:
+        return ((each, [self[f"{name}-{each.pk}"] for name in UNITS]) for each in self.classes)
+
+    def uses(self) -> dict[str, Use]:
+        return {each.code: Use(*(self.cleaned_data[f"{name}-{each.pk}"] for name in UNITS)) for each in self.classes}

@@ -1,0 +1,31 @@
+"""A figure through the periods on file."""
+
+from calculations.engine.months import Month
+from calculations.runs.models import Run
+from filings.review.baselines import Counterparts, Figure
+from filings.statements.selectors import final_runs
+from portal.ui.charts import Series, chart
+
+MOST_PERIODS = 24
+
+
+def history_of(run: Run, figure: Figure) -> dict[Month, str | None]:
+    """Up to the run's own value. A corrected period gives its correction, and one with nothing on file gives None."""
+    on_file = final_runs(run.utility, run.mechanism).filter(period__lt=run.period)
+    newest = dict(on_file.reverse().values_list("period", "pk"))
+    values: dict[Month, str | None] = {run.month: figure["value"]}
+    for earlier in on_file.filter(pk__in=list(newest.values())[-MOST_PERIODS:]).defer("frozen"):
+        if found := Counterparts(run, earlier).of(figure):
+            values[earlier.month] = found["value"]
+    months = [month for month in min(values).through(run.month) if month.number in run.declaration.months]
+    return {month: values.get(month) for month in months[-MOST_PERIODS - 1 :]}
+
+
+def history_chart(run: Run, figure: Figure) -> str:
+    """Empty while there is only the run's own value."""
+    values = history_of(run, figure)
+    if sum(value is not None for value in values.values()) < 2:
+        return ""
+    labels = [month.first_day.strftime("%b %Y") for month in values]
+    series = Series(figure["title"], list(values.values()))
+    return chart(title="History", labels=labels, series=[series], unit=figure["unit"])
