@@ -1,23 +1,23 @@
 """Sample files that a utility's upload pages offer. The demo registers a provider; a real utility gets none."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from calculations.engine.datasets import Dataset
 from calculations.reading import Source
 from portal.utilities.models import Utility
 
-Provider = Callable[[Utility, Dataset], Sequence[Source]]
+Provider = Callable[[Utility, Sequence[Dataset]], Sequence[Source]]
 _providers: list[Provider] = []
 
 
 def register(provider: Provider) -> Provider:
-    """`provider(utility, dataset)` gives files, or nothing. It is asked each time an upload page is shown."""
+    """`provider(utility, datasets)` gives files, or nothing. It is asked each time an upload page is shown."""
     if provider not in _providers:
         _providers.append(provider)
     return provider
 
 
-def files_for(utility: Utility, datasets: Iterable[Dataset]) -> list[Source]:
+def files_for(utility: Utility, datasets: Sequence[Dataset]) -> list[Source]:
     if not utility.is_sample:
         return []
-    return [source for dataset in datasets for provider in _providers for source in provider(utility, dataset)]
+    return [source for provider in _providers for source in provider(utility, datasets)]

@@ -106,8 +106,8 @@ def freeze(
 ) -> FrozenCase:
     """The case as it stands now."""
     mechanism.check_period(period)
-    names = {parameter.name for parameter in mechanism.all_parameters}
-    rows = [row for row in tariffs.parameter_rows(utility) if row.name in names]
+    standing = tariffs.standing_values(utility, mechanism)
+    rows = [value.row for value in standing]
     needs = mechanism.needs(period, Parameters([*rows, *overrides], period))
     batches = tariffs.batch_dates(utility) if mechanism.filing.billed_by == "batch" else {}
     ahead = period + BATCH_MONTHS_AHEAD
@@ -119,7 +119,7 @@ def freeze(
         tuple(utility.service_classes.values_list("code", flat=True)),
         tuple(sorted((month, batch, day) for (month, batch), day in batches.items() if period <= month <= ahead)),
         tuple(history) if mechanism.carry is not Mechanism.carry else (),
-        tuple(tariffs.leaf_notes(utility, mechanism, period)),
+        tuple(tariffs.leaf_notes(utility, mechanism, period, standing)),
     )
 
 

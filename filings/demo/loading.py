@@ -2,7 +2,7 @@
 
 import sys
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from filings.demo.access import create_people, grant_access, sign_in_lines
 from filings.demo.office import Office
@@ -16,6 +16,8 @@ def prepare_demo() -> list[str]:
     with transaction.atomic():
         if not Utility.objects.filter(slug__in=SAMPLES).exists():
             load_samples()
+            # Every job has been run here, so no worker needs to be woken for it.
+            connection.run_on_commit.clear()
             # The file is written before the commit, so that no crash leaves a demo that nobody can enter.
             grant_access()
         elif sign_in_lines() is None:

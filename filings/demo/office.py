@@ -9,7 +9,6 @@ from calculations.engine.months import Month
 from calculations.inputs.services import import_files
 from calculations.tariffs import services as tariffs
 from calculations.tariffs.models import Change
-from filings.demo.offers import lacks
 from filings.demo.sample import Books, Sample
 from filings.demo.script import File, Step, Upload, Wanted
 from filings.statements import approval, preparation, publishing
@@ -44,14 +43,13 @@ class Office:
             yield
             run_pending()
 
-    def live_through(self, steps: list[Step], visitors: Mapping[Role, User]) -> Utility:
+    def live_through(self, steps: list[Step], visitors: Mapping[Role, User]) -> None:
         self.set_up(steps[0].day, visitors)
         for step in steps:
             if isinstance(step, Upload):
-                self.upload(step.day, step.wanted, Books(self.utility, revised=step.revised))
+                self.upload(step.wanted, Books(self.utility, step.day, revised=step.revised))
             else:
                 self.file(step)
-        return self.utility
 
     def set_up(self, day: date, visitors: Mapping[Role, User]) -> None:
         sample, actor = self.sample, self.people[Role.ADMINISTRATOR]
@@ -84,12 +82,11 @@ class Office:
             codes = [assumption.code for mechanism in used for assumption in mechanism.all_assumptions]
             tariffs.confirm_assumptions(utility=utility, actor=self.supervisor, codes=codes)
 
-    def upload(self, day: date, wanted: Wanted, books: Books) -> None:
-        with self.working(day):
+    def upload(self, wanted: Wanted, books: Books) -> None:
+        with self.working(books.day):
             for name, months in wanted.items():
-                dataset = mechanisms.datasets()[name]
-                is_new = books.revised or lacks(self.utility, dataset, months)
-                if is_new and (source := self.sample.file(name, months, books)):
+                if source := self.sample.new_file(name, months, books):
+                    dataset = mechanisms.datasets()[name]
                     import_files(utility=self.utility, actor=self.staff, dataset=dataset, sources=[source])
 
     def file(self, step: File) -> None:
@@ -97,7 +94,7 @@ class Office:
         if step.only:
             read = {dataset.name for name in step.only for dataset in mechanisms.get(name).datasets}
             wanted = {name: months for name, months in wanted.items() if name in read}
-        self.upload(step.day, wanted, Books(self.utility, step.period))
+        self.upload(wanted, Books(self.utility, step.day, step.period))
         with self.working(step.day):
             filing = preparation.calculate(
                 utility=self.utility, actor=self.staff, kind=step.kind, period=step.period, only=step.only

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from calculations import mechanisms
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
+from calculations.inputs.selectors import held_slices
 from calculations.reading import Source
 from calculations.runs.models import Outcome
 from filings.demo.script import Step, Wanted
@@ -22,6 +23,7 @@ class Books(NamedTuple):
     """What a generator may know beside the month, so that customers are billed the rates that were really filed."""
 
     utility: Utility
+    day: date  # of the upload
     period: Month | None = None  # of the filing that the file is for
     revised: bool = False
 
@@ -62,6 +64,15 @@ class Sample:
 
     def steps(self, today: date) -> list[Step]:
         return sorted(self.script(today), key=lambda step: step.day)
+
+    def new_file(self, name: str, months: Sequence[Month], books: Books) -> Source | None:
+        """None if the utility holds all of those months. A ledger is sent only the months that it lacks."""
+        dataset = mechanisms.datasets()[name]
+        held = set(held_slices(books.utility, dataset).filter(hours_lacking=0).values_list("partition", flat=True))
+        lacking = [month for month in months if books.revised or str(month) not in held]
+        if not lacking or (held and not dataset.dated):
+            return None
+        return self.file(name, lacking if dataset.ledger else months, books)
 
     def file(self, dataset: str, months: Sequence[Month], books: Books) -> Source | None:
         """None where those months have nothing to report."""

@@ -7,7 +7,8 @@ from datetime import date, timedelta
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 
-MONTHS_OF_HISTORY = 12
+# Each utility's main statement goes back a year. Its other work goes back less, so that the demo is soon ready.
+A_YEAR, A_QUARTER = 12, 3
 NOTICE = timedelta(days=3)
 USUAL_LEAD = timedelta(days=7)
 # Work that is left for the visitor can still be filed on time this long after the demo is first run.
@@ -58,7 +59,9 @@ def first_open_period(today: date, starts: Callable[[Month], date] = first_of) -
     return period
 
 
-def monthly_statements(kind: str, today: date, starts: Callable[[Month], date] = first_of) -> Iterator[File]:
-    """From a year ago up to the first open period, each filed about a week ahead."""
-    for period in (Month.of(today) - MONTHS_OF_HISTORY).through(first_open_period(today, starts) - 1):
+def monthly_statements(
+    kind: str, today: date, starts: Callable[[Month], date] = first_of, months: int = A_YEAR
+) -> Iterator[File]:
+    """From that many months ago up to the first open period, each filed about a week ahead."""
+    for period in (Month.of(today) - months).through(first_open_period(today, starts) - 1):
         yield File(worked_on(starts(period) - USUAL_LEAD, today), kind, period)

@@ -77,10 +77,13 @@ def stamp(at: datetime) -> str:
     return at.isoformat(timespec="minutes")
 
 
-def price_rows(month: Month, zones: Sequence[str]) -> Iterator[tuple[str, str, Decimal]]:
+def price_rows(
+    month: Month, zones: Sequence[str], first: date = date.min, last: date = date.max
+) -> Iterator[tuple[str, str, Decimal]]:
     for zone in zones:
         for at, price in hourly(month, "price", market_price(zone, month), zone):
-            yield stamp(at), zone, price
+            if first <= at.date() <= last:
+                yield stamp(at), zone, price
 
 
 def load_rows(month: Month, shapes: Sequence[str]) -> Iterator[tuple[str, str, Decimal]]:

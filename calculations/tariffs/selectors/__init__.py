@@ -1,6 +1,12 @@
 from calculations.tariffs.selectors.changes import pending_change_count
 from calculations.tariffs.selectors.leaves import leaf_citation, leaf_notes, revisions_relied_on
-from calculations.tariffs.selectors.values import batch_dates, confirmed_assumptions, enabled_mechanisms, parameter_rows
+from calculations.tariffs.selectors.values import (
+    batch_dates,
+    confirmed_assumptions,
+    enabled_mechanisms,
+    parameter_rows,
+    standing_values,
+)
 
 __all__ = [
     "batch_dates",
@@ -11,4 +17,5 @@ __all__ = [
     "parameter_rows",
     "pending_change_count",
     "revisions_relied_on",
+    "standing_values",
 ]

@@ -52,25 +52,29 @@ def revisions_relied_on(utility: Utility, mechanism: Mechanism, period: Month) -
     """The revision of the mechanism's leaf, and those that the parameters in force cite."""
     leaf = leaf_of(utility, mechanism)
     record = nearest(leaf_records(utility).get(leaf.pk, []), period.first_day) if leaf else None
-    cited = [value.revision for value in _values_in_force(utility, mechanism, period) if value.revision]
+    values = _values_in_force(standing_values(utility, mechanism), mechanism, period)
+    cited = [value.revision for value in values if value.revision]
     return list(dict.fromkeys([*([record.revision] if record else []), *cited]))
 
 
-def leaf_notes(utility: Utility, mechanism: Mechanism, period: Month) -> list[str]:
-    """Warnings for a period that runs under a revision that was not then in effect."""
+def leaf_notes(
+    utility: Utility, mechanism: Mechanism, period: Month, standing: list[ParameterChange] | None = None
+) -> list[str]:
+    """Warnings for a period that runs under a revision that was not then in effect. `standing` saves a query."""
+    standing = standing_values(utility, mechanism) if standing is None else standing
     leaf = leaf_of(utility, mechanism)
     if leaf is None:
         return []
     records = leaf_records(utility)
     return [
         *_notes_on_leaf(leaf, records.get(leaf.pk, []), mechanism, period),
-        *_notes_on_values(_values_in_force(utility, mechanism, period), leaf, records, period),
+        *_notes_on_values(_values_in_force(standing, mechanism, period), leaf, records, period),
     ]
 
 
-def _values_in_force(utility: Utility, mechanism: Mechanism, period: Month) -> list[ParameterChange]:
+def _values_in_force(standing: list[ParameterChange], mechanism: Mechanism, period: Month) -> list[ParameterChange]:
     declared = declared_parameters([mechanism])
-    values = in_force(standing_values(utility), period.first_day).values()
+    values = in_force(standing, period.first_day).values()
     return [value for value in values if identity(value) in declared and not value.retires]
 
 

@@ -33,9 +33,11 @@ def declared_parameters(used: Iterable[Mechanism]) -> dict[Identity, Parameter[A
     return {identity(parameter): parameter for mechanism in used for parameter in stored_parameters(mechanism)}
 
 
-def standing_values(utility: Utility) -> list[ParameterChange]:
+def standing_values(utility: Utility, mechanism: Mechanism | None = None) -> list[ParameterChange]:
     """Approved, and neither superseded nor struck out, earliest start first."""
     values = ParameterChange.objects.filter(utility=utility).standing().exclude(value="")
+    if mechanism:
+        values = values.filter(name__in={parameter.name for parameter in mechanism.all_parameters})
     return list(values.select_related("revision__leaf", "decision").order_by("start", "pk"))
 
 

@@ -130,7 +130,7 @@ def script(today: date) -> Iterator[Step]:
 
 SAMPLE = Sample(
     slug="dunmarrow",
-    name="Dunmarrow Electric & Gas (sample)",
+    name="Dunmarrow Electric & Gas",
     schedule="P.S.C. No. 120 - Electricity",
     officer_title="Vice President, Regulatory",
     mechanisms=("rdm", "rdm-interim"),

@@ -8,7 +8,16 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from filings.demo import weather
 from filings.demo.sample import Sample, printed, standing
-from filings.demo.script import USUAL_LEAD, File, Step, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.script import (
+    A_QUARTER,
+    USUAL_LEAD,
+    File,
+    Step,
+    Wanted,
+    first_open_period,
+    monthly_statements,
+    worked_on,
+)
 from filings.demo.utilities import market_price_books as books
 from filings.demo.utilities import recharge
 from filings.demo.utilities.market_price_books import APRIL, COST_LAG, GROUPS, ZONE
@@ -66,14 +75,14 @@ def script(today: date) -> Iterator[Step]:
         filed_on = worked_on(eighth_batch(april) - USUAL_LEAD, today)
         yield File(first.day, "mpc", april, only=("clean-energy",), really_filed_on=filed_on)
     yield from statements
-    yield from monthly_statements("misc", today, eighth_batch)
+    yield from monthly_statements("misc", today, eighth_batch, A_QUARTER)
     yield from recharge.script(today)
     yield File(worked_on(today, today), "mpc", first_open_period(today, eighth_batch), waiting=True)
 
 
 SAMPLE = Sample(
     slug="brindle",
-    name="Brindle Valley Gas & Electric (sample)",
+    name="Brindle Valley Gas & Electric",
     schedule="P.S.C. No. 15 - Electricity",
     officer_title="Vice President, Regulatory Affairs",
     mechanisms=("mpc", "mpa", "clean-energy", "misc", "rny"),

@@ -54,7 +54,7 @@ def script(today: date) -> Iterator[Step]:
 
 SAMPLE = Sample(
     slug="alderwick",
-    name="Alderwick Electric Department (sample)",
+    name="Alderwick Electric Department",
     schedule="P.S.C. No. 2 - Electricity",
     officer_title="Superintendent",
     mechanisms=("ppac",),

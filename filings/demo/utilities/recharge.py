@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from calculations.engine.months import Month
 from filings.demo.sample import Books, Rows
-from filings.demo.script import MONTHS_OF_HISTORY, File, Wanted, worked_on
+from filings.demo.script import A_QUARTER, File, Wanted, worked_on
 from filings.demo.weather import STEADY, hourly, in_season, stamp
 
 INTERVAL_BILLED, INTERVAL_AVERAGE_KW = "SAMPLE-0417", 2_150
@@ -15,10 +15,10 @@ READ_MONTHLY = {"SAMPLE-1082": (640, 9), "SAMPLE-2260": (1_180, 17), "SAMPLE-330
 
 
 def rny_allocations(month: Month, books: Books) -> Rows:
-    """One allocation grows in the middle of a bill, half a year after go-live."""
+    """One allocation grows in the middle of a bill, ten months after go-live."""
     assert books.utility.go_live
     live = Month.of(books.utility.go_live)
-    start, grows = (live - 30).first_day, (live + 6).first_day
+    start, grows = (live - 30).first_day, (live + 10).first_day
     yield INTERVAL_BILLED, 1500, 1500, start
     yield "SAMPLE-1082", 400, 300, start
     yield "SAMPLE-2260", 500, 500, start, grows - timedelta(days=1)
@@ -53,7 +53,7 @@ def inputs(period: Month) -> Wanted:
 def script(today: date) -> Iterator[File]:
     """Last month's bills are left to upload."""
     this_month = Month.of(today)
-    for period in (this_month - MONTHS_OF_HISTORY - 1).through(this_month - 2):
+    for period in (this_month - A_QUARTER - 1).through(this_month - 2):
         yield File(worked_on(period.last_day + timedelta(days=8), today), "rny", period)
 
 

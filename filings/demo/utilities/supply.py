@@ -8,7 +8,7 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from filings.demo import weather
 from filings.demo.sample import Books, Rows, Sample, standing
-from filings.demo.script import MONTHS_OF_HISTORY, File, Step, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.script import A_QUARTER, File, Step, Wanted, first_open_period, monthly_statements, worked_on
 from filings.demo.weather import cents, wobble
 
 ZONES = {"WEST": Decimal("2.60"), "CAPITL": Decimal("2.95")}  # with each one's winter capacity price
@@ -63,7 +63,7 @@ def script(today: date) -> Iterator[Step]:
     """The next statement waits for a supervisor."""
     yield from monthly_statements("supply", today)
     this_month = Month.of(today)
-    for period in (this_month - MONTHS_OF_HISTORY).through(this_month - 1):
+    for period in (this_month - A_QUARTER).through(this_month - 1):
         yield File(worked_on(period.last_day + timedelta(days=4), today), "escost", period)
     yield File(worked_on(today, today), "supply", first_open_period(today), waiting=True)
 

@@ -128,7 +128,9 @@ def test_only_enabled_datasets_are_offered_with_their_templates(client):
 def test_sample_files_are_one_click_away_for_sample_utilities_only(client, utility, monkeypatch):
     files = {"mpc_costs": ENERGY, "prices": prices("WEST", 1, 30)}
     monkeypatch.setattr(samples, "_providers", [])
-    samples.register(lambda _, d: [Source(f"{d.name}.csv", files[d.name].encode())] if d.name in files else [])
+    samples.register(
+        lambda _, asked: [Source(f"{d.name}.csv", files[d.name].encode()) for d in asked if d.name in files]
+    )
     assert client.get(f"{DROP}samples/").status_code == 404
     utility.is_sample = True
     utility.save()
