@@ -81,20 +81,20 @@ def quote(utility: Utility, asked: Mapping[str, Any], known_at: datetime | None 
     """`asked` has the names in HELP. Those left out, None or empty are not given."""
     given = {name: value for name, value in asked.items() if value not in (None, "")}
     if "batch" in given or "billing_month" in given:
-        given["batch_date"] = _date_of_batch(utility, given)
+        given["batch_date"] = date_of_batch(batch_dates(utility), given)
     bill = BillContext(**{field.name: given[field.name] for field in fields(BillContext) if field.name in given})
     days = [day for day in (bill.start, bill.end, bill.issued, bill.batch_date) if day]
     resolution = RateBook(utility, min(days), max(days), known_at).resolve(bill)
     return price(resolution, {name: given[name] for name in UNITS if name in given})
 
 
-def _date_of_batch(utility: Utility, given: Mapping[str, Any]) -> date:
+def date_of_batch(dates: Mapping[tuple[Month, int], date], given: Mapping[str, Any]) -> date:
     if "batch_date" in given:
         raise BadBill({"batch_date": "Give either the batch's date, or its number and billing month."})
     for name in ("batch", "billing_month"):
         if name not in given:
             raise BadBill({name: "A batch is known by its number and its billing month. Give both."})
     month: Month = given["billing_month"]
-    if (day := batch_dates(utility).get((month, given["batch"]))) is None:
+    if (day := dates.get((month, given["batch"]))) is None:
         raise BadBill({"batch": f"Batch {given['batch']} of {month.label} has no date on file. Give its batch_date."})
     return day

@@ -6,6 +6,9 @@ import os
 API_READS_A_MINUTE = int(os.environ.get("RATELEAF_API_READS_A_MINUTE") or 30_000)
 API_WRITES_A_MINUTE = int(os.environ.get("RATELEAF_API_WRITES_A_MINUTE") or 600)
 
+# Each `host` or `host:port` to which webhooks may go though it is private, loopback or plain http.
+WEBHOOK_HOSTS = os.environ.get("RATELEAF_WEBHOOK_HOSTS", "").lower().replace(",", " ").split()
+
 REST_FRAMEWORK: dict[str, object] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],

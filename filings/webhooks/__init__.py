@@ -1,0 +1,1 @@
+"""Tells a billing system of each change to a rate, in messages signed to the Standard Webhooks specification."""

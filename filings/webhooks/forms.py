@@ -1,0 +1,11 @@
+from django import forms
+
+
+class EndpointForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="What receives it, such as “Billing system”.")
+    url = forms.CharField(
+        label="Address",
+        max_length=2000,
+        widget=forms.URLInput,
+        help_text="It begins with https://. A host on your own network must first be allowed by whoever runs Rateleaf.",
+    )
