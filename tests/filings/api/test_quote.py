@@ -7,7 +7,7 @@ from filings.billing.pricing.terms import Proration
 from filings.billing.services import choose_proration
 from tests.filings import offices
 
-MPC, MPA, MISC = "Market Price Charge", "Market Price Adjustment", "Miscellaneous Charges factor"
+MPC, MPA, MISC = "Market Price Charge", "Market Price Adjustment", "Miscellaneous Charges"
 
 
 def amounts(api, **bill):
