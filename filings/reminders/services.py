@@ -29,7 +29,7 @@ def tell(*, utility: Utility, matters: Iterable[Matter]) -> None:
 
 
 def _email(utility: Utility, matter: Matter, person: User) -> EmailMessage:
-    subject = f"[Rateleaf{' sample' * utility.is_sample}] {matter.subject} ({utility})"
+    subject = f"[Rateleaf{' sample' * utility.is_sample}] {matter.subject} - {utility}"
     context = {"matter": matter, "utility": utility, "link": settings.BASE_URL + matter.path}
     # If a worker dies between sending and recording, the same Message-ID lets a mailbox drop the second copy.
     identity = digest_of([settings.BASE_URL, utility.pk, matter.key, person.pk])[:32]

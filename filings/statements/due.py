@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db.models import Max
 from django.urls import reverse
 
+from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
 from filings.statements.models import FINAL, OPEN, Filing, Status
@@ -55,6 +56,10 @@ class Task:
         return (
             None if is_before_go_live(self.plan.utility, self.effective) else schedule.last_filing_day(self.effective)
         )
+
+    @property
+    def advised_day(self) -> date | None:
+        return self.deadline and business_day_on_or_before(self.deadline)
 
     @property
     def period_url(self) -> str:

@@ -78,7 +78,14 @@ class Plan:
     def inputs(self) -> list[NeedStatus]:
         needs = (need for each in self.mechanisms for need in each.needs(self.period, self.case.parameters))
         distinct = {(need.dataset.name, need.months and tuple(need.months), need.optional): need for need in needs}
-        return need_status(self.utility, list(distinct.values()))
+        required = {name for name, _, optional in distinct if not optional}
+        # Further months that a run may also read would only show the same dataset twice.
+        listed = [need for (name, _, optional), need in distinct.items() if not (optional and name in required)]
+        return need_status(self.utility, listed)
+
+    @property
+    def held_titles(self) -> list[str]:
+        return list(dict.fromkeys(status.dataset.title for status in self.inputs if status.held))
 
     @property
     def missing(self) -> list[NeedStatus]:

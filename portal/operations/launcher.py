@@ -31,7 +31,6 @@ from portal.refusal import Refusal
 logger = logging.getLogger(__name__)
 WEB_THREADS = 24
 SECONDS_FOR_JOBS_TO_END = 5
-NO_MAIL_SERVER = "With no mail server, reminders are printed here, and password resets go to {}"
 LARGEST_REQUEST = 2 << 30
 
 
@@ -59,7 +58,8 @@ def launch(*, demo: bool, host: str, port: int, prepare: Callable[[str], Iterabl
         gate.application = application
         heading = [f"Rateleaf is running at {address}/", f"Its data is in {settings.DATA_DIR}"]
         heading += [f"Its log is {settings.LOG_FILE}"] if settings.LOG_FILE else []
-        heading += [] if settings.EMAIL_HOST else [NO_MAIL_SERVER.format(settings.EMAIL_FILE_PATH)]
+        unsent = "emails" if demo else "reminders are printed here, and password resets"
+        heading += [] if settings.EMAIL_HOST else [f"With no mail server, {unsent} go to {settings.EMAIL_FILE_PATH}"]
         print(*heading, *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         worker.keep_alive()
     except KeyboardInterrupt:

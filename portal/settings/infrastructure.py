@@ -76,7 +76,9 @@ JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
 EMAIL_HOST = _env("RATELEAF_EMAIL_HOST", "")
 # With no mail server, reminders go to the console. Other emails go to a folder, since their links are secrets.
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
-REMINDER_EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'console'}.EmailBackend"
+# So do the demo's reminders, which would scroll its sign-ins away.
+_on_console = not EMAIL_HOST and _env("RATELEAF_DEMO") != "1"
+REMINDER_EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend" if _on_console else EMAIL_BACKEND
 EMAIL_FILE_PATH = DATA_DIR / "outbox"
 EMAIL_PORT = int(_env("RATELEAF_EMAIL_PORT") or 587)
 EMAIL_HOST_USER = _env("RATELEAF_EMAIL_USER", "")

@@ -16,7 +16,7 @@ def sent(round_of=tell_of_waiting_work):
     """Two rounds, to show that the second adds nothing."""
     mail.outbox.clear()
     round_of(), round_of()
-    subjects = (email.subject.removeprefix("[Rateleaf] ").rpartition(" (")[0] for email in mail.outbox)
+    subjects = (email.subject.removeprefix("[Rateleaf] ").rpartition(" - ")[0] for email in mail.outbox)
     return sorted(
         (email.to[0].partition("@")[0], subject) for email, subject in zip(mail.outbox, subjects, strict=True)
     )
