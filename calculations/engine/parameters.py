@@ -50,6 +50,7 @@ class Parameter(Generic[T]):
     assumed: Assumption | None = None
     to_publish: bool = False
     per_run: bool = False  # given to one run, never kept among the utility's dated values
+    waived: Callable[[Parameters, str], bool] | None = None  # whether other values leave this key's unread
 
     def label(self, key: str = "") -> str:
         return f"{self.name}[{key}]" if key else self.name

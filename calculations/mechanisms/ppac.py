@@ -63,9 +63,19 @@ TIER_SALES = Dataset(
     key=("month",),
 )
 
+
+def has_no_winter(parameters: Parameters, key: str) -> bool:
+    return not parameters.setting(WINTER_MONTHS)
+
+
 BASE_COST_INPUT = Parameter("base_cost_input", "Base cost at system input", forms.NOT_NEGATIVE, unit=PER_KWH)
 BASE_COST_SALES = Parameter(
-    "base_cost_sales", "Base cost at the sales level", forms.NOT_NEGATIVE, "As printed; it is never derived.", PER_KWH
+    "base_cost_sales",
+    "Base cost at the sales level",
+    forms.NOT_NEGATIVE,
+    "As printed; it is never derived. Needed only with a winter split.",
+    PER_KWH,
+    waived=has_no_winter,
 )
 FACTOR = Parameter("factor_of_adjustment", "Factor of adjustment", forms.POSITIVE, "Allows for losses.", RATIO)
 WINTER_MONTHS = Parameter(
@@ -73,7 +83,14 @@ WINTER_MONTHS = Parameter(
 )
 TIER_KWH = Parameter("tier_kwh", "Winter tier", forms.POSITIVE, unit=KWH, default="1500")
 PLACES = Parameter("places", "Decimal places of the rate", forms.whole(0, 12), default="6")
-TIER_CLASS = Parameter("tier_class", "Class with the winter tier", forms.CODES, "none if no split.", to_publish=True)
+TIER_CLASS = Parameter(
+    "tier_class",
+    "Class with the winter tier",
+    forms.CODES,
+    "Needed only with a winter split.",
+    to_publish=True,
+    waived=has_no_winter,
+)
 EXEMPT_CLASSES = Parameter("exempt_classes", "Classes that pay no PPAC", forms.CODES, to_publish=True)
 
 PPAC = FigureKind(

@@ -71,6 +71,8 @@ class _Checklist:
         self.utility = utility
         self.settings = Settings(utility, date.max)
         self.used = self.settings.mechanisms
+        stated = utility.runs.filter(filings__statement__isnull=False)
+        self.stated = set(stated.order_by().values_list("mechanism", flat=True).distinct())
         self.attested = set(utility.attestations.values_list("step", flat=True))
 
     def __iter__(self) -> Iterator[Step]:
@@ -80,7 +82,7 @@ class _Checklist:
         yield from (self.details(), self.members())
         if self.used:
             yield from (self.classes(), self.values(), *self.batches(), *self.openings())
-            yield from (self.approval(), self.readings())
+            yield from (self.approval(), self.readings(), *self.numbers())
 
     def url(self, name: str, *arguments: str) -> str:
         return reverse(name, args=[self.utility.slug, *arguments])
@@ -101,7 +103,7 @@ class _Checklist:
         have = self.settings.classes
         printed = {code_key(code) for each in self.used for code in each.preset.service_classes}
         # A leaf names only some classes, and one that is left out would never be billed.
-        done = bool(have) and (bool(set(have) - printed) or "classes" in self.attested)
+        done = bool(have) and bool(set(have) - printed or "classes" in self.attested or self.stated)
         detail = f"You have {', '.join(have.values())}." if have else "List every class that you bill."
         if have and not done:
             detail += " A leaf may name only some classes, so add any others that you bill."
@@ -121,11 +123,10 @@ class _Checklist:
             yield Step("batches", "Billing batch dates", done, detail, "Enter batch dates", self.url("tariffs:batches"))
 
     def openings(self) -> Iterator[Step]:
-        for dataset, text in {
-            opening.dataset.name: opening for each in self.used for opening in each.openings
-        }.values():
+        declared = {opening.dataset.name: (each, *opening) for each in reversed(self.used) for opening in each.openings}
+        for _, (owner, dataset, text) in sorted(declared.items()):
             code = f"opening:{dataset.name}"
-            done = code in self.attested or held_slices(self.utility, dataset).exists()
+            done = code in self.attested or owner.name in self.stated or held_slices(self.utility, dataset).exists()
             detail = f"{text} After that, Rateleaf carries the figures forward."
             url = f"{self.url('inputs:upload', dataset.name)}?next={self.url('setup:start')}"
             title = f"Opening balances: {dataset.title}"
@@ -134,9 +135,9 @@ class _Checklist:
     def approval(self) -> Step:
         waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)
         title, url = "A second person's approval", self.url("tariffs:changes")
-        # A change proposed in the ordinary course of work does not reopen the set-up.
+        # Once a statement is approved, a change proposed in the ordinary course of work does not reopen the set-up.
         every = [each for mechanism, p in self.settings.declared() for each in self.settings.of(p, mechanism)]
-        unapproved = any(each.missing for each in every)
+        unapproved = any(each.missing for each in every) or (waiting and not self.stated)
         bare = self.utility.mechanisms.exclude(leaf__in=on_record).select_related("leaf").first()
         undated = bool(pending_batches(self.utility)) and not tariffs.batch_dates(self.utility)
         if bare and not waiting:
@@ -145,6 +146,18 @@ class _Checklist:
         detail = f"{waiting} change{pluralize(waiting, ' waits,s wait')} for a second person."
         detail = detail if waiting else "A supervisor approves each value before a run can use it."
         return Step("approval", title, not (bare or unapproved or undated), detail, "See the changes", url)
+
+    def numbers(self) -> Iterator[Step]:
+        """Asked before the first approval, after which a type's numbers can only run on."""
+        series = {each.filing.series for each in self.used if each.filing.filed}
+        begun = {each.filing.series for each in self.used if each.name in self.stated}
+        unset = series - begun - set(self.utility.numberings.values_list("series", flat=True))
+        if series:
+            named = " or ".join(sorted(unset or series))
+            detail = f"If you have filed {named} statements before, Rateleaf numbers on from the last."
+            done, url = not unset or "numbers" in self.attested, self.url("statements:numbering")
+            claim = "Ours start at No. 1"
+            yield Step("numbers", "Statement numbers", done, detail, "Set the next number", url, ADMINISTRATORS, claim)
 
     def readings(self) -> Step:
         codes = {assumption.code for each in self.used for assumption in each.all_assumptions}

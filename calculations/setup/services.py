@@ -10,6 +10,7 @@ from calculations.tariffs.services import enable_mechanism
 from calculations.tariffs.services.proposals import begin_editing
 from portal.audit.services import record
 from portal.refusal import Refusal
+from portal.utilities.access import require_role
 from portal.utilities.models import User, Utility
 
 
@@ -27,5 +28,6 @@ def attest(*, utility: Utility, actor: User, code: str) -> None:
     step = next((step for step in remaining_steps(utility) if step.code == code and step.claim), None)
     if step is None:
         raise Refusal("That step is already done, or needs more than your word.")
+    require_role(utility=utility, actor=actor, roles=step.roles)
     entry = Attestation.objects.create(utility=utility, step=code, by=actor)
     record(utility=utility, actor=actor, action="setup.attested", subject=entry, summary=f"{step.title}: {step.claim}")

@@ -4,7 +4,7 @@ from datetime import date
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from calculations import mechanisms
 from calculations.engine.citations import Leaf
@@ -16,8 +16,8 @@ from calculations.tariffs.forms.values import ValuesForm
 from calculations.tariffs.selectors import enabled_mechanisms
 from calculations.tariffs.selectors.library import citable_revisions
 from calculations.tariffs.selectors.settings import Settings, family_of, is_required
-from calculations.tariffs.views.common import posted, say_proposed
-from portal.ui.forms import refusals_on
+from calculations.tariffs.views.common import say_proposed
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import ADMINISTRATORS, EDITORS, MEMBERS, UtilityRequest, allow
 
 SPARE_ROWS = 6
@@ -52,7 +52,7 @@ def choose_mechanisms(request: UtilityRequest, slug: str) -> HttpResponse:
 
 
 @allow(*ADMINISTRATORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def choose_leaves(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     asked = [name for name in request.GET.getlist("mechanism") if name in mechanisms.names()]
@@ -81,7 +81,7 @@ def remove_mechanism(request: UtilityRequest, slug: str) -> HttpResponse:
 
 
 @allow(*EDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     settings = Settings(utility, date.max)
@@ -101,7 +101,14 @@ def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
         with refusals_on(form):
             say_proposed(request, tariffs.propose_parameters(utility=utility, actor=request.user, **form.proposal()))
             return redirect("setup:start", slug)
-    context = {"title": "Enter the values", "form": form, "required": required, "defaults": defaults}
+    optional = [settings.setting(parameter) for _, parameter in settings.declared() if parameter.optional]
+    context = {
+        "title": "Enter the values",
+        "form": form,
+        "required": required,
+        "defaults": defaults,
+        "optional": optional,
+    }
     return render(request, "setup/values.html", context)
 
 

@@ -18,7 +18,7 @@ REF = "parallel:"
 
 
 def case_of(mechanism: Mechanism, frozen: FrozenCase, earlier: Sequence[Trial]) -> Case:
-    history = _History(frozen, earlier)
+    history = _History(mechanism, frozen, earlier)
     case = frozen.thaw(replace(mechanism, carry=lambda case, _: mechanism.carry(case, history)))
     return case.replacing(notes=history.gaps.values())
 
@@ -37,15 +37,16 @@ class _History:
     Their figures are the sheet's wherever it has them, so that one month's mismatch does not spoil the next.
     """
 
-    def __init__(self, frozen: FrozenCase, trials: Sequence[Trial]) -> None:
+    def __init__(self, mechanism: Mechanism, frozen: FrozenCase, trials: Sequence[Trial]) -> None:
         self.period, self.on_record = frozen.period, RunHistory(frozen.history)
-        self.trials = [trial for trial in trials if trial.month < self.period]
+        self.mechanism, self.trials = mechanism, list(trials)
         self.gaps: dict[str, str] = {}
 
     def filed(self, mechanism: str) -> list[Filed]:
-        real = [each for each in self.on_record.filed(mechanism) if each.period < self.period]
+        last = self.period if mechanism in self.mechanism.requires else self.period - 1
+        real = [each for each in self.on_record.filed(mechanism) if each.period <= last]
         covered = {each.period for each in real}
-        own = [trial for trial in self.trials if trial.mechanism == mechanism and trial.month not in covered]
+        own = [t for t in self.trials if t.mechanism == mechanism and t.month <= last and t.month not in covered]
         if refused := [trial for trial in own if trial.refusal]:
             self.gaps[mechanism] = (
                 f"The {refused[0].declaration.title} was not computed for "
@@ -57,8 +58,8 @@ class _History:
         mechanism, frozen = trial.declaration, FrozenCase.of(Run(frozen=trial.frozen))
         figures = {(name, key): value for name, key, value in trial.figures}
         origin = Origin(f"this run's {trial}", ref=f"{REF}{trial.pk}")
-        term = _term(mechanism, frozen)
-        return Filed(trial.month, figures, term, origin, lambda: case_of(mechanism, frozen, self.trials))
+        term, earlier = _term(mechanism, frozen), self.trials[: self.trials.index(trial)]
+        return Filed(trial.month, figures, term, origin, lambda: case_of(mechanism, frozen, earlier))
 
 
 def _term(mechanism: Mechanism, frozen: FrozenCase) -> Term:

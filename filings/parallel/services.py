@@ -7,11 +7,13 @@ from dataclasses import asdict
 
 from django.db import transaction
 
+from calculations import mechanisms
 from calculations.engine.explanation import explain
 from calculations.engine.months import Month, months_text
 from calculations.engine.refusals import CaseRefusal
 from calculations.reading import Source
 from calculations.runs.frozen import FiledRun, freeze
+from calculations.setup.selectors import with_requirements
 from filings.parallel.comparison import Comparison, bare_line
 from filings.parallel.history import carried_from, case_of
 from filings.parallel.models import ParallelRun, Trial
@@ -58,7 +60,8 @@ def compare_months(*, run: ParallelRun) -> None:
     for figure in map(FiledFigure._make, run.filed):
         months.setdefault((figure.period, figure.mechanism), []).append(figure)
     done, history = {(trial.period, trial.mechanism): trial for trial in run.trials.all()}, filed_history(run.utility)
-    for period, mechanism in sorted(months.keys() - done.keys()):
+    order = [each.name for each in with_requirements(mechanisms.names(), ())]
+    for period, mechanism in sorted(months.keys() - done.keys(), key=lambda at: (at[0], order.index(at[1]))):
         trial = Trial(run=run, period=period, mechanism=mechanism)
         report_progress(run.job, 100 * len(done) // len(months), f"Calculating {trial}…")
         _work_out(trial, months[period, mechanism], history, list(done.values()))
@@ -75,6 +78,9 @@ def _work_out(
         result = mechanism.calculate(case_of(mechanism, frozen, earlier))
     except CaseRefusal as refusal:
         trial.refusal, trial.cure = str(refusal), {"dataset": refusal.dataset, "parameter": refusal.parameter}
+        if mechanism.requires and not any(trial.cure.values()):
+            required = " and the ".join(mechanisms.get(name).title for name in mechanism.requires)
+            trial.refusal += f" In a parallel run, your sheet's rows for the {required} count as its statements."
         trial.lines, trial.uncomputed = [asdict(bare_line(mechanism, figure)) for figure in filed], len(filed)
         return
     comparison = Comparison(mechanism, result)

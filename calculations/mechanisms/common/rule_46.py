@@ -67,6 +67,7 @@ LOAD_FACTOR = Parameter(
     "Hourly-priced classes need none from May 2012.",
     RATIO,
     key="class",
+    waived=lambda parameters, name: parameters.get(CLASS_KIND, name) == HOURLY,
 )
 LOSS_FACTOR = Parameter("loss_factor", "Loss factor", _FACTOR, "Its keys are the voltages.", RATIO, key="voltage")
 UNACCOUNTED = Parameter("unaccounted_energy_factor", "Unaccounted for Energy Factor", _FACTOR, unit=RATIO)

@@ -11,7 +11,7 @@ from django.utils.text import capfirst, slugify
 
 from calculations.engine.parameters import RETIRED, Parameter, ParameterRow
 from calculations.tariffs.models import LeafRevision
-from calculations.tariffs.selectors.settings import SERVICE_CLASS, Setting, Settings, is_required, key_noun
+from calculations.tariffs.selectors.settings import SERVICE_CLASS, Setting, Settings, key_noun
 from calculations.tariffs.services.values import LONGEST_KEY, LONGEST_VALUE
 from portal.codes import code_key
 
@@ -155,10 +155,8 @@ class ValuesForm(forms.Form):
             self.add_error(row.new_key.name, f"Name the {grid.noun}.")
 
     def _check_new_row(self, row: KeyRow, filled: list[Cell]) -> None:
-        needed = [cell for cell in row.cells if is_required(cell.setting.parameter)] or (
-            [] if filled else row.cells[:1]
-        )
-        for cell in needed:
+        needed = [cell for cell in row.cells if cell.setting.needed and not cell.setting.parameter.waived]
+        for cell in needed or ([] if filled else row.cells[:1]):
             if cell not in filled and cell.field.name not in self.errors:
                 self.add_error(cell.field.name, f"Enter {cell.setting.parameter.form.hint}.")
 

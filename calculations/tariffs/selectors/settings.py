@@ -6,7 +6,8 @@ from datetime import date
 from typing import Any
 
 from calculations.engine.mechanism import Mechanism
-from calculations.engine.parameters import Parameter, natural_order
+from calculations.engine.months import Month
+from calculations.engine.parameters import Parameter, Parameters, natural_order
 from calculations.tariffs.models import ParameterChange
 from calculations.tariffs.selectors import values
 from portal.codes import code_key
@@ -63,8 +64,9 @@ class Settings:
         self.day = day
         self.mechanisms = values.enabled_mechanisms(utility)
         self.classes = {each.key: each.code for each in utility.service_classes.all()}
-        self._standing = _by_parameter(values.standing_values(utility))
-        self._waiting = _by_parameter(values.pending_values(utility))
+        standing, waiting = values.standing_values(utility), values.pending_values(utility)
+        self._standing, self._waiting = _by_parameter(standing), _by_parameter(waiting)
+        self._proposed = Parameters((value.row for value in [*standing, *waiting] if value.value), Month.of(day))
 
     def keys(self, family: Iterable[Parameter[Any]]) -> list[str]:
         """The keys that are live, or about to be. Every service class is a key of a class mapping."""
@@ -92,7 +94,7 @@ class Settings:
             value=next((value for value in reversed(history) if value.start <= self.day), None),
             later=[value for value in history if value.start > self.day],
             waiting=self._waiting.get(name, {}).get(compared, []),
-            needed=is_required(parameter),
+            needed=is_required(parameter) and not (parameter.waived and parameter.waived(self._proposed, key)),
             stray=bool(key) and parameter.key == SERVICE_CLASS and compared not in self.classes,
         )
 

@@ -1,18 +1,16 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods
 
 from calculations.tariffs import services
 from calculations.tariffs.forms.simple import CommentForm
 from calculations.tariffs.selectors.readings import readings
-from calculations.tariffs.views.common import posted
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
 
 @allow(*MEMBERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def assumptions(request: UtilityRequest, slug: str) -> HttpResponse:
     form, codes = CommentForm(posted(request)), request.POST.getlist("code")
     if form.is_valid():

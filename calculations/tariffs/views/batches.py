@@ -1,19 +1,18 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods
 
 from calculations.engine.months import Month
 from calculations.tariffs import selectors, services
 from calculations.tariffs.forms.simple import BatchChoiceForm, BatchDatesForm
 from calculations.tariffs.selectors.batches import batches_needed, pending_batches
-from calculations.tariffs.views.common import posted, say_proposed
+from calculations.tariffs.views.common import say_proposed
 from portal import clock
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
 
 @allow(*MEMBERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def batches(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     approved, waiting, needed = selectors.batch_dates(utility), pending_batches(utility), batches_needed(utility)

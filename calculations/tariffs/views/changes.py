@@ -4,15 +4,14 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.tariffs import services
 from calculations.tariffs.forms.simple import CommentForm
 from calculations.tariffs.models import Change
 from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of, compared
-from calculations.tariffs.views.common import posted
 from portal.refusal import Refusal
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -26,7 +25,7 @@ ACTIONS: dict[str, tuple[Callable[..., None], str]] = {
 
 
 @allow(*MEMBERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def pending(request: UtilityRequest, slug: str) -> HttpResponse:
     form = CommentForm(posted(request))
     # One's own changes have another field name, so that "select all" takes only what one can approve.

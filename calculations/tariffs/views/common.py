@@ -1,15 +1,10 @@
 from collections.abc import Sequence
-from typing import Any
 
 from django.contrib import messages
 
 from calculations.tariffs.models import Change
 from calculations.tariffs.selectors.changes import Approvers
 from portal.utilities.access import UtilityRequest
-
-
-def posted(request: UtilityRequest) -> Any:
-    return request.POST if request.method == "POST" else None
 
 
 def say_proposed(request: UtilityRequest, changes: Sequence[Change]) -> None:

@@ -2,7 +2,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from calculations import mechanisms
 from calculations.tariffs import selectors, services
@@ -10,9 +10,8 @@ from calculations.tariffs.forms.leaves import LeafForm
 from calculations.tariffs.forms.simple import DayForm
 from calculations.tariffs.selectors.library import compare_values
 from calculations.tariffs.selectors.library import library as library_on
-from calculations.tariffs.views.common import posted
 from portal import clock
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import ADMINISTRATORS, EDITORS, MEMBERS, UtilityRequest, allow
 
 
@@ -41,7 +40,7 @@ def leaf(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 
 
 @allow(*EDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def edit_leaf(request: UtilityRequest, slug: str, pk: int | None = None) -> HttpResponse:
     found = None if pk is None else get_object_or_404(request.utility.leaves, pk=pk)
     form = LeafForm(posted(request), initial=vars(found) if found else {"schedule": request.utility.schedule})

@@ -1,6 +1,6 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.engine.months import Month
 from calculations.tariffs import services
@@ -11,10 +11,10 @@ from calculations.tariffs.selectors import pending_change_count, values
 from calculations.tariffs.selectors.changes import value_history
 from calculations.tariffs.selectors.library import citable_revisions
 from calculations.tariffs.selectors.settings import Setting, Settings, family_of
-from calculations.tariffs.views.common import posted, say_proposed
+from calculations.tariffs.views.common import say_proposed
 from portal import clock
 from portal.codes import code_key
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -40,7 +40,7 @@ def parameter_list(request: UtilityRequest, slug: str) -> HttpResponse:
 
 
 @allow(*MEMBERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def parameter(request: UtilityRequest, slug: str, name: str, keyed: bool = False) -> HttpResponse:
     settings = Settings(request.utility, clock.today())
     found = next(((m, each) for m, each in settings.declared() if values.identity(each) == (name, keyed)), None)
@@ -71,7 +71,7 @@ def parameter(request: UtilityRequest, slug: str, name: str, keyed: bool = False
 
 
 @allow(*MEMBERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def parameter_value(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     value = get_object_or_404(ParameterChange, utility=request.utility, pk=pk)
     form = ReasonForm(posted(request))

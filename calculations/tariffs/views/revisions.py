@@ -1,17 +1,17 @@
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from calculations.tariffs import services
 from calculations.tariffs.forms.leaves import RevisionForm
 from calculations.tariffs.models import Leaf, LeafRevision, RevisionChange
 from calculations.tariffs.selectors import library
-from calculations.tariffs.views.common import posted, say_proposed
+from calculations.tariffs.views.common import say_proposed
 from portal import clock
 from portal.files.responses import download
 from portal.refusal import Refusal
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
 
 
@@ -36,14 +36,14 @@ def revision(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 
 
 @allow(*EDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def add_revision(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     leaf = get_object_or_404(request.utility.leaves, pk=pk)
     return _propose(request, leaf, RevisionForm(posted(request), request.FILES or None))
 
 
 @allow(*EDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def change_revision(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     entry = _entry(request, pk)
     latest = entry.waiting or entry.approved

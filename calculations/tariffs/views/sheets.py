@@ -3,19 +3,19 @@ from datetime import date
 from django.core import signing
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.reading import NeedsAnswers, Source, writing
 from calculations.tariffs.forms.simple import SheetForm
 from calculations.tariffs.selectors.changes import Standing, compared
 from calculations.tariffs.services import imports
 from calculations.tariffs.sheets import Sheet, sheet_named
-from calculations.tariffs.views.common import posted, say_proposed
+from calculations.tariffs.views.common import say_proposed
 from portal.files.models import StoredFile
 from portal.files.responses import download
 from portal.files.services import store
 from portal.refusal import Refusal
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
 
 
@@ -37,7 +37,7 @@ def export_sheet(request: UtilityRequest, slug: str, name: str) -> HttpResponseB
 
 
 @allow(*EDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def import_sheet(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
     sheet = _sheet(request, name)
     if "previewed" in request.POST:

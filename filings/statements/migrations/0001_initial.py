@@ -212,7 +212,7 @@ class Migration(migrations.Migration):
                 (
                     "utility",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="utilities.utility"
+                        on_delete=django.db.models.deletion.PROTECT, related_name="numberings", to="utilities.utility"
                     ),
                 ),
             ],

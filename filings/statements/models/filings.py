@@ -169,7 +169,7 @@ class Event(AppendOnly):
 class Numbering(models.Model):
     """Where a utility's numbers for a statement type begin, if it filed some before it used Rateleaf."""
 
-    utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="numberings")
     series = models.CharField(max_length=40)
     first_number = models.PositiveIntegerField()
 
