@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpResponseBase, HttpResponseNotModified
 from django.urls import URLPattern, path
 from django.utils.http import parse_etags
+from rest_framework.exceptions import ValidationError
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -82,6 +83,15 @@ def _unless_held(response: HttpResponseBase, held: str) -> HttpResponseBase:
         return response
     kept = {name: response[name] for name in ("ETag", "Cache-Control", "Vary") if name in response}
     return HttpResponseNotModified(headers=kept)
+
+
+class FileRoute(UtilityView):
+    """A route that answers with one kind of file, whatever is accepted. It sets its own ETag."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        if "format" in request.query_params and not force:
+            raise ValidationError({"format": "This file has only one format."})
+        return super().perform_content_negotiation(request, force=True)
 
 
 class TableView(UtilityView):

@@ -1,4 +1,5 @@
-from datetime import date
+from collections.abc import Mapping
+from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -8,21 +9,20 @@ from rest_framework.response import Response
 
 from filings.api import shapes
 from filings.api.base import TableView
-from filings.api.queries import MechanismField, Paged, check_range, known_at_field, with_range
+from filings.api.queries import MechanismField, Paged, Query, check_range, known_at_field, with_range
 from filings.billing.lookup import Position, Search, look_up
 from portal import clock
 
 FILTERS = ("known_at", "mechanism", "service_class", "zone", "voltage")
 
 
-class RatesQuery(Paged):
+class DaysQuery(Query):
     on = serializers.DateField(required=False, help_text="The day, past or future. By default, today in New York.")
     mechanism = MechanismField(required=False)
     service_class = serializers.CharField(required=False, help_text="Rates that it pays, or may pay by its OASC.")
     zone = serializers.CharField(required=False, help_text="Rates for this zone, and those that apply in every zone.")
     voltage = serializers.CharField(required=False, help_text="Rates for this voltage, and those for every voltage.")
     known_at = known_at_field()
-    cursor = serializers.RegexField(r"^[0-9]{1,18}-[0-9]{1,18}$", required=False, help_text="Set by the `next` link.")
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return with_range(
@@ -30,6 +30,24 @@ class RatesQuery(Paged):
             first="Instead of `on`: rates in force on this day or later, those filed ahead included.",
             last="With `from`: the last day of the range, included.",
         )
+
+
+class RatesQuery(DaysQuery, Paged):
+    cursor = serializers.RegexField(r"^[0-9]{1,18}-[0-9]{1,18}$", required=False, help_text="Set by the `next` link.")
+
+
+def search_of(asked: Mapping[str, Any]) -> Search:
+    """From a `DaysQuery`."""
+    filters = {name: asked[name] for name in FILTERS if name in asked}
+    if "on" in asked and ("from" in asked or "to" in asked):
+        raise ValidationError({"on": "Give either a day, or a range with `from` and `to`."})
+    if "from" in asked:
+        check_range(asked)
+        return Search(asked["from"], asked.get("to"), **filters)
+    if "to" in asked:
+        raise ValidationError({"from": "A range needs its first day."})
+    day = asked.get("on") or clock.today()
+    return Search(day, day, **filters)
 
 
 class RatesSerializer(shapes.PageSerializer):
@@ -45,15 +63,14 @@ class RatesView(TableView):
     @extend_schema(operation_id="list_rates", summary="Filed rates", responses=RatesSerializer)
     def get(self, request: Request, slug: str) -> Response:
         """The rates in force on a day or in a range. `missing` names each mechanism that has none."""
-        asked = self.asked
-        first, last = self._days()
-        search = Search(first, last, **{name: asked[name] for name in FILTERS if name in asked})
+        asked, search = self.asked, search_of(self.asked)
         position = Position(*map(int, asked["cursor"].split("-"))) if "cursor" in asked else None
         found = look_up(self.utility, search, limit=self.page_size, position=position)
         following = None
         if found.following:
             # The day is spelt out, so that pages fetched across midnight stay on it.
-            following = {"from" if "from" in asked else "on": str(first), "cursor": "{}-{}".format(*found.following)}
+            day = "from" if "from" in asked else "on"
+            following = {day: str(search.first), "cursor": "{}-{}".format(*found.following)}
         page = self.page(
             [shapes.rate_json(row, self.root_url) for row in found.rates],
             following,
@@ -61,15 +78,3 @@ class RatesView(TableView):
             not_in_force=[mechanism.name for mechanism in found.not_in_force],
         )
         return shapes.naming_missing(page)
-
-    def _days(self) -> tuple[date, date | None]:
-        asked = self.asked
-        if "on" in asked and ("from" in asked or "to" in asked):
-            raise ValidationError({"on": "Give either a day, or a range with `from` and `to`."})
-        if "from" in asked:
-            check_range(asked)
-            return asked["from"], asked.get("to")
-        if "to" in asked:
-            raise ValidationError({"from": "A range needs its first day."})
-        day = asked.get("on") or clock.today()
-        return day, day

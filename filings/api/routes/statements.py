@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
@@ -9,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from filings.api import shapes
-from filings.api.base import Json, TableView, UtilityView
+from filings.api.base import FileRoute, Json, TableView, UtilityView
 from filings.api.queries import MonthField, Paged
 from filings.billing.selectors import filed_statements, statement_ref
 from filings.statements.models import Statement
@@ -83,11 +81,7 @@ class StatementView(UtilityView):
         return Response(statement_json(_filed_or_404(self.utility, pk), self.root_url))
 
 
-class PdfView(UtilityView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """The answer is a PDF whatever is accepted, and no renderer makes it."""
-        return super().perform_content_negotiation(request, force=True)
-
+class PdfView(FileRoute):
     @extend_schema(
         operation_id="get_statement_pdf",
         summary="A filed statement's PDF",

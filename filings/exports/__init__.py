@@ -1,0 +1,1 @@
+"""Rate files in the layout that a billing system asks for, for those that take nothing but files."""
