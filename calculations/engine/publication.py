@@ -58,6 +58,7 @@ class Term(NamedTuple):
 
 
 def calendar_month(case: Case) -> Term:
+    """From the first day of the period to its last."""
     return Term(case.period.first_day, case.period.last_day)
 
 

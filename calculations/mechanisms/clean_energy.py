@@ -1,4 +1,9 @@
-"""The yearly REC/ZEC/ACP component of the Market Price Charge."""
+"""The yearly REC/ZEC/ACP component of the Market Price Charge.
+
+The reconciliation needs eleven actual months, April to February, and a forecast or an actual for March. With no
+recoveries at all it is zero, with a warning. The sales forecast must hold every group in each of the coming twelve
+months. Full-service customers of every class pay the one rate.
+"""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -152,6 +157,7 @@ def shortfall(case: Case, month: Month) -> Expr:
 
 
 def carry(case: Case, history: History) -> Case:
+    """The carry-over comes from last April's filing and the actual for the March that it forecast."""
     filed = filed_for(history, MECHANISM.name, case.period - 12)
     if filed is None:
         skipped = any(earlier.period < case.period for earlier in history.filed(MECHANISM.name))
@@ -195,6 +201,7 @@ def true_up(case: Case, filed: Filed) -> Fraction:
 
 
 def term(case: Case) -> Term:
+    """From April's eighth billing batch to the day before next April's."""
     start, following = (case.batch_date(april, APRIL_BATCH) for april in (case.period, case.period + 12))
     return Term(start, following - timedelta(days=1))
 

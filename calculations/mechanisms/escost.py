@@ -1,4 +1,8 @@
-"""ESCost under Rule 46: each hour's day-ahead price, with the month's forecast capacity and NYISO charges."""
+"""ESCost under Rule 46: each hour's day-ahead price, with the month's forecast capacity and NYISO charges.
+
+Capacity, losses and taxes are as on the Supply Service Charge statement. The prices leave out its Super Peak rate,
+capacity tag rate and NYISO adjustment.
+"""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,8 @@
-"""The Miscellaneous Charges factor: non-avoidable energy costs and benefits, shared among all delivery customers."""
+"""The Miscellaneous Charges factor: non-avoidable energy costs and benefits, shared among all delivery customers.
+
+Costs are those of `cost_lag_months` before the period. An ancillary charge is refused unless it was incurred from
+February 1, 2002 to June 30, 2007.
+"""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,8 @@
-"""The Market Price Adjustment: what the Market Price Charge of three months ago over- or under-recovered."""
+"""The Market Price Adjustment: what the Market Price Charge of three months ago over- or under-recovered.
+
+The period's sales forecast names the groups, and each needs a row of recoveries. Bills show the REC/ZEC/ACP component
+on the MPC's line, so take it out of `mpc_recovered`.
+"""
 
 from collections.abc import Iterator
 
@@ -54,7 +58,7 @@ AMOUNT = FigureKind(
     CLAUSE,
     key="group",
 )
-MPA = FigureKind("mpa", "Market Price Adjustment", PER_KWH, "That amount ÷ billed kWh.", CLAUSE, key="group")
+MPA = FigureKind("mpa", "Market Price Adjustment", PER_KWH, "The amount ÷ billed kWh.", CLAUSE, key="group")
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
@@ -92,6 +96,7 @@ def unrecovered(case: Case, group: str, own: Rows) -> Expr:
 
 
 def carry(case: Case, history: History) -> Case:
+    """`mpc_cost` and `mpa_due` are the `allocated_cost` and `mpa_amount` that were filed three months before."""
     month = case.period - LAG
     rows, notes = list(case.table(RECOVERIES).partitions.get(month, ())), []
     for column, (mechanism, figure) in CARRIED.items():

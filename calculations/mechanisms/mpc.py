@@ -1,4 +1,11 @@
-"""The Market Price Charge: a month's supply cost, shared among groups by what their load costs at day-ahead prices."""
+"""The Market Price Charge: a month's supply cost, shared among groups by what their load costs at day-ahead prices.
+
+Costs, prices and load shapes are those of `cost_lag_months` before the period; sales are the period's own. A group's
+load-weighted price is Σ(LBMP × load) ÷ Σ load over that month. Rates come from the unrounded allocation.
+
+The time-of-use group is billed its on-peak and off-peak rates, a pair for each schedule in force, and not their
+average.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

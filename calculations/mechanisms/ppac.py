@@ -1,4 +1,13 @@
-"""The Purchased Power Adjustment Charge of a municipal utility."""
+"""The Purchased Power Adjustment Charge of a municipal utility.
+
+Costs and kWh are those of the month before the period. A summer month has one rate. A winter month has two, which
+together recover the cost: one on the tiered class's kWh above the tier, and one on all other kWh. Revenue above the
+tier is as entered, or else those sales × (the rounded Supplemental PPAC + the base cost at the sales level).
+
+It warns when two rows carry the same kWh, when an entered revenue is over 10% from the derived one, and when sales
+above the tier need more supplemental power than was bought. A supplemental cost with no kWh, or the reverse, is
+refused.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -97,7 +106,7 @@ PPAC = FigureKind(
     "ppac", "PPAC", PER_KWH, "(average cost − base cost) × factor of adjustment.", SUMMER, assumed=BRACKETS
 )
 SUPPLEMENTAL_PPAC = FigureKind(
-    "supplemental_ppac", "Supplemental PPAC", PER_KWH, "The same, on supplemental power.", WINTER, assumed=BRACKETS
+    "supplemental_ppac", "Supplemental PPAC", PER_KWH, "As the PPAC, on supplemental power.", WINTER, assumed=BRACKETS
 )
 BASE_PPAC = FigureKind(
     "base_ppac",

@@ -1,4 +1,16 @@
-"""The annual Revenue Decoupling Mechanism: a Rate Year's gap between target and actual delivery revenue."""
+"""The annual Revenue Decoupling Mechanism: a Rate Year's gap between target and actual delivery revenue.
+
+A Rate Year runs from May to April. Each RDM class has a monthly ledger: change = target − actual − RDM amounts billed.
+Its balance carries into the next year, which trues up whatever a rate collected too much or too little.
+
+Actual revenue is amount + discount over the included components, without excluded classes and seasonal service. Every
+class needs some in every month. `proration` is allowed only in May and June, and never below zero. A month with no
+target repeats an earlier year's, back to `targets_repeat_from`. Each migration moves the target by a twelfth of its
+yearly revenue, rounded to cents, for as long as it lasts.
+
+A class that had an annual rate in force needs an opening balance. Each month in which any rate was in force needs the
+amount billed.
+"""
 
 from collections.abc import Iterator
 
@@ -107,10 +119,12 @@ def still_to_be_billed(account: Account, april: Month) -> Expr:
 
 
 def carry(case: Case, history: History) -> Case:
+    """The opening balances are last July's closing balances, and the earlier rates are those on file."""
     return carrying.with_rates(carrying.with_opening(case, history, reconciled(case.period)[0]), history)
 
 
 def term(case: Case) -> Term:
+    """From July 1 to June 30."""
     return Term(case.period.first_day, collected(case.period)[-1].last_day)
 
 

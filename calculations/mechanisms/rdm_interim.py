@@ -1,4 +1,10 @@
-"""The interim Revenue Decoupling Mechanism, allowed once in a Rate Year when revenue strays far from its target."""
+"""The interim Revenue Decoupling Mechanism, allowed once in a Rate Year when revenue strays far from its target.
+
+Targets, actual revenue and interest are as in the annual mechanism. The ledger starts at zero in May, with nothing
+billed, and runs through the last month before the period that has revenues. It is refused if the variance, unrounded,
+is nearer zero than `interim_threshold`, or if an interim rate already starts in the Rate Year. A correction is not a
+second interim.
+"""
 
 from collections.abc import Iterator
 
@@ -70,10 +76,12 @@ def compute(case: Case) -> Iterator[Figure]:
 
 
 def carry(case: Case, history: History) -> Case:
+    """The earlier rates are those on file."""
     return carrying.with_rates(case, history, correcting=case.period)
 
 
 def term(case: Case) -> Term:
+    """From the first of the period, for four months or to the end of April, whichever is longer."""
     return Term(case.period.first_day, collected(case.period)[-1].last_day)
 
 

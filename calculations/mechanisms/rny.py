@@ -1,4 +1,13 @@
-"""ReCharge New York: how much of a customer's energy, demand and capacity the Power Authority supplies."""
+"""ReCharge New York: how much of a customer's energy, demand and capacity the Power Authority supplies.
+
+Dates are whole days, both ends included. A spell's ratio is its accepted kW ÷ max(demand, awarded kW), and counts for
+the share of the bill's clock hours that the spell covers. An interval-billed account's energy is the sum of its
+readings; a kWh on the bill that is over 0.1% from it draws a warning.
+
+Overlapping spells or bills, a bill that no spell touches and a missing reading are refused, in one message that names
+every such account. A reading is missing if the account's usual spacing calls for it. One change of spacing in a bill,
+with a day or more on each side, is taken for a new meter, with a warning.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

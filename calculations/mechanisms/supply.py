@@ -1,4 +1,9 @@
-"""The Supply Service Charge statement of Rule 46, made from forecasts before its month begins."""
+"""The Supply Service Charge statement of Rule 46, made from forecasts before its month begins.
+
+Losses and taxes are the voltage's loss factor × the unaccounted energy factor × (1 + the tax rate). A factor below 1
+is refused: enter its inverse. The capacity rate and the OATT and NTAC rate are part of the hourly ESCost, and are not
+billed again. The other rates are billed on top of it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

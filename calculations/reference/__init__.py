@@ -1,0 +1,1 @@
+"""The reference pages in docs/mechanisms, written from the mechanisms' declarations."""

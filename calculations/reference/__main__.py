@@ -1,0 +1,7 @@
+"""`python -m calculations.reference` writes the pages again."""
+
+from calculations.reference.pages import FOLDER, pages
+
+FOLDER.mkdir(parents=True, exist_ok=True)
+for name, text in pages().items():
+    (FOLDER / name).write_text(text, encoding="utf-8", newline="\n")
