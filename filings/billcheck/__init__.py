@@ -1,0 +1,1 @@
+"""The bill check: issued bills, priced again from the published rates."""

@@ -1,0 +1,131 @@
+"""Exact arithmetic on whole columns. Usage is held as a count of its last place, and money as cents."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import polars as pl
+
+from calculations.engine.units import KWH
+from filings.billcheck.extract import places_of
+from filings.billing.pricing.amounts import CENTS
+from filings.billing.pricing.bills import UNITS
+from filings.billing.pricing.terms import Line, Measure, Term
+from portal.refusal import Refusal
+
+AT = "at"  # a line's position in the extract
+
+
+class Formula(NamedTuple):
+    """Dollars = Σ quantity × weight ÷ the denominator."""
+
+    weights: dict[Measure, int]
+    denominator: int
+
+
+def number_groups(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
+    """Each row's group number, and the distinct rows in the order of those numbers."""
+    groups = frame.with_row_index(AT).group_by(frame.columns).agg(AT).sort(pl.col(AT).list.first())
+    members = groups.select(AT).with_row_index("number").explode(AT)
+    numbers = pl.zeros(len(frame), pl.UInt32, eager=True).scatter(members[AT], members["number"])
+    return numbers, groups.drop(AT)
+
+
+def whole_units(numbers: pl.Series, places: int) -> pl.Series:
+    units = (numbers if places_of(numbers) == places else numbers.cast(pl.Decimal(38, places))).to_physical()
+    narrow = units.cast(pl.Int64, strict=False)
+    return narrow if narrow.null_count() == units.null_count() else units
+
+
+def as_dollars(cents: pl.Expr) -> pl.Expr:
+    return cents.cast(pl.Decimal(38, 0)) * pl.lit(Decimal(1).scaleb(-CENTS))
+
+
+class Arithmetic:
+    """Prices the usage of one extract."""
+
+    def __init__(self, extract: pl.DataFrame) -> None:
+        given = [extract[name] for name in UNITS if name in extract]
+        self.places = max(map(places_of, given), default=0)
+        try:
+            self.usage = {column.name: whole_units(column, self.places) for column in given}
+        except pl.exceptions.InvalidOperationError:
+            raise _too_many_digits() from None
+        self._largest = max(
+            (column.to_frame().select(pl.all().abs().max()).item() for column in self.usage.values()), default=0
+        )
+        self._formulas: dict[object, Formula] = {}
+
+    def formula(self, terms: Iterable[Term]) -> Formula:
+        terms = tuple(terms)
+        key = tuple((term.rate.value, term.measure, term.days, term.of_days) for term in terms)
+        if key not in self._formulas:
+            self._formulas[key] = Formula(*Line("", terms, complete=True).weights())
+        return self._formulas[key]
+
+    def impossible_usage(self) -> pl.Expr:
+        """True where a quote would refuse the usage: it is negative, or its parts do not fit the whole."""
+        faults = [pl.lit(False), *(pl.col(name) < 0 for name in self.usage)]
+        if "kwh" in self.usage:
+            faults += [pl.col(name) > pl.col("kwh") for name in self.usage if UNITS[name] == KWH and name != "kwh"]
+        if {"kwh", "on_peak_kwh", "off_peak_kwh"} <= self.usage.keys():
+            faults.append(pl.col("kwh") - pl.col("on_peak_kwh") != pl.col("off_peak_kwh"))
+        return pl.any_horizontal(faults).fill_null(False)
+
+    def cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None]) -> pl.Series:
+        """Each line by the formula of its kind, rounded once, ties away from zero. Null for lack of either."""
+        numerators, denominators = self._exact_cents(lines, formulas)
+        top, bottom = pl.col("top"), pl.col("bottom")
+        magnitude = (top.abs() * 2 + bottom) // (bottom * 2)
+        rounded = pl.DataFrame({"top": numerators, "bottom": denominators}).select(magnitude * top.sign())
+        try:
+            return rounded.to_series().cast(pl.Int64)
+        except pl.exceptions.InvalidOperationError:
+            raise _too_many_digits() from None
+
+    def _exact_cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None]) -> tuple[pl.Series, pl.Series]:
+        """Numerators and denominators."""
+        distinct = {id(formula): formula for formula in formulas if formula}.values()
+        measures = list(dict.fromkeys(measure for formula in distinct for measure in formula.weights))
+        bounds = [bound for measure in measures for bound in (measure.above, measure.up_to) if bound]
+        places = max([self.places, *(len(f"{bound:f}".partition(".")[2]) for bound in bounds)])
+        largest = max([self._largest * 10 ** (places - self.places), *(int(bound * 10**places) for bound in bounds), 1])
+        kind_of = lines["kind"]
+        whole = _integers_for(
+            max((_largest_step(formula, largest, places) for formula in distinct), default=0),
+        )
+        top = pl.lit(0, whole)
+        for measure in measures:
+            by_kind = [formula.weights.get(measure) if formula else None for formula in formulas]
+            weight = pl.lit(pl.Series(by_kind, dtype=whole).gather(kind_of))
+            metered = pl.col(measure.field).cast(whole) if measure.field in self.usage else pl.lit(None, whole)
+            quantity = _tier(metered * pl.lit(10 ** (places - self.places), whole), measure, places, whole)
+            top += pl.when(weight.is_null()).then(pl.lit(0, whole)).otherwise(quantity * weight)
+        bottoms = pl.Series([formula and formula.denominator * 10**places for formula in formulas], dtype=whole)
+        return lines.with_columns(top=top * pl.lit(10**CENTS, whole))["top"], bottoms.gather(kind_of)
+
+
+def _tier(metered: pl.Expr, measure: Measure, places: int, whole: pl.DataType) -> pl.Expr:
+    """`Measure.of`, for a column."""
+    if measure.up_to is not None:
+        metered = metered.clip(upper_bound=pl.lit(int(measure.up_to * 10**places), whole))
+    if measure.above:
+        metered = (metered - pl.lit(int(measure.above * 10**places), whole)).clip(lower_bound=pl.lit(0, whole))
+    return metered
+
+
+def _largest_step(formula: Formula, quantity: int, places: int) -> int:
+    return 2 * (quantity * sum(map(abs, formula.weights.values())) * 10**CENTS + formula.denominator * 10**places)
+
+
+def _integers_for(largest: int) -> pl.DataType:
+    """Polars lets integers overflow in silence, so the width is chosen from the largest value that can arise."""
+    if largest < 2**63:
+        return pl.Int64()
+    if largest < 2**127:
+        return pl.Int128()
+    raise _too_many_digits()
+
+
+def _too_many_digits() -> Refusal:
+    return Refusal("The extract's usage has too many digits to be priced exactly. Check its usage columns.")

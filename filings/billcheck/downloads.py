@@ -1,0 +1,57 @@
+"""The template, the sample extract, the findings and the extract as it was uploaded."""
+
+import polars as pl
+from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_safe
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.tables import BulkTable
+from calculations.reading.writing import rows_to_csv, rows_to_xlsx, to_csv
+from filings.billcheck.checking.causes import Cause, Obstacle
+from filings.billcheck.extract import EXTRACT
+from filings.billcheck.models import BillCheck
+from filings.billcheck.sample import sample_extract
+from portal.files.responses import download
+from portal.utilities.access import MEMBERS, UtilityRequest, allow
+
+FINDINGS = {finding.name.lower(): finding.value for kind in (Cause, Obstacle) for finding in kind}
+
+
+@allow(*MEMBERS)
+@require_safe
+def template(request: UtilityRequest, slug: str) -> FileResponse:
+    header = [column.name for column in EXTRACT.columns]
+    if request.GET.get("format") == "xlsx":
+        return download(rows_to_xlsx(header, [], sheet=EXTRACT.name), name=f"{EXTRACT.name}.xlsx")
+    return download(rows_to_csv(header, []), name=f"{EXTRACT.name}.csv")
+
+
+@allow(*MEMBERS)
+@require_safe
+def sample(request: UtilityRequest, slug: str) -> FileResponse:
+    if not request.utility.is_sample:
+        raise Http404
+    source = sample_extract(request.utility).source
+    return download(source.content, name=source.name)
+
+
+@allow(*MEMBERS)
+@require_safe
+def findings(request: UtilityRequest, slug: str, pk: int) -> FileResponse:
+    """All of them or, with `?only=`, those of one cause."""
+    check, only = get_object_or_404(BillCheck, utility=request.utility, pk=pk), request.GET.get("only", "")
+    if not check.findings or (only and only not in FINDINGS):
+        raise Http404
+    table = pl.read_parquet(check.findings.read())
+    table = table.filter(finding=FINDINGS[only]) if only else table
+    columns = tuple(Column(name, Kind.TEXT) for name in table.columns)
+    content = to_csv(BulkTable(Dataset("findings", "Findings", "", columns), table))
+    return download(content, name=f"bill-check-{check.pk}-{only.replace('_', '-') or 'findings'}.csv")
+
+
+@allow(*MEMBERS)
+@require_safe
+def original(request: UtilityRequest, slug: str, pk: int, file_pk: int) -> FileResponse:
+    check = get_object_or_404(BillCheck, utility=request.utility, pk=pk)
+    return download(get_object_or_404(check.files, pk=file_pk))
