@@ -3,6 +3,7 @@ from django.urls import path
 from filings.api import views
 from filings.api.base import ROOT, route
 from filings.api.routes import changes, quote, rates, runs, statements, uploads
+from filings.releases.api import release_routes
 
 app_name = "api"
 urlpatterns = [
@@ -21,4 +22,5 @@ urlpatterns = [
     route("uploads/<int:pk>/discard/", uploads.DiscardView, "upload_discard"),
     route("runs/", runs.RunsView, "runs"),
     route("runs/<int:pk>/", runs.RunView, "run"),
+    *release_routes(),
 ]

@@ -8,6 +8,7 @@ from calculations.inputs.selectors import flags_of
 from calculations.runs.models import Run
 from calculations.runs.selectors import slices_read
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
+from filings.statements import hooks
 from filings.statements.corrections import overcollection_text
 from filings.statements.models import Filing
 from filings.statements.notice import schedule_of
@@ -25,6 +26,7 @@ def concerns(filing: Filing) -> list[Concern]:
     confirmed = confirmed_assumptions(filing.utility)
     assumed = (each for run in runs for each in run.outcome.assumptions if each["code"] not in confirmed)
     found = [
+        *(Concern(*concern) for more in hooks.more_concerns for concern in more(filing)),
         *(Concern("Warning", text) for text in _about_the_filing(filing)),
         *(Concern("Warning", text) for run in runs for text in run.outcome.warnings),
         *(Concern("Flagged input", text) for text in flags_of(list(slices_read(runs)))),

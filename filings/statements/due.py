@@ -11,6 +11,7 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
+from filings.statements import hooks
 from filings.statements.models import FINAL, OPEN, Filing, Status
 from filings.statements.notice import is_before_go_live, schedule_of
 from filings.statements.planning import Plan, Planner
@@ -33,8 +34,14 @@ class Action(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
+    """The last four fields are for `hooks.task_revisers`: a sentence, whether it presses, an action and a page."""
+
     plan: Plan
     filing: Filing | None = None
+    note: str = ""
+    alert: bool = False
+    instead: Action | None = None
+    page: str = ""
 
     @property
     def owed(self) -> bool:
@@ -70,11 +77,13 @@ class Task:
         return (
             reverse("statements:filing", args=[self.plan.utility.slug, self.filing.pk])
             if self.filing
-            else self.period_url
+            else self.page or self.period_url
         )
 
     @property
     def action(self) -> Action:
+        if self.instead:
+            return self.instead
         slug, status = self.plan.utility.slug, self.filing.status if self.filing else None
         if status == Status.APPROVED:
             return Action("File it and record the filing", "Waiting for staff to file it", self.url)
@@ -105,6 +114,8 @@ def tasks(utility: Utility, today: date) -> list[Task]:
         for kind in planner.kinds
         for task in _tasks_of(planner, kind, open_filings, last_final.get(kind.code), today)
     ]
+    for revise in hooks.task_revisers:
+        found = revise(planner, today, found)
     return sorted(found, key=lambda task: (not task.owed, task.filing is None, task.deadline or date.max))
 
 

@@ -10,6 +10,7 @@ from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
 from calculations.inputs.selectors import NeedStatus, need_status
 from calculations.tariffs import selectors as tariffs
+from filings.statements.daily import through
 from filings.statements.notice import Schedule
 from filings.statements.selectors import filing_types, in_period
 from portal.refusal import Refusal
@@ -26,7 +27,9 @@ class Planner:
         self._batches = tariffs.batch_dates(utility)
 
     def plan(self, kind: FilingType, period: Month) -> "Plan":
-        case = Case(period, parameters=self._parameters, batches=self._batches)
+        # A daily release can begin on its first day's data.
+        first_day = [through(mechanism, period.first_day) for mechanism in self.kinds[kind] if kind.daily]
+        case = Case(period, parameters=[*self._parameters, *first_day], batches=self._batches)
         return Plan(self.utility, kind, period, in_period(self.kinds[kind], period), case)
 
     def next_period(self, kind: FilingType, period: Month, step: int = 1) -> Month:

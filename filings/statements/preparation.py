@@ -13,7 +13,7 @@ from calculations.engine.numbers import fixed
 from calculations.engine.parameters import ParameterRow
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.services import start_run
-from filings.statements import selectors
+from filings.statements import hooks, selectors
 from filings.statements.content import statement_content
 from filings.statements.corrections import estimate_overcollection
 from filings.statements.models import FINAL, OPEN, Filing, Status
@@ -40,6 +40,9 @@ def calculate(
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=PREPARERS)
     chosen = _mechanisms(utility, kind, period, only)
+    overrides = overrides or [
+        row for choose in hooks.default_overrides for each in chosen for row in choose(utility, each, period)
+    ]
     filing, history = selectors.open_filing(utility, kind, period), selectors.filed_history(utility)
     if filing is None:
         filing = Filing.objects.create(utility=utility, kind=kind, period=str(period))

@@ -1,0 +1,54 @@
+"""A run's prices cut into days, and how they differ from those released."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import polars as pl
+
+from calculations.engine.hours import hour_label, hours_between, local_time
+from calculations.engine.months import long_date
+from calculations.runs.frozen import FrozenCase
+from calculations.runs.hourly import stored_hourly
+from calculations.runs.models import Run
+from filings.releases.models import Release
+from filings.releases.reach import stretches
+from filings.releases.selectors import days_between, standing
+
+Prices = dict[str, list[str]]
+
+
+def prices_by_day(run: Run, hourly: pl.DataFrame | None = None) -> dict[date, Prices]:
+    """The days that the run speaks for (see `stretches`), from its stored hourly figures unless others are given."""
+    hourly = stored_hourly(run.outcome) if hourly is None else hourly
+    last = local_time(hourly["hour"].sort().item(-1)).date()
+    terms = stretches(run.utility, run.declaration, run.month, FrozenCase.of(run).history)
+    first = max((term.start for term in terms if term.start <= last), default=run.month.first_day)
+    return {day: _prices_on(day, hourly) for day in days_between(first, last)}
+
+
+def _prices_on(day: date, hourly: pl.DataFrame) -> Prices:
+    hours = hours_between(day, day)
+    rows = hourly.filter(pl.col("hour").is_between(hours[0], hours[-1])).sort("hour")
+    return dict(rows.group_by("key", maintain_order=True).agg("value").iter_rows())
+
+
+def already_released(run: Run, days: Mapping[date, Prices]) -> dict[date, Release]:
+    return {release.day: release for release in standing(run.utility, run.declaration, min(days), max(days))}
+
+
+def change_text(release: Release, prices: Prices) -> str:
+    """Empty if these are the released prices."""
+    nothing = ["none"] * len(release.hours)
+    differing = [
+        (hour, key, old, new)
+        for key in release.prices.keys() | prices.keys()
+        for hour, old, new in zip(
+            release.hours, release.prices.get(key, nothing), prices.get(key, nothing), strict=True
+        )
+        if old != new
+    ]
+    if not differing:
+        return ""
+    hour, key, old, new = min(differing)
+    count = "1 released price changes:" if len(differing) == 1 else f"{len(differing):,} released prices change, first"
+    return f"{long_date(release.day)}: {count} {key} at {hour_label(hour)}, from {old} to {new}."

@@ -1,0 +1,77 @@
+"""What sets a release going: an approval, new data, or a change to the statement that the prices rest on."""
+
+from collections.abc import Iterable, Iterator
+
+from calculations import mechanisms
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
+from calculations.inputs.events import on_new_version
+from calculations.inputs.models import DatasetVersion
+from filings.releases import services
+from filings.releases.days import already_released, change_text, prices_by_day
+from filings.releases.declarations import daily
+from filings.releases.reach import overrides_for_signing
+from filings.releases.selectors import approved_months, days_text, spans
+from filings.releases.tasks import with_daily_tasks
+from filings.statements import hooks
+from filings.statements.daily import through
+from filings.statements.models import Event, Filing
+from filings.statements.transitions import on_event
+from portal.utilities.access import PREPARERS
+from portal.utilities.models import User, Utility
+
+
+@on_new_version
+def data_saved(version: DatasetVersion) -> None:
+    for mechanism in daily(mechanisms.every()):
+        if version.declaration in mechanism.datasets:
+            touched = set(version.slices.values_list("partition", flat=True))
+            for period in approved_months(version.utility, mechanism):
+                if touched & _months_read(mechanism, period, version.dataset):
+                    _request(version.utility, version.authors.all(), mechanism, period)
+
+
+def _months_read(mechanism: Mechanism, period: Month, dataset: str) -> set[str]:
+    needs = mechanism.needs(period, Parameters([through(mechanism, period.first_day)], period))
+    return {str(month) for need in needs if need.dataset.name == dataset for month in need.months or ()}
+
+
+@on_event
+def step_taken(event: Event) -> None:
+    filing = event.filing
+    if filing.is_open or event.action in ("commented", "withdrawn") or event.actor is None:
+        return
+    runs = {run.mechanism: run for run in filing.current_runs}
+    for mechanism in daily(mechanisms.every()):
+        if mechanism.name in runs and event.action == "approved":
+            services.release_signed(approval=filing.statement, run=runs[mechanism.name])
+        bears_on_it = runs.keys() & {mechanism.name, *mechanism.requires}
+        if bears_on_it and filing.month in approved_months(filing.utility, mechanism):
+            _request(filing.utility, [event.actor], mechanism, filing.month)
+
+
+def _request(utility: Utility, people: Iterable[User], mechanism: Mechanism, period: Month) -> None:
+    """The run is started in the name of someone who caused it, and who may start runs."""
+    if member := utility.memberships.filter(user__in=people, user__is_active=True, role__in=PREPARERS).first():
+        services.request_release(utility=utility, actor=member.user, mechanism=mechanism, period=period)
+
+
+def what_a_signature_does(filing: Filing) -> Iterator[tuple[str, str]]:
+    for run in filing.current_runs if filing.type.daily and filing.is_open else ():
+        days = prices_by_day(run)
+        released = already_released(run, days)
+        for day, release in released.items():
+            if change := change_text(release, days[day]):
+                yield "Changed price", change
+        if not filing.corrects_id and max(days) < filing.month.last_day:
+            yield (
+                "Standing approval",
+                f"This releases {days_text(spans(days))}. Each other day of {filing.month.label} is then released, "
+                "with no further signature, once its prices are complete.",
+            )
+
+
+hooks.default_overrides.append(overrides_for_signing)
+hooks.more_concerns.append(what_a_signature_does)
+hooks.task_revisers.append(with_daily_tasks)

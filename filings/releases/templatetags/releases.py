@@ -1,0 +1,16 @@
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+
+from filings.statements.models import Filing, Status
+
+register = template.Library()
+
+
+@register.simple_tag
+def release_link(filing: Filing) -> str:
+    """The way from a released filing to what billing now reads."""
+    if filing.status != Status.RELEASED:
+        return ""
+    url = reverse("releases:month", args=[filing.utility.slug, filing.current_runs[0].mechanism, filing.period])
+    return format_html('<a class="button primary" href="{}">See what is released</a>', url)

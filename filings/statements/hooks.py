@@ -1,0 +1,25 @@
+"""Where the apps built on filings add to the workflow, which does not import them. Each appends in its `ready`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from calculations.engine.mechanism import Mechanism
+    from calculations.engine.months import Month
+    from calculations.engine.parameters import ParameterRow
+    from filings.statements.due import Task
+    from filings.statements.models import Filing
+    from filings.statements.planning import Planner
+    from portal.utilities.models import Utility
+
+# Per-run parameters for a calculation that was given none.
+default_overrides: list[Callable[[Utility, Mechanism, Month], Iterable[ParameterRow]]] = []
+
+# More for a supervisor to acknowledge: a heading and a sentence each.
+more_concerns: list[Callable[[Filing], Iterable[tuple[str, str]]]] = []
+
+# Each is given the tasks found for a day, and gives them back with its own changes.
+task_revisers: list[Callable[[Planner, date, list[Task]], list[Task]]] = []

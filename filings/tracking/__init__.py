@@ -1,0 +1,1 @@
+"""The running account between filings, for each mechanism that declares a tracker."""

@@ -1,0 +1,8 @@
+from calculations import mechanisms
+from portal.ui.navigation import NavEntry, using
+
+ENTRIES = [
+    NavEntry(each.tracker.title, "tracking:page", "Work", 25, args=(each.name,), shown=using(each.name))
+    for each in mechanisms.every()
+    if each.tracker
+]

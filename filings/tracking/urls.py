@@ -1,0 +1,11 @@
+from django.urls import path
+
+import filings.statements.urls  # noqa: F401 (registers the month converter)
+from filings.tracking import views
+
+app_name = "tracking"
+
+urlpatterns = [
+    path("u/<slug:slug>/tracking/<slug:mechanism>/", views.tracking_page, name="page"),
+    path("u/<slug:slug>/tracking/<slug:mechanism>/<month:period>/", views.tracking_page, name="span"),
+]
