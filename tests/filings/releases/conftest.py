@@ -1,0 +1,29 @@
+import pytest
+
+from portal import clock
+from tests.filings.releases.desk import Desk, july
+
+
+@pytest.fixture
+def desk(utility, staff, supervisor):
+    """On July 1, 2025, with nothing filed."""
+    desk = Desk(utility, staff, supervisor)
+    with clock.set_to(july(1).replace(month=6)):
+        desk.set_up()
+    with clock.set_to(july(1)):
+        yield desk
+
+
+@pytest.fixture
+def filed(desk):
+    desk.file_supply()
+    return desk
+
+
+@pytest.fixture
+def three_days(filed):
+    """July is approved on its first day's prices, and two more days have followed."""
+    filed.prices(july(1))
+    filed.sign()
+    filed.prices(july(2), july(3))
+    return filed
