@@ -9,13 +9,11 @@ from django.urls import reverse
 
 from calculations import mechanisms
 from calculations.engine.mechanism import Mechanism
-from calculations.engine.months import Month
 from calculations.inputs.selectors import held_slices
 from calculations.tariffs import selectors as tariffs
 from calculations.tariffs.selectors.batches import pending_batches
 from calculations.tariffs.selectors.leaves import leaf_records
 from calculations.tariffs.selectors.settings import Settings
-from portal import clock
 from portal.codes import code_key
 from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
 from portal.utilities.models import Role, Utility
@@ -58,12 +56,6 @@ def with_requirements(names: Iterable[str], used: Collection[str]) -> list[Mecha
             mechanism = mechanisms.get(name)
             ordered |= {each.name: each for each in [*with_requirements(mechanism.requires, used), mechanism]}
     return list(ordered.values())
-
-
-def first_effective_date(utility: Utility) -> date:
-    """Where a new utility's values would usually start."""
-    records = leaf_records(utility, with_pending=True).values()
-    return min((each[0].effective for each in records), default=Month.of(clock.today()).first_day)
 
 
 class _Checklist:
@@ -129,7 +121,7 @@ class _Checklist:
             done = code in self.attested or owner.name in self.stated or held_slices(self.utility, dataset).exists()
             detail = f"{text} After that, Rateleaf carries the figures forward."
             url = f"{self.url('inputs:upload', dataset.name)}?next={self.url('setup:start')}"
-            title = f"Opening balances: {dataset.title}"
+            title = f"Opening figures: {dataset.title}"
             yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
 
     def approval(self) -> Step:

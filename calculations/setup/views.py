@@ -14,6 +14,7 @@ from calculations.setup.forms import StartingPointForm
 from calculations.tariffs import services as tariffs
 from calculations.tariffs.forms.values import ValuesForm
 from calculations.tariffs.selectors import enabled_mechanisms
+from calculations.tariffs.selectors.leaves import first_effective_date
 from calculations.tariffs.selectors.library import citable_revisions
 from calculations.tariffs.selectors.settings import Settings, family_of, is_required
 from calculations.tariffs.views.common import say_proposed
@@ -85,7 +86,7 @@ def remove_mechanism(request: UtilityRequest, slug: str) -> HttpResponse:
 def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     settings = Settings(utility, date.max)
-    form = ValuesForm(posted(request), settings, citable_revisions(utility), selectors.first_effective_date(utility))
+    form = ValuesForm(posted(request), settings, citable_revisions(utility), first_effective_date(utility))
     required, defaults = [], []
     for mechanism, parameter in settings.declared():
         entries = settings.of(parameter, mechanism)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -9,9 +10,11 @@ from typing import Any
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.parameters import Parameter, ParameterRow
-from calculations.reading import PARAMETERS, Source, read_dataset, read_parameters
+from calculations.engine.tables import Row, Table
+from calculations.reading import PARAMETERS, NeedsAnswers, Source, read_dataset, read_parameters
 from calculations.tariffs.models import BatchChange, ParameterChange
 from calculations.tariffs.selectors import values
+from calculations.tariffs.selectors.leaves import first_effective_date
 from calculations.tariffs.selectors.settings import Settings, key_noun
 from calculations.tariffs.services.proposals import refuse_all
 from calculations.tariffs.services.values import BATCHES, batch_drafts, parameter_drafts
@@ -49,6 +52,10 @@ class Sheet(ABC):
     def rows(self) -> Iterator[Sequence[object]]:
         """What is approved, in the dataset's columns."""
 
+    def gaps(self) -> list[Sequence[object]]:
+        """A row to fill in for each value that is missing, unless `rows` lists those already."""
+        return []
+
     @abstractmethod
     def drafts(self, source: Source, start: date | None) -> Drafts:
         """Every row as an unsaved proposal, with the reader's notes."""
@@ -59,8 +66,13 @@ class ParameterSheet(Sheet):
         declared = values.declared_parameters(values.enabled_mechanisms(self.utility))
         return (row[:4] for row in sorted(values.parameter_rows(self.utility)) if values.identity(row) in declared)
 
+    def gaps(self) -> list[Sequence[object]]:
+        start = first_effective_date(self.utility)
+        return [(each.parameter.name, each.key, None, start) for each in Settings(self.utility, date.max).unanswered()]
+
     def drafts(self, source: Source, start: date | None) -> Drafts:
-        rows, notes = read_parameters([source])
+        with without_questions(self.dataset):
+            rows, notes = read_parameters([source])
         _check_size(source, rows)
         return parameter_drafts(self.utility, rows), notes
 
@@ -75,7 +87,12 @@ class KeySheet(Sheet):
         self.key_column = parameter.key.replace(" ", "_")
         columns = (
             Column(self.key_column, Kind.CODE, f"The {key_noun(parameter)}."),
-            Column(parameter.name, Kind.TEXT, f"{parameter.title}: {parameter.form.hint}."),
+            Column(
+                parameter.name,
+                Kind.TEXT,
+                f"{parameter.title}: {parameter.form.hint}. Leave it empty to change nothing.",
+                optional=True,
+            ),
         )
         dataset = Dataset(parameter.name, parameter.title, parameter.help, columns, (self.key_column,), self.key_column)
         super().__init__(utility, dataset)
@@ -84,15 +101,18 @@ class KeySheet(Sheet):
         return ((each.key, each.value.value if each.value else "") for each in self.settings if each.key)
 
     def drafts(self, source: Source, start: date | None) -> Drafts:
-        name, reading = self.parameter.name, read_dataset(self.dataset, [source])
+        name, (read, notes) = self.parameter.name, read_rows(self.dataset, source)
         day = start or clock.today()
-        rows = [ParameterRow(name, row[self.key_column], row[name], day, row.origin) for row in reading.table.rows]
+        filled = (row for row in read if row[name])
+        rows = [ParameterRow(name, row[self.key_column], row[name], day, row.origin) for row in filled]
+        if not rows:
+            raise Refusal(f"{source.name} has no value in a column named {name}.")
         _check_size(source, rows)
         # The sheet has no dates, so a value that already stands on that day is not news.
         standing = values.in_force(values.standing_values(self.utility), day)
         same = {(value.label, value.value) for value in standing.values()}
         drafts = parameter_drafts(self.utility, rows)
-        return [draft for draft in drafts if (draft.label, draft.value) not in same], reading.notes
+        return [draft for draft in drafts if (draft.label, draft.value) not in same], notes
 
 
 class BatchSheet(Sheet):
@@ -100,13 +120,31 @@ class BatchSheet(Sheet):
         return ((str(month), batch, day) for (month, batch), day in sorted(values.batch_dates(self.utility).items()))
 
     def drafts(self, source: Source, start: date | None) -> Drafts:
-        table, notes = read_dataset(self.dataset, [source])
-        _check_size(source, table.rows)
+        rows, notes = read_rows(self.dataset, source)
+        _check_size(source, rows)
         rule = f"Enter a whole number from {BATCHES[0]} to {BATCHES[-1]}."
-        wrong = [row for row in table.rows if row["batch"] not in BATCHES]
+        wrong = [row for row in rows if row["batch"] not in BATCHES]
         refuse_all([f"{row.origin}, column batch: found {row['batch']}. {rule}" for row in wrong])
-        dates = {(row["month"], int(row["batch"])): row["date"] for row in table.rows}
+        dates = {(row["month"], int(row["batch"])): row["date"] for row in rows}
         return batch_drafts(self.utility, dates), notes
+
+
+def read_rows(dataset: Dataset, source: Source) -> tuple[Sequence[Row], list[str]]:
+    with without_questions(dataset):
+        table, notes = read_dataset(dataset, [source])
+    assert isinstance(table, Table)
+    return table.rows, notes
+
+
+@contextmanager
+def without_questions(dataset: Dataset) -> Iterator[None]:
+    """These sheets are small and made from a template, so an unclear one is mended, not asked about."""
+    try:
+        yield
+    except NeedsAnswers as unclear:
+        headings = ", ".join(column.name for column in dataset.columns)
+        advice = f"Keep the rows on one sheet under the headings {headings}, with dates like 2025-01-31."
+        raise Refusal(f"{unclear}\n{advice}") from None
 
 
 def _check_size(source: Source, rows: Sequence[object]) -> None:

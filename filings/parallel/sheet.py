@@ -11,9 +11,10 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.tables import Row, cell_text
 from calculations.engine.units import DOLLARS
-from calculations.reading import NeedsAnswers, Source, read_dataset
+from calculations.reading import Source
 from calculations.tariffs import selectors as tariffs
 from calculations.tariffs.services.proposals import refuse_all
+from calculations.tariffs.sheets import read_rows
 from portal import clock
 from portal.codes import code_key
 from portal.refusal import Refusal
@@ -83,16 +84,13 @@ def template_rows(utility: Utility) -> Iterator[Sequence[object]]:
             for kind in comparable(mechanism):
                 if month.number in mechanism.months and is_rate(kind.unit):
                     keys = parameters.keys(keyed[kind.key], required=False) if kind.key in keyed else []
-                    yield from ((str(month), mechanism.name, kind.name, key, None, None) for key in keys or [None])
+                    yield from ((str(month), mechanism.name, kind.name, key, None, None) for key in keys or [""])
 
 
 def read_filed(utility: Utility, source: Source) -> tuple[list[FiledFigure], list[str]]:
     """Every row, or a refusal that names each wrong one."""
-    try:
-        table, notes = read_dataset(FILED_RATES, [source])
-    except NeedsAnswers as unclear:
-        raise Refusal(f"{unclear}\nKeep the rows on one sheet, under the template's headings.") from None
-    rows = [row for row in getattr(table, "rows", ()) if row["filed"] is not None]
+    read, notes = read_rows(FILED_RATES, source)
+    rows = [row for row in read if row["filed"] is not None]
     if not rows:
         raise Refusal(f"{source.name} has no rate in a column named filed. Start from the template, and fill that in.")
     if len(rows) > MOST_ROWS:

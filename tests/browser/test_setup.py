@@ -107,6 +107,7 @@ def test_a_municipal_utility_with_no_winter_split_reaches_a_filed_ppac(new_porta
     press(staff, "Calculate")
     press(staff, "Submit for approval")
 
+    expect(staff.get_by_role("heading", level=1)).to_contain_text("Submitted")
     supervisor.goto(staff.url)
     tick_all(supervisor)
     press(supervisor, "Approve")

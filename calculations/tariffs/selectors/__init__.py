@@ -1,5 +1,5 @@
 from calculations.tariffs.selectors.changes import pending_change_count
-from calculations.tariffs.selectors.leaves import leaf_citation, leaf_notes, revisions_relied_on
+from calculations.tariffs.selectors.leaves import leaf_notes, revisions_relied_on
 from calculations.tariffs.selectors.values import (
     batch_dates,
     confirmed_assumptions,
@@ -12,7 +12,6 @@ __all__ = [
     "batch_dates",
     "confirmed_assumptions",
     "enabled_mechanisms",
-    "leaf_citation",
     "leaf_notes",
     "parameter_rows",
     "pending_change_count",

@@ -7,6 +7,7 @@ from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
 from calculations.tariffs.selectors.values import declared_parameters, identity, in_force, standing_values
+from portal import clock
 from portal.utilities.models import Utility
 
 Records = dict[int, list[RevisionChange]]
@@ -24,6 +25,12 @@ def leaf_records(utility: Utility, *, with_pending: bool = False) -> Records:
     return records
 
 
+def first_effective_date(utility: Utility) -> date:
+    """Where a new utility's values would usually start."""
+    records = leaf_records(utility, with_pending=True).values()
+    return min((each[0].effective for each in records), default=Month.of(clock.today()).first_day)
+
+
 def governing(records: Iterable[RevisionChange], day: date) -> RevisionChange | None:
     """The last revision to take effect, unless it has been cancelled. That does not revive the one before."""
     begun = [record for record in records if record.has_begun(day)]
@@ -38,14 +45,6 @@ def nearest(records: list[RevisionChange], day: date) -> RevisionChange | None:
 
 def leaf_of(utility: Utility, mechanism: Mechanism) -> Leaf | None:
     return Leaf.objects.filter(utility=utility, mechanisms__name=mechanism.name).first()
-
-
-def leaf_citation(utility: Utility, mechanism: Mechanism, period: Month) -> str:
-    """The utility's own leaf, with the revision if one is in effect on the period's first day."""
-    leaf = leaf_of(utility, mechanism)
-    if leaf is None:
-        return str(mechanism.leaf)
-    return str(governing(leaf_records(utility).get(leaf.pk, []), period.first_day) or leaf)
 
 
 def revisions_relied_on(utility: Utility, mechanism: Mechanism, period: Month) -> list[LeafRevision]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -21,6 +22,7 @@ class RevisionEntry:
     approved: RevisionChange | None
     waiting: RevisionChange | None
     governs: bool
+    successor: RevisionChange | None = None  # the next to have taken effect
 
     @property
     def record(self) -> RevisionChange | None:
@@ -58,7 +60,9 @@ def library(utility: Utility, day: date) -> dict[int, LeafEntry]:
     for revision in citable_revisions(utility):
         entry, record = entries[revision.leaf_id], approved.get(revision.pk)
         governs = record is not None and record == entry.governing
-        entry.revisions.append(RevisionEntry(revision, record, waiting.get(revision.pk), governs))
+        begun = [each for each in records.get(revision.leaf_id, []) if each.has_begun(day)]
+        successor = dict(pairwise(begun)).get(record) if record else None
+        entry.revisions.append(RevisionEntry(revision, record, waiting.get(revision.pk), governs, successor))
     for enabled in utility.mechanisms.filter(name__in=mechanisms.names()):
         entries[enabled.leaf_id].mechanisms.append(mechanisms.get(enabled.name).title)
     return entries

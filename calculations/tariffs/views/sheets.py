@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.reading import NeedsAnswers, Source, writing
+from calculations.reading import Source, writing
 from calculations.tariffs.forms.simple import SheetForm
 from calculations.tariffs.selectors.changes import Standing, compared
 from calculations.tariffs.services import imports
@@ -31,9 +31,10 @@ def _sheet(request: UtilityRequest, name: str) -> Sheet:
 def export_sheet(request: UtilityRequest, slug: str, name: str) -> HttpResponseBase:
     sheet = _sheet(request, name)
     header = [column.name for column in sheet.dataset.columns]
+    rows = sheet.gaps() if "missing" in request.GET else sheet.rows()
     if request.GET.get("format") == "xlsx":
-        return download(writing.rows_to_xlsx(header, sheet.rows(), sheet=name), name=f"{name}.xlsx")
-    return download(writing.rows_to_csv(header, sheet.rows()), name=f"{name}.csv")
+        return download(writing.rows_to_xlsx(header, rows, sheet=name), name=f"{name}.xlsx")
+    return download(writing.rows_to_csv(header, rows), name=f"{name}.csv")
 
 
 @allow(*EDITORS)
@@ -60,11 +61,7 @@ def _signer(request: UtilityRequest) -> signing.Signer:
 
 
 def _preview(request: UtilityRequest, sheet: Sheet, source: Source, start: date | None) -> dict[str, object]:
-    try:
-        drafts, notes = imports.preview_sheet(sheet=sheet, actor=request.user, source=source, start=start)
-    except NeedsAnswers as unclear:
-        headings = ", ".join(column.name for column in sheet.dataset.columns)
-        raise Refusal(f"{unclear}\nKeep the rows on one sheet, under the headings {headings}.") from None
+    drafts, notes = imports.preview_sheet(sheet=sheet, actor=request.user, source=source, start=start)
     standing = Standing(request.utility)
     ticket = [store(name=source.name, content=source.content).pk, str(start or "")] if drafts else None
     return {

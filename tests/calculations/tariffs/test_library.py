@@ -43,6 +43,9 @@ def test_a_revision_is_added_with_its_order_and_pdf(leaf, staff, auditor, sign_i
     approve_all()
     assert "Revision 9" in reader.get(f"{BASE}/?on=2025-07-01").text
     assert "Revision 6" in reader.get(f"{BASE}/?on=2025-06-30").text
+    assert "by revision 9" not in reader.get(f"{BASE}/{leaf.pk}/").text
+    with clock.set_to(JULY):
+        assert "by revision 9 on Jul 1, 2025" in sign_in(auditor).get(f"{BASE}/{leaf.pk}/").text
     assert "None on record" in reader.get(f"{BASE}/?on=2016-04-30").text
 
     clerk.post(f"{page}change/", data | {"status": "cancelled", "cancelled": AUGUST})
@@ -130,4 +133,4 @@ def test_an_approved_leafs_number_is_fixed_but_a_mechanism_can_move(
     client.post(address, {"number": 0, "status": "effective", "effective": JULY})
     approve_all()
     client.post(address.replace("add-revision", "use"), {"mechanism": "ppac"})
-    assert selectors.leaf_citation(utility, ppac, Month(2025, 7)) == "PSC 3 leaf 40, revision 0"
+    assert str(selectors.revisions_relied_on(utility, ppac, Month(2025, 7))[0]) == "PSC 3 leaf 40, revision 0"

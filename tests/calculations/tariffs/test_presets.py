@@ -23,5 +23,5 @@ def test_given_values_and_batch_dates_reach_the_selectors(utility):
     parameters = Parameters(selectors.parameter_rows(utility), Month(2025, 1))
     assert str(parameters.setting(ppac.parameters[0])) == "0.02"
     assert selectors.batch_dates(utility) == {(Month(2025, 1), 8): date(2025, 1, 12)}
-    assert selectors.leaf_citation(utility, ppac, Month(2025, 1)) == "PSC 2 leaf 36, revision 6"
+    assert list(map(str, selectors.revisions_relied_on(utility, ppac, Month(2025, 1)))) == ["PSC 2 leaf 36, revision 6"]
     assert selectors.leaf_notes(utility, ppac, Month(2025, 1)) == []
