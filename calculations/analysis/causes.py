@@ -15,6 +15,7 @@ from calculations.engine.hourly_inputs import HourlyInput
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
 from calculations.engine.series import Series
+from calculations.engine.units import DOLLARS, RATIO
 
 MOST_NAMED = 4
 
@@ -85,7 +86,7 @@ class Differences:
         inputs = _inputs([earlier, present])
         unpaired = [node for node in inputs if node in self._unpaired]
         reasons = list(self._settings)
-        hourly = not self._same_period and any(isinstance(node, Series) for node in inputs)
+        hourly = not self._same_period and any(isinstance(node, Series) for node in walk([present.step]))
         if hourly:
             reasons.append("the period has other days and hours")
         if not unpaired and hourly and not self._settings:
@@ -117,7 +118,9 @@ def _differ(earlier: Node, present: Node) -> bool:
 
 def _from_to(earlier: Node, present: Node) -> str:
     if isinstance(earlier, Expr) and isinstance(present, Expr):
-        return f"From {shown(earlier)} to {shown(present)} {present.unit}".strip()
+        if present.unit == DOLLARS:
+            return f"From ${shown(earlier)} to ${shown(present)}".replace("$-", "-$")
+        return f"From {shown(earlier)} to {shown(present)} {'' if present.unit == RATIO else present.unit}".strip()
     return "Hourly values changed"
 
 

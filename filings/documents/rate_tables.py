@@ -13,7 +13,7 @@ from filings.documents.type_setting import CELL, CELL_RIGHT, COLUMN_HEAD, COLUMN
 
 Rate = Mapping[str, Any]
 MOST_VOLTAGES_ACROSS = 4
-VOLTAGE_WIDTH = 0.165
+VOLTAGE_WIDTH = 0.15
 
 
 def short_date(day: str) -> str:
@@ -33,38 +33,45 @@ def amount(entry: Rate) -> str:
 
 
 def _dollars(value: str) -> str:
-    return f"(${value[1:]})" if value.startswith("-") else f"${value}"
+    digits = value.removeprefix("-") + "0" * (value[-2:-1] == ".")
+    return f"(${digits})" if value.startswith("-") else f"${digits}"
 
 
-def rate_tables(rates: Sequence[Rate], *, dated: bool) -> Iterator[Flowable]:
-    """With `dated`, each rate states its own days."""
+def rate_tables(rates: Sequence[Rate], *, remark: str, say_days: bool) -> Iterator[Flowable]:
+    """What holds for all the rates is said once, after the `remark`."""
+    days, full_service = {duration(rate) for rate in rates}, all(rate["usage"]["full_service_only"] for rate in rates)
+    in_effect = [f"In effect {each}." for each in days if say_days and len(days) == 1]
+    yield text(" ".join([remark, *in_effect, "For full-service customers only." * full_service]), CELL)
+
+    def applies_to(rate: Rate, *conditions: str) -> str:
+        service = "full service only" if rate["usage"]["full_service_only"] and not full_service else ""
+        own_days = f"{short_date(rate['from'])} to {short_date(rate['to'])}" if len(days) > 1 else ""
+        return "; ".join(filter(None, [rate["usage"]["description"], *conditions, service, own_days]))
+
     listed: list[Rate] = []
     grids: dict[str, list[Rate]] = {}
     for rate in rates:
         if rate["usage"]["zone"] and rate["usage"]["voltage"]:
-            caption = f"{rate['title']}, per {rate['unit'].partition('/')[2]}: {_applies_to(rate, dated)}"
+            caption = f"{rate['title']} ({rate['unit']}): {applies_to(rate)}"
             grids.setdefault(caption, []).append(rate)
         else:
-            listed.append(rate)
+            listed.append({**rate, "applies_to": applies_to(rate, rate["usage"]["zone"], rate["usage"]["voltage"])})
+    tables = []
     for caption, members in grids.items():
         voltages = list(dict.fromkeys(rate["usage"]["voltage"] for rate in members))
         for first in range(0, len(voltages), MOST_VOLTAGES_ACROSS):
-            yield from _spaced(_grid(caption, members, voltages[first : first + MOST_VOLTAGES_ACROSS]))
-    if listed:
-        yield from _spaced(_list(listed, dated))
+            tables.append(_grid(caption, members, voltages[first : first + MOST_VOLTAGES_ACROSS]))
+    for position, table in enumerate([*tables, _list(listed)] if listed else tables):
+        yield from (CondPageBreak(inch), Spacer(0, 14 if position else 5), table)
 
 
-def _spaced(table: Table) -> list[Flowable]:
-    return [CondPageBreak(inch), Spacer(0, 5), table]
-
-
-def _list(rates: Sequence[Rate], dated: bool) -> Table:
+def _list(rates: Sequence[Rate]) -> Table:
     head = [text(name, COLUMN_HEAD) for name in ("Charge", "S.C. No.", "Applies to")]
     rows = [
         [
             text(rate["title"], CELL),
             text(", ".join(rate["service_classes"]), CELL),
-            text(_applies_to(rate, dated, rate["usage"]["zone"], rate["usage"]["voltage"]), CELL),
+            text(rate["applies_to"], CELL),
             text(amount(rate), CELL_RIGHT),
         ]
         for rate in rates
@@ -94,11 +101,4 @@ def _grid(caption: str, rates: Sequence[Rate], voltages: Sequence[str]) -> Table
 
 def _table(rows: list[list[Any]], shares: Sequence[float], style: list[Any], *, head_rows: int) -> Table:
     widths = [WIDTH * share for share in shares]
-    return Table(rows, colWidths=widths, style=style, repeatRows=head_rows, splitInRow=4 * inch)
-
-
-def _applies_to(rate: Rate, dated: bool, *conditions: str) -> str:
-    usage = rate["usage"]
-    service = "full service only" if usage["full_service_only"] else ""
-    days = f"{short_date(rate['from'])} to {short_date(rate['to'])}" if dated else ""
-    return "; ".join(filter(None, [usage["description"], *conditions, service, days]))
+    return Table(rows, colWidths=widths, style=style, repeatRows=head_rows, splitInRow=1)

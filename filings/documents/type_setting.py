@@ -21,7 +21,7 @@ BODY = ParagraphStyle("body", fontName=REGULAR.fontName, fontSize=10, leading=13
 CELL = ParagraphStyle("cell", BODY, fontSize=9, leading=11, spaceAfter=0)
 CELL_RIGHT = ParagraphStyle("cell-right", CELL, alignment=TA_RIGHT)
 COLUMN_HEAD = ParagraphStyle("column-head", CELL, fontName=BOLD.fontName)
-COLUMN_HEAD_RIGHT = ParagraphStyle("column-head-right", COLUMN_HEAD, alignment=TA_RIGHT)
+COLUMN_HEAD_RIGHT = ParagraphStyle("column-head-right", COLUMN_HEAD, alignment=TA_RIGHT, embeddedHyphenation=1)
 HEADING = ParagraphStyle("heading", BODY, fontName=BOLD.fontName, spaceBefore=12, spaceAfter=2)
 CENTERED = ParagraphStyle("centered", BODY, alignment=TA_CENTER, spaceAfter=3)
 TITLE = ParagraphStyle("title", CENTERED, fontName=BOLD.fontName, fontSize=12, leading=15, spaceAfter=5)
@@ -34,6 +34,7 @@ FLUSH = [
     ("TOPPADDING", (0, 0), (-1, -1), 1.5),
     ("BOTTOMPADDING", (0, 0), (-1, -1), 2.5),
 ]
+HAIRLINES = ("LINEBELOW", (0, 0), (-1, -1), 0.25, colors.lightgrey)
 
 
 def ruled(head_rows: int = 1) -> list[tuple[object, ...]]:

@@ -1,8 +1,11 @@
 """A run's figures beside earlier ones, with the few that deserve a look first."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 
 from django.core.paginator import Page, Paginator
 
@@ -36,7 +39,7 @@ class Line:
         before = Fraction(self.earlier[0] or 0)
         return fixed(100 * Fraction(self.change) / abs(before), 1) if before * self._now > 0 else None
 
-    @property
+    @cached_property
     def weight(self) -> Fraction:
         """The change as a share of the larger value, so that units do not matter. A new figure counts in full."""
         if self.change is None:
@@ -88,14 +91,16 @@ class Comparison:
     def is_long(self) -> bool:
         return len(self.main) > LINES_A_PAGE
 
-    @property
+    @cached_property
     def first_page(self) -> Page:
         return Paginator(most_moved(self.main), LINES_A_PAGE).page(1)
 
     @cached_property
     def headline(self) -> Line | None:
-        """The one whose history and causes are shown without a click."""
-        return max(self.main, key=lambda line: (line.change is not None, line.weight), default=None)
+        """The one shown open: the largest move of a long list, or else the rate that most classes pay."""
+        if self.is_long:
+            return self.first_page[0]
+        return max(self.main, key=lambda line: len(line.rate["service_classes"]) if line.rate else 0, default=None)
 
     @property
     def tally(self) -> dict[str, int]:
@@ -106,7 +111,7 @@ class Comparison:
             "unchanged": changes.count(Fraction()),
             "new": len(self.main) - len(changes),
         }
-        return {word: count for word, count in counts.items() if count}
+        return {word: number for word, number in counts.items() if number}
 
     @cached_property
     def dropped(self) -> list[Figure]:
@@ -120,4 +125,9 @@ class Comparison:
 
 
 def most_moved(lines: list[Line]) -> list[Line]:
-    return sorted(lines, key=lambda line: (line.change is None, -line.weight))
+    """The kinds of figure take turns, so that one zone's hundred like moves do not hide all others."""
+    ranked, turns = (
+        sorted(lines, key=lambda line: (line.change is None, -line.weight)),
+        defaultdict[str, Iterator[int]](count),
+    )
+    return sorted(ranked, key=lambda line: (not line.weight, next(turns[line.figure["name"]])))

@@ -9,7 +9,17 @@ from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 from calculations.engine.months import long_date
 from filings.documents.pages import SAMPLE_MARK, WIDTH, render_pages
 from filings.documents.rate_tables import amount, duration, rate_tables, short_date
-from filings.documents.type_setting import CELL, CELL_RIGHT, CENTERED, COLUMN_HEAD, FLUSH, HEADING, TITLE, text
+from filings.documents.type_setting import (
+    CELL,
+    CELL_RIGHT,
+    CENTERED,
+    COLUMN_HEAD,
+    FLUSH,
+    HAIRLINES,
+    HEADING,
+    TITLE,
+    text,
+)
 from filings.statements.content import Entry
 
 MOST_CLASSES_IN_A_SENTENCE = 4
@@ -52,7 +62,7 @@ def _body(content: Entry) -> Iterator[Flowable]:
             yield Spacer(0, 6)
             yield text(" ".join(section["notes"]), CELL)
         if section["facts"]:
-            yield from _facts(section["facts"])
+            yield from _facts(section["title"], section["facts"])
     for statement in dict.fromkeys(rate["statement"] for rate in content["continuing"]):
         rates = [rate for rate in content["continuing"] if rate["statement"] == statement]
         yield from _rates(f"Continuing in force from {statement}", rates, say_days=not one_duration)
@@ -73,31 +83,26 @@ def _standing(content: Entry) -> Iterator[str]:
 def _classes(content: Entry) -> Iterator[Flowable]:
     lead, classes = f"Applicable under {content['schedule']} to", content["classes"]
     if len(classes) <= MOST_CLASSES_IN_A_SENTENCE:
-        named = "; ".join(f"No. {code} ({name})" if name else f"No. {code}" for code, name in classes)
+        named = ", ".join(f"No. {code} ({name})" if name else f"No. {code}" for code, name in classes)
         yield text(f"{lead} Service Classification{'s' * (len(classes) > 1)} {named}.")
     else:
         yield text(f"{lead} these Service Classifications (S.C.):")
         cells = [text(f"No. {code} – {name}" if name else f"No. {code}", CELL) for code, name in classes]
-        half = (len(cells) + 1) // 2
-        rows = [list(pair) for pair in zip(cells[:half], [*cells[half:], ""], strict=False)]
+        rows = [list(pair) for pair in zip(cells[::2], [*cells[1::2], ""], strict=False)]
         yield Table(rows, colWidths=[WIDTH / 2] * 2, style=FLUSH)
         yield Spacer(0, 5)
     yield text("Amounts in parentheses are credits to customers.")
 
 
 def _rates(heading: str, rates: list[Entry], *, say_days: bool, under: str = "") -> Iterator[Flowable]:
-    days = {duration(rate) for rate in rates}
     yield CondPageBreak(1.7 * inch)
     yield text(heading, HEADING)
-    remarks = [f"Determined under {under}." if under else ""]
-    remarks += [f"In effect {each}." for each in days if say_days and len(days) == 1]
-    yield text(" ".join(remarks), CELL)
-    yield from rate_tables(rates, dated=len(days) > 1)
+    yield from rate_tables(rates, remark=f"Determined under {under}." if under else "", say_days=say_days)
 
 
-def _facts(facts: list[Entry]) -> Iterator[Flowable]:
+def _facts(title: str, facts: list[Entry]) -> Iterator[Flowable]:
     rows = [[text(fact["label"], CELL), text(amount(fact), CELL_RIGHT)] for fact in facts]
     yield CondPageBreak((min(len(rows), MOST_FACTS_KEPT_TOGETHER) + 2) * (CELL.leading + 4))
     yield Spacer(0, 8)
-    head = [text("Basis of the charge", COLUMN_HEAD), ""]
-    yield Table([head, *rows], colWidths=[WIDTH * 0.65, WIDTH * 0.35], style=FLUSH, repeatRows=1)
+    head = [text(f"Basis of the {title}", COLUMN_HEAD), ""]
+    yield Table([head, *rows], colWidths=[WIDTH * 0.68, WIDTH * 0.32], style=[*FLUSH, HAIRLINES], repeatRows=1)

@@ -92,3 +92,14 @@ def file_supply(office):
         office.upload("market_forecast", header, "2025-07,WEST,8,0,0,0.002,0.001", "2025-07,CAPITL,4,0,0,0.002,0.001")
         office.upload("iso_adjustments", "month,service_month,amount,kwh", "2025-07,2025-01,-1000,1000000")
         office.finish("supply", "2025-07")
+
+
+def split_bills(office, month, accounts, demand_kw=600):
+    """A calculated ReCharge NY split, in which each account has 300 of 400 kW and uses 100,000 kWh."""
+    month = Month.parse(month)
+    set_up_mechanism(office.utility, "rny")
+    spells = (f"{account},400,300,2020-01-01" for account in accounts)
+    office.upload("rny_allocations", "account,awarded_kw,accepted_kw,start", *spells)
+    bills = (f"{account},{month.first_day},{month.last_day},{demand_kw},100000,no,600" for account in accounts)
+    office.upload("rny_bills", "account,start,end,demand_kw,kwh,interval_billed,summer_peak_kw", *bills)
+    return office.calculate("rny", month)

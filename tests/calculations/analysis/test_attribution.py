@@ -26,7 +26,7 @@ def test_inputs_are_compared_across_months_and_share_what_they_do_together():
     assert [(line["label"], line["amount"]) for line in figure["lines"]] == [(KWH, "-0.020000"), (COST, "0.015000")]
     assert figure["lines"][1] == {
         **{"kind": "dataset", "source": "power_costs", "label": COST},
-        **{"detail": "From 3,000 to 5,000 $", "amount": "0.015000"},
+        **{"detail": "From $3,000 to $5,000", "amount": "0.015000"},
     }
 
 
