@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -9,11 +10,13 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import long_date
 from calculations.tariffs.selectors.changes import Approvers, changes_of
+from filings.releases.models import Hold
 from filings.restatements.selectors import restatements_of
 from filings.statements.due import NEAR_DAYS, tasks
 from filings.statements.models import OPEN, Filing, Order, Status
 from filings.statements.notice import schedule_of
 from filings.statements.two_people import own_work
+from portal.audit.digests import digest_of
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import User, Utility
 
@@ -33,6 +36,7 @@ def waiting_work(utility: Utility) -> Iterator[Matter]:
         yield from _next_step(filing)
     yield from _orders(utility)
     yield from _tariff_changes(utility)
+    yield from _held_prices(utility)
     for mark in restatements_of(utility).filter(filing__superseded_from=None):
         text = f"The inputs of {mark.run} have changed since it was {mark.filing.status}. See whether to correct it."
         key = f"restated:{mark.run_id}:{mark.noticed_at.timestamp():.0f}"
@@ -55,6 +59,17 @@ def deadlines(utility: Utility, today: date) -> Iterator[Matter]:
         else:
             text = f"The {subject} takes effect on {long_date(task.effective)}. {_file_by(task.deadline)} {step}"
             yield Matter(f"near:{key}", f"File by {long_date(task.deadline)}: {subject}", text, task.url, people)
+
+
+def _held_prices(utility: Utility) -> Iterator[Matter]:
+    """One matter for each month, told again when another of its days is held."""
+    held = Hold.objects.filter(release__utility=utility).order_by("release__mechanism", "release__day")
+    rows = held.values_list("release__mechanism", "release__run__period", "pk", "change")
+    for (name, period), group in groupby(rows, key=lambda row: row[:2]):
+        *_, releases, changes = zip(*group, strict=True)
+        text = f"{' '.join(changes)} The released prices stand until a supervisor approves a correction."
+        page, people = reverse("releases:month", args=[utility.slug, name, period]), _people(utility, PREPARERS)
+        yield Matter(f"held:{digest_of(releases)[:32]}", f"Released prices have changed: {period}", text, page, people)
 
 
 def _next_step(filing: Filing) -> Iterator[Matter]:

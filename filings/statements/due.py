@@ -116,7 +116,11 @@ def tasks(utility: Utility, today: date) -> list[Task]:
     ]
     for revise in hooks.task_revisers:
         found = revise(planner, today, found)
-    return sorted(found, key=lambda task: (not task.owed, task.filing is None, task.deadline or date.max))
+    return sorted(found, key=lambda task: _urgency(task, today))
+
+
+def _urgency(task: Task, today: date) -> tuple[bool, bool, date]:
+    return not (task.owed or task.alert), task.filing is None, task.deadline or (today if task.alert else date.max)
 
 
 def _tasks_of(

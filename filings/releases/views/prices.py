@@ -45,6 +45,7 @@ def price_context(
         ),
     }
     if releases:
+        context["warnings"] = releases[-1].run.outcome.warnings
         keys = prices.keys_in(releases)
         usual = {"series": keys[0], "first": str(releases[0].day), "last": str(releases[-1].day)}
         context["form"] = form = BillingPeriodForm(usual | request.GET.dict(), mechanism=mechanism, keys=keys)

@@ -18,12 +18,3 @@ def desk(utility, staff, supervisor):
 def filed(desk):
     desk.file_supply()
     return desk
-
-
-@pytest.fixture
-def three_days(filed):
-    """July is approved on its first day's prices, and two more days have followed."""
-    filed.prices(july(1))
-    filed.sign()
-    filed.prices(july(2), july(3))
-    return filed
