@@ -1,6 +1,7 @@
 """The Gas Adjustment Clause: last month's cost of gas, less the part that base rates recover."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from calculations.engine import forms
 from calculations.engine.case import Case
@@ -13,7 +14,7 @@ from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.parameters import Parameter
 from calculations.engine.publication import Fact, FilingType, Publication, Rate, Usage, all_classes
 
-LEAF = Leaf("Sample Gas", "PSC 1", "70", "Gas Adjustment Clause", revision=1)
+LEAF = Leaf("Sample Gas", "PSC 1", "70", "Gas Adjustment Clause", revision=1, effective=date(2024, 1, 1))
 CLAUSE, PER_THERM = LEAF.clause("Monthly adjustment"), "$/therm"
 PLACES = Assumption("gac-places", "The adjustment is stated to five places.")
 
@@ -38,7 +39,7 @@ def compute(case: Case) -> Iterator[Figure]:
 
 
 def publish(result: Result) -> Publication:
-    rate = Rate(result.figure(GAC), GAC.title, all_classes(result.case), Usage("All therms"))
+    rate = Rate(result.figure(GAC), GAC.title, all_classes(result.case), Usage("All therms", quantity="therms"))
     return Publication([rate], [Fact("Average cost of gas", shown(result.step("Average cost")), PER_THERM)])
 
 

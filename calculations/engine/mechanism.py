@@ -85,6 +85,8 @@ class Mechanism:
     publish: Callable[[Result], Publication] = lambda result: Publication(())
     term: Callable[[Case], Term] = calendar_month
     carry: Callable[[Case, History], Case] = lambda case, history: case
+    overtaken: Callable[[Case], Sequence[Need]] | None = None  # months whose later data restates nothing
+    billed_with: str = ""  # the mechanism on whose line of the bill it goes
     months: Sequence[int] = range(1, 13)  # those that can be its period
     requires: Sequence[str] = ()  # mechanisms that a utility must also use
     preset: Preset = Preset()

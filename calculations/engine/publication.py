@@ -67,7 +67,7 @@ class Usage:
     """Which part of a customer's usage a rate applies to. An empty field sets no condition."""
 
     description: str
-    quantity: Literal["kwh", "kw", "capacity_tag_kw"] = "kwh"
+    quantity: str = "kwh"  # a bill can be priced on kwh, kw and capacity_tag_kw
     full_service_only: bool = False
     tier_classes: tuple[str, ...] = ()  # the two bounds below hold for these classes only
     above_kwh: str = ""

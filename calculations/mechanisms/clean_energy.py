@@ -200,6 +200,12 @@ def true_up(case: Case, filed: Filed) -> Fraction:
     return shortfall(case, month).value - shortfall(as_filed, month).value
 
 
+def overtaken(case: Case) -> list[Need]:
+    """Next April's reconciliation trues up the forecast of March, and those of sales."""
+    forecast = [row["month"] for row in case.find(RECOVERIES, case.period - 1) if row["basis"] == "forecast"]
+    return [Need(RECOVERIES, forecast), Need(SALES_FORECAST, coming_year(case.period)[1:])]
+
+
 def term(case: Case) -> Term:
     """From April's eighth billing batch to the day before next April's."""
     start, following = (case.batch_date(april, APRIL_BATCH) for april in (case.period, case.period + 12))
@@ -234,6 +240,8 @@ MECHANISM = Mechanism(
     publish=publish,
     term=term,
     carry=carry,
+    overtaken=overtaken,
+    billed_with="mpc",
     months=(4,),
     first_period=Month(2017, 4),
     requires=("mpc",),

@@ -123,6 +123,11 @@ def carry(case: Case, history: History) -> Case:
     return carrying.with_rates(carrying.with_opening(case, history, reconciled(case.period)[0]), history)
 
 
+def overtaken(case: Case) -> list[Need]:
+    """The next Rate Year's ledger trues up the forecast of deliveries."""
+    return [Need(FORECAST, collected(case.period)[1:])]
+
+
 def term(case: Case) -> Term:
     """From July 1 to June 30."""
     return Term(case.period.first_day, collected(case.period)[-1].last_day)
@@ -148,6 +153,7 @@ MECHANISM = Mechanism(
     publish=publish,
     term=term,
     carry=carry,
+    overtaken=overtaken,
     months=(7,),
     preset=tariff.PRESET,
     recoveries=(Recovery(BILLED, "amount", ("rdm", "rdm-interim"), "rdm_class"),),

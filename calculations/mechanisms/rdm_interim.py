@@ -80,6 +80,13 @@ def carry(case: Case, history: History) -> Case:
     return carrying.with_rates(case, history, correcting=case.period)
 
 
+def overtaken(case: Case) -> list[Need]:
+    """It rests on the months that had been billed by then, and the annual filing trues up the rest."""
+    earlier, billed = rate_year(case.period)[0].through(case.period - 1), case.table(REVENUES).partitions
+    unbilled = [month for month in earlier if month not in billed]
+    return [Need(REVENUES, unbilled), Need(FORECAST, collected(case.period)[1:])]
+
+
 def term(case: Case) -> Term:
     """From the first of the period, for four months or to the end of April, whichever is longer."""
     return Term(case.period.first_day, collected(case.period)[-1].last_day)
@@ -118,6 +125,7 @@ MECHANISM = Mechanism(
     publish=publish,
     term=term,
     carry=carry,
+    overtaken=overtaken,
     requires=("rdm",),
     preset=Preset([ParameterRow(tariff.THRESHOLD.name, "", "1.5%", tariff.RATE_YEAR_1)]),
     openings=(carrying.EARLIER_RATES,),

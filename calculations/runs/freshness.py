@@ -51,8 +51,20 @@ def restatement(run: Run) -> Staleness:
         current = freeze(run.utility, run.declaration, run.month, frozen.history, frozen.overrides)
     except Refusal as refusal:
         return _refused(refusal)
-    current = replace(frozen, slice_ids=current.slice_ids, parameters=current.parameters)
+    current = replace(frozen, slice_ids=_restated_slices(run, frozen, current), parameters=current.parameters)
     return Staleness([], run.outcome.figures) if current == frozen else _compare(run, frozen, current, to_publish=False)
+
+
+def _restated_slices(run: Run, frozen: FrozenCase, current: FrozenCase) -> tuple[int, ...]:
+    """Today's data, but as it was filed for the months that the tariff itself expects to be overtaken."""
+    mechanism = run.declaration
+    if mechanism.overtaken is None or current.slice_ids == frozen.slice_ids:
+        return current.slice_ids
+    needs = mechanism.overtaken(frozen.thaw(mechanism))
+    kept = {(need.dataset.name, str(month)) for need in needs for month in need.months or ()}
+    then = (piece.pk for piece in frozen.slices() if (piece.dataset, piece.partition) in kept)
+    now = (piece.pk for piece in current.slices() if (piece.dataset, piece.partition) not in kept)
+    return tuple(sorted([*then, *now]))
 
 
 def changes_between(earlier: Run, later: Run) -> list[str]:

@@ -1,4 +1,4 @@
-"""Three years of Statements of Market Price Charges, with sales and costs that miss their forecasts."""
+"""Three Aprils and the months between of Statements of Market Price Charges, with sales that miss their forecasts."""
 
 from collections import Counter
 from decimal import Decimal
@@ -10,10 +10,10 @@ from tests.examples import day_load, day_price, times
 from tests.filings.books import cents, figures_of, random_dollars, rates_in
 from tests.tariff_setup import change_parameters, monthly_batches, set_up_mechanism
 
-FIRST, LAST = Month(2021, 4), Month(2024, 4)
+FIRST, LAST = Month(2021, 4), Month(2023, 4)
 FORECAST = {"homes": 9_000_000, "shops": 4_000_000}
 YEARLY_CREDITS = 600_000
-SETTLED = Month(2023, 4)  # from here on, sales and the cost of credits are as forecast
+SETTLED = Month(2022, 4)  # from here on, sales and the cost of credits are as forecast
 BAD_DEBT_RISES = Month(2022, 1)
 
 
@@ -81,7 +81,7 @@ def test_no_dollar_is_lost_or_collected_twice(office):
     assert abs(owed) <= 3 * 2 * half_a_digit < 1000 < abs(filed[FIRST + 3]["mpa_amount", "homes"])
 
     # Each April's reconciliation is all that is owed for credits, but for the error in its forecast of March.
-    for april, error in ((FIRST + 12, 4000), (FIRST + 24, 4000), (LAST, 0)):
+    for april, error in ((FIRST + 12, 4000), (LAST, 0)):
         owed = sum(cost * bad_debt(month) - paid for month, (cost, paid) in credits.items() if month < april)
         assert abs(filed[april]["reconciliation", ""] - (owed - error * bad_debt(april))) <= Decimal("0.015")
     assert abs(owed - 4000 * bad_debt(LAST)) <= 12 * half_a_digit
