@@ -1,30 +1,96 @@
-"""Case folders."""
+"""Case folders: a calculation's whole input as files."""
 
 import json
 from pathlib import Path
 
 from calculations.engine.case import Case
+from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.reading import limits
+from calculations.reading.cells import name_key
+from calculations.reading.containers.archives import is_litter
+from calculations.reading.options import NeedsAnswers, ReadOptions
 from calculations.reading.parameter_rows import PARAMETERS, read_parameters
+from calculations.reading.problems import Unreadable
 from calculations.reading.reader import read_dataset
 from calculations.reading.sources import Source
 from calculations.reading.writing import rows_to_csv, to_csv
+from portal.refusal import Refusal
+
+FORMAT = 1
+MANIFEST = "case.json"
+_ENDINGS = (".csv", ".xlsx", ".zip")
+# Taken only where there is nothing better, since NAME.txt beside NAME.csv is more likely notes.
+_OTHER_ENDINGS = (".xls", ".xlsm", ".ods", ".tsv", ".txt")
 
 
-def _sources(folder: Path, name: str) -> list[Source]:
-    paths = [*folder.glob(f"{name}.*"), *sorted(folder.glob(f"{name}/*"))]
-    return [Source(path.name, path.read_bytes()) for path in paths]
+def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: ReadOptions | None = None) -> Case:
+    """Every dataset is read before any is refused, so that one run shows all that is wrong."""
+    folder, tables, parameters, notes = Path(folder), [], [], []
+    refusals: list[Unreadable | NeedsAnswers] = []
+    try:
+        entries = sorted(folder.iterdir())
+        _check_format(folder / MANIFEST)
+        for dataset in (PARAMETERS, *mechanism.datasets):
+            try:
+                if not (sources := _sources(folder, entries, dataset)):
+                    continue
+                if dataset is PARAMETERS:
+                    parameters, found = read_parameters(sources, options, mechanism.all_parameters)
+                else:
+                    table, found = read_dataset(dataset, sources, options=options, partial=True)
+                    tables.append(table)
+                notes += found
+            except (Unreadable, NeedsAnswers) as refusal:
+                refusals.append(refusal)
+    except OSError as error:
+        raise Refusal(f"Cannot read the case folder: {error.filename}: {error.strerror}.") from None
+    if problems := [refusal for refusal in refusals if isinstance(refusal, Unreadable)]:
+        raise problems[0] if len(problems) == 1 else Refusal("\n".join(map(str, problems)))
+    if asked := [refusal for refusal in refusals if isinstance(refusal, NeedsAnswers)]:
+        names = " and ".join(refusal.dataset for refusal in asked)
+        raise NeedsAnswers(names, (question for refusal in asked for question in refusal.questions))
+    return Case(period, tables, parameters, notes=notes)
 
 
-def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: object = None) -> Case:
-    parameters, _ = read_parameters(_sources(Path(folder), PARAMETERS.name))
-    given = {dataset: _sources(Path(folder), dataset.name) for dataset in mechanism.datasets}
-    return Case(period, [read_dataset(dataset, files).table for dataset, files in given.items() if files], parameters)
+def _check_format(manifest: Path) -> None:
+    """A folder made by hand has no manifest, and is taken to be of today's format."""
+    if not manifest.is_file():
+        return
+    try:
+        with manifest.open("rb") as stream:
+            version = int(json.loads(stream.read(limits.MEGABYTE)).get("format", FORMAT))
+    except (ValueError, TypeError, AttributeError, RecursionError, OverflowError):
+        raise Refusal(f'{MANIFEST} is damaged. It should hold {{"format": {FORMAT}}}: mend or delete it.') from None
+    if version > FORMAT:
+        raise Refusal(
+            f"This case folder is in format {version} ({MANIFEST}), which a newer Rateleaf wrote. "
+            f"This version reads formats up to {FORMAT}: upgrade Rateleaf to replay it."
+        )
+
+
+def _sources(folder: Path, entries: list[Path], dataset: Dataset) -> list[Source]:
+    named = [path for path in entries if not is_litter(path.name) and name_key(path.stem) == name_key(dataset.name)]
+    chosen = [path for path in named if (path.is_dir() and not path.suffix) or path.suffix.lower() in _ENDINGS]
+    chosen = chosen or [path for path in named if path.suffix.lower() in _OTHER_ENDINGS]
+    paths = [file for path in chosen for file in (sorted(path.rglob("*")) if path.is_dir() else [path])]
+    files = {name: path for path in paths if not path.is_dir() and not is_litter(name := _name(folder, path))}
+    size = 0
+    for name, path in files.items():
+        size += path.stat().st_size
+        if path.stat().st_size > limits.FILE_BYTES or size > limits.UNPACKED_BYTES:
+            limit = f"{limits.megabytes(limits.FILE_BYTES)} a file and {limits.megabytes(limits.UNPACKED_BYTES)} in all"
+            raise Unreadable(dataset.name, [limits.past(f"{limits.megabytes(size)} of data", limit).at(name)])
+    return [Source(name, path.read_bytes()) for name, path in files.items()]
+
+
+def _name(folder: Path, path: Path) -> str:
+    return path.relative_to(folder).as_posix().encode(errors="replace").decode()
 
 
 def case_files(mechanism: Mechanism, case: Case) -> dict[str, bytes]:
     files = {f"{name}.csv": to_csv(table) for name, table in case.tables.items()}
     files["parameters.csv"] = rows_to_csv(("name", "key", "value", "from"), (row[:4] for row in case.parameters.rows))
-    files["case.json"] = json.dumps({"format": 1, "mechanism": mechanism.name, "period": str(case.period)}).encode()
+    files[MANIFEST] = json.dumps({"format": FORMAT, "mechanism": mechanism.name, "period": str(case.period)}).encode()
     return files

@@ -1,10 +1,13 @@
 """The `parameters` file of a case."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from calculations.engine.datasets import Column, Dataset, Kind
-from calculations.engine.parameters import ParameterRow
-from calculations.reading.reader import read_dataset
+from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.reading.findings import Findings
+from calculations.reading.options import ReadOptions
+from calculations.reading.reader import unwatched
 from calculations.reading.sources import Source
 
 PARAMETERS = Dataset(
@@ -22,6 +25,15 @@ PARAMETERS = Dataset(
 )
 
 
-def read_parameters(sources: Iterable[Source]) -> tuple[list[ParameterRow], list[str]]:
-    table, notes = read_dataset(PARAMETERS, sources)
-    return [ParameterRow(r["name"], r["key"] or "", r["value"], r["from"], r.origin) for r in table.rows], notes
+def read_parameters(
+    sources: Iterable[Source], options: ReadOptions | None = None, declared: Iterable[Parameter[Any]] | None = None
+) -> tuple[list[ParameterRow], list[str]]:
+    """Each value comes back as a clean file would write it. `declared` says which are numbers, months or dates."""
+    from calculations import mechanisms
+    from calculations.reading.parameter_values import Declarations
+    from calculations.reading.pipeline import read_table
+
+    findings = Findings(PARAMETERS, options or ReadOptions())
+    declarations = Declarations(PARAMETERS, mechanisms.parameters() if declared is None else declared)
+    table = read_table(PARAMETERS, list(sources), findings, unwatched, partial=True, retyping=declarations.retyping)
+    return declarations.rows(table, findings), findings.notes

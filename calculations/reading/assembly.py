@@ -1,0 +1,71 @@
+"""Typed rows to the engine's tables."""
+
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.months import Month, months_text
+from calculations.engine.tables import FILE, ROW, BulkTable, Origin, Row, Table
+from calculations.reading import limits
+from calculations.reading.extracts import SHEET
+from calculations.reading.findings import Findings
+from calculations.reading.problems import Problem, ProblemKind
+from portal.clock import NEW_YORK
+
+_LOCAL = pl.from_epoch("time", "s").dt.replace_time_zone("UTC").dt.convert_time_zone(NEW_YORK.key)
+
+
+def check_months(dataset: Dataset, rows: pl.DataFrame, months: Collection[Month], findings: Findings) -> None:
+    held = rows.select(pl.col(dataset.partition).unique())
+    texts = held.select(_LOCAL if dataset.partition == "time" else pl.all()).to_series().cast(pl.String).str.slice(0, 7)
+    found = {Month.parse(text) for text in texts.unique()}
+    if not found & set(months):
+        right = f"This looks like another month's file: {months_text(months)} is needed."
+        findings.refuse(Problem(ProblemKind.WRONG_MONTH, rows[FILE][0], f"rows for {months_text(found)} only", right))
+
+
+def table_of(dataset: Dataset, rows: pl.DataFrame) -> Table:
+    names = [column.name for column in dataset.columns]
+    values = zip(*(_values(column, rows[column.name]) for column in dataset.columns), strict=True)
+    origins = map(Origin, rows[FILE].to_list(), rows[ROW].to_list(), rows[SHEET].to_list())
+    return Table(dataset, [Row(dict(zip(names, row, strict=True)), origin) for row, origin in zip(values, origins, strict=True)])
+
+
+def _values(column: Column, texts: pl.Series) -> list[Any]:
+    if column.numeric:
+        return [text and Decimal(text) for text in texts.to_list()]
+    if column.kind == Kind.MONTH:
+        months = {text: Month.parse(text) for text in texts.drop_nulls().unique()}
+        return list(map(months.get, texts.to_list()))
+    return texts.to_list()
+
+
+def bulk_table_of(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> BulkTable:
+    columns = []
+    for column in dataset.columns:
+        cells = pl.col(column.name)
+        if column.numeric:
+            cells = cells.cast(pl.Decimal(limits.BULK_DIGITS, _scale(column.name, rows, findings)))
+        elif column.kind == Kind.TIME:
+            cells = (cells * 1_000_000).cast(pl.Datetime("us", "UTC"))
+        columns.append(cells)
+    findings.stop_if_unsettled()
+    file = pl.col(FILE)
+    if (rows[SHEET] != "").any():
+        file = pl.when(pl.col(SHEET) == "").then(file).otherwise(file + ", sheet " + pl.col(SHEET))
+    return BulkTable(dataset, rows.select(*columns, file.alias(FILE), ROW))
+
+
+def _scale(name: str, rows: pl.DataFrame, findings: Findings) -> int:
+    """The most places in the column, if its sum is sure to fit a decimal with so many."""
+    length, point = pl.col(name).str.len_bytes(), pl.col(name).str.find(".", literal=True)
+    sizes = rows.select(places=(length - point - 1).fill_null(0), whole=point.fill_null(length).fill_null(0))
+    places, whole = (size or 0 for size in sizes.max().row(0))
+    if places + whole + len(str(len(rows))) > limits.BULK_DIGITS:
+        row = rows.row(sizes["places"].arg_max() or 0, named=True)
+        limit = f"{limits.BULK_DIGITS} digits for a column's sum: round the column to fewer places"
+        findings.refuse(limits.past(f"the number {row[name]}", limit).at(row[FILE], row[SHEET], row[ROW], name))
+    return places

@@ -1,0 +1,181 @@
+"""CSV and its cousins. Polars splits the long, regular stretches; the csv module takes whatever is irregular."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
+
+import polars as pl
+
+from calculations.engine.tables import ROW
+from calculations.reading import limits
+from calculations.reading.cells import name_key
+from calculations.reading.containers.decoding import as_utf8
+from calculations.reading.containers.sheets import OTHER, SPILL, Line, Sheet, frames_of
+from calculations.reading.problems import Fault, ProblemKind, quoted
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+SMALL_BYTES = 4096
+_CHUNK_BYTES, _CHUNK_CELLS = 8 * limits.MEGABYTE, 4_000_000
+_SAMPLE_BYTES = 65_536
+_HINT = re.compile(rb'"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r*\n|\r)?|\r?\n|\r" % (limits.ROW_BYTES + 1))
+_SPLIT_NUMBER = re.compile(r"(?:^|,)[-($ ]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
+
+Record = tuple[int, list[str], int]  # a row's number, its cells and the offset at which it ends
+
+
+class Delimited(Sheet):
+    """`names` are the keys of the column names to expect. They tell the separator from commas in numbers."""
+
+    def __init__(self, content: bytes, names: Collection[str]) -> None:
+        super().__init__("", lambda: ((row, cells) for row, cells, _ in self._records(self.start, 0)))
+        self.content, encoding = as_utf8(content)
+        hint = _HINT.match(self.content)
+        self.start = hint.end() if hint else 0
+        if hint and hint[1].isascii():
+            self.separator = hint[1].decode()
+        else:
+            self.separator = _likely_separator(self.content[:_SAMPLE_BYTES].decode(errors="ignore"), names)
+        if encoding:
+            self.notes.append(f"The text was read as {encoding}.")
+        if self.separator != ",":
+            self.notes.append(f"Cells are separated by {SEPARATORS.get(self.separator, quoted(self.separator))}.")
+
+    def frames(self, header: Line, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
+        row, width = header[0], len(header[1])
+        offset = next(end for number, _, end in self._records(self.start, 0) if number == row)
+        sample = [cells for _, cells, _ in islice(self._records(offset, row), 200)]
+        # Some programs end every row but the header with a separator.
+        usual = max(width, min(map(len, sample), default=0))
+        while len(self.content) > SMALL_BYTES and offset < len(self.content):
+            chunk = self._chunk(offset, usual)
+            if (frame := self._split(chunk, usual)) is None:
+                break
+            unwanted = [str(at) for at in range(width) if at not in wanted]
+            yield frame.select(
+                pl.int_range(row + 1, row + 1 + len(frame)).alias(ROW),
+                *map(str, wanted),
+                _first_of(unwanted).alias(OTHER),
+                _first_of([str(at) for at in range(width, usual)]).alias(SPILL),
+            )
+            offset, row = offset + len(chunk), row + len(frame)
+            self.done = offset / len(self.content)
+        records = self._records(offset, row)
+        yield from frames_of(((row, cells[:width], _spill(cells, width, usual)) for row, cells, _ in records), wanted)
+        self._check_end(sample, width)
+
+    def _chunk(self, offset: int, width: int) -> bytes:
+        size = _CHUNK_BYTES
+        while True:
+            end = self.content.rfind(b"\n", offset, offset + size) + 1
+            chunk = self.content[offset : len(self.content) if offset + size >= len(self.content) else end]
+            self._line_count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+            if self._line_count * width <= _CHUNK_CELLS:
+                return chunk
+            size //= 4
+
+    def _split(self, chunk: bytes, width: int) -> pl.DataFrame | None:
+        """None unless each line is one row that Polars and the csv module would split alike."""
+        if not chunk or (b"\r" in chunk and chunk.count(b"\r") != chunk.count(b"\r\n")):
+            return None
+        if b'"' in chunk and (chunk.count(b'"') % 2 or self.separator.encode() + b' "' in chunk):
+            return None
+        names = self.separator.join(map(str, range(width))).encode()
+        try:
+            frame = pl.read_csv(names + b"\n" + chunk, separator=self.separator, infer_schema=False)
+        except pl.exceptions.PolarsError:
+            return None
+        return frame if len(frame) == self._line_count else None
+
+    def _records(self, offset: int, row: int) -> Iterator[Record]:
+        """The rows from `offset` on that are not blank. `row` is the number of the one before."""
+        taken: list[str] = []
+        start = end = offset
+
+        def lines() -> Iterator[str]:
+            nonlocal end
+            for match in _LINE.finditer(self.content, offset):
+                end = match.end()
+                if end - start > limits.ROW_BYTES:
+                    raise csv.Error
+                taken.append(match[0].decode())
+                yield taken[-1]
+            if taken:
+                raise _open_quote(row + 1)
+
+        try:
+            for cells in csv.reader(lines(), delimiter=self.separator, skipinitialspace=True):
+                row += 1
+                if len(taken) > 1 and not _closes_properly(taken, self.separator):
+                    raise _open_quote(row)
+                taken.clear()
+                start = end
+                if len(cells) > limits.COLUMNS and any(cells[limits.COLUMNS :]):
+                    raise limits.too_many_columns(row)
+                if any(cells := [cell.strip() for cell in cells[: limits.COLUMNS]]):
+                    self.done = end / len(self.content)
+                    yield row, cells, end
+                elif row > 2 * limits.BULK_ROWS:
+                    raise limits.past(f"more than {row - 1:,} rows", f"{limits.BULK_ROWS:,} rows")
+        except csv.Error:
+            if len(taken) > 1:
+                raise _open_quote(row + 1) from None
+            limit = f"{limits.CELL_LENGTH:,} characters a cell and {limits.COLUMNS:,} columns"
+            raise limits.past("a very long row", limit, row + 1) from None
+
+    def _check_end(self, sample: list[list[str]], width: int) -> None:
+        """A last line with no line end, and short in a file whose program writes every cell, was cut."""
+        if self.content.endswith((b"\n", b"\r")) or len(sample) < 2:
+            return
+        last = self.content[-_SAMPLE_BYTES:].splitlines()[-1].decode(errors="ignore")
+        cells = [cell.strip() for cell in next(csv.reader([last], delimiter=self.separator, skipinitialspace=True))]
+        others = [row for row in sample if row != cells]
+        if not (1 < len(cells) < width and others and all(len(row) >= width for row in others)):
+            return
+        like_data = any(row[0][:2] == cells[0][:2] for row in others) and any(map(str.isdigit, last))
+        if like_data and (len(others) >= 20 or any(not row[width - 1] for row in others)):
+            found = f"a last row that stops short, {quoted(last)}"
+            raise Fault(ProblemKind.FILE, found, "The file seems to be cut off: save or download it again.")
+
+
+def _first_of(columns: list[str]) -> pl.Expr:
+    return pl.coalesce(columns) if columns else pl.lit(None, pl.String)
+
+
+def _spill(cells: list[str], width: int, usual: int) -> str:
+    if len(cells) <= width:
+        return ""
+    # An unquoted 1,234.50 may push nothing but an empty cell over the end.
+    split = _SPLIT_NUMBER.search(",".join(cell.replace(",", "_") for cell in cells)) if len(cells) > usual else None
+    return next(filter(None, cells[width:]), split[0].strip(",") if split else "")
+
+
+def _open_quote(row: int) -> Fault:
+    right = "If the file was cut off, save or download it again. Otherwise close or delete the mark."
+    return Fault(ProblemKind.FILE, "a quotation mark that is never closed", right, row)
+
+
+def _closes_properly(lines: list[str], separator: str) -> bool:
+    """Two stray quotation marks would make one cell of all the rows between them."""
+    try:
+        list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _likely_separator(sample: str, names: Collection[str]) -> str:
+    lines = [line[:20_000] for line in islice(filter(str.strip, sample.splitlines()), limits.ROWS_ABOVE_HEADER + 20)]
+    present = [separator for separator in SEPARATORS if separator in sample]
+    if len(present) < 2:
+        return present[0] if present else ","
+
+    def fitness(separator: str) -> tuple[int, int]:
+        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+        split = [row for row in rows if len(row) > 1]
+        return max((len({*map(name_key, row)} & {*names}) for row in split), default=0), len(split)
+
+    return max(present, key=fitness)

@@ -1,0 +1,191 @@
+"""Telling data from what surrounds it: blank rows, notes, repeated headers and totals.
+
+Only a row that could not be data is ever left out, and every one that is left out is named.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.tables import ROW
+from calculations.reading import cells
+from calculations.reading.cells import name_key
+from calculations.reading.containers.sheets import OTHER, SPILL
+from calculations.reading.findings import Place, rows_text
+from calculations.reading.layout import totals
+from calculations.reading.layout.body import Body
+from calculations.reading.layout.totals import Sums, Total
+from calculations.reading.layout.wide import ACROSS, LABEL
+from calculations.reading.problems import Fault, ProblemKind, quoted
+from calculations.reading.values.columns import Typed
+from portal.codes import code_key
+
+MOST_ODD_ROWS = 200_000
+_NOTE_START = re.compile(
+    r"[#*†]|[^:\d]{2,40}:(?: |$)|(?:page \d|end of|(?:notes?|sources?|prepared|printed|exported|generated|reviewed|"
+    r"approved|run (?:date|time|by|on)|(?:row|record) count|rows|records)\b)",
+    re.IGNORECASE,
+)
+_BROKEN = (ProblemKind.ERROR_CELL, ProblemKind.UNSAVED_FORMULA, ProblemKind.LIMIT)
+_FIGURES = (Kind.NUMBER, Kind.FRACTION, Kind.MONTH, Kind.DATE, Kind.TIME)
+Cells = dict[str, Any]
+
+
+class Sifter(Body):
+    def data_rows(self) -> pl.Series | None:
+        """Which rows are data; None if all are."""
+        filled = [self.values[column.name].is_not_null() for column in self.dataset.columns]
+        faulty = [self.raw[name].is_in(list(faults)) for name, faults in self.typed.faults.items() if faults]
+        lacking = [self.values[column.name].is_null() for column in self.dataset.columns if not column.optional]
+        odd = _any([*faulty, *lacking, *self._mentions_total(), self.raw[SPILL].str.strip_chars() != ""])
+        if not odd.any():
+            return None
+        used = _any([*filled, *faulty])
+        self.sound = ~odd
+        self.left_out: dict[str, list[int]] = defaultdict(list)
+        self.left_out["notes"] += self.raw.filter(~used & (pl.col(OTHER).str.strip_chars() != ""))[ROW].to_list()
+        indexes = (odd & used).arg_true().head(MOST_ODD_ROWS)
+        dropped, certain, possible = [], [], []
+        for index, raw, values in zip(indexes, self.raw[indexes].to_dicts(), self.values[indexes].to_dicts(), strict=True):
+            texts = {c.name: text for c in self.dataset.columns if (text := (raw[c.name] or "").strip())}
+            kind = self._kind(index, raw, texts, values)
+            if kind in ("total", "possible total"):
+                (certain if kind == "total" else possible).append(self._total(index, raw, texts, values))
+            elif kind != "data":
+                self.left_out[kind].append(raw[ROW])
+                dropped.append(index)
+        keep = self._without_totals(used.scatter(dropped, False) if dropped else used, certain, possible)
+        for kind, rows in self.left_out.items():
+            if rows:
+                self.place.note(f"Left out {rows_text(sorted(set(rows)))}: {kind}.")
+        return keep
+
+    def _mentions_total(self) -> Iterator[pl.Series]:
+        for name, texts in {**self.typed.labels, OTHER: self.raw[OTHER].drop_nulls()}.items():
+            some = texts.filter(texts.str.contains_any(["total", "sum"], ascii_case_insensitive=True)).unique()
+            if labels := [text for text in some if totals.LABEL.search(text)]:
+                yield self.raw[name].is_in(labels)
+
+    def _kind(self, index: int, raw: Cells, texts: dict[str, str], values: Cells) -> str:
+        columns = [self.dataset.column(name) for name in texts]
+        faults = [fault for name in texts if (fault := self.typed.faults[name].get(raw[name]))]
+        whole = not faults and all(values[c.name] is not None for c in self.dataset.columns if not c.optional)
+        numbers = [column for column in columns if column.numeric and values[column.name] is not None]
+        labels = {name: text for name in (*texts, OTHER) if totals.LABEL.search(text := raw[name] or "")}
+        if any(fault.kind in _BROKEN for fault in faults) and not _NOTE_START.match(self._first(texts, errors=False)):
+            return "data"
+        if raw.get(ACROSS):
+            return "total"
+        if labels and numbers:
+            plain = any(self._names_a_total(name, text) for name, text in labels.items())
+            return "total" if plain or not whole else "possible total"
+        if whole:
+            return "data"
+        if self._repeats_header(texts):
+            return "the header again"
+        if numbers and not faults and all(column.numeric or column.kind == Kind.MONTH for column in columns):
+            return "possible total"
+        return "notes" if self._is_note(index, columns, texts, values) else "data"
+
+    def _first(self, texts: dict[str, str], *, errors: bool = True) -> str:
+        first = texts[min(texts, key=lambda name: self.header.positions.get(name, len(self.header.line[1])))]
+        return "" if not errors and re.match(r"#\S", first) else first
+
+    def _names_a_total(self, name: str, label: str) -> bool:
+        if name == OTHER:
+            return bool(re.fullmatch(r"\W*(?:grand|sub)?\W*totals?\W*", label, re.IGNORECASE))
+        return self.dataset.column(name).kind != Kind.TEXT or totals.is_plainly_total(label, self._labels_in_use)
+
+    @cached_property
+    def _labels_in_use(self) -> frozenset[str]:
+        found = (self.values[name].filter(self.sound).drop_nulls().unique().head(10_000) for name in self.typed.labels)
+        return frozenset(code_key(label) for labels in found for label in labels)
+
+    @cached_property
+    def _last_sound(self) -> int:
+        return int(self.sound.arg_true()[-1]) if self.sound.any() else len(self.raw)
+
+    @cached_property
+    def _titles(self) -> set[str]:
+        return {cells.shown(cell) for _, line in self.header.above for cell in line}
+
+    def _repeats_header(self, texts: dict[str, str]) -> bool:
+        positions = self.header.positions
+        found = {positions[name]: name_key(text) for name, text in texts.items() if name in positions}
+        return bool(found) and found == {at: name_key(self.header.line[1][at]) for at in positions.values()}
+
+    def _is_note(self, index: int, columns: list[Column], texts: dict[str, str], values: Cells) -> bool:
+        figures = [texts[column.name] for column in columns if column.kind in _FIGURES]
+        typed = [c for c in columns if c.kind in _FIGURES and values[c.name] is not None and texts[c.name].strip("-$ ")]
+        dated, counted = any(not c.numeric for c in typed), any(c.numeric for c in typed)
+        if all(cells.shown(text) in self._titles for text in texts.values()):
+            return True
+        if dated and counted or len({name_key(text) for text in texts.values()} & {*self.header.keys} - {""}) > 1:
+            return False  # the second is a header in another order, below which every row would be misread
+        codes = [c for c in columns if c.kind in (Kind.CODE, Kind.CHOICE, Kind.ACCOUNT) and values[c.name]]
+        if len(texts) > 1 and any(code_key(values[column.name]) in self._labels_in_use for column in codes):
+            return False
+        first = self._first(texts)
+        every_cell = all(column.name in texts for column in self.dataset.columns if not column.optional)
+        if _NOTE_START.match(first) and not (every_cell and typed and len(texts) > 2):
+            return True
+        if index > self._last_sound and len(first.split()) > 3 and not every_cell:
+            return True
+        if typed or any(re.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*", text) for text in texts.values()):
+            return False
+        if len(texts) == 1 or not re.search(r"\w", "".join(texts.values())):
+            return True
+        among_data = every_cell and 0 < index < self._last_sound  # the first row may be one of units
+        return not among_data and not re.search(r"\d", "".join(figures))
+
+    def _total(self, index: int, raw: Cells, texts: dict[str, str], values: Cells) -> Total:
+        amounts = {name: Decimal(values[name]) for name in totals.additive(self.dataset) if values[name] is not None}
+        named = (name for name in texts if not self.dataset.column(name).numeric and values[name] is not None)
+        keys = {name: values[name] for name in named if not totals.LABEL.search(texts[name])}
+        return Total(index, raw[ROW], amounts, keys, bool(raw.get(ACROSS)))
+
+    def _without_totals(self, keep: pl.Series, certain: list[Total], possible: list[Total]) -> pl.Series:
+        """A row that only may be a total is one if it is the sum of several others."""
+        if possible:
+            sums = self._sums(keep, certain + possible)
+            for total in possible[:2000]:
+                verdict = sums.judge(total)
+                if any(total.amounts.values()) and verdict.rows > 1 and (verdict.near or not verdict.column):
+                    certain.append(total)
+                elif any(totals.LABEL.search(str(cell)) for cell in self.values.row(total.index)):
+                    self.place.findings.note(
+                        f"{self.place}, row {total.row}", "Read as data: it says total, but is not the sum of other rows."
+                    )
+        if not certain:
+            return keep
+        sums, wrong = self._sums(keep, certain), 0
+        for total in certain:
+            verdict = sums.judge(total) if wrong < 100 else totals.Verdict()
+            if not verdict.column:
+                self.left_out["totals, which agree with the rows"].append(total.row)
+                continue
+            found = f"a total of {total.amounts[verdict.column]:f}, where the rows add up to {verdict.rows_sum}"
+            if verdict.near:
+                self.place.note(f"Left out row {total.row}: {found}. Rounding may explain why they disagree.")
+            else:
+                wrong += 1
+                right = "Look for a missing or changed row. If the rows are right, mend or delete the total."
+                self.place.refuse(Fault(ProblemKind.TOTAL, found, right), total.row, self.label(verdict.column, total.index))
+        return keep.scatter(sorted(total.index for total in certain), False)
+
+    def _sums(self, keep: pl.Series, found: list[Total]) -> Sums:
+        rows = keep.clone().scatter(sorted(total.index for total in found), False)
+        return Sums(self.values.with_row_index().filter(rows), totals.additive(self.dataset), found)
+
+
+def _any(masks: list[pl.Series]) -> pl.Series:
+    frame = pl.DataFrame({str(at): mask for at, mask in enumerate(masks)})
+    return frame.select(pl.any_horizontal(pl.all()).fill_null(False)).to_series()

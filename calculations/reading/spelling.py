@@ -1,0 +1,53 @@
+"""One spelling for each code, and a question for each label that the utility does not know."""
+
+from difflib import get_close_matches
+
+import polars as pl
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.tables import FILE, ROW
+from calculations.reading.findings import Findings, listed
+from calculations.reading.layout import nyiso
+from calculations.reading.options import Question, QuestionKind
+from calculations.reading.problems import quoted
+from portal.codes import code_key
+
+_MOST_UNKNOWN = 500
+
+
+def spelled_alike(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    for column in dataset.columns:
+        if column.kind == Kind.CODE and rows[column.name].null_count() < len(rows):
+            spellings = _spellings(column, rows, findings)
+            if changes := {label: code for label, code in spellings.items() if label != code}:
+                rows = rows.with_columns(pl.col(column.name).replace(changes))
+    return rows
+
+
+def _spellings(column: Column, rows: pl.DataFrame, findings: Findings) -> dict[str, str]:
+    known = findings.options.known.get(column.name, ())
+    usual = nyiso.ZONES if column.name == "zone" else ()
+    codes = {code_key(code): code for code in (*usual, *known)}
+    spellings, unknown, mapped = {}, 0, []
+    for label in rows[column.name].unique(maintain_order=True).drop_nulls():
+        key = code_key(label)
+        if known and key not in codes and (unknown := unknown + 1) <= _MOST_UNKNOWN:
+            if answer := findings.answer(_question(column, label, rows, findings)):
+                codes[key] = answer
+                mapped.append(f"{quoted(label)} as {answer}")
+        spellings[label] = codes.setdefault(key, label)
+    if unknown > _MOST_UNKNOWN and not findings.questions:
+        findings.ask(_question(column, label, rows, findings))
+    if mapped:
+        findings.note("", f"Under {column.name}, read {listed(mapped, 20)}, as answered.")
+    return spellings
+
+
+def _question(column: Column, label: str, rows: pl.DataFrame, findings: Findings) -> Question:
+    known = findings.options.known[column.name]
+    file, row = rows.select(FILE, ROW).row(rows[column.name].index_of(label) or 0)
+    keys = {code_key(code): code for code in known}
+    likely = [keys[key] for key in get_close_matches(code_key(label), keys, n=1)]
+    text = f"{file}, row {row}, has {quoted(label)} under {column.name}, which is not a known code. Which does it mean?"
+    choices = tuple((code, code) for code in known)
+    return Question(f"label:{column.name}:{code_key(label)}", QuestionKind.LABEL, text, choices, "".join(likely), file)

@@ -1,0 +1,63 @@
+"""What a whole sheet shows about itself: its decimal mark, and the order of day and month."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+
+import polars as pl
+
+from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.reading import cells
+from calculations.reading.findings import Place
+from calculations.reading.problems import Fault, ProblemKind, quoted
+from calculations.reading.values.dates import two_way_parts
+from calculations.reading.values.numbers import marks_allowed
+
+_CELLS_WEIGHED = 2_000
+_SLASHED = r"^\W*\d\d?[-/.]\d\d?[-/.]\d\d"
+
+
+def decimal_mark(texts: Mapping[Column, pl.Series], separator: str, place: Place) -> str:
+    """The point, unless the sheet makes it plain that it uses the comma. The cells that disagree are refused later."""
+    examples: dict[str, list[str]] = {".": [], ",": [], ",.": []}
+    for column, series in texts.items():
+        marked = series.filter(series.str.contains("[.,]") & ~series.str.starts_with(cells.NUMBER))
+        for cell in marked.head(_CELLS_WEIGHED):
+            if marks := marks_allowed(cell, column):
+                examples["".join(sorted(marks))].append(cell.strip())
+    points, commas, either = examples["."], examples[","], examples[",."]
+    # One 12,34 among figures such as 12,345, or in a file split by commas, is as likely a slip.
+    slip = len(commas) == 1 and separator != ";" and (either or separator == ",") and "." not in commas[0]
+    if len(commas) > len(points) and not slip:
+        place.note(f"Numbers were read with a decimal comma, as in {quoted(commas[0])}.")
+        return ","
+    if either and not points and separator == ";":
+        place.note(f"{quoted(either[0])} was read with the point as decimal mark and the comma between thousands.")
+    return "."
+
+
+def is_day_first(dataset: Dataset, texts: Mapping[Column, pl.Series], place: Place, *, published: bool) -> bool:
+    """Month first, unless a date proves otherwise. A `published` layout is known to be so, and needs no note."""
+    found = {cell: parts for series in texts.values() for cell, parts in _two_way(series)}
+    day_proofs = [cell for cell, (first, second, *_) in found.items() if first > 12 >= second]
+    month_proofs = [cell for cell, (first, second, *_) in found.items() if second > 12 >= first]
+    if len(day_proofs) > len(month_proofs) == 0:
+        place.note(f"Dates were read day first, as {quoted(day_proofs[0])} proves.")
+        return True
+    doubtful = [cell for cell, (first, second, *_) in found.items() if first != second]
+    if doubtful and not month_proofs:
+        months = [parts for column in texts if column.kind == Kind.MONTH for _, parts in _two_way(texts[column])]
+        firsts = {parts[0] for parts in months} == {1} and len({parts[1] for parts in months}) > 1
+        if firsts and (not dataset.ledger or len({parts[2] for parts in months}) > 1 or len(months) > 3):
+            place.note(f"Dates such as {quoted(doubtful[0])} were read day first, as the first days of their months.")
+            return True
+        if firsts or any(found[cell][3] == "." for cell in doubtful):
+            right = "Nothing in the file settles which. Write dates like 2025-01-31, and months like 2025-01."
+            place.refuse(Fault(ProblemKind.DATE, f"{quoted(doubtful[0])}, which may be day or month first", right))
+    if doubtful and not published:
+        place.note(f"Dates were read month first, as in {quoted((month_proofs or doubtful)[0])}.")
+    return False
+
+
+def _two_way(distinct: pl.Series) -> Iterable[tuple[str, tuple[int, int, int, str]]]:
+    days = distinct.filter(distinct.str.contains(_SLASHED)).str.extract(r"^\s*(\S+)").unique(maintain_order=True)
+    return [(cell, parts) for cell in islice(days, 50_000) if (parts := two_way_parts(cell))]
