@@ -31,7 +31,9 @@ def table_of(dataset: Dataset, rows: pl.DataFrame) -> Table:
     names = [column.name for column in dataset.columns]
     values = zip(*(_values(column, rows[column.name]) for column in dataset.columns), strict=True)
     origins = map(Origin, rows[FILE].to_list(), rows[ROW].to_list(), rows[SHEET].to_list())
-    return Table(dataset, [Row(dict(zip(names, row, strict=True)), origin) for row, origin in zip(values, origins, strict=True)])
+    return Table(
+        dataset, [Row(dict(zip(names, row, strict=True)), origin) for row, origin in zip(values, origins, strict=True)]
+    )
 
 
 def _values(column: Column, texts: pl.Series) -> list[Any]:

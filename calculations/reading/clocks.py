@@ -86,7 +86,10 @@ def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, pl
     if instants.has_nulls():
         right = "That night New York's clocks went from 02:00 to 03:00. Is the file in standard time, or hour-ending?"
         skipped = rows.filter(instants.is_null()).select("time", ROW)
-        faults = (Fault(ProblemKind.DATE, f"{wall_text(wall)}, a time that never was", right, row) for wall, row in skipped.iter_rows())
+        faults = (
+            Fault(ProblemKind.DATE, f"{wall_text(wall)}, a time that never was", right, row)
+            for wall, row in skipped.iter_rows()
+        )
         problems = (fault.at(place.file, place.sheet, column="time") for fault in faults)
         place.findings.refuse_many(ProblemKind.DATE, len(skipped), problems)
     rows = rows.with_columns(time=instants if step is None else instants - step).drop(OFFSET)
@@ -106,7 +109,9 @@ def _ends_on_the_old_clock(rows: pl.DataFrame, series: list[str]) -> bool:
     if twos.is_empty():
         return False
     before = twos["time"] - HOUR
-    repeated = (_offsets(before, "earliest") != _offsets(before, "latest")) & twos.select(*series, "time").is_duplicated()
+    repeated = (_offsets(before, "earliest") != _offsets(before, "latest")) & twos.select(
+        *series, "time"
+    ).is_duplicated()
     return _offsets(twos["time"], "earliest").has_nulls() or bool(repeated.any())
 
 
@@ -128,7 +133,11 @@ def _localised(dataset: Dataset, rows: pl.DataFrame, series: list[str], place: P
     if twice.is_empty():
         return instants
     place.note("The repeated 01:00 has no time zone, so each series' first was read as daylight time.")
-    numbers = [pl.col(column.name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}") for column in dataset.columns if column.numeric]
+    numbers = [
+        pl.col(column.name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
+        for column in dataset.columns
+        if column.numeric
+    ]
     values, same = pl.concat_str(numbers, separator="|", ignore_nulls=True), [*series, "time"]
     # Where the file repeats itself, copies of the first value stay with it.
     differing = values != values.first()

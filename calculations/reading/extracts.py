@@ -92,7 +92,9 @@ class Extractor:
         if day is not None:
             grid = grid.with_columns(time=pl.col(str(day)).str.strip_suffix(" 00:00:00") + " " + pl.col("time"))
         if header.months:
-            place.note(f"Months across the top were read as one row a month{f', of {header.value}' * bool(header.value)}.")
+            place.note(
+                f"Months across the top were read as one row a month{f', of {header.value}' * bool(header.value)}."
+            )
             grid = wide.one_row_a_month(self.dataset, header, grid)
         self._note_layout(header, place, [at for at in header.spare if at not in helpers])
         absent = (column.name for column in self.dataset.columns if column.name not in grid.columns)
@@ -103,9 +105,13 @@ class Extractor:
         for note in header.sheet.notes:
             place.note(note)
         if header.above:
-            place.note(f"The header is in row {header.row}. Left out {rows_text([row for row, _ in header.above])} above it.")
+            place.note(
+                f"The header is in row {header.row}. Left out {rows_text([row for row, _ in header.above])} above it."
+            )
         if unused and not header.published:
-            place.note(f"Left out the column{'s' * (len(unused) > 1)} {listed([quoted(header.label(at)) for at in unused])}.")
+            place.note(
+                f"Left out the column{'s' * (len(unused) > 1)} {listed([quoted(header.label(at)) for at in unused])}."
+            )
 
 
 def _has_offset(cell: str) -> bool:

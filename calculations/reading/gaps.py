@@ -16,6 +16,10 @@ from portal.clock import NEW_YORK
 
 _SERIES_APART = 2**34  # more seconds than lie between any two times
 _MOST_NOTED = 5
+_REPEATED_HOUR = (
+    "The clocks went back that night, so 01:00 is repeated. "
+    "Removing duplicates deletes the second one: use the original file."
+)
 
 
 def whole_series(dataset: Dataset, rows: pl.DataFrame, findings: Findings, *, gaps_allowed: bool) -> pl.DataFrame:
@@ -49,7 +53,9 @@ def _gaps(rows: pl.DataFrame, series: str) -> pl.DataFrame:
     time = pl.col("time")
     rows = rows.select(series, "time", FILE, SHEET, ROW).sort(series, "time")
     local = pl.from_epoch(time, "s").dt.replace_time_zone("UTC").dt.convert_time_zone(NEW_YORK.key)
-    rows = rows.with_columns(day=local.dt.date(), before=pl.when(pl.col(series) == pl.col(series).shift()).then(time.shift()))
+    rows = rows.with_columns(
+        day=local.dt.date(), before=pl.when(pl.col(series) == pl.col(series).shift()).then(time.shift())
+    )
     # A meter may change its interval, so each day is judged by its own. One that is alone in its day is an hour.
     within = pl.when(pl.col("day") == pl.col("day").shift()).then(time - pl.col("before"))
     rows = rows.with_columns(step=within.min().over(series, "day").fill_null(HOUR).clip(1, HOUR))
@@ -60,8 +66,7 @@ def _gaps(rows: pl.DataFrame, series: str) -> pl.DataFrame:
 def _problems(gaps: pl.DataFrame, series: str) -> Iterator[Problem]:
     for gap in gaps.iter_rows(named=True):
         first, until = (datetime.fromtimestamp(gap[name], NEW_YORK) for name in ("first", "time"))
-        found = f"nothing for {series} {gap[series]} from {first.isoformat(timespec='minutes')} up to this row's {until:%H:%M}"
-        right = "Add what is missing, or download the file again."
-        if first.fold:
-            right = 'The clocks went back that night, so 01:00 comes twice. "Remove Duplicates" deletes the second: use the original file.'
+        start = first.isoformat(timespec="minutes")
+        found = f"nothing for {series} {gap[series]} from {start} up to this row's {until:%H:%M}"
+        right = _REPEATED_HOUR if first.fold else "Add what is missing, or download the file again."
         yield Problem(ProblemKind.GAP, gap[FILE], found, right, gap[SHEET], gap[ROW], "time")

@@ -63,7 +63,12 @@ def _kind(parameter: Parameter[Any] | None, cell: str | None) -> str:
         return Kind.TEXT.value
     if parameter.form.numeric:
         return (Kind.FRACTION if _is_number(cell) else Kind.TEXT).value
-    for kind, form in ((Kind.MONTH, forms.MONTH), (Kind.DATE, forms.DATE), (Kind.CODE, forms.CODE), (Kind.CODE, forms.CODES)):
+    for kind, form in (
+        (Kind.MONTH, forms.MONTH),
+        (Kind.DATE, forms.DATE),
+        (Kind.CODE, forms.CODE),
+        (Kind.CODE, forms.CODES),
+    ):
         if parameter.form.hint.startswith(form.hint):
             return kind.value
     return Kind.TEXT.value

@@ -52,8 +52,9 @@ def read_table(
     del parts, filled
     rows = spelled_alike(dataset, rows, findings)
     if dataset.key and dataset.column(dataset.partition).kind == Kind.TIME:
-        # A row that was refused would show again as a gap.
-        rows = gaps.whole_series(dataset, rows, findings, gaps_allowed=partial or not whole_files)
+        # A refused row would show again as a gap. A meter's outage is refused only by the bill that it falls in.
+        allowed = partial or dataset.sub_hourly or not whole_files
+        rows = gaps.whole_series(dataset, rows, findings, gaps_allowed=allowed)
     elif dataset.key:
         rows = repeats.one_row_a_key(dataset, rows, findings)
     if months and dataset.dated and whole_files and len(rows):

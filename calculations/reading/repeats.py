@@ -23,7 +23,9 @@ def origin_of(row: dict[str, Any]) -> Origin:
 def comparable(dataset: Dataset) -> list[pl.Expr]:
     """The columns in a form in which 1.50 equals 1.5. One whose name starts with _ is no part of the data."""
     return [
-        pl.col(c.name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}").str.replace(r"^(?:(-)0*([1-9]|0\.)|-?0*(\d))", "${1}${2}${3}")
+        pl.col(c.name)
+        .str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
+        .str.replace(r"^(?:(-)0*([1-9]|0\.)|-?0*(\d))", "${1}${2}${3}")
         if c.numeric
         else pl.col(c.name)
         for c in dataset.columns
@@ -37,12 +39,19 @@ def one_row_a_key(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> p
     if repeated.is_empty():
         return rows
     values = [name for name in compared.columns if name not in (*dataset.key, _INDEX)]
-    differs = pl.any_horizontal(pl.lit(False), *(pl.col(n).ne_missing(pl.col(n).first().over(dataset.key)) for n in values))
+    differs = pl.any_horizontal(
+        pl.lit(False), *(pl.col(n).ne_missing(pl.col(n).first().over(dataset.key)) for n in values)
+    )
     later = repeated.select(_INDEX, pl.col(_INDEX).first().over(dataset.key).alias(_FIRST), differs.alias("differs"))
     later = later.filter(pl.col(_INDEX) != pl.col(_FIRST))
     clashes = later.filter("differs")
     problems = (
-        _conflict(dataset, rows.row(index, named=True), rows.row(first, named=True), next(n for n in values if compared[n][index] != compared[n][first]))
+        _conflict(
+            dataset,
+            rows.row(index, named=True),
+            rows.row(first, named=True),
+            next(n for n in values if compared[n][index] != compared[n][first]),
+        )
         for index, first, _ in clashes.iter_rows()
     )
     findings.refuse_many(ProblemKind.CONFLICT, len(clashes), problems)
@@ -72,7 +81,9 @@ def without_copies(dataset: Dataset, parts: Sequence[pl.DataFrame], findings: Fi
     for part in parts:
         compared = part.select(comparable(dataset))
         for name in (column.name for column in dataset.columns if column.kind == Kind.CODE):
-            compared = compared.with_columns(pl.col(name).replace({c: code_key(c) for c in part[name].drop_nulls().unique()}))
+            compared = compared.with_columns(
+                pl.col(name).replace({c: code_key(c) for c in part[name].drop_nulls().unique()})
+            )
         first = kept.setdefault((len(part), int(compared.hash_rows().cast(pl.Int128).sum())), part)
         if first is not part:
             findings.note(_name(part), f"Left out, because it holds the same rows as {_name(first)}.")
@@ -87,7 +98,9 @@ def _note_shared_rows(dataset: Dataset, parts: Sequence[pl.DataFrame], findings:
     shared = rows.with_columns(earliest.alias(_FIRST)).filter(pl.col("_part") != pl.col(_FIRST))
     for (name,), found in shared.group_by("_part", maintain_order=True):
         others = listed(found[_FIRST].unique(maintain_order=True).to_list())
-        findings.note(str(name), f"Added {rows_text(found[ROW].to_list())}, though {others} has the same. Do they overlap?")
+        findings.note(
+            str(name), f"Added {rows_text(found[ROW].to_list())}, though {others} has the same. Do they overlap?"
+        )
 
 
 def _name(part: pl.DataFrame) -> str:

@@ -6,13 +6,11 @@ import polars as pl
 
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.tables import FILE, ROW
-from calculations.reading.findings import Findings, listed
+from calculations.reading.findings import MOST_QUESTIONS, Findings, listed
 from calculations.reading.layout import nyiso
 from calculations.reading.options import Question, QuestionKind
 from calculations.reading.problems import quoted
 from portal.codes import code_key
-
-_MOST_UNKNOWN = 500
 
 
 def spelled_alike(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -31,13 +29,13 @@ def _spellings(column: Column, rows: pl.DataFrame, findings: Findings) -> dict[s
     spellings, unknown, mapped = {}, 0, []
     for label in rows[column.name].unique(maintain_order=True).drop_nulls():
         key = code_key(label)
-        if known and key not in codes and (unknown := unknown + 1) <= _MOST_UNKNOWN:
+        if known and key not in codes:
             if answer := findings.answer(_question(column, label, rows, findings)):
                 codes[key] = answer
                 mapped.append(f"{quoted(label)} as {answer}")
+            elif (unknown := unknown + 1) == MOST_QUESTIONS:
+                break
         spellings[label] = codes.setdefault(key, label)
-    if unknown > _MOST_UNKNOWN and not findings.questions:
-        findings.ask(_question(column, label, rows, findings))
     if mapped:
         findings.note("", f"Under {column.name}, read {listed(mapped, 20)}, as answered.")
     return spellings

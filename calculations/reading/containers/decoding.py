@@ -47,7 +47,9 @@ def as_utf8(content: bytes) -> tuple[bytes, str]:
     except UnicodeDecodeError:
         # Rows added in another program leave a file that is partly one and partly the other.
         content, encoding = content.decode("utf-8", "rateleaf-cp1252").encode(), "cp1252"
-    return content.replace(codecs.BOM_UTF8, b""), "Windows-1252 (cp1252)" if encoding == "cp1252" else encoding[:6].upper()
+    return content.replace(codecs.BOM_UTF8, b""), "Windows-1252 (cp1252)" if encoding == "cp1252" else encoding[
+        :6
+    ].upper()
 
 
 def _wide_encoding(content: bytes) -> str:

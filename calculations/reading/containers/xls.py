@@ -21,7 +21,9 @@ def sheets_of(content: bytes) -> list[Sheet]:
     try:
         book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except Exception as error:  # xlrd meets damage with whatever error it happens to run into
-        raise encrypted() if "encrypted" in str(error) else damaged("an Office file that is no workbook, or one") from None
+        raise (
+            encrypted() if "encrypted" in str(error) else damaged("an Office file that is no workbook, or one")
+        ) from None
     if book.nsheets > limits.SHEETS:
         raise limits.past(f"{book.nsheets} sheets", f"{limits.SHEETS} sheets a workbook")
     codes = {key: found.format_str or "" for key, found in book.format_map.items()} | BUILT_IN_FORMATS

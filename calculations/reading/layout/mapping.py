@@ -165,5 +165,7 @@ def _in_own_units(dataset: Dataset, header: Header, place: Place) -> bool:
                 faults.append((row, header.label(at), cell))
     for row, name, cell in faults:
         right = "Figures are never scaled on reading. Give them in the template's units, and take this label out."
-        place.refuse(Fault(ProblemKind.LAYOUT, f"{quoted(cell)}, which puts the figures in other units", right), row, name)
+        place.refuse(
+            Fault(ProblemKind.LAYOUT, f"{quoted(cell)}, which puts the figures in other units", right), row, name
+        )
     return not faults

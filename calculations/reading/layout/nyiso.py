@@ -6,8 +6,10 @@ from collections.abc import Collection
 from calculations.engine.datasets import Dataset
 from calculations.reading.problems import Fault, ProblemKind
 
-ZONES = ("CAPITL", "CENTRL", "DUNWOD", "GENESE", "H Q", "HUD VL", "LONGIL", "MHK VL", "MILLWD", "N.Y.C.", "NORTH", "NPX",
-         "O H", "PJM", "WEST")  # fmt: skip
+ZONES = (
+    "CAPITL", "CENTRL", "DUNWOD", "GENESE", "H Q", "HUD VL", "LONGIL", "MHK VL",
+    "MILLWD", "N.Y.C.", "NORTH", "NPX", "O H", "PJM", "WEST",
+)  # fmt: skip
 TIME_ZONE_NAMES = ("timezone", "easterndatehourtimezone", "tz")
 _TIME, _ZONE = ("timestamp", "easterndatehour"), ("name", "zonename")
 _NAMES = {

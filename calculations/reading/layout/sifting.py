@@ -14,18 +14,17 @@ from typing import Any
 
 import polars as pl
 
-from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.datasets import Column, Kind
 from calculations.engine.tables import ROW
 from calculations.reading import cells
 from calculations.reading.cells import name_key
 from calculations.reading.containers.sheets import OTHER, SPILL
-from calculations.reading.findings import Place, rows_text
+from calculations.reading.findings import rows_text
 from calculations.reading.layout import totals
 from calculations.reading.layout.body import Body
 from calculations.reading.layout.totals import Sums, Total
-from calculations.reading.layout.wide import ACROSS, LABEL
-from calculations.reading.problems import Fault, ProblemKind, quoted
-from calculations.reading.values.columns import Typed
+from calculations.reading.layout.wide import ACROSS
+from calculations.reading.problems import Fault, ProblemKind
 from portal.codes import code_key
 
 MOST_ODD_ROWS = 200_000
@@ -54,7 +53,9 @@ class Sifter(Body):
         self.left_out["notes"] += self.raw.filter(~used & (pl.col(OTHER).str.strip_chars() != ""))[ROW].to_list()
         indexes = (odd & used).arg_true().head(MOST_ODD_ROWS)
         dropped, certain, possible = [], [], []
-        for index, raw, values in zip(indexes, self.raw[indexes].to_dicts(), self.values[indexes].to_dicts(), strict=True):
+        for index, raw, values in zip(
+            indexes, self.raw[indexes].to_dicts(), self.values[indexes].to_dicts(), strict=True
+        ):
             texts = {c.name: text for c in self.dataset.columns if (text := (raw[c.name] or "").strip())}
             kind = self._kind(index, raw, texts, values)
             if kind in ("total", "possible total"):
@@ -162,7 +163,8 @@ class Sifter(Body):
                     certain.append(total)
                 elif any(totals.LABEL.search(str(cell)) for cell in self.values.row(total.index)):
                     self.place.findings.note(
-                        f"{self.place}, row {total.row}", "Read as data: it says total, but is not the sum of other rows."
+                        f"{self.place}, row {total.row}",
+                        "Read as data: it says total, but is not the sum of other rows.",
                     )
         if not certain:
             return keep
@@ -178,7 +180,9 @@ class Sifter(Body):
             else:
                 wrong += 1
                 right = "Look for a missing or changed row. If the rows are right, mend or delete the total."
-                self.place.refuse(Fault(ProblemKind.TOTAL, found, right), total.row, self.label(verdict.column, total.index))
+                self.place.refuse(
+                    Fault(ProblemKind.TOTAL, found, right), total.row, self.label(verdict.column, total.index)
+                )
         return keep.scatter(sorted(total.index for total in certain), False)
 
     def _sums(self, keep: pl.Series, found: list[Total]) -> Sums:

@@ -19,10 +19,12 @@ from calculations.reading.values.dates import MONTH_NUMBERS
 from portal.codes import code_key
 
 LABEL = re.compile(r"\b(?:sub|grand)?totals?\b|^\W*sum\b", re.IGNORECASE)
-_PLAIN_WORDS = frozenset(
-    "total totals sub subtotal subtotals grand grandtotal sum of for the all net month monthly year annual ytd page "
-    "report period cost costs amount amounts charge charges revenue revenues sales class classes due billed".split()
-) | {name.lower() for name in MONTH_NUMBERS}
+_PLAIN_WORDS = {
+    "total", "totals", "sub", "subtotal", "subtotals", "grand", "grandtotal", "sum", "of", "for", "the", "all", "net",
+    "month", "monthly", "year", "annual", "ytd", "page", "report", "period", "cost", "costs", "amount", "amounts",
+    "charge", "charges", "revenue", "revenues", "sales", "class", "classes", "due", "billed",
+    *(name.lower() for name in MONTH_NUMBERS),
+}  # fmt: skip
 _MOST_SPANS = 2_000
 EVERY_DIGIT = Context(prec=120)
 

@@ -81,4 +81,6 @@ def one_row_a_month(dataset: Dataset, header: Header, grid: pl.DataFrame) -> pl.
     rows = rows.with_columns(pl.when(pl.col(_MEASURE) == name_key(name)).then(_VALUE).alias(name) for name in numbers)
     keys = [*header.positions, "month"]
     nth = pl.int_range(pl.len()).over(*keys, _MEASURE).alias("_nth")
-    return rows.group_by(*keys, nth, maintain_order=True).agg(pl.exclude(*keys, OTHER).drop_nulls().first(), pl.first(OTHER))
+    return rows.group_by(*keys, nth, maintain_order=True).agg(
+        pl.exclude(*keys, OTHER).drop_nulls().first(), pl.first(OTHER)
+    )

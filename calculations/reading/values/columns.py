@@ -88,7 +88,9 @@ def _each(texts: Iterable[str], parse: Callable[[str], Any], faults: dict[str, F
         except Fault as fault:
             faults[text] = fault.with_traceback(None)
             if len(faults) > limits.DISTINCT_FAULTS:
-                found = f"over {limits.DISTINCT_FAULTS:,} cells of one column that cannot be read, such as {quoted(cell)}"
+                found = (
+                    f"over {limits.DISTINCT_FAULTS:,} cells of one column that cannot be read, such as {quoted(cell)}"
+                )
                 raise Fault(fault.kind, found, fault.right) from None
         values.append(None if value == "" else value)
     return values
