@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,7 @@ from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Clause
 from calculations.engine.expressions import Basis, Expr, Step, walk
 from calculations.engine.hours import hour_label
-from calculations.engine.numbers import fixed, units_text
+from calculations.engine.numbers import column_texts, fixed
 from calculations.engine.series import Series, SeriesStep
 
 
@@ -75,10 +76,20 @@ class HourlyFigure:
     places: int
     step: SeriesStep
 
+    def by_hour(self) -> Iterator[tuple[str, str]]:
+        """Each hour's label and value."""
+        values = column_texts(self.step.values.numerators, self.places)
+        return zip(map(hour_label, self.step.hours), values, strict=True)
+
     def as_json(self) -> Iterator[dict[str, str]]:
-        for hour, units in zip(self.step.hours, self.step.values.numerators, strict=True):
-            key, value = f"{self.key}/{hour_label(hour)}", units_text(units, self.places)
-            yield {"name": self.kind.name, "key": key, "value": value, "unit": self.step.unit}
+        for hour, value in self.by_hour():
+            yield {"name": self.kind.name, "key": f"{self.key}/{hour}", "value": value, "unit": self.step.unit}
+
+    def json_text(self) -> str:
+        """The entries of `as_json`, with commas between. Only the hour and the value vary, and need no escaping."""
+        name, key, unit = map(json.dumps, (self.kind.name, f"{self.key}/", self.step.unit))
+        head, tail = f'{{"name": {name}, "key": {key[:-1]}', f'", "unit": {unit}}}'
+        return ", ".join([f'{head}{hour}", "value": "{value}{tail}' for hour, value in self.by_hour()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,3 +137,12 @@ class Result:
             figures += [entry for figure in self.hourly for entry in figure.as_json()]
         period = str(self.case.period)
         return {"mechanism": self.mechanism, "period": period, "figures": figures, "warnings": self.warnings}
+
+    def json_text(self, *, hourly: bool = False) -> str:
+        """`as_json` written out, without the time and memory of a dictionary for every hour."""
+        entries = [json.dumps(figure.as_json()) for figure in self.figures]
+        if hourly:
+            entries += [figure.json_text() for figure in self.hourly]
+        mechanism, period, warnings = map(json.dumps, (self.mechanism, str(self.case.period), self.warnings))
+        figures = ", ".join(entries)
+        return f'{{"mechanism": {mechanism}, "period": {period}, "figures": [{figures}], "warnings": {warnings}}}'

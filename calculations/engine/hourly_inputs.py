@@ -37,32 +37,39 @@ class HourlyIndex:
         runs = self.frame[self.series_column].rle().struct.unnest()
         self.names: list[str] = runs["value"].unique(maintain_order=True).to_list()
         keys = {name: self._key(name) for name in self.names}
-        lengths = dict(zip(keys.values(), runs["len"], strict=False))
-        if len(lengths) < runs.height or not self._ascends(list(lengths.values())):
-            lengths = self._sort(keys)
-        bounds = pairwise(accumulate(lengths.values(), initial=0))
-        self.spans = {key: range(*span) for key, span in zip(lengths, bounds, strict=True)}
         self.times = self.frame["time"].to_physical().rechunk()
-        self.steps = self.times.diff()
         self.units = self.frame[self.value_column.name].to_physical().rechunk()
+        self.order: pl.Series | None = None  # the frame's row numbers, unless it is in order already
+        distinct, lengths = list(dict.fromkeys(keys.values())), runs["len"]
+        if len(distinct) < runs.height or not self._ascends(lengths):
+            lengths = self._sort(keys, distinct)
+        bounds = pairwise(accumulate(lengths, initial=0))
+        self.spans = {key: range(*span) for key, span in zip(distinct, bounds, strict=True)}
+        self.steps = self.times.diff()
 
     def _key(self, name: str) -> str:
         return code_key(name) if self.dataset.column(self.series_column).kind == Kind.CODE else name
 
-    def _ascends(self, lengths: list[int]) -> bool:
+    def _ascends(self, lengths: pl.Series) -> bool:
         """Whether time goes back only where one series ends and the next begins."""
-        times = self.frame["time"].to_physical()
-        return set((times[1:] < times[:-1]).arg_true() + 1) <= set(accumulate(lengths))
+        return set((self.times[1:] < self.times[:-1]).arg_true() + 1) <= set(accumulate(lengths))
 
-    def _sort(self, keys: dict[str, str]) -> dict[str, int]:
+    def _sort(self, keys: dict[str, str], distinct: list[str]) -> pl.Series:
         """Gives each series' count of rows, in their new order."""
-        numbers = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
+        numbers = {key: number for number, key in enumerate(distinct)}
         series = self.frame[self.series_column].replace_strict(
             {name: numbers[key] for name, key in keys.items()}, return_dtype=pl.UInt32
         )
-        ordered = self.frame.with_columns(_series=series).sort("_series", "time")
-        self.frame = ordered.drop("_series")
-        return dict(zip(numbers, ordered["_series"].rle().struct.field("len"), strict=True))
+        rows = pl.DataFrame({"series": series, "time": self.times}).with_row_index()
+        groups = rows.group_by("series").agg(pl.col("index").sort_by("time")).sort("series")["index"]
+        self.order = groups.explode()
+        self.times, self.units = self.times.gather(self.order), self.units.gather(self.order)
+        return groups.list.len()
+
+    def source_rows(self, span: range) -> pl.DataFrame:
+        if self.order is None:
+            return self.frame.slice(span.start, len(span))
+        return self.frame[self.order.slice(span.start, len(span))]
 
     def series(self, name: str, hours: range) -> HourlyInput:
         whole, about = self.spans.get(self._key(name)), f"{self.dataset.name}: {self.series_column} {name}"
@@ -107,16 +114,18 @@ class HourlyInput(Series):
     @cached_property
     def rows(self) -> pl.DataFrame:
         """Its source rows in time order, each with its HOUR and its number as whole UNITS of the last place."""
-        rows = self._index.frame.slice(self._span.start, len(self._span))
+        rows = self._index.source_rows(self._span)
         return rows.hstack(
             [(rows["time"].to_physical() // MICROSECONDS_PER_HOUR).alias(HOUR), self._units.alias(UNITS)]
         )
 
     def compute(self) -> Values:
-        if len(self._span) == len(self.hours):
-            return Values(self._units.to_list(), self.denominator)
-        hourly = self.rows.group_by(HOUR, maintain_order=True).agg(pl.col(UNITS).sum())
-        return Values(hourly[UNITS].to_list(), self.denominator)
+        if self.warning:  # the readings are not evenly spaced
+            hourly = self.rows.group_by(HOUR, maintain_order=True).agg(pl.col(UNITS).sum())
+            return Values(hourly[UNITS].to_list(), self.denominator)
+        units, per_hour = self._units.to_list(), len(self._span) // len(self.hours)
+        by_hour = zip(*(units[offset::per_hour] for offset in range(per_hour)), strict=True)
+        return Values(list(map(sum, by_hour)), self.denominator)
 
     def total(self) -> Fraction:
         return Fraction(int(self._units.sum()), self.denominator)

@@ -10,6 +10,7 @@ from portal.clock import NEW_YORK
 SECONDS_PER_HOUR = 3600
 
 
+@lru_cache(maxsize=4096)
 def _first_hour(day: date) -> int:
     return int(datetime.combine(day, time(), NEW_YORK).timestamp()) // SECONDS_PER_HOUR
 

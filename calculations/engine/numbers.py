@@ -1,5 +1,6 @@
 """The one rounding rule, and the ways an exact number is written."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,6 +11,15 @@ def divide_half_away(numerator: int, denominator: int) -> int:
     """The whole number nearest to a quotient with a positive denominator, ties away from zero."""
     magnitude = (2 * abs(numerator) + denominator) // (2 * denominator)
     return -magnitude if numerator < 0 else magnitude
+
+
+def column_units(numerators: Iterable[int], denominator: int, places: int) -> list[int]:
+    """`divide_half_away` for a whole column, in units of the last place. A call for each hour would double the time."""
+    scale, whole = 2 * 10**places, 2 * denominator
+    return [
+        (each * scale + denominator) // whole if each >= 0 else -((denominator - each * scale) // whole)
+        for each in numerators
+    ]
 
 
 def exact(value: Exact) -> Fraction:
@@ -32,6 +42,14 @@ def units_text(units: int, places: int, *, grouped: bool = False) -> str:
     whole, part = divmod(abs(units), 10**places)
     text = f"{whole:,}" if grouped else str(whole)
     return ("-" if units < 0 else "") + text + (f".{part:0{places}d}" if places else "")
+
+
+def column_texts(column: Iterable[int], places: int) -> list[str]:
+    """`units_text` for a whole column."""
+    if not places:
+        return list(map(str, column))
+    padded = (str(units).zfill(places + (2 if units < 0 else 1)) for units in column)
+    return [f"{digits[:-places]}.{digits[-places:]}" for digits in padded]
 
 
 def fixed(value: Exact, places: int, *, grouped: bool = False) -> str:

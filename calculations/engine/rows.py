@@ -35,8 +35,8 @@ class Rows:
 
     @property
     def scope(self) -> str:
-        chosen = (f"{column} {value}".strip() for column, value in self.criteria.items())
-        return ", ".join(filter(None, [months_text(self.months), *chosen]))
+        chosen = [f"{column} {value}".strip() for column, value in self.criteria.items()]
+        return ", ".join([months_text(self.months), *chosen] if self.months else chosen)
 
     def where(self, **wanted: Any) -> Rows:
         chosen = self
@@ -99,7 +99,8 @@ class Cells(Expr):
     def __init__(self, chosen: Rows, column: str) -> None:
         self.chosen, self.column = chosen, column
         self.dataset_name, self.unit = chosen.dataset.name, chosen.dataset.column(column).unit
-        self.name = f"{self.dataset_name} {column}" + (f" ({chosen.scope})" if chosen.scope else "")
+        scope = chosen.scope
+        self.name = f"{self.dataset_name} {column}" + (f" ({scope})" if scope else "")
         with localcontext(_UNROUNDED):
             self.entered = sum((row.values[column] or 0 for row in chosen.rows), Decimal())
         self.value = Fraction(self.entered)

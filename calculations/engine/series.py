@@ -13,7 +13,7 @@ from typing import NamedTuple
 from calculations.engine.citations import Assumption, Clause
 from calculations.engine.expressions import Basis, Expr, Node, as_expr, divisor
 from calculations.engine.hours import in_window
-from calculations.engine.numbers import Exact, divide_half_away
+from calculations.engine.numbers import Exact, column_units
 
 
 class Values(NamedTuple):
@@ -118,9 +118,7 @@ class SeriesRounded(Series):
         self.operands, self.places, self.hours = (operand,), places, operand.hours
 
     def compute(self) -> Values:
-        numerators, denominator = self.operands[0].values
-        scale = 10**self.places
-        return Values([divide_half_away(numerator * scale, denominator) for numerator in numerators], scale)
+        return Values(column_units(*self.operands[0].values, self.places), 10**self.places)
 
 
 class SeriesStep(Series):

@@ -5,7 +5,7 @@ import io
 import polars as pl
 
 from calculations.engine.figures import Result
-from calculations.engine.numbers import units_text
+from calculations.engine.numbers import column_texts
 from calculations.runs.models import Outcome
 
 SCHEMA = pl.Schema(
@@ -21,7 +21,7 @@ def hourly_frame(result: Result) -> pl.DataFrame:
         columns["key"] += [figure.key] * count
         columns["unit"] += [figure.step.unit] * count
         columns["hour"] += figure.step.hours
-        columns["value"] += [units_text(units, figure.places) for units in figure.step.values.numerators]
+        columns["value"] += column_texts(figure.step.values.numerators, figure.places)
     return pl.DataFrame(columns, schema=SCHEMA)
 
 

@@ -1,3 +1,4 @@
+import json
 from datetime import date, timedelta
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ from calculations.engine.hours import hours_between
 from calculations.engine.refusals import CaseRefusal
 from calculations.mechanisms.common.market import PRICES
 from calculations.mechanisms.common.rny_data import INTERVALS
-from tests.cases import build
+from tests.cases import build, calculate
 from tests.examples import times
 
 DAY = date(2025, 11, 2)
@@ -40,7 +41,8 @@ NORTH = [("NORTH", at, 99) for at in TIMES]
     ids=["in order", "backwards", "interleaved", "in two parts", "two spellings", "with other days"],
 )
 def test_a_series_is_found_however_its_rows_lie(rows):
-    assert values(prices(rows)) == list(range(25))
+    west = prices(rows)
+    assert values(west) == west.rows["lbmp"].to_list() == list(range(25))
 
 
 def test_an_empty_table_has_no_series():
@@ -67,6 +69,19 @@ def test_hourly_arithmetic_is_exact_at_any_size():
     formula = (1 - price * price * price / 7) + Constant(Fraction(1, 3))
     assert values(formula) == [Fraction(4, 3) - one**3 / 7] * 25
     assert formula.sum().value == 25 * (Fraction(4, 3) - one**3 / 7)
+
+
+@pytest.mark.parametrize("hourly", [False, True])
+def test_the_json_text_is_the_json_whatever_an_account_is_called(hourly):
+    account = 'Café "7" \\ {x}'
+    result = calculate(
+        "rny",
+        rny_allocations=[(account, 3, 1, "2020-01-01")],
+        rny_bills=[(account, "2025-03-01", "2025-03-01", 1, 5, "yes", 1)],
+        meter_intervals=[(account, at, -1) for at in times("2025-03-01", "2025-03-01")],
+    )
+    assert result.warnings
+    assert result.json_text(hourly=hourly) == json.dumps(result.as_json(hourly=hourly))
 
 
 def test_hourly_ties_go_away_from_zero():

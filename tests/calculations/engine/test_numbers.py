@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from calculations.engine.numbers import as_decimal, exact, fixed, plain, readable
+from calculations.engine.numbers import as_decimal, column_texts, column_units, exact, fixed, plain, readable
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,13 @@ def test_rounding_agrees_with_the_decimal_module():
     for _ in range(2000):
         value, places = Decimal(random.randint(-(10**7), 10**7) * 5).scaleb(-6), random.randint(0, 6)
         assert Decimal(fixed(value, places)) == value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+
+
+@pytest.mark.parametrize("places", [0, 1, 2, 5])
+def test_a_column_is_rounded_and_written_like_each_of_its_numbers(places):
+    numerators = [*range(-450, 450), 10**40 + 1, -(10**40) - 1]
+    expected = [fixed(Fraction(numerator, 200), places) for numerator in numerators]
+    assert column_texts(column_units(numerators, 200, places), places) == expected
 
 
 def test_a_float_is_never_taken():
