@@ -4,7 +4,7 @@ import pytest
 
 FIXTURES_BY_MARK = {
     "database": {"db", "transactional_db", "live_server"},
-    "process": {"new_portal", "portal_factory"},
+    "process": {"new_portal", "portal_factory", "demo"},
     "browser": {"chromium"},
 }
 

@@ -43,7 +43,7 @@ def new_portal(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def portal_factory(tmp_path_factory):
-    """`new_portal` for fixtures that outlive one test, such as a demo shared by a module."""
+    """`new_portal` for fixtures that outlive one test."""
     with _portals(tmp_path_factory) as make:
         yield make
 

@@ -22,9 +22,13 @@ from portal.utilities.models import Membership, Role, User, Utility
 from portal.utilities.services import set_go_live
 
 OPENS_AT, TIME_FOR_A_TASK = time(9), timedelta(minutes=11)
-MONTHS_OF_BATCH_DATES = 40
 BATCH = 8
 FIRST_SUBMISSION_ID = 9_900_000
+
+
+def batch_months(go_live: date) -> tuple[Month, ...]:
+    """Back to the April before, and on to the end of a yearly rate that the visitor may file."""
+    return (Month.of(go_live) - 11).through(Month.of(go_live) + 29)
 
 
 class Office:
@@ -73,8 +77,7 @@ class Office:
             rows = sample.parameters(date(day.year - 2, 1, 1))
             tariffs.propose_parameters(utility=utility, actor=actor, rows=rows, reason="Sample values.")
             if sample.batch_day:
-                months = (Month.of(day) - 11).through(Month.of(day) + MONTHS_OF_BATCH_DATES - 11)
-                dates = {(month, BATCH): sample.batch_day(month) for month in months}
+                dates = {(month, BATCH): sample.batch_day(month) for month in batch_months(day)}
                 tariffs.propose_batch_dates(utility=utility, actor=actor, dates=dates)
         with self.working(day):
             changes = Change.objects.filter(utility=utility).pending()

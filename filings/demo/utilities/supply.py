@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 
+from calculations.engine.hours import hours_of, local_time
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
+from calculations.inputs.selectors import held_slices
+from calculations.mechanisms.common.market import PRICES
 from filings.demo import weather
 from filings.demo.sample import Books, Rows, Sample, standing
-from filings.demo.script import A_QUARTER, File, Step, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.script import A_QUARTER, File, Step, Upload, Wanted, first_open_period, monthly_statements, worked_on
 from filings.demo.weather import cents, wobble
 
+DAY = timedelta(days=1)
 ZONES = {"WEST": Decimal("2.60"), "CAPITL": Decimal("2.95")}  # with each one's winter capacity price
 CLASSES = {
     "1-L": "SC 1, Special Provision L",
@@ -53,6 +57,17 @@ def iso_adjustments(month: Month, books: Books) -> Rows:
         yield month, month - 4, cents(120_000 * wobble(600, "rebill", month)), purchases
 
 
+def prices(month: Month, books: Books) -> Rows:
+    """From the first day that is not held: through the day after the upload, as they are published a day ahead."""
+    held = sum(piece.row_count for piece in held_slices(books.utility, PRICES, [str(month)]))
+    first = local_time(hours_of(month)[0] + held // len(ZONES)).date()
+    return weather.price_rows(month, list(ZONES), first, max(first, books.day + DAY))
+
+
+def load_shapes(month: Month, books: Books) -> Rows:
+    return weather.load_rows(month, ["homes", "shops", "plant"]) if month.last_day < books.day else ()
+
+
 def inputs(kind: str, period: Month) -> Wanted:
     if kind == "supply":
         return {"market_forecast": [period], "iso_adjustments": [period]}
@@ -60,17 +75,21 @@ def inputs(kind: str, period: Month) -> Wanted:
 
 
 def script(today: date) -> Iterator[Step]:
-    """The next statement waits for a supervisor."""
+    """The next statement waits for a supervisor. Prices are released through today, and tomorrow's are to upload."""
     yield from monthly_statements("supply", today)
     this_month = Month.of(today)
-    for period in (this_month - A_QUARTER).through(this_month - 1):
-        yield File(worked_on(period.last_day + timedelta(days=4), today), "escost", period)
+    for period in (this_month - A_QUARTER + 1).through(this_month):
+        yield File(period.first_day - DAY, "escost", period)
+        if today > period.first_day:
+            yield Upload(min(today, period.last_day) - DAY, {"prices": [period]})
+        if today > period.last_day:
+            yield Upload(min(today, period.last_day + 4 * DAY), {"load_shapes": [period]})
     yield File(worked_on(today, today), "supply", first_open_period(today), waiting=True)
 
 
 SAMPLE = Sample(
     slug="corrow",
-    name="Corrow Lakes Power (sample)",
+    name="Corrow Lakes Power",
     schedule="P.S.C. No. 220 - Electricity",
     officer_title="President",
     mechanisms=("supply", "escost"),
@@ -81,7 +100,7 @@ SAMPLE = Sample(
     generators={
         "market_forecast": market_forecast,
         "iso_adjustments": iso_adjustments,
-        "prices": lambda month, _: weather.price_rows(month, list(ZONES)),
-        "load_shapes": lambda month, _: weather.load_rows(month, ["homes", "shops", "plant"]),
+        "prices": prices,
+        "load_shapes": load_shapes,
     },
 )

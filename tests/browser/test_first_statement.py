@@ -1,0 +1,161 @@
+"""From sign-in to a rate in billing, in a browser, against a real server and worker."""
+
+import csv
+import json
+import re
+import subprocess
+from datetime import date, timedelta
+
+import pytest
+from playwright.sync_api import expect
+
+from calculations.engine.months import Month
+from calculations.engine.parameters import ParameterRow
+from portal import clock
+from portal.tokens.services import issue_token
+from tests.conftest import PASSWORD
+from tests.processes import ROOT
+from tests.tariff_setup import monthly_batches, set_up_mechanism
+
+SHARED = ROOT.parent / "shared"
+JULY = SHARED / "cases" / "mpc-july"
+
+
+class Person:
+    """Signs in with a password, and counts every click, those in a field and in the file chooser too."""
+
+    def __init__(self, page, user):
+        self.page, self.clicks = page, 0
+        page.goto("/")
+        page.get_by_label("Username or email").fill(user.username)
+        page.keyboard.press("Tab")
+        page.keyboard.type(PASSWORD)
+        self.press("Sign in")
+
+    def press(self, name, role="button"):
+        self.clicks += 1
+        self.page.get_by_role(role, name=name, exact=True).first.click()
+
+    def follow(self, name):
+        self.press(name, "link")
+
+    def enter(self, label, value):
+        self.clicks += 1
+        self.page.get_by_label(label).fill(str(value))
+
+    def upload(self, files):
+        self.follow("Upload files")
+        self.clicks += 2
+        self.page.get_by_label("Choose files").set_input_files(files)
+        self.press("Preview")
+        self.press("Confirm and save")
+
+    def submit(self):
+        self.press("Submit for approval")
+        expect(self.page.get_by_role("heading", name="Waiting for a supervisor")).to_be_visible()
+
+    def approve(self):
+        self.follow("Review and approve")
+        self.page.get_by_label("I have read and acknowledge").check()
+        self.press("Approve")
+        expect(self.page.get_by_role("heading", name="File it with the Commission")).to_be_visible()
+
+    def download_statement(self):
+        """Gives the PDF's text."""
+        self.page.goto("/")
+        self.follow("File it and record the filing")
+        with self.page.expect_download() as download:
+            self.follow("Download the statement")
+        text = subprocess.check_output(["pdftotext", "-layout", download.value.path(), "-"], text=True)
+        return " ".join(text.split())
+
+    def record_filing(self, day):
+        self.enter("Filing date", day)
+        self.enter("Submission ID", "318204")
+        self.press("Record the filing")
+        expect(self.page.get_by_text(re.compile("Recorded as filed on .*318204")).first).to_be_visible()
+
+
+@pytest.fixture
+def rates_on(live, utility, administrator):
+    _, token = issue_token(utility=utility, actor=administrator, name="Billing", scopes=["rates"])
+
+    def read(day):
+        answer = live.visit().get(f"/api/v1/utilities/riverton/rates/?on={day}", {"Authorization": f"Bearer {token}"})
+        return {(rate["name"], rate["key"]): rate["value"] for rate in answer.json()["results"]}
+
+    return read
+
+
+@pytest.mark.skipif(not JULY.exists(), reason="There is no ../shared, with NYISO's archives and the worked case.")
+def test_a_market_price_charge_from_nyisos_july_2017_archives(live, browse, utility, staff, supervisor, rates_on):
+    expected = json.loads((JULY / "expected.json").read_text())["figures"]
+    printed = csv.reader((JULY / "parameters.csv").read_text().splitlines()[1:])
+    groups = {"1": "general", "6": "sc6", "8": "lighting"}
+    parameters = [
+        *(ParameterRow(name, key, value, date.fromisoformat(start)) for name, key, value, start in printed),
+        *(ParameterRow("mpc_group", code, group, date(2000, 1, 1)) for code, group in groups.items()),
+    ]
+    set_up_mechanism(utility, "mpc", parameters, classes=list(groups), batches=monthly_batches("2017-08", "2017-09"))
+    live.start()
+
+    analyst = Person(browse(live), staff)
+    analyst.follow("Statements")
+    analyst.enter("Period", "2017-08")
+    analyst.press("Open this period")
+    archives = [SHARED / "data/nyiso" / f"20170701{report}_csv.zip" for report in ("damlbmp_zone", "palIntegrated")]
+    analyst.upload([*archives, JULY / "mpc_costs.csv", JULY / "sales_forecast.csv"])
+    analyst.press("Calculate")
+    for value in expected.values():
+        with_commas = ",?".join(map(re.escape, value))
+        expect(analyst.page.get_by_text(re.compile(with_commas)).locator("visible=true").first).to_be_visible()
+    analyst.enter("Date on which it was really filed", "2017-08-08")
+    analyst.submit()
+
+    Person(browse(live), supervisor).approve()
+    statement = analyst.download_statement()
+    assert rates_on("2017-08-12") == {}
+    analyst.record_filing("2017-08-08")
+    expect(analyst.page.get_by_text("entered afterwards").first).to_be_visible()
+
+    # The time-of-use group is billed its two peak rates, never their average.
+    billed = [("mpc", "general"), ("mpc", "lighting"), ("mpc_on_peak", "legacy"), ("mpc_off_peak", "legacy")]
+    rates = {(name, key): expected[f"{name}[{key}]"] for name, key in billed}
+    assert rates_on("2017-08-12") == rates_on("2017-09-11") == rates
+    assert rates_on("2017-08-11") == rates_on("2017-09-12") == {}
+    assert all(text in statement for text in ["Statement No. 1", "August 12, 2017", *rates.values()]), statement
+    assert "DRAFT" not in statement
+
+
+def test_a_winter_ppac_is_submitted_within_ten_clicks_and_reaches_billing(
+    live, browse, utility, staff, supervisor, rates_on, tmp_path
+):
+    today = clock.today()
+    period = Month.of(today + timedelta(days=2)) + 1  # the first that can still have its three days' notice
+    winter = " ".join(str(month.number) for month in period.through(period + 5))
+    set_up_mechanism(utility, "ppac", {"winter_months": winter}, classes=["2"])
+    costs, sales = tmp_path / "Power bills.csv", tmp_path / "Tier sales.csv"
+    costs.write_text(
+        "month,supplier,source,charge,amount,kwh\n"
+        f"{period - 1},Hydro,base,Energy,180000.00,12000000\n"
+        f"{period - 1},Grid,base,Transmission,45000.00,\n"
+        f"{period - 1},Market,supplemental,Energy,165000.00,3000000\n"
+    )
+    sales.write_text(f"month,normalized_kwh\n{period - 1},2000000\n")
+    # Supplemental: (165,000 ÷ 3,000,000 − 0.016403) × 1.0431 = 0.0402605…
+    # It yields 2,000,000 × (0.040261 + 0.017109) = 114,740.
+    # Base: ((390,000 − 114,740) ÷ (15,000,000 − 2,000,000 × 1.0431) − 0.016403) × 1.0431 = 0.0051238…
+    rates = {("supplemental_ppac", ""): "0.040261", ("base_ppac", ""): "0.005124"}
+    live.start()
+
+    analyst = Person(browse(live), staff)
+    analyst.upload([costs, sales])
+    analyst.press("Calculate")
+    analyst.submit()
+    assert analyst.clicks <= 10
+
+    Person(browse(live), supervisor).approve()
+    statement = analyst.download_statement()
+    analyst.record_filing(today)
+    assert rates_on(period.first_day) == rates_on(period.last_day) == rates
+    assert all(text in statement for text in ["Riverton Electric Department", "0.016403", *rates.values()]), statement
