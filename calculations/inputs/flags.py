@@ -8,6 +8,7 @@ from statistics import median_low
 from calculations.engine.datasets import Column, Dataset
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
+from calculations.engine.units import DOLLARS
 from calculations.inputs.profiles import WHOLE, Profile
 
 MONTHS_OF_HISTORY = 12
@@ -77,7 +78,8 @@ def _doubt(value: Fraction, past: Sequence[Fraction], far: int) -> str:
         return "Is the sign flipped?"
     ratio = abs(value) / median_low(map(abs, past))
     times, direction = (ratio, "larger") if ratio > 1 else (1 / ratio, "smaller")
-    if times < far:
+    # A balance that swings between charge and credit is often near zero.
+    if times < far or (direction == "smaller" and times < 300 and min(past) < 0 < max(past)):
         return ""
     cause = "Is it in another unit, such as MWh for kWh?" if 300 <= times <= 3000 else "Has a decimal point slipped?"
     return f"That is about {fixed(times, 0, grouped=True)} times {direction}. {cause}"
@@ -85,4 +87,6 @@ def _doubt(value: Fraction, past: Sequence[Fraction], far: int) -> str:
 
 def _shown(dataset: Dataset, column: Column, level: Fraction) -> str:
     number = fixed(level, 4, grouped=True) if dataset.bulk else readable(level)
+    if column.unit == DOLLARS:
+        return f"{'-' * (level < 0)}${readable(abs(level), least_places=2)}"
     return f"{number} {column.unit}".strip()

@@ -11,6 +11,8 @@ from calculations.tariffs import services as tariffs
 from calculations.tariffs.models import Change
 from filings.demo.sample import Books, Sample
 from filings.demo.script import File, Step, Upload, Wanted
+from filings.review.services import set_typical_usage
+from filings.review.typical_bill import Use
 from filings.statements import approval, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.models import Filing
@@ -71,6 +73,8 @@ class Office:
                 Membership.objects.create(utility=utility, user=user, role=role)
             set_go_live(utility=utility, actor=actor, day=day)
             add_classes(utility=utility, actor=actor, classes=sample.classes.items())
+            uses = {code: Use(*use) for code, use in sample.typical_use.items()}
+            set_typical_usage(utility=utility, actor=actor, uses=uses)
             used = [mechanisms.get(name) for name in sample.mechanisms]
             for mechanism in used:
                 tariffs.enable_mechanism(utility=utility, actor=actor, mechanism=mechanism)

@@ -60,6 +60,7 @@ class Sample:
     script: Callable[[date], Iterable[Step]]
     inputs: Callable[[str, Month], Wanted]  # for a kind of filing and its period
     generators: Mapping[str, Callable[[Month, Books], Rows]]
+    typical_use: Mapping[str, tuple[int, int]]  # a month's kWh and kW, by class, for the bill that a supervisor sees
     batch_day: Callable[[Month], date] | None = None
 
     def steps(self, today: date) -> list[Step]:

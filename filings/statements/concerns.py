@@ -59,7 +59,8 @@ def _changed_parameters(run: Run) -> Iterator[str]:
     previous = previous_run(run)
     if previous is None:
         return
-    before = previous.outcome.parameters
+    of_one_run = {parameter.name for parameter in run.declaration.parameters if parameter.per_run}
+    before = {label: value for label, value in previous.outcome.parameters.items() if label not in of_one_run}
     for label, value in sorted(run.outcome.parameters.items()):
         if before.get(label, value) != value:
             yield f"{label} is {value}. For {previous.month.label} it was {before[label]}."

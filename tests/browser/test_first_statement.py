@@ -32,9 +32,9 @@ class Person:
         page.keyboard.type(PASSWORD)
         self.press("Sign in")
 
-    def press(self, name, role="button"):
+    def press(self, name, role="button", within="main"):
         self.clicks += 1
-        self.page.get_by_role(role, name=name, exact=True).first.click()
+        self.page.get_by_role(within).get_by_role(role, name=name, exact=True).first.click()
 
     def follow(self, name):
         self.press(name, "link")
@@ -100,7 +100,7 @@ def test_a_market_price_charge_from_nyisos_july_2017_archives(live, browse, util
     live.start()
 
     analyst = Person(browse(live), staff)
-    analyst.follow("Statements")
+    analyst.press("Statements", "link", within="navigation")
     analyst.enter("Period", "2017-08")
     analyst.press("Open this period")
     archives = [SHARED / "data/nyiso" / f"20170701{report}_csv.zip" for report in ("damlbmp_zone", "palIntegrated")]
@@ -123,7 +123,7 @@ def test_a_market_price_charge_from_nyisos_july_2017_archives(live, browse, util
     rates = {(name, key): expected[f"{name}[{key}]"] for name, key in billed}
     assert rates_on("2017-08-12") == rates_on("2017-09-11") == rates
     assert rates_on("2017-08-11") == rates_on("2017-09-12") == {}
-    assert all(text in statement for text in ["Statement No. 1", "August 12, 2017", *rates.values()]), statement
+    assert all(text in statement for text in ["STATEMENT NO.: 1", "August 12, 2017", *rates.values()]), statement
     assert "DRAFT" not in statement
 
 
@@ -158,4 +158,4 @@ def test_a_winter_ppac_is_submitted_within_ten_clicks_and_reaches_billing(
     statement = analyst.download_statement()
     analyst.record_filing(today)
     assert rates_on(period.first_day) == rates_on(period.last_day) == rates
-    assert all(text in statement for text in ["Riverton Electric Department", "0.016403", *rates.values()]), statement
+    assert all(text in statement for text in ["STATEMENT NO.: 1", "0.016403", *rates.values()]), statement

@@ -136,6 +136,7 @@ SAMPLE = Sample(
     mechanisms=("rdm", "rdm-interim"),
     classes={code: mechanisms.get("rdm").preset.service_classes[code] for code in SERVICE_CLASSES},
     parameters=parameters,
+    typical_use={"2": (9_800, 32), "6": (450, 3), "7-1": (310_000, 780)},
     script=script,
     inputs=inputs,
     generators={each.__name__: each for each in (rdm_targets, delivery_forecast, delivery_revenues, rdm_billed)},

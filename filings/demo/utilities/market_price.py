@@ -88,6 +88,7 @@ SAMPLE = Sample(
     mechanisms=("mpc", "mpa", "clean-energy", "misc", "rny"),
     classes={code: name for code, (name, _) in CLASSES.items()},
     parameters=parameters,
+    typical_use={"2": (6_500, 24), "3": (610_000, 1_400), "6": (1_050, 6)},
     script=script,
     inputs=inputs,
     generators={

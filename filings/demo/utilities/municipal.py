@@ -66,6 +66,7 @@ SAMPLE = Sample(
         "8": "Individual Service Agreements",
     },
     parameters=lambda since: printed("ppac", since),
+    typical_use={"1": (1_700, 6), "2": (2_400, 9), "3": (48_000, 160)},
     script=script,
     inputs=inputs,
     generators={"power_costs": power_costs, "tier_sales": tier_sales},

@@ -95,6 +95,7 @@ SAMPLE = Sample(
     mechanisms=("supply", "escost"),
     classes=CLASSES,
     parameters=parameters,
+    typical_use={"1-L": (900, 6), "2D": (7_200, 25), "3A": (1_450_000, 2_900)},
     script=script,
     inputs=inputs,
     generators={
