@@ -35,7 +35,7 @@ def create_people(slug: str = "") -> dict[Role, User]:
     return {
         role: User.objects.create_user(
             username(role, slug),
-            f"{username(role, slug)}@example.org",
+            "" if slug else f"{role}@example.org",  # so that each reminder is written once
             first_name=slug.title() or "Demo",
             last_name=role.label,
             is_sample=True,

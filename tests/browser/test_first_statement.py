@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect
@@ -106,9 +107,10 @@ def test_a_market_price_charge_from_nyisos_july_2017_archives(live, browse, util
     archives = [SHARED / "data/nyiso" / f"20170701{report}_csv.zip" for report in ("damlbmp_zone", "palIntegrated")]
     analyst.upload([*archives, JULY / "mpc_costs.csv", JULY / "sales_forecast.csv"])
     analyst.press("Calculate")
-    for value in expected.values():
-        with_commas = ",?".join(map(re.escape, value))
-        expect(analyst.page.get_by_text(re.compile(with_commas)).locator("visible=true").first).to_be_visible()
+    analyst.page.get_by_text("Supporting figures").click()
+    for label, value in expected.items():
+        key = label.partition("[")[2].removesuffix("]")
+        expect(analyst.page.locator("summary", has_text=f", {key}").get_by_text(f"{Decimal(value):,}")).to_be_visible()
     analyst.enter("Date on which it was really filed", "2017-08-08")
     analyst.submit()
 

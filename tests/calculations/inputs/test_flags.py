@@ -13,10 +13,10 @@ def texts(version):
 @pytest.mark.parametrize(
     ("energy", "fee", "words"),
     [
-        ("101", "0.45", "total amount is 101.45 $, where 98,400 $ is usual. That is about 970 times smaller. Is it in"),
+        ("101", "0.45", "total amount is $101.45, where $98,400.00 is usual. That is about 970 times smaller. Is it"),
         ("1010000", "450", "about 10 times larger. Has a decimal point slipped?"),
-        ("-101000", "-450", "total amount is -101,450 $, where 98,400 $ is usual. Is the sign flipped?"),
-        ("101000", "-450", "amount for Fee is -450 $, where 400 $ is usual. Is the sign flipped?"),
+        ("-101000", "-450", "total amount is -$101,450.00, where $98,400.00 is usual. Is the sign flipped?"),
+        ("101000", "-450", "amount for Fee is -$450.00, where $400.00 is usual. Is the sign flipped?"),
         ("103000.00", "500", "the same as those of December 2024"),
     ],
 )
