@@ -25,15 +25,15 @@ class Formula(NamedTuple):
 
 def number_groups(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
     """Each row's group number, and the distinct rows in the order of those numbers."""
-    groups = frame.with_row_index(AT).group_by(frame.columns).agg(AT).sort(pl.col(AT).list.first())
-    members = groups.select(AT).with_row_index("number").explode(AT)
-    numbers = pl.zeros(len(frame), pl.UInt32, eager=True).scatter(members[AT], members["number"])
-    return numbers, groups.drop(AT)
+    groups = frame.lazy().unique().sort(frame.columns).collect()
+    numbered = groups.lazy().with_row_index("number")
+    rows = frame.lazy().join(numbered, on=frame.columns, how="left", nulls_equal=True, maintain_order="left")
+    return rows.select("number").collect().to_series().rechunk(), groups
 
 
 def whole_units(numbers: pl.Series, places: int) -> pl.Series:
     units = (numbers if places_of(numbers) == places else numbers.cast(pl.Decimal(38, places))).to_physical()
-    narrow = units.cast(pl.Int64, strict=False)
+    narrow = units.cast(pl.Int64, strict=False).rechunk()
     return narrow if narrow.null_count() == units.null_count() else units
 
 
@@ -72,9 +72,9 @@ class Arithmetic:
             faults.append(pl.col("kwh") - pl.col("on_peak_kwh") != pl.col("off_peak_kwh"))
         return pl.any_horizontal(faults).fill_null(False)
 
-    def cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None]) -> pl.Series:
-        """Each line by the formula of its kind, rounded once, ties away from zero. Null for lack of either."""
-        numerators, denominators = self._exact_cents(lines, formulas)
+    def cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None], by: str = "kind") -> pl.Series:
+        """Each line by the formula that `by` numbers, rounded once, ties away from zero. Null for lack of anything."""
+        numerators, denominators = self._exact_cents(lines, formulas, lines[by])
         top, bottom = pl.col("top"), pl.col("bottom")
         magnitude = (top.abs() * 2 + bottom) // (bottom * 2)
         rounded = pl.DataFrame({"top": numerators, "bottom": denominators}).select(magnitude * top.sign())
@@ -83,14 +83,15 @@ class Arithmetic:
         except pl.exceptions.InvalidOperationError:
             raise _too_many_digits() from None
 
-    def _exact_cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None]) -> tuple[pl.Series, pl.Series]:
+    def _exact_cents(
+        self, lines: pl.DataFrame, formulas: Sequence[Formula | None], kind_of: pl.Series
+    ) -> tuple[pl.Series, pl.Series]:
         """Numerators and denominators."""
         distinct = {id(formula): formula for formula in formulas if formula}.values()
         measures = list(dict.fromkeys(measure for formula in distinct for measure in formula.weights))
         bounds = [bound for measure in measures for bound in (measure.above, measure.up_to) if bound]
         places = max([self.places, *(len(f"{bound:f}".partition(".")[2]) for bound in bounds)])
         largest = max([self._largest * 10 ** (places - self.places), *(int(bound * 10**places) for bound in bounds), 1])
-        kind_of = lines["kind"]
         whole = _integers_for(
             max((_largest_step(formula, largest, places) for formula in distinct), default=0),
         )

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import polars as pl
 
+from calculations import mechanisms
 from filings.billcheck.checking.causes import Cause
 from filings.billcheck.checking.columns import Arithmetic
 from filings.billcheck.checking.kinds import Kind, Kinds
 from filings.billing.pricing.bills import BillContext
-from filings.billing.pricing.terms import Measure, Resolution, Term
+from filings.billing.pricing.terms import DATED_BY, Measure, Resolution, Term
 
 SLIPS = (10, 100, 1000)
 
@@ -25,24 +26,38 @@ class Suspect(NamedTuple):
 
 def explain(mismatches: pl.DataFrame, kinds: Kinds, arithmetic: Arithmetic) -> pl.DataFrame:
     """Adds `cause` and `detail`, which are null where no mistake fits."""
-    pending = {number: suspects(kinds.all[number], kinds) for number in mismatches["kind"].unique()}
+    families: dict[object, int] = {}
+    pending: list[Iterator[Suspect]] = []
+    family_of = [0] * len(kinds.all)
+    for number in mismatches["kind"].unique().sort():
+        family_of[number] = families.setdefault(_family(kinds.all[number], kinds), len(families))
+        if len(families) > len(pending):
+            pending.append(suspects(kinds.all[number], kinds))
     # Any small amount rounds to zero under some mistake, so a zero is evidence for none.
-    found, left = [mismatches.filter(billed=0)], mismatches.filter(pl.col("billed") != 0)
+    left = mismatches.with_columns(family=pl.Series(family_of).gather(mismatches["kind"])).filter(pl.col("billed") != 0)
+    found = [mismatches.filter(billed=0), pl.DataFrame(schema={"cause": pl.String, "detail": pl.String})]
     while len(left):
-        tried: list[Suspect | None] = [None] * len(kinds.all)
-        for number in left["kind"].unique():
-            tried[number] = next(pending[number], None)
+        unsolved = set(left["family"].unique())
+        tried = [next(each, None) if family in unsolved else None for family, each in enumerate(pending)]
         if not any(tried):
             break
         formulas = [arithmetic.formula(each.terms) if each and each.terms else None for each in tried]
-        anything = pl.Series([each is not None and each.terms is None for each in tried]).gather(left["kind"])
-        fits = anything | (arithmetic.cents(left, formulas) == left["billed"]).fill_null(False)
-        causes = pl.Series([each and each.cause.value for each in tried], dtype=pl.String)
-        details = pl.Series([each and each.detail for each in tried], dtype=pl.String)
-        fitting, left = left.filter(fits), left.filter(~fits)
-        found.append(fitting.with_columns(cause=causes.gather(fitting["kind"]), detail=details.gather(fitting["kind"])))
-    unexplained = pl.DataFrame(schema={"cause": pl.String, "detail": pl.String})
-    return pl.concat([*found, left, unexplained], how="diagonal")
+        anything = pl.Series([each is not None and each.terms is None for each in tried]).gather(left["family"])
+        fits = anything | (arithmetic.cents(left, formulas, by="family") == left["billed"]).fill_null(False)
+        if fits.any():
+            named = [(each.cause.value, each.detail) if each else ("", "") for each in tried]
+            fitting, left = left.filter(fits), left.filter(~fits)
+            found.append(fitting.hstack(pl.DataFrame(named, ["cause", "detail"], orient="row")[fitting["family"]]))
+    return pl.concat([*found, left], how="diagonal").drop("family")
+
+
+def _family(kind: Kind, kinds: Kinds) -> object:
+    """Kinds that differ only in dates which this line does not follow have the same suspects."""
+    bill = kinds.contexts[kind.context].bill
+    rules = {mechanisms.get(name).filing.billed_by for name in kinds.lines.get(kind.name, ())}
+    ignored = {dated.field for rule, dated in DATED_BY.items() if rule not in rules}
+    ignored |= {"start", "end"} if rules and rules <= DATED_BY.keys() else set()
+    return kind.name, *(value for name, value in vars(bill).items() if name not in ignored)
 
 
 def suspects(kind: Kind, kinds: Kinds) -> Iterator[Suspect]:

@@ -27,8 +27,10 @@ class WholeBills:
         bit = pl.col("bit")
         self.bills = (
             lines.with_columns(bit=bit_of.gather(lines["kind"]))
+            .lazy()
             .group_by("bill")
-            .agg(pl.col(AT, "context").first(), pl.col(self.usage).max(), has=bit.bitwise_or(), total=bit.sum())
+            .agg(pl.col(AT, "context").min(), pl.col(self.usage).max(), has=bit.bitwise_or(), total=bit.sum())
+            .collect()
         )
 
     def repeats(self) -> pl.Series:
