@@ -7,10 +7,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from calculations.runs.freshness import changes_between
-from filings.review.baselines import baselines
+from calculations.runs.models import Run
+from filings.review.baselines import Figure, baselines
 from filings.review.comparison import LINES_A_PAGE, Comparison, most_moved
 from filings.review.history import history_chart
-from filings.review.movement import why_it_moved
+from filings.review.movement import ask_for, why_it_moved
 from filings.review.selectors import since_return
 from filings.review.views import calculated_run_or_404
 from filings.statements.views import filing_or_404
@@ -46,19 +47,25 @@ def figure_detail(request: UtilityRequest, slug: str, pk: int, position: int) ->
     run = calculated_run_or_404(request, pk)
     if position >= len(run.outcome.figures):
         raise Http404
-    figure, baseline = run.outcome.steps["figures"][position], next(iter(baselines(run)), None)
-    context = {
+    figure, baseline = run.outcome.figures[position], next(iter(baselines(run)), None)
+    context = {"run": run, "figure": figure, "position": position, "baseline": baseline}
+    context |= _causes(run, baseline.run, figure) if baseline and baseline.run else {}
+    if request.htmx and "causes" in request.GET:
+        return render(request, "review/causes.html", context)
+    context |= {
         "title": ", ".join(filter(None, [figure["title"], figure["key"], run.month.label])),
-        "run": run,
-        "figure": figure,
-        "baseline": baseline,
         "chart": history_chart(run, figure),
+        "node": run.outcome.steps["figures"][position]["node"],
     }
-    try:
-        context["why"] = baseline and baseline.run and why_it_moved(run, baseline.run, figure)
-    except Refusal as refusal:
-        context["why_not"] = str(refusal)
     return _part(request, "review/figure.html", context)
+
+
+def _causes(run: Run, earlier: Run, figure: Figure) -> dict[str, Any]:
+    try:
+        job = ask_for(run=run, earlier=earlier)
+    except Refusal as refusal:
+        return {"why_not": str(refusal)}
+    return {"job": job} if job else {"why": why_it_moved(run, earlier, figure)}
 
 
 @allow(*MEMBERS)

@@ -14,6 +14,7 @@ from filings.review.history import history_of
 from filings.statements import approval
 from portal import clock
 from portal.audit.append_only import guards_lifted
+from portal.jobs import Job, run_pending
 from tests.filings.offices import split_bills
 from tests.filings.reading import words
 from tests.tariff_setup import change_parameters
@@ -165,6 +166,13 @@ def test_hundreds_of_figures_are_summed_up_and_can_be_searched(office, sign_in):
     assert "Nothing matches" in words(client.get(run_of(filing, "figures/?q=zz")))
     assert "A031" in words(client.get(run_of(filing, "?q=A031")))
     assert "A031" in words(client.post(run_of(filing, "try/"), {"q": "A031"}))
+
+    detail = run_of(filing, f"figures/{response.context['comparisons'][0].headline.position}/")
+    for address in (detail, f"{detail}?causes"):
+        assert "Working out why it moved" in words(client.get(address, headers=HTMX))
+    assert Job.objects.filter(kind=movement.EXPLAIN).count() == 1
+    run_pending()
+    assert "From 600 to 750 kW +150.000" in words(client.get(f"{detail}?causes", headers=HTMX))
 
 
 def test_queries_do_not_grow_with_history(ppac, sign_in):
