@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 from filings.api.formats import CsvRenderer, TableRenderer, XlsxRenderer
 from filings.api.limits import TokenLimit
 from filings.api.queries import PAGE_SIZE, Body, Query, read_query
-from portal.tokens.models import Scope
+from portal.tokens.models import ApiToken, Scope
 from portal.utilities.access import token_scope
 from portal.utilities.models import User, Utility
 
@@ -45,9 +45,13 @@ class UtilityView(APIView):
     def initial(self, request: Any, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         self.utility: Utility = request.utility
-        self.actor: User = request.token.issued_by
+        self.token: ApiToken = request.token
         self.reads_customer_data = Scope.CUSTOMER_DATA in request.token.scopes
         self.asked = read_query(self.query, request.query_params)
+
+    @property
+    def actor(self) -> User:
+        return self.token.issued_by
 
     def body(self, shape: type[Body]) -> Json:
         body = shape(data=self.request.data)

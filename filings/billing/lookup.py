@@ -6,8 +6,8 @@ from datetime import date, datetime
 from itertools import islice
 from typing import NamedTuple
 
+from calculations import mechanisms as declared
 from calculations.engine.mechanism import Mechanism
-from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing import selectors
 from filings.billing.pricing.bills import BadBill
 from filings.billing.pricing.rates import Gap, among, gaps
@@ -61,11 +61,9 @@ class Found(NamedTuple):
 def look_up(utility: Utility, search: Search, *, limit: int | None = None, position: Position | None = None) -> Found:
     if search.service_class:
         selectors.check_class("service_class", search.service_class, selectors.class_codes(utility))
-    mechanisms = [
-        mechanism
-        for mechanism in enabled_mechanisms(utility)
-        if mechanism.filing.filed and search.mechanism in ("", mechanism.name)
-    ]
+    # One that is asked for by name is missing even if the utility does not use it: no rows must not pass for zero.
+    names, known = [search.mechanism] if search.mechanism else selectors.mechanism_names(utility), declared.names()
+    mechanisms = [each for name in names if name in known and (each := declared.get(name)).filing.filed]
     if position is None:
         # The usual look-up fits in one query, which then also tells what is missing.
         rows = _first_batch(utility, search)

@@ -1,18 +1,20 @@
 """Pricing bills from what a utility has published."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from calculations import mechanisms
+from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
-from calculations.tariffs.selectors import batch_dates, enabled_mechanisms
+from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing import selectors
 from filings.billing.pricing.amounts import Quote, price
 from filings.billing.pricing.bills import UNITS, BadBill, BillContext
 from filings.billing.pricing.rates import FiledRate, usage_from_json
 from filings.billing.pricing.terms import Resolution, resolve
+from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
 HELP = {
@@ -32,21 +34,26 @@ HELP = {
     "kwh": "All energy in the billing period.",
     "on_peak_kwh": "Energy in the schedule's peak hours.",
     "off_peak_kwh": "Energy outside the schedule's peak hours.",
-    "super_peak_kwh": "Energy in the super-peak hours of the whole billing period.",
+    "super_peak_kwh": "Energy in the super-peak hours of every weekday of the bill, in or out of season.",
     "capacity_window_kwh": "Energy in the capacity window's hours of the whole billing period.",
     "kw": "Billed demand.",
     "capacity_tag_kw": "The customer's capacity tag.",
 }
 
-PriceSource = Callable[[Utility, BillContext, datetime | None], Iterable[FiledRate]]
+
+class ReleasedPrice(NamedTuple):
+    """One price for all of a bill's days, and what it assumes."""
+
+    rate: FiledRate
+    assumption: str
+
+
+PriceSource = Callable[[Utility, Mechanism, BillContext, datetime | None], ReleasedPrice]
 _price_sources: list[PriceSource] = []
 
 
 def released_prices(source: PriceSource) -> PriceSource:
-    """Register prices that are released instead of filed. The source gets the utility, the bill and `known_at`.
-
-    It gives nothing for days that it cannot price, and its mechanism is then named as missing.
-    """
+    """Register the source of prices that are released instead of filed. Its `Refusal` says why there is none."""
     _price_sources.append(source)
     return source
 
@@ -63,13 +70,33 @@ class RateBook:
         names = [mechanism.name for mechanism in enabled_mechanisms(utility)]
         names += [name for rate in self.rates for name in (rate.mechanism, rate.usage.included_in) if name]
         self.mechanisms = [mechanisms.get(name) for name in dict.fromkeys(names)]
+        self._prices: dict[tuple[object, ...], ReleasedPrice | Refusal] = {}
 
     def resolve(self, bill: BillContext) -> Resolution:
         selectors.check_class("service_class", bill.service_class, self.classes)
         if bill.oasc:
             selectors.check_class("oasc", bill.oasc, self.classes)
-        released = [rate for source in _price_sources for rate in source(self.utility, bill, self.known_at)]
-        return resolve(bill, [*self.rates, *released], self.mechanisms, self.proration)
+        resolution = resolve(bill, self.rates, self.mechanisms, self.proration)
+        # The filed rates alone show which released prices the bill owes: those that they leave missing.
+        owed = [gap.mechanism for gap in resolution.missing if gap.mechanism.filing.daily]
+        answers = {mechanism.name: self._released(mechanism, bill) for mechanism in owed}
+        if found := [each for each in answers.values() if isinstance(each, ReleasedPrice)]:
+            resolution = resolve(bill, [*self.rates, *(each.rate for each in found)], self.mechanisms, self.proration)
+            resolution.assumptions += [each.assumption for each in found]
+        resolution.missing = [
+            gap._replace(cause=str(answers.get(gap.mechanism.name, ""))) for gap in resolution.missing
+        ]
+        return resolution
+
+    def _released(self, mechanism: Mechanism, bill: BillContext) -> ReleasedPrice | Refusal:
+        key = (mechanism.name, bill.service_class, bill.zone, bill.voltage, bill.start, bill.end)
+        if key not in self._prices:
+            (source,) = _price_sources
+            try:
+                self._prices[key] = source(self.utility, mechanism, bill, self.known_at)
+            except Refusal as refusal:
+                self._prices[key] = refusal.with_traceback(None)
+        return self._prices[key]
 
 
 def _filed_rate(row: selectors.RateRow) -> FiledRate:
@@ -81,7 +108,7 @@ def quote(utility: Utility, asked: Mapping[str, Any], known_at: datetime | None 
     """`asked` has the names in HELP. Those left out, None or empty are not given."""
     given = {name: value for name, value in asked.items() if value not in (None, "")}
     if "batch" in given or "billing_month" in given:
-        given["batch_date"] = date_of_batch(batch_dates(utility), given)
+        given["batch_date"] = date_of_batch(selectors.batch_dates_known(utility, known_at), given)
     bill = BillContext(**{field.name: given[field.name] for field in fields(BillContext) if field.name in given})
     days = [day for day in (bill.start, bill.end, bill.issued, bill.batch_date) if day]
     resolution = RateBook(utility, min(days), max(days), known_at).resolve(bill)

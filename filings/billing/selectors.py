@@ -7,7 +7,10 @@ from typing import Any
 from django.db import connection
 from django.db.models import Exists, Max, OuterRef, QuerySet
 
+from calculations.engine.months import Month
 from calculations.engine.publication import Usage
+from calculations.tariffs.models import BatchChange, EnabledMechanism
+from calculations.tariffs.selectors import batch_dates
 from filings.billing.pricing.bills import BadBill
 from filings.billing.pricing.rates import StatementRef, among, usage_from_json
 from filings.billing.pricing.terms import Proration
@@ -49,6 +52,7 @@ _STANDING_NOW = f"""
         AND NOT EXISTS (SELECT 1 FROM {PublishedRate._meta.db_table} later WHERE later.replaces_id = rate.id)
     ORDER BY rate.id LIMIT %s
 """
+_ENABLED = f"SELECT name FROM {EnabledMechanism._meta.db_table} WHERE utility_id = %s ORDER BY id"
 
 
 def rows_standing_now(utility: Utility, first: date, last: date, limit: int) -> list[RateRow]:
@@ -59,6 +63,13 @@ def rows_standing_now(utility: Utility, first: date, last: date, limit: int) -> 
     for row in rows:
         row["service_classes"], row["usage"] = json.loads(row["service_classes"]), json.loads(row["usage"])
     return rows
+
+
+def mechanism_names(utility: Utility) -> list[str]:
+    """Those that it uses. Written out for the same reason."""
+    with connection.cursor() as cursor:
+        cursor.execute(_ENABLED, [utility.pk])
+        return [name for (name,) in cursor.fetchall()]
 
 
 def _as_rows(fields: Sequence[str], records: Iterable[Sequence[Any]]) -> Iterator[RateRow]:
@@ -92,6 +103,14 @@ def check_class(field: str, code: str, codes: list[str]) -> None:
     """A mistyped class would otherwise look like one that pays nothing."""
     if not among(code, codes):
         raise BadBill({field: f"There is no service class {code!r}. The classes are: {', '.join(codes) or 'none'}."})
+
+
+def batch_dates_known(utility: Utility, known_at: datetime | None) -> dict[tuple[Month, int], date]:
+    """A batch that has been moved since `known_at` has the date that it had then."""
+    if known_at is None:
+        return batch_dates(utility)
+    then = BatchChange.objects.filter(utility=utility, decision__at__lte=known_at).approved().order_by("pk")
+    return batch_dates(utility) | {(entry.period, entry.batch): entry.day for entry in then}
 
 
 def proration_of(utility: Utility, known_at: datetime | None = None) -> Proration:

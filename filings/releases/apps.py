@@ -8,3 +8,4 @@ class ReleasesConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("filings.releases.listeners")
+        import_module("filings.releases.quoting")

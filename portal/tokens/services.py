@@ -17,6 +17,15 @@ MAX_DAYS = 730
 # Recording every use would make each rate look-up a writer.
 _LAST_USE_GRAIN = timedelta(minutes=5)
 _ISSUERS = {Scope.RATES: EDITORS, Scope.CUSTOMER_DATA: EDITORS, Scope.UPLOAD: PREPARERS, Scope.CALENDAR: MEMBERS}
+_UTILITY_COLUMNS = [field.attname for field in Utility._meta.concrete_fields]
+# Written out, since having Django build this join took longer than all the rest of a rate look-up.
+_WITH_DIGEST = f"""
+    SELECT token.*, {", ".join(f'utility."{column}" AS its_{column}' for column in _UTILITY_COLUMNS)}
+    FROM {ApiToken._meta.db_table} token
+    JOIN {Utility._meta.db_table} utility ON utility.id = token.utility_id
+    JOIN {User._meta.db_table} issuer ON issuer.id = token.issued_by_id
+    WHERE token.digest = %s AND issuer.is_active AND (%s OR NOT issuer.is_sample)
+"""
 
 
 def scopes_open_to(role: str) -> list[Scope]:
@@ -88,14 +97,12 @@ def revoke_tokens_beyond(*, utility: Utility, actor: User, issuer: User, role: s
 
 
 def authenticate(secret: str) -> ApiToken | None:
-    """The live token with this secret, with its utility and issuer, in one query."""
-    try:
-        token = ApiToken.objects.select_related("utility", "issued_by").get(digest=digest_of(secret))
-    except ApiToken.DoesNotExist:
+    """The live token with this secret, with its utility, in one query."""
+    token = next(iter(ApiToken.objects.raw(_WITH_DIGEST, [digest_of(secret), settings.DEMO])), None)
+    if token is None or token.status != "active":
         return None
-    issuer = token.issued_by
-    if token.status != "active" or not issuer.is_active or (issuer.is_sample and not settings.DEMO):
-        return None
+    values = [getattr(token, f"its_{column}") for column in _UTILITY_COLUMNS]
+    token.utility = Utility.from_db(token._state.db, _UTILITY_COLUMNS, values)
     now = clock.now()
     if token.last_used_at is None or now - token.last_used_at >= _LAST_USE_GRAIN:
         token.last_used_at = now

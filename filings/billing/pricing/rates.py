@@ -41,10 +41,11 @@ class Gap(NamedTuple):
     mechanism: Mechanism
     first: date
     last: date
+    cause: str = ""
 
     def __str__(self) -> str:
         days = f"on {self.first}" if self.first == self.last else f"from {self.first} to {self.last}"
-        return f"{self.mechanism.title} has no rate {days}."
+        return f"{self.mechanism.title} has no rate {days}. {self.cause}".rstrip()
 
 
 def usage_from_json(stored: Mapping[str, Any]) -> Usage:

@@ -185,10 +185,11 @@ def _measure(rate: FiledRate, bill: BillContext) -> Measure:
 def _lines_short_of(
     missing: Iterable[Gap], rates: Mapping[str, list[FiledRate]], mechanisms: Sequence[Mechanism]
 ) -> set[str]:
-    """A mechanism's lines are known from its other rates. With none at hand, any line of its statement is in doubt."""
+    """A mechanism's lines are known from its other rates. With none at hand, those of any that it is billed with."""
     names = set()
     for gap in missing:
-        siblings = [each for each in mechanisms if each.filing.code == gap.mechanism.filing.code]
+        host = gap.mechanism.billed_with or gap.mechanism.name
+        siblings = [each for each in mechanisms if host in (each.name, each.billed_with)]
         known = rates[gap.mechanism.name] or [rate for sibling in siblings for rate in rates[sibling.name]]
         names |= {rate.line for rate in known}
     return names

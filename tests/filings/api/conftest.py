@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from filings.exports.services import save_layout, set_codes
 from portal import clock
 
 ROOT = "/api/v1/utilities/riverton/"
@@ -65,3 +66,13 @@ def correct_july(two_months):
             return two_months.finish("ppac", "2025-07", effective=date(2025, 7, 16), reason="A late invoice")
 
     return correct
+
+
+@pytest.fixture
+def layout(two_months, administrator):
+    headings = {"code": "RATE_CD", "value": "AMOUNT", "effective_from": "EFF_DT"}
+    columns = [{"content": content, "heading": heading} for content, heading in headings.items()]
+    utility = two_months.utility
+    layout = save_layout(utility=utility, actor=administrator, name="CIS", columns=columns, date_format="MM/DD/YYYY")
+    set_codes(layout=layout, actor=administrator, codes={"ppac/ppac": "PPA01"})
+    return layout

@@ -2,6 +2,7 @@ import hashlib
 from datetime import date
 
 from portal import clock
+from tests.filings.statements.test_orders import carry_out
 
 
 def test_the_feed_gives_each_change_once_and_rebuilds_the_rates(correct_july, api):
@@ -57,3 +58,29 @@ def test_the_pdf_is_the_one_approved(ppac, api):
     assert (response["Content-Type"], content) == ("application/pdf", filing.statement.pdf.read())
     assert hashlib.sha256(content).hexdigest() == statement["pdf_sha256"]
     assert api.get(statement["pdf"], **{"If-None-Match": response["ETag"]}).status_code == 304
+
+
+def test_an_order_that_suspends_a_correction_restores_what_it_corrected(correct_july, two_months, api):
+    correction, bill = correct_july(), {"service_class": "1", "start": "2025-06-20", "end": "2025-07-19", "kwh": "1000"}
+    cursor = api.json("changes/")["cursor"]
+    carry_out(two_months, correction, "suspension", date(2025, 7, 18), day=date(2025, 7, 20))
+    changes = api.json("changes/", cursor=cursor)["results"]
+    assert [(row["change"], row["value"], row["effective_from"], row["effective_to"]) for row in changes] == [
+        ("suspended", "0.031500", "2025-07-16", "2025-07-19"),
+        ("restored", "0.021000", "2025-07-20", "2025-07-31"),
+    ]
+    asked = [
+        {"issued": "2025-07-19"},
+        {"issued": "2025-07-20"},
+        {"issued": "2025-07-20", "known_at": "2025-07-17T12:00Z"},
+    ]
+    assert [api.json("quote/", **bill, **each)["total"] for each in asked] == ["31.50", "21.00", "31.50"]
+    assert api.json(f"statements/{correction.pk}/")["status"] == "suspended"
+
+
+def test_a_suspended_rate_is_missing_and_not_zero(ppac, api):
+    carry_out(ppac, ppac.file_ppac("2025-07"), "suspension", date(2025, 6, 27), day=date(2025, 7, 1))
+    answer = api.json("rates/", on="2025-07-10")
+    assert (answer["results"], [gap["mechanism"] for gap in answer["missing"]]) == ([], ["ppac"])
+    published, suspended = api.json("changes/")["results"]
+    assert (suspended["replaces"], suspended["void"]) == (published["id"], True)

@@ -4,8 +4,12 @@ from decimal import ROUND_HALF_UP, Decimal
 from calculations.engine.publication import Usage
 from filings.billing.pricing.rates import FiledRate, StatementRef
 from filings.billing.pricing.terms import Proration
+from filings.billing.quotes import ReleasedPrice
 from filings.billing.services import choose_proration
+from portal import clock
 from tests.filings import offices
+from tests.filings.releases.desk import Desk, july
+from tests.tariff_setup import change_batches, monthly_batches
 
 MPC, MPA, MISC = "Market Price Charge", "Market Price Adjustment", "Miscellaneous Charges"
 
@@ -67,6 +71,10 @@ def test_market_charges_follow_the_batch_and_the_mpc_line_is_rounded_once(office
     assert [line["rate"] for line in api.json("quote/", **in_batch)["lines"] if line["line"] == MPC] == ["0.10080"]
     assert total(api, **bill, batch=8, billing_month="2025-04") == "1.02"
     assert total(api, **bill, batch_date="2025-04-11") is None
+    before = clock.now()
+    change_batches(office.utility, monthly_batches("2025-04", "2025-04", day=11))
+    numbered = bill | {"batch": 8, "billing_month": "2025-04"}
+    assert (total(api, **numbered), total(api, **numbered, known_at=before.isoformat())) == (None, "1.02")
     assert amounts(api, **in_batch, full_service="false") == {MISC: "0.02"}
     assert list(api.faults("quote/", bill)) == ["batch_date"]
     assert list(api.faults("quote/", bill | {"batch": 9, "billing_month": "2025-04"})) == ["batch"]
@@ -92,7 +100,13 @@ def test_market_charges_follow_the_batch_and_the_mpc_line_is_rounded_once(office
 def test_the_mpc_line_has_no_amount_while_its_component_was_never_filed(office, api):
     offices.file_market_charges(office, only=["mpc", "mpa"])
     priced = amounts(api, service_class="1", start="2025-03-10", end="2025-04-09", kwh="10", batch_date="2025-04-12")
-    assert (priced[MPC], priced[MISC]) == (None, "0.02")
+    assert priced == {MPC: None, MPA: "-0.01", MISC: "0.02"}
+
+
+def test_the_mpc_line_is_priced_before_the_first_mpa(office, api):
+    offices.file_market_charges(office, only=["mpc", "clean-energy"])
+    bill = {"service_class": "1", "start": "2025-03-10", "end": "2025-04-09", "kwh": "10", "batch_date": "2025-04-12"}
+    assert (amounts(api, **bill), total(api, **bill)) == ({MPC: "1.01", MISC: "0.02"}, None)
 
 
 def test_decoupling_by_class_oasc_season_and_days(office, api):
@@ -134,32 +148,31 @@ def test_decoupling_by_class_oasc_season_and_days(office, api):
 
 def test_no_part_of_rule_46_is_billed_twice(office, api, monkeypatch):
     offices.file_supply(office)
-    july = {"start": "2025-07-01", "end": "2025-07-31", "kwh": "1000", "zone": "west", "voltage": "secondary"}
-    monkeypatch.setattr("filings.billing.quotes._price_sources", [])
-    unreleased = api.json("quote/", **july, service_class="2D")
+    bill = {"start": "2025-07-01", "end": "2025-07-31", "kwh": "1000", "zone": "west", "voltage": "secondary"}
+    unreleased = api.json("quote/", **bill, service_class="2D")
     assert [line["amount"] for line in unreleased["lines"]] == ["-1.10"]
     assert (unreleased["total"], [gap["mechanism"] for gap in unreleased["missing"]]) == (None, ["escost"])
     assert [each["reason"] for each in unreleased["not_billed"]] == [
         "The released escost price already contains it."
     ] * 2
 
-    def average_price(utility, bill, known_at):
+    def average_price(utility, mechanism, bill, known_at):
         days, release = (date(2025, 7, 1), date(2025, 7, 31)), StatementRef(1, "ESCOST", None, "ESCOST release")
-        classes = (bill.service_class,)
-        yield FiledRate("escost", "average", "", "Price", "Price", "0.05", "$/kWh", classes, Usage(""), *days, release)
+        names = ("escost", "average", "", "Price", "Price")
+        return ReleasedPrice(FiledRate(*names, "0.05", "$/kWh", (bill.service_class,), Usage(""), *days, release), "")
 
     monkeypatch.setattr("filings.billing.quotes._price_sources", [average_price])
-    assert total(api, **july, service_class="2D") == "48.90"
-    assert total(api, **july, service_class="1-L", super_peak_kwh="100") == "58.90"
-    assert total(api, **july, service_class="3A", capacity_tag_kw="10") == "136.90"
+    assert total(api, **bill, service_class="2D") == "48.90"
+    assert total(api, **bill, service_class="1-L", super_peak_kwh="100") == "58.90"
+    assert total(api, **bill, service_class="3A", capacity_tag_kw="10") == "136.90"
     assert (
-        total(api, **july | {"zone": "CAPITL", "voltage": "primary"}, service_class="3A", capacity_tag_kw="10")
+        total(api, **bill | {"zone": "CAPITL", "voltage": "primary"}, service_class="3A", capacity_tag_kw="10")
         == "89.00"
     )
-    assert api.json("quote/", **july, service_class="2D", full_service="false")["lines"] == []
-    assert list(api.faults("quote/", july | {"service_class": "3A"})) == ["capacity_tag_kw"]
-    assert list(api.faults("quote/", july | {"service_class": "2D", "zone": "NORTH"})) == ["zone"]
-    assert list(api.faults("quote/", july | {"service_class": "1-L", "super_peak_kwh": "1001"})) == ["super_peak_kwh"]
+    assert api.json("quote/", **bill, service_class="2D", full_service="false")["lines"] == []
+    assert list(api.faults("quote/", bill | {"service_class": "3A"})) == ["capacity_tag_kw"]
+    assert list(api.faults("quote/", bill | {"service_class": "2D", "zone": "NORTH"})) == ["zone"]
+    assert list(api.faults("quote/", bill | {"service_class": "1-L", "super_peak_kwh": "1001"})) == ["super_peak_kwh"]
 
     asked = {"on": "2025-07-04", "service_class": "2D", "zone": "WEST", "voltage": "primary"}
     assert [(rate["name"], rate["key"]) for rate in api.json("rates/", **asked)["results"]] == [
@@ -169,3 +182,28 @@ def test_no_part_of_rule_46_is_billed_twice(office, api, monkeypatch):
     ]
     for paging in ({}, {"page_size": 1}):
         assert list(api.faults("rates/", {"on": "2025-07-04", "zone": "WETS"} | paging)) == ["zone"]
+
+
+def test_released_prices_are_quoted_at_their_load_weighted_average(utility, staff, supervisor, api):
+    desk = Desk(utility, staff, supervisor)
+    desk.set_up()
+    desk.file_supply()
+    with clock.set_to(july(2)):
+        desk.prices(july(1), july(2))
+        desk.sign()
+    bill = {"service_class": "3A", "zone": "WEST", "voltage": "primary", "kwh": "1000", "capacity_tag_kw": "10"}
+    bill |= {"start": "2025-07-01", "end": "2025-07-02"}
+
+    def why_not(**changed):
+        quote = api.json("quote/", **bill | changed)
+        assert quote["total"] is None
+        return quote["missing"][0]["detail"]
+
+    assert "load_shapes" in why_not()
+    desk.loads(july(1), july(2), lambda at: 3 if at.day == 2 else 1)
+    quote = api.json("quote/", **bill)
+    # (0.013 + 3 × 0.023) ÷ 4, with OATT and NTAC inside it; and 10 kW of tag at 8.80.
+    assert [(line["rate"], line["amount"]) for line in quote["lines"]] == [("8.80", "88.00"), ("0.02050", "20.50")]
+    assert (quote["total"], len(quote["assumptions"])) == ("108.50", 1)
+    assert "not released for July 3, 2025" in why_not(end="2025-07-03")
+    assert "No price has been released" in why_not(known_at="2025-07-01T00:00:00Z")

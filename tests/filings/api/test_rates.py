@@ -87,7 +87,8 @@ def test_filters_by_class_and_mechanism(two_months, api):
     two_months.utility.service_classes.create(code="9")
     assert api.values(on="2025-06-10", service_class="SC 2", mechanism="ppac") == [JUNE]
     assert api.values(on="2025-06-10", service_class="9") == []
-    assert api.values(on="2025-06-10", mechanism="mpc") == []
+    unused = api.json("rates/", on="2025-06-10", mechanism="mpc")
+    assert (unused["results"], [gap["mechanism"] for gap in unused["missing"]]) == ([], ["mpc"])
 
 
 def test_a_wrong_request_names_its_field(ppac, api):

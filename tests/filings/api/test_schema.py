@@ -12,8 +12,10 @@ from schemathesis.specs.openapi.checks import (
 
 from calculations.inputs.uploads import start_upload
 from calculations.reading import Source
+from portal import clock
 from portal.jobs import run_pending
 from portal.tokens.services import issue_token
+from tests.filings.releases.desk import Desk, july, release_splits
 
 CHECKS = [
     not_a_server_error,
@@ -35,7 +37,7 @@ def test_the_schema_is_valid_openapi_3_and_open_to_anyone(client, db, capsys):
     assert not [path for path in schema["paths"] if "approv" in path]
 
 
-def test_a_real_server_keeps_to_its_schema(live, correct_july, two_months):
+def test_a_real_server_keeps_to_its_schema(live, correct_july, two_months, layout):
     utility, staff = two_months.utility, two_months.staff
     filing = correct_july()
     rows = b"month,supplier,source,charge,amount,kwh\n2025-09,Sample Power,base,energy,1.00,10"
@@ -43,10 +45,24 @@ def test_a_real_server_keeps_to_its_schema(live, correct_july, two_months):
     run_pending()
     _, secret = issue_token(utility=utility, actor=staff, name="Schema", scopes=["rates", "upload", "customer_data"])
     records = {"statements": filing.pk, "runs": filing.current_runs[0].pk, "uploads": upload.pk}
+    records["exports"] = layout.pk
+    desk = Desk(utility, staff, two_months.supervisor)
+    desk.set_up()
+    desk.file_supply()
+    with clock.set_to(july(1)):
+        desk.prices(july(1))
+        desk.sign()
+    release_splits(desk)
+    series = {"from": "2025-07-01", "to": "2025-07-01", "zone": "WEST", "service_class": "3A", "voltage": "primary"}
     bill = {"service_class": "1", "start": "2025-06-20", "end": "2025-07-19", "issued": "2025-07-20", "kwh": "900"}
     # Chance alone would seldom get past the checks of a parameter, so each route is also asked something sensible.
     sensible = {
         "list_rates": {"query": {"from": "2025-05-01", "page_size": 2}},
+        "get_export": {"query": {"on": "2025-06-10", "mechanism": "ppac"}},
+        "list_escost": {"query": series},
+        "get_escost_average": {"query": series | {"weighting": "hours"}},
+        "list_rny": {"query": {"period": "2025-03"}},
+        "list_rny_hourly": {"query": {"period": "2025-03"}},
         "get_quote": {"query": bill},
         "start_runs": {"body": {"kind": "ppac", "period": "2025-08"}, "headers": {"Idempotency-Key": "run"}},
         "start_upload": {"body": {"file": [rows]}, "headers": {"Idempotency-Key": "upload"}},
@@ -70,4 +86,8 @@ def test_a_real_server_keeps_to_its_schema(live, correct_july, two_months):
     for operation in operations:
         modes = st.one_of([operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode])
         seed(6)(QUICK(given(modes)(lambda case: send(case))))()
-    assert {"list_rates", "list_changes", "get_statement_pdf", "get_upload", "get_run", *sensible} <= succeeded
+    # One upload cannot be confirmed, answered and discarded, so the last two are seen only to refuse.
+    assert {each.definition.raw["operationId"] for each in operations} - succeeded <= {
+        "answer_upload",
+        "discard_upload",
+    }

@@ -1,18 +1,19 @@
 import base64
 import hmac
+import json
 from datetime import date, timedelta
 
 import pytest
-from django.db import transaction
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from filings.rates import services as rates
 from filings.webhooks import services
 from filings.webhooks.models import Message
 from portal import clock
 from portal.jobs import Job, run_pending
 from portal.refusal import Refusal
 from tests.filings import offices
+from tests.filings.manual import blocks, cut_down
+from tests.filings.statements.test_orders import carry_out
 from tests.live import wait_for
 
 
@@ -32,9 +33,8 @@ def test_each_change_arrives_signed_and_as_the_feed_has_it(ppac, endpoint, recei
     ppac.file_ppac("2025-07")
     with clock.set_to(date(2025, 7, 10)):
         ppac.upload_power_costs("2025-06", "500000.00")
-        ppac.finish("ppac", "2025-07", effective=date(2025, 7, 16), reason="A late invoice")
-    with transaction.atomic():
-        rates.amend(rates=[ppac.utility.rates.last()], change="suspended", ending=date(2025, 7, 19))
+        correction = ppac.finish("ppac", "2025-07", effective=date(2025, 7, 16), reason="A late invoice")
+    carry_out(ppac, correction, "suspension", date(2025, 7, 18), day=date(2025, 7, 20))
     run_pending()
 
     payloads = [got.payload for got in receiver.received]
@@ -44,6 +44,7 @@ def test_each_change_arrives_signed_and_as_the_feed_has_it(ppac, endpoint, recei
         ("rate.superseded", "0.010500", "2025-07-15"),
         ("rate.published", "0.031500", "2025-07-31"),
         ("rate.suspended", "0.031500", "2025-07-19"),
+        ("rate.restored", "0.010500", "2025-07-31"),
     ]
     feed = token_client().get("/api/v1/utilities/riverton/changes/").json()["results"]
     assert [each["data"]["rates"][0] for each in payloads] == feed
@@ -53,7 +54,7 @@ def test_each_change_arrives_signed_and_as_the_feed_has_it(ppac, endpoint, recei
     signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
     digest = hmac.digest(base64.b64decode(endpoint.secret.removeprefix("whsec_")), signed, "sha256")
     assert headers["webhook-signature"] == f"v1,{base64.b64encode(digest).decode()}"
-    assert len({got.headers["webhook-id"] for got in receiver.received}) == 4
+    assert len({got.headers["webhook-id"] for got in receiver.received}) == 5
 
 
 def test_a_filing_and_its_message_are_saved_together_or_not_at_all(ppac, endpoint, monkeypatch):
@@ -191,3 +192,12 @@ def test_a_delivery_cut_off_by_sigkill_is_taken_up_with_the_same_id(live, ppac, 
         "No answer was recorded.",
         "The receiver answered 204 No Content.",
     ]
+
+
+def test_the_manuals_example_checks_a_real_message(ppac, endpoint, receiver):
+    ppac.file_ppac("2025-06")
+    run_pending()
+    (_, shown), (_, program) = blocks(pushed=True)
+    ((_, headers, body),) = receiver.received
+    exec(program, names := {"secret": endpoint.secret, "body": body, "headers": headers})
+    assert cut_down(names["message"], json.loads(shown)) == json.loads(shown)

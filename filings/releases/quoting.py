@@ -1,0 +1,47 @@
+"""Gives a quote the average of the released prices over its billing period."""
+
+from datetime import datetime
+
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.publication import Usage
+from filings.billing.pricing.bills import BillContext
+from filings.billing.pricing.rates import FiledRate
+from filings.billing.quotes import ReleasedPrice, released_prices
+from filings.billing.selectors import statement_ref
+from filings.releases import prices, selectors
+from filings.releases.averages import Weighting, average
+from filings.releases.declarations import key_fields, price_kind
+from portal.refusal import Refusal
+from portal.utilities.models import Utility
+
+
+@released_prices
+def average_for(utility: Utility, mechanism: Mechanism, bill: BillContext, known_at: datetime | None) -> ReleasedPrice:
+    if fault := selectors.range_fault(bill.start, bill.end):
+        raise Refusal(fault)
+    kind = price_kind(mechanism)
+    latest = selectors.standing(utility, mechanism, bill.start, bill.end, known_at=known_at).last()
+    wanted = {field: getattr(bill, field) for field in key_fields(kind)}
+    key = next(iter(prices.matching(mechanism, latest.prices, wanted)), None) if latest else None
+    if latest is None or key is None:
+        raise Refusal("No price has been released for these days.")
+    found = average(utility, mechanism, key, bill.start, bill.end, Weighting.LOAD, known_at)
+    rate = FiledRate(
+        mechanism=mechanism.name,
+        name=kind.name,
+        key=key,
+        title=f"{kind.title}, averaged by load",
+        line=kind.title,
+        value=found.value,
+        unit=kind.unit,
+        service_classes=(bill.service_class,),
+        usage=Usage("All kWh", full_service_only=True),
+        effective_from=bill.start,
+        effective_to=bill.end,
+        statement=statement_ref(latest.approval.pk, latest.approval.series, latest.approval.number),
+    )
+    assumed = (
+        f"{kind.title} is averaged on the class's load: {found.method} "
+        "A customer who is billed on its own hourly use needs the hourly prices instead."
+    )
+    return ReleasedPrice(rate, assumed)
