@@ -36,19 +36,29 @@ def already_released(run: Run, days: Mapping[date, Prices]) -> dict[date, Releas
     return {release.day: release for release in standing(run.utility, run.declaration, min(days), max(days))}
 
 
-def change_text(release: Release, prices: Prices) -> str:
-    """Empty if these are the released prices."""
+def differences(release: Release, prices: Prices) -> list[tuple[int, str, str, str]]:
+    """The hour, the key, the released price and this one, in order."""
     nothing = ["none"] * len(release.hours)
-    differing = [
+    return sorted(
         (hour, key, old, new)
         for key in release.prices.keys() | prices.keys()
         for hour, old, new in zip(
             release.hours, release.prices.get(key, nothing), prices.get(key, nothing), strict=True
         )
         if old != new
-    ]
+    )
+
+
+def change_text(release: Release, prices: Prices) -> str:
+    """Empty if these are the released prices."""
+    differing = differences(release, prices)
     if not differing:
         return ""
-    hour, key, old, new = min(differing)
+    hour, key, old, new = differing[0]
     count = "1 released price changes:" if len(differing) == 1 else f"{len(differing):,} released prices change, first"
     return f"{long_date(release.day)}: {count} {key} at {hour_label(hour)}, from {old} to {new}."
+
+
+def hour_text(hour: int) -> str:
+    moment = local_time(hour)
+    return f"{moment:%b} {moment.day}, {moment:%H:%M}"

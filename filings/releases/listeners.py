@@ -1,6 +1,6 @@
 """What sets a release going: an approval, new data, or a change to the statement that the prices rest on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from calculations import mechanisms
 from calculations.engine.mechanism import Mechanism
@@ -9,14 +9,14 @@ from calculations.engine.parameters import Parameters
 from calculations.inputs.events import on_new_version
 from calculations.inputs.models import DatasetVersion
 from filings.releases import services
-from filings.releases.days import already_released, change_text, prices_by_day
 from filings.releases.declarations import daily
 from filings.releases.reach import overrides_for_signing
-from filings.releases.selectors import approved_months, days_text, spans
+from filings.releases.selectors import approved_months
+from filings.releases.signing import what_a_signature_does
 from filings.releases.tasks import with_daily_tasks
 from filings.statements import hooks
 from filings.statements.daily import through
-from filings.statements.models import Event, Filing
+from filings.statements.models import Event
 from filings.statements.transitions import on_event
 from portal.utilities.access import PREPARERS
 from portal.utilities.models import User, Utility
@@ -55,21 +55,6 @@ def _request(utility: Utility, people: Iterable[User], mechanism: Mechanism, per
     """The run is started in the name of someone who caused it, and who may start runs."""
     if member := utility.memberships.filter(user__in=people, user__is_active=True, role__in=PREPARERS).first():
         services.request_release(utility=utility, actor=member.user, mechanism=mechanism, period=period)
-
-
-def what_a_signature_does(filing: Filing) -> Iterator[tuple[str, str]]:
-    for run in filing.current_runs if filing.type.daily and filing.is_open else ():
-        days = prices_by_day(run)
-        released = already_released(run, days)
-        for day, release in released.items():
-            if change := change_text(release, days[day]):
-                yield "Changed price", change
-        if not filing.corrects_id and max(days) < filing.month.last_day:
-            yield (
-                "Standing approval",
-                f"This releases {days_text(spans(days))}. Each other day of {filing.month.label} is then released, "
-                "with no further signature, once its prices are complete.",
-            )
 
 
 hooks.default_overrides.append(overrides_for_signing)

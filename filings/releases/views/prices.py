@@ -3,11 +3,12 @@
 from datetime import date
 from typing import Any
 
-from calculations.engine.hours import hours_between, local_time
+from calculations.engine.hours import hours_between
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from filings.releases import prices, selectors
 from filings.releases.averages import Weighting, average
+from filings.releases.days import hour_text
 from filings.releases.declarations import price_kind
 from filings.releases.forms import BillingPeriodForm
 from filings.releases.services import RELEASE
@@ -35,7 +36,7 @@ def price_context(
         utility=utility, kind=RELEASE, arguments={"mechanism": mechanism.name, "period": str(period)}
     )
     task = Task(planner.plan(mechanism.filing, period), filing) if filing else None
-    context = {
+    context: dict[str, Any] = {
         "task": task or DailyMonths(planner, mechanism, clock.today()).task(period),
         "job": jobs.order_by("pk").last(),
         "releases": releases,
@@ -74,8 +75,3 @@ def _billing_period(utility: Utility, mechanism: Mechanism, series: str, first: 
         unit=kind.unit,
     )
     return {"averages": averages, "refusals": list(dict.fromkeys(refusals)), "unit": kind.unit, "chart": drawn}
-
-
-def hour_text(hour: int) -> str:
-    moment = local_time(hour)
-    return f"{moment:%b} {moment.day}, {moment:%H:%M}"

@@ -5,9 +5,9 @@ from typing import Any
 
 from calculations.engine.hours import SECONDS_PER_HOUR
 from calculations.engine.mechanism import Mechanism
+from filings.releases.days import hour_text
 from filings.releases.declarations import HOUR, in_words, key_fields, kinds_of
 from filings.releases.splits import Split, subject_of
-from filings.releases.views.prices import hour_text
 from filings.statements.models import Statement
 from portal.ui.charts import Series, chart
 from portal.ui.pagination import paginate

@@ -1,9 +1,12 @@
+import io
+
 import pytest
 from django.db import IntegrityError, transaction
 
 from calculations.engine.months import Month
 from filings.releases import services
 from filings.releases.models import Release
+from filings.statements import orders
 from filings.statements.concerns import concerns
 from portal.audit.models import AuditEntry
 from portal.jobs import run_pending
@@ -31,7 +34,8 @@ def test_a_day_is_released_on_the_filed_forecast_whatever_was_uploaded_since(thr
 
 
 def test_an_incomplete_day_waits_and_so_do_those_after_it(three_days):
-    three_days.prices(july(4), july(5), lambda at: None if (at.day, at.hour) == (4, 23) else 50)
+    three_days.prices(july(4), lbmp=lambda at: None if at.hour == 23 else 50)
+    three_days.prices(july(5))
     assert three_days.released() == THREE_DAYS
 
     three_days.prices(july(4), lbmp=lambda at: 40, zones=["WEST"])
@@ -53,6 +57,7 @@ def test_a_changed_price_waits_for_a_second_person_while_new_days_go_on(three_da
 
     filing = desk.submit(desk.calculate("escost", JULY), reason="NYISO corrected an hour")
     assert ("Changed price", change) in concerns(filing)
+    assert "Changed parameter" not in dict(concerns(filing))
     with pytest.raises(Refusal, match="You entered data"):
         desk.approve(filing)
     desk.approve(filing, actor=make_member(Role.SUPERVISOR, "second"))
@@ -121,3 +126,15 @@ def test_the_database_refuses_to_change_a_release(three_days):
     for change in (lambda rows: rows.update(signed=True), lambda rows: rows.delete()):
         with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
             change(Release.objects.all())
+
+
+def test_no_day_is_released_once_its_statement_is_suspended(three_days):
+    desk, document = three_days, io.BytesIO(b"%PDF-1.4 A sample order")
+    document.name = "order.pdf"
+    terms = {"kind": "suspension", "case_number": "25-E-0001", "issued_on": july(1), "day": july(5), "file": document}
+    order = orders.record_order(filing=desk.utility.filings.get(kind="supply"), actor=desk.staff, **terms)
+    orders.decide_order(order=order, actor=desk.supervisor, approve=True)
+    desk.prices(july(4), july(6))
+
+    assert list(desk.released()) == [1, 2, 3, 4]
+    assert desk.to_do(july(5))["2025-07"].note.endswith("No statement is in force on July 5, 2025.")

@@ -32,6 +32,10 @@ def test_a_held_change_shows_on_the_home_page_and_the_months(three_days, sign_in
     (told,) = (matter for matter in waiting_work(three_days.utility) if matter.path == PRICES)
     assert three_days.staff in told.people
 
+    review = client.get(f"{HOME}statements/{three_days.calculate('escost', '2025-07').pk}/").text
+    assert "Released prices that would change: 144" in review
+    assert "Lowest: lowest 0.01300" in review
+
 
 def test_queries_do_not_grow_with_the_days(three_days, sign_in):
     client = sign_in(three_days.staff)

@@ -6,10 +6,10 @@ from tests.filings.releases.desk import july
 
 
 def test_an_incomplete_day_is_named(three_days):
-    three_days.prices(july(4), lbmp=lambda at: None if at.hour == 5 else 40)
+    three_days.prices(july(4), lbmp=lambda at: None if at.hour == 23 else 40)
     note = three_days.to_do(july(3))["2025-07"].note
     assert note.startswith("Released through July 3, 2025. prices: zone CAPITL lacks 1 of")
-    assert "2025-07-04T05:00-04:00" in note
+    assert "2025-07-04T23:00-04:00" in note
 
 
 def test_days_whose_job_was_lost_can_be_released_by_hand(three_days, sign_in):
