@@ -4,7 +4,7 @@ from typing import Any
 
 from calculations.engine.expressions import Constant, Expr, Node, Rounded, Step, walk
 from calculations.engine.figures import Result
-from calculations.engine.notation import PROSE, write
+from calculations.engine.notation import PROSE, as_term, write
 from calculations.engine.numbers import fixed, plain, readable
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
@@ -61,13 +61,13 @@ def _step(node: Step | SeriesStep, positions: dict[Node, int]) -> dict[str, Any]
     def by_name(part: Node) -> str | None:
         if part.name:
             uses[positions[part]] = None
-            return part.name
+            return as_term(part.name)
         return readable(part.value) if isinstance(part, Constant) else None
 
     def by_value(part: Node) -> str | None:
         if isinstance(part, Expr) and (part.name or isinstance(part, Constant | SeriesSum)):
             return f"({shown(part)})" if part.value < 0 else shown(part)
-        return part.name or None
+        return as_term(part.name) or None
 
     return {
         "kind": "step",

@@ -21,6 +21,11 @@ class Notation:
 PROSE = Notation({"+": " + ", "-": " − ", "*": " × ", "/": " ÷ "}, "{}, rounded to {} places", "max({})", "Σ({})", ", ")
 
 
+def as_term(name: str) -> str:
+    """A name such as `Balance, 2, 2025-10` is quoted, or its parts would read as numbers of the formula."""
+    return f"“{name}”" if "," in name.partition("(")[0] else name
+
+
 def write(node: Node, notation: Notation, refer: Callable[[Node], str | None]) -> str:
     """`refer` gives the text that stands for a node, or None to have it spelled out. It must answer for every leaf."""
 

@@ -6,7 +6,8 @@ readings; a kWh on the bill that is over 0.1% from it draws a warning.
 
 Overlapping spells or bills, a bill that no spell touches and a missing reading are refused, in one message that names
 every such account. A reading is missing if the account's usual spacing calls for it. One change of spacing in a bill,
-with a day or more on each side, is taken for a new meter, with a warning.
+with a day or more on each side, is taken for a new meter, with a warning. In the portal, an interval-billed
+period must start within the three calendar months before the one in which it ends, or in that month.
 """
 
 from collections.abc import Iterator, Sequence

@@ -100,12 +100,12 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 
 
 def compute(case: Case) -> Iterator[Figure]:
-    month = SupplyMonth(case)
+    month, paid_otherwise = SupplyMonth(case), Constant(0, "Capacity that is billed by another rate", PER_KWH)
     for zone in month.zones:
         for served in month.classes:
             capacity = month.capacity(zone, served)
             costs = [
-                (CAPACITY_RATE, Constant(0) if capacity is None else capacity, 5),
+                (CAPACITY_RATE, paid_otherwise if capacity is None else capacity, 5),
                 (ANCILLARY_RATE, zone.ancillary, 5),
             ]
             if month.has_super_peak(served):

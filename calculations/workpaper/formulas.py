@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calculations.engine.expressions import Constant, Expr, Greatest, Node, Step, Total, walk
 from calculations.engine.hourly_inputs import HourlyInput
-from calculations.engine.notation import PROSE, Notation, write
+from calculations.engine.notation import PROSE, Notation, as_term, write
 from calculations.engine.numbers import plain, readable
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
@@ -147,7 +147,7 @@ class Formulas:
     def _words(self, node: Node) -> str:
         def refer(part: Node) -> str | None:
             name = self._names.get(part, part.name)
-            return name or (readable(part.value) if isinstance(part, Constant) else None)
+            return as_term(name) or (readable(part.value) if isinstance(part, Constant) else None)
 
         return write(node, PROSE, refer)
 

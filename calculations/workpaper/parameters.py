@@ -33,6 +33,8 @@ class ParameterSheet:
     def write(self, book: Book) -> None:
         sheet = Sheet(book, PARAMETERS)
         sheet.head(HEADINGS)
+        if not self._positions:
+            sheet.text(1, 0, "None were needed.", "quiet")
         for entry, position in self._positions.items():
             parameter, key, row = entry
             live = entry in self._numbers

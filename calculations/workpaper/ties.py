@@ -55,6 +55,6 @@ def own_tie(step: Node) -> str:
     (unrounded,) = step.operands[0].operands
     assert isinstance(unrounded, Expr)
     return (
-        f"Tie: before rounding it is {readable(unrounded.value, most_places=18)}, which is halfway or all but. "
+        f"Tie: before rounding it is {readable(unrounded.value, most_places=18)}, at or very near halfway. "
         f"Ties go away from zero. {_HALFWAY} {GOVERNS}"
     )

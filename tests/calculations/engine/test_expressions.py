@@ -53,6 +53,12 @@ def test_a_sum_of_cells_keeps_every_digit():
     assert case.rows(POWER_COSTS, case.period).sum("amount").value == 10**30 + Fraction(1, 100)
 
 
+def test_names_with_commas_are_quoted_in_a_formula():
+    steps = {node["name"]: node for node in explain(calculate("rdm"))["nodes"]}
+    assert steps["Change, 2, 2025-06"]["formula"] == "“Target, 2, 2025-06” − “Actual revenue, 2, 2025-06”"
+    assert steps["Target, 2, 2025-06"]["formula"] == "rdm_targets target (2025-06, rdm_class 2)"
+
+
 def test_an_explanation_leads_from_a_figure_to_its_rows():
     explanation = explain(calculate("ppac", {"winter_months": "none"}))
     nodes = explanation["nodes"]

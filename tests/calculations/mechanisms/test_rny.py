@@ -1,9 +1,13 @@
+from decimal import Decimal
+
 import pytest
 
 from calculations import mechanisms
 from calculations.engine.refusals import CaseRefusal
+from calculations.workpaper import build_workpaper
 from tests.cases import calculate, figures, refusal, rows_of
 from tests.examples import times
+from tests.spreadsheet import results_of
 
 SPELLS, BILLS, READINGS = (rows_of("rny", name) for name in ("rny_allocations", "rny_bills", "meter_intervals"))
 NAMES = ("nypa_kwh", "balance_kwh", "billing_ratio", "nypa_kw", "balance_kw", "capacity_share")
@@ -32,6 +36,20 @@ def test_energy_is_prorated_by_clock_hours_and_demand_follows_the_last_spell():
 def test_hours_outside_every_spell_get_no_nypa_energy():
     result = calculate("rny", rny_allocations=SPELLS[:2])
     assert split(result, "002/2025-03-10")[:4] == ["47000.000", "24000.000", "1.000000", "400.000"]
+
+
+def test_two_interval_bills_in_one_month_each_have_their_own_ratio():
+    bills = ["001,2025-03-08,2025-03-08,600,,yes,600", "001,2025-03-09,2025-03-10,1200,,yes,600"]
+    result = calculate("rny", rny_bills=bills)
+    got = figures(result, hourly=True)
+    assert [got[f"hourly_nypa_kwh[001/2025-03-{hour}:00-05:00]"] for hour in ("08T23", "09T00")] == [
+        "50.000000",
+        "25.000000",
+    ]
+    in_workpaper = results_of(build_workpaper(mechanisms.get("rny"), result))
+    assert {f"{name}[{key}]": value for (name, key), value in in_workpaper.items()} == {
+        label: Decimal(value) for label, value in got.items()
+    }
 
 
 def test_only_bills_that_end_in_the_period_are_split():
