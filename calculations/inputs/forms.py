@@ -65,7 +65,7 @@ class QuestionsForm(forms.Form):
                 self._ask(("placed", file.pk, ""), _dataset_field(file.name, likely, datasets))
         for part in upload.parts.all():
             for question in part.questions:
-                self._ask(("answers", part.dataset, question["id"]), _question_field(question, str(part)))
+                self._ask(("answers", part.dataset, question["id"]), question_field(question, str(part)))
             if part.needs_mode:
                 months = part.preview["overlap"]
                 label = f"{part} already has rows for {months}. Does this upload replace them, or add to them?"
@@ -97,7 +97,7 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
     )
 
 
-def _question_field(question: Mapping[str, Any], title: str) -> forms.Field:
+def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
     about = {"label": question["text"], "help_text": f"For {title.lower()}.", "initial": question["suggestion"] or None}
     choices = [(answer or LEAVE_OUT, label) for answer, label in question["choices"]]
     if not choices:

@@ -9,15 +9,15 @@ _PERCENT_A_STEP = 5
 
 @handler(READ)
 def read(job: Job, upload: int, revision: int) -> None:
-    preview_upload(upload_id=upload, revision=revision, progress=_progress_of(job))
+    preview_upload(upload_id=upload, revision=revision, progress=progress_of(job))
 
 
 @handler(SAVE)
 def save(job: Job, upload: int, revision: int) -> None:
-    save_upload(upload_id=upload, revision=revision, progress=_progress_of(job))
+    save_upload(upload_id=upload, revision=revision, progress=progress_of(job))
 
 
-def _progress_of(job: Job) -> Progress:
+def progress_of(job: Job) -> Progress:
     def report(fraction: float, text: str) -> None:
         # Each report is a write to the database.
         if fraction * 100 >= job.percent + _PERCENT_A_STEP or not job.progress_text:

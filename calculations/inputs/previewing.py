@@ -93,7 +93,7 @@ def _preview(part: Part, progress: Progress) -> None:
         except NeedsAnswers as asked:
             part.questions = [asdict(question) for question in asked.questions]
         except Unreadable as unreadable:
-            part.problems = _grouped(unreadable)
+            part.problems = grouped_problems(unreadable)
         else:
             rows, part.notes = frames.frame_of(reading.table), reading.notes
             part.rows = store(name=f"{part.dataset}-as-read.parquet", content=frames.parquet(rows))
@@ -102,7 +102,7 @@ def _preview(part: Part, progress: Progress) -> None:
     part.preview = preview_of(plan_of(part, rows)) if part.rows else {}
 
 
-def _grouped(unreadable: Unreadable) -> list[dict[str, Any]]:
+def grouped_problems(unreadable: Unreadable) -> list[dict[str, Any]]:
     return [
         {
             "kind": kind.value,

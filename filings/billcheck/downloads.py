@@ -7,7 +7,8 @@ from django.views.decorators.http import require_safe
 
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.tables import BulkTable
-from calculations.reading.writing import rows_to_csv, rows_to_xlsx, to_csv
+from calculations.inputs.views.downloads import template_of
+from calculations.reading.writing import to_csv
 from filings.billcheck.checking.causes import Cause, Obstacle
 from filings.billcheck.extract import EXTRACT
 from filings.billcheck.models import BillCheck
@@ -21,10 +22,7 @@ FINDINGS = {finding.name.lower(): finding.value for kind in (Cause, Obstacle) fo
 @allow(*MEMBERS)
 @require_safe
 def template(request: UtilityRequest, slug: str) -> FileResponse:
-    header = [column.name for column in EXTRACT.columns]
-    if request.GET.get("format") == "xlsx":
-        return download(rows_to_xlsx(header, [], sheet=EXTRACT.name), name=f"{EXTRACT.name}.xlsx")
-    return download(rows_to_csv(header, []), name=f"{EXTRACT.name}.csv")
+    return template_of(request, EXTRACT)
 
 
 @allow(*MEMBERS)

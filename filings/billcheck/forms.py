@@ -2,8 +2,7 @@ from typing import Any
 
 from django import forms
 
-from calculations.inputs.forms import LEAVE_OUT
-from calculations.inputs.forms import _question_field as question_field
+from calculations.inputs.forms import LEAVE_OUT, question_field
 from filings.billcheck.extract import EXTRACT
 from filings.billcheck.models import BillCheck
 from portal.audit.digests import digest_of

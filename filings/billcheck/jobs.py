@@ -1,4 +1,4 @@
-from calculations.inputs.jobs import _progress_of as progress_of
+from calculations.inputs.jobs import progress_of
 from filings.billcheck.running import run_check
 from filings.billcheck.services import CHECK
 from portal.jobs import Job, handler

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from calculations.inputs import frames
 from calculations.inputs.answers import Answers
-from calculations.inputs.previewing import _grouped as grouped_problems
+from calculations.inputs.previewing import grouped_problems
 from calculations.inputs.progress import Progress, share_of
 from calculations.reading import NeedsAnswers, Source, Unreadable
 from filings.billcheck.checking.collected import collected

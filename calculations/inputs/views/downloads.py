@@ -7,6 +7,7 @@ from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
+from calculations.engine.datasets import Dataset
 from calculations.inputs import catalog, frames, samples
 from calculations.inputs.models import Original, Slice
 from calculations.inputs.selectors import held_slices, load_tables
@@ -30,8 +31,12 @@ def _ending(request: UtilityRequest) -> str:
 @allow(*MEMBERS)
 @require_safe
 def template(request: UtilityRequest, slug: str, name: str) -> FileResponse:
+    return template_of(request, dataset_or_404(request, name))
+
+
+def template_of(request: UtilityRequest, dataset: Dataset) -> FileResponse:
     """Headings alone, since an example row left in by mistake would be taken for data."""
-    header, ending = frames.names(dataset_or_404(request, name)), _ending(request)
+    name, header, ending = dataset.name, frames.names(dataset), _ending(request)
     content = writing.rows_to_csv(header, []) if ending == "csv" else writing.rows_to_xlsx(header, [], sheet=name)
     return download(content, name=f"{name}.{ending}")
 

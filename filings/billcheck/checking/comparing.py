@@ -66,7 +66,7 @@ def _kinds_for(utility: Utility, extract: pl.DataFrame, known_at: datetime) -> K
     dates = extract.select(pl.col(pl.Date))
     days, batches = [*dates.min().row(0), *dates.max().row(0)], batch_dates(utility)
     if "batch" in extract and "billing_month" in extract:
-        months = {str(month)[:7] for month in extract["billing_month"].unique()}
+        months = set(extract["billing_month"].unique())
         days += [day for (month, _), day in batches.items() if str(month) in months]
     return Kinds(RateFile(utility, min(days), max(days), known_at), line_mechanisms(utility), batches)
 

@@ -80,7 +80,7 @@ class Kinds:
         given |= {name: given[name] == "yes" for name in ("full_service", "seasonal") if name in given}
         month = Month.of(given.get("issued") or given.get("batch_date") or given["end"])
         if "billing_month" in given:
-            month = given["billing_month"] = Month.parse(str(given["billing_month"])[:7])
+            month = given["billing_month"] = Month.parse(given["billing_month"])
         try:
             if "batch" in given and "batch_date" not in given:
                 given["batch_date"] = date_of_batch(self._batches, given)
