@@ -13,9 +13,19 @@ from calculations.engine.figures import Result, figure_label
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.refusals import CaseRefusal
-from calculations.reading import NeedsAnswers, ReadOptions
+from calculations.reading import NeedsAnswers, QuestionKind, ReadOptions
 from calculations.reading.folders import load_case
 from portal.refusal import Refusal
+
+_OWN_TIMES = "Give each interval's beginning, in New York time or with its offset, under a column named time."
+_MENDING = {
+    QuestionKind.COLUMN: "Rename the file's columns to the dataset's own names.",
+    QuestionKind.LABEL: "Change the labels to known codes.",
+    QuestionKind.SHEET: "Name the right sheet after the dataset, or delete the others.",
+    QuestionKind.ACCOUNT: "Add a column named account.",
+    QuestionKind.INTERVAL: _OWN_TIMES,
+    QuestionKind.CLOCK: _OWN_TIMES,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -79,7 +89,8 @@ def _save_workpaper(mechanism: Mechanism, result: Result, path: Path) -> None:
 
 
 def _how_to_answer(refusal: NeedsAnswers) -> Iterator[str]:
-    yield "Mend the file, or run the command again with:"
+    yield from dict.fromkeys(_MENDING[question.kind] for question in refusal.questions)
+    yield "Or run the command again with:"
     for question in refusal.questions:
         answers = "|".join(answer for answer, _ in question.choices) or question.kind.upper()
         yield f"  --answer {shlex.quote(f'{question.id}={answers}')}"

@@ -72,10 +72,11 @@ def wall_text(seconds: int) -> str:
 def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, place: Place) -> pl.DataFrame:
     """`time` comes in seconds on the file's clock, and leaves in seconds since 1970 in UTC."""
     series = [name for name in dataset.key if name != "time"]
-    if (fault := nyiso.finer_than_hourly(dataset, "{}")) and len(odd := rows.filter(pl.col("time") % HOUR != 0)):
-        found = fault.found.format(wall_text(odd["time"][0]))
-        place.refuse(Fault(fault.kind, found, fault.right), odd[ROW][0])
-        return rows.clear().drop(OFFSET)
+    if not dataset.sub_hourly:
+        odd = rows.filter((pl.col("time") - pl.col(OFFSET).fill_null(0).cast(pl.Int64) * 60) % HOUR != 0)
+        if len(odd) and (fault := nyiso.finer_than_hourly(dataset, wall_text(odd["time"][0]))):
+            place.refuse(fault, odd[ROW][0])
+            return rows.clear().drop(OFFSET)
     if convention.clock in _FIXED_OFFSETS:
         rows = rows.with_columns(pl.col(OFFSET).fill_null(_FIXED_OFFSETS[convention.clock]))
     step = _step(rows, series) if convention.interval == "ending" else None

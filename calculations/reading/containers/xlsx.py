@@ -152,7 +152,7 @@ class _Rows(Walker):
         if self._formula:
             # A program that cannot calculate saves nothing, or a zero and a request to calculate on opening.
             saved = text or (self._valued and kind == "str")
-            if not saved or (book.never_calculated and text == "0"):
+            if not saved or (book.never_calculated and text in ("0", "0.0")):
                 return cells.UNSAVED
         if not text:
             return "#N/A" if kind == "e" else ""

@@ -55,5 +55,5 @@ class Body:
             return Fault(kind, f"more cells than the header has, at {quoted(cell)}", right)
         if kind == ProblemKind.EMPTY:
             zero = " Enter 0 if it is zero." if self.dataset.column(name).numeric else ""
-            return Fault(kind, "an empty cell", f"Every row needs its {name}.{zero}")
+            return Fault(kind, "an empty cell", f"Every row needs a value here.{zero}")
         return self.typed.faults[name][cell]

@@ -89,7 +89,7 @@ def find_header(dataset: Dataset, sheet: Sheet) -> Header | None:
     for header in headers:
         if len(header.positions) >= len(best.positions) and _take_months(dataset, header):
             return header
-    if best.positions and (len(best.positions) > 1 or _is_names(best.line)):
+    if best.positions and (len(best.positions) > 1 or _is_names(best.line) or not any(map(_is_names, sheet.head))):
         return best
     first_figures = next((at for at, header in enumerate(headers) if _is_figures(header.line)), 0)
     candidates = [header for header in headers[:first_figures] if _is_names(header.line)]

@@ -26,7 +26,7 @@ _FIVE_MINUTE = "five-minute load (pal)"
 _REPORTS = (
     (_REAL_TIME, "", r"(?:rt[cd]?|twi|realtime)\w*lbmp\w*"),
     ("generator prices", "", r"damgenlbmp|generatorname"),
-    ("day-ahead prices", "lbmp", r"lbmpmwhr|damzonallbmp"),
+    ("zonal prices (LBMP)", "lbmp", r"lbmpmwhr|damzonallbmp"),
     ("hourly integrated load (palIntegrated)", "load", r"integratedload"),
     (_FIVE_MINUTE, "", r"load|rtdactualload"),
     ("load forecast (isolf)", "", r"capitl"),

@@ -30,7 +30,7 @@ from portal.codes import code_key
 MOST_ODD_ROWS = 200_000
 _NOTE_START = re.compile(
     r"[#*†]|[^:\d]{2,40}:(?: |$)|(?:page \d|end of|(?:notes?|sources?|prepared|printed|exported|generated|reviewed|"
-    r"approved|run (?:date|time|by|on)|(?:row|record) count|rows|records)\b)",
+    r"approved|run (?:date|time|by|on)|(?:row|record) count|rows|records)\b|totals?$)",
     re.IGNORECASE,
 )
 _BROKEN = (ProblemKind.ERROR_CELL, ProblemKind.UNSAVED_FORMULA, ProblemKind.LIMIT)
@@ -92,7 +92,8 @@ class Sifter(Body):
             return "data"
         if self._repeats_header(texts):
             return "the header again"
-        if numbers and not faults and all(column.numeric or column.kind == Kind.MONTH for column in columns):
+        counted = any(re.search(r"\d", texts[column.name]) for column in numbers)  # a dash may stand for "no unit"
+        if counted and not faults and all(column.numeric or column.kind == Kind.MONTH for column in columns):
             return "possible total"
         return "notes" if self._is_note(index, columns, texts, values) else "data"
 
@@ -135,6 +136,10 @@ class Sifter(Body):
         if len(texts) > 1 and any(code_key(values[column.name]) in self._labels_in_use for column in codes):
             return False
         first = self._first(texts)
+        if codes and re.fullmatch(r"\w+_\w+", first):
+            return False  # a name, such as a parameter's, and not a remark
+        if typed and not first.endswith(":") and any(c.kind == Kind.TEXT and texts[c.name] == first for c in columns):
+            return False  # an item's name may read like a remark
         every_cell = all(column.name in texts for column in self.dataset.columns if not column.optional)
         if _NOTE_START.match(first) and not (every_cell and typed and len(texts) > 2):
             return True
@@ -150,7 +155,11 @@ class Sifter(Body):
     def _total(self, index: int, raw: Cells, texts: dict[str, str], values: Cells) -> Total:
         amounts = {name: Decimal(values[name]) for name in totals.additive(self.dataset) if values[name] is not None}
         named = (name for name in texts if not self.dataset.column(name).numeric and values[name] is not None)
-        keys = {name: values[name] for name in named if not totals.LABEL.search(texts[name])}
+        keys = {name: values[name] for name in named}
+        for name in [name for name in keys if totals.LABEL.search(texts[name])]:
+            subject = totals.subject(keys.pop(name))
+            if code_key(subject) in self._labels_in_use:
+                keys[name] = subject
         return Total(index, raw[ROW], amounts, keys, bool(raw.get(ACROSS)))
 
     def _without_totals(self, keep: pl.Series, certain: list[Total], possible: list[Total]) -> pl.Series:

@@ -18,7 +18,7 @@ from calculations.engine.tables import ROW
 from calculations.reading.values.dates import MONTH_NUMBERS
 from portal.codes import code_key
 
-LABEL = re.compile(r"\b(?:sub|grand)?totals?\b|^\W*sum\b", re.IGNORECASE)
+LABEL = re.compile(r"\b(?:sub|grand)?totals?\b|^\s*sum(?: of\b|\W*$)", re.IGNORECASE)
 _PLAIN_WORDS = {
     "total", "totals", "sub", "subtotal", "subtotals", "grand", "grandtotal", "sum", "of", "for", "the", "all", "net",
     "month", "monthly", "year", "annual", "ytd", "page", "report", "period", "cost", "costs", "amount", "amounts",
@@ -29,10 +29,15 @@ _MOST_SPANS = 2_000
 EVERY_DIGIT = Context(prec=120)
 
 
+def subject(label: str) -> str:
+    """What `Energy total` is the total of."""
+    return LABEL.sub("", label).strip(" :-")
+
+
 def is_plainly_total(label: str, others: frozenset[str] = frozenset()) -> bool:
     """`Total costs` is, and so is `NYPA total` beside rows for NYPA. A supplier `Total Gas & Power` is not."""
     words = [word for word in re.findall(r"[^\W\d_]+", label.lower()) if word not in _PLAIN_WORDS]
-    return not words or code_key(LABEL.sub("", label).strip(" :-")) in others
+    return not words or code_key(subject(label)) in others
 
 
 @dataclass
@@ -85,7 +90,8 @@ class Sums:
     def _spans(self, total: Total) -> Iterator[list[Decimal]]:
         """Each as its count of rows and its sums: back from the total, on from it, and all."""
         here = bisect_left(self.cuts, total.index)
-        for keys in [{ROW: total.row}] if total.across else [total.keys, {}]:
+        in_a_data_row = total.across and (total.row,) in self._grouped((ROW,))
+        for keys in [{ROW: total.row}] if in_a_data_row else [total.keys, {}]:
             segments = self._grouped(tuple(keys)).get(tuple(keys.values()), {})
             order = list(segments)
             split = bisect_left(order, here + 1)
