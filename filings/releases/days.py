@@ -61,4 +61,4 @@ def change_text(release: Release, prices: Prices) -> str:
 
 def hour_text(hour: int) -> str:
     moment = local_time(hour)
-    return f"{moment:%b} {moment.day}, {moment:%H:%M}"
+    return f"{moment.month}/{moment.day} {moment:%H:%M}"  # short enough for a narrow chart's axis
