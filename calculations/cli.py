@@ -1,7 +1,6 @@
 """The `calculate` command: one mechanism, one period, one case folder and no database."""
 
 import argparse
-import json
 import os
 import shlex
 import sys
@@ -42,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(refusal, file=sys.stderr)
         return 1
     if arguments.json:
-        _write(json.dumps(result.as_json(hourly=arguments.hourly)))
+        _write(result.json_text(hourly=arguments.hourly))
     else:
         _write("\n".join(_report(mechanism, result, hourly=arguments.hourly)))
     return 0

@@ -7,12 +7,13 @@ from calculations.engine.case import Case
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.engine.tables import BulkTable, Table
 from calculations.reading import limits
 from calculations.reading.cells import name_key
 from calculations.reading.containers.archives import is_litter
 from calculations.reading.options import NeedsAnswers, ReadOptions
 from calculations.reading.parameter_rows import PARAMETERS, read_parameters
-from calculations.reading.problems import Unreadable
+from calculations.reading.problems import Problem, ProblemKind, Unreadable
 from calculations.reading.reader import read_dataset
 from calculations.reading.sources import Source
 from calculations.reading.writing import rows_to_csv, to_csv
@@ -40,7 +41,7 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
                     parameters, found = read_parameters(sources, options, mechanism.all_parameters)
                 else:
                     table, found = read_dataset(dataset, sources, options=options, partial=True)
-                    tables.append(table)
+                    tables.append(_from_one_place(table))
                 notes += found
             except (Unreadable, NeedsAnswers) as refusal:
                 refusals.append(refusal)
@@ -52,6 +53,16 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
         names = " and ".join(refusal.dataset for refusal in asked)
         raise NeedsAnswers(names, (question for refusal in asked for question in refusal.questions))
     return Case(period, tables, parameters, notes=notes)
+
+
+def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:
+    """NAME.csv beside NAME.xlsx is most likely an older copy, which a ledger would add in."""
+    if isinstance(table, Table) and table.dataset.ledger:
+        first, *others = sorted({row.origin.file.partition("/")[0] for row in table.rows}) or [""]
+        if others:
+            right = f"Delete the stale one. If both are meant to add up, put them in a folder {table.dataset.name}/."
+            raise Unreadable(table.dataset.name, [Problem(ProblemKind.CONFLICT, first, f"{others[0]} too", right)])
+    return table
 
 
 def _check_format(manifest: Path) -> None:

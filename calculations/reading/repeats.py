@@ -94,6 +94,9 @@ def without_copies(dataset: Dataset, parts: Sequence[pl.DataFrame], findings: Fi
 
 def _note_shared_rows(dataset: Dataset, parts: Sequence[pl.DataFrame], findings: Findings) -> None:
     rows = pl.concat(part.with_columns(pl.lit(_name(part)).alias("_part")) for part in parts)
+    months = rows.group_by(dataset.partition, maintain_order=True).agg(pl.col("_part").unique(maintain_order=True))
+    for month, names in months.filter(pl.col("_part").list.len() > 1).head(3).iter_rows():
+        findings.note("", f"The rows for {month} come from {listed(names)}, and were added together.")
     earliest = pl.col("_part").first().over(comparable(dataset))
     shared = rows.with_columns(earliest.alias(_FIRST)).filter(pl.col("_part") != pl.col(_FIRST))
     for (name,), found in shared.group_by("_part", maintain_order=True):

@@ -13,7 +13,7 @@ from calculations.reading.containers.markup import Attributes, Walker, visit
 from calculations.reading.containers.sheets import Line, Sheet
 from calculations.reading.containers.typed_cells import number_cell, text_cell
 
-CONTENT, MANIFEST = "content.xml", "meta-inf/manifest.xml"
+CONTENT, STYLES, MANIFEST = "content.xml", "styles.xml", "meta-inf/manifest.xml"
 _CELL_TAGS = ("table-cell", "covered-table-cell")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+)")
 
@@ -63,9 +63,11 @@ class _Tables(Walker):
         self._in_comment = self._has_text = False
 
     def runs(self, archive: Archive) -> Iterator[Run]:
-        for _ in self.walk(archive.chunks(archive.parts[CONTENT])):
-            yield from self._finished
-            self._finished.clear()
+        for part in (archive.parts[name] for name in (STYLES, CONTENT) if name in archive.parts):
+            self.listed.clear()
+            for _ in self.walk(archive.chunks(part)):
+                yield from self._finished
+                self._finished.clear()
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag in _CELL_TAGS:

@@ -80,6 +80,11 @@ def test_calculate_says_how_to_answer_what_it_cannot_ask(calculate, tmp_path):
     assert calculate("--answer", message.split()[-1])["figures"]
 
 
+def test_two_differing_copies_of_a_ledger_are_not_added_up(calculate, tmp_path):
+    (tmp_path / "misc_costs.csv").write_text("month,item,kind,cost\n2025-02,A,ipp,31\n")
+    assert "Delete the stale one" in calculate()
+
+
 def test_the_faults_of_every_dataset_come_together(calculate, tmp_path):
     (tmp_path / "delivery_sales.csv").write_text("month,kwh\n2025-03,NaN\n")
     (tmp_path / "misc_costs" / "b.csv").write_text("")
