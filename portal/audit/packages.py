@@ -44,7 +44,7 @@ def _against_checksums(archive: zipfile.ZipFile) -> Iterator[str]:
             yield f"{member.filename} was added to the package."
             continue
         with archive.open(member) as content:
-            if hashlib.file_digest(content, "sha256").hexdigest() != listed[member.filename]:  # type: ignore[arg-type]
+            if hashlib.file_digest(content, "sha256").hexdigest() != listed[member.filename]:  # type: ignore[call-overload]
                 yield f"{member.filename} was altered: it does not match its checksum."
     for name in sorted(listed.keys() - {member.filename for member in members}):
         yield f"{name} was removed from the package."

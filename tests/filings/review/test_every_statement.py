@@ -65,3 +65,13 @@ def test_pages_statements_and_packages(office, sign_in, file, tmp_path, capsys):
 def test_no_public_statement_is_made_from_account_data():
     private = [each for each in mechanisms.every() if any(dataset.customer_data for dataset in each.datasets)]
     assert private and not [each.name for each in private if each.filing.filed]
+
+
+def test_a_carried_figure_leads_to_the_statement_that_it_came_from(office, sign_in):
+    offices.file_market_charges(office, only=["mpc"])
+    april, client = office.utility.filings.get(kind="mpc"), sign_in(office.staff)
+    office.upload("mpc_recoveries", "month,group,mpc_recovered", "2025-04,general,90000", "2025-04,tou,10000")
+    (run,) = office.calculate("mpc", "2025-07", only=["mpa"]).current_runs
+    position = next(at for at, node in enumerate(run.outcome.steps["nodes"]) if "mpc_cost" in node["name"])
+    step = client.get(f"/u/riverton/runs/{run.pk}/steps/{position}/")
+    assert f'href="/u/riverton/statements/{april.pk}/">MPC Statement No. 1' in step.text
