@@ -74,36 +74,32 @@ class Arithmetic:
 
     def cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None], by: str = "kind") -> pl.Series:
         """Each line by the formula that `by` numbers, rounded once, ties away from zero. Null for lack of anything."""
-        numerators, denominators = self._exact_cents(lines, formulas, lines[by])
-        top, bottom = pl.col("top"), pl.col("bottom")
-        magnitude = (top.abs() * 2 + bottom) // (bottom * 2)
-        rounded = pl.DataFrame({"top": numerators, "bottom": denominators}).select(magnitude * top.sign())
-        try:
-            return rounded.to_series().cast(pl.Int64)
-        except pl.exceptions.InvalidOperationError:
-            raise _too_many_digits() from None
-
-    def _exact_cents(
-        self, lines: pl.DataFrame, formulas: Sequence[Formula | None], kind_of: pl.Series
-    ) -> tuple[pl.Series, pl.Series]:
-        """Numerators and denominators."""
         distinct = {id(formula): formula for formula in formulas if formula}.values()
         measures = list(dict.fromkeys(measure for formula in distinct for measure in formula.weights))
         bounds = [bound for measure in measures for bound in (measure.above, measure.up_to) if bound]
         places = max([self.places, *(len(f"{bound:f}".partition(".")[2]) for bound in bounds)])
         largest = max([self._largest * 10 ** (places - self.places), *(int(bound * 10**places) for bound in bounds), 1])
-        whole = _integers_for(
-            max((_largest_step(formula, largest, places) for formula in distinct), default=0),
-        )
+        whole = _integers_for(max((_largest_step(formula, largest, places) for formula in distinct), default=0))
+
+        def of_each_line(values: list[int | None]) -> pl.Expr:
+            return pl.lit(pl.Series(values, dtype=whole)).gather(pl.col(by))
+
         top = pl.lit(0, whole)
         for measure in measures:
-            by_kind = [formula.weights.get(measure) if formula else None for formula in formulas]
-            weight = pl.lit(pl.Series(by_kind, dtype=whole).gather(kind_of))
+            weights = [formula.weights.get(measure) if formula else None for formula in formulas]
+            weight = of_each_line([None if each is None else each * 10**CENTS for each in weights])
             metered = pl.col(measure.field).cast(whole) if measure.field in self.usage else pl.lit(None, whole)
-            quantity = _tier(metered * pl.lit(10 ** (places - self.places), whole), measure, places, whole)
-            top += pl.when(weight.is_null()).then(pl.lit(0, whole)).otherwise(quantity * weight)
-        bottoms = pl.Series([formula and formula.denominator * 10**places for formula in formulas], dtype=whole)
-        return lines.with_columns(top=top * pl.lit(10**CENTS, whole))["top"], bottoms.gather(kind_of)
+            if places > self.places:
+                metered *= pl.lit(10 ** (places - self.places), whole)
+            top += pl.when(weight.is_null()).then(0).otherwise(_tier(metered, measure, places, whole) * weight)
+        bottom = of_each_line([formula.denominator * 10**places if formula else None for formula in formulas])
+        parts = lines.lazy().with_columns(top=top, bottom=bottom)
+        top, bottom = pl.col("top"), pl.col("bottom")
+        rounded = (top.abs() * 2 + bottom) // (bottom * 2) * top.sign()
+        try:
+            return parts.select(rounded.cast(pl.Int64)).collect(engine="in-memory").to_series()
+        except pl.exceptions.InvalidOperationError:
+            raise _too_many_digits() from None
 
 
 def _tier(metered: pl.Expr, measure: Measure, places: int, whole: pl.DataType) -> pl.Expr:

@@ -11,6 +11,7 @@ from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.rates import FiledRate
 from filings.billing.pricing.terms import DATED_BY, Line, Resolution
 from filings.billing.quotes import RateBook
+from filings.releases.declarations import price_kind
 from portal.utilities.models import Utility
 
 DAY = timedelta(days=1)
@@ -19,13 +20,15 @@ LINGERS = timedelta(days=62)
 
 
 def line_mechanisms(utility: Utility) -> dict[str, set[str]]:
-    """Each bill line's mechanisms. One that has published nothing, or releases its prices, goes by its title."""
+    """Each bill line's mechanisms. One that has published nothing yet goes by its title."""
     lines: dict[str, set[str]] = {}
     for line, mechanism in utility.rates.order_by("line").values_list("line", "mechanism").distinct():
         lines.setdefault(line, set()).add(mechanism)
     published = set().union(*lines.values())
     for mechanism in enabled_mechanisms(utility):
-        if mechanism.name not in published and not mechanism.filing.customer_data:
+        if mechanism.filing.daily:
+            lines.setdefault(price_kind(mechanism).title, set()).add(mechanism.name)
+        elif mechanism.filing.filed and mechanism.name not in published:
             lines.setdefault(mechanism.title, set()).add(mechanism.name)
     return lines
 
