@@ -163,7 +163,7 @@ def publish(result: Result) -> Publication:
     payers = leaf_105.classes_by_group(case, groups)
     # The time-of-use group's flat rate is only the average of its peak rates. Billing it as well would charge twice.
     split_group = time_of_use_group(case, groups) if result.of(ON_PEAK) else None
-    rates = []
+    rates: list[Rate] = []
     for group in groups:
         if group == split_group:
             rates += published_peak_rates(result, payers[group])

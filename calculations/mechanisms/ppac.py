@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
+from typing import Any
 
 from calculations.engine import forms
 from calculations.engine.case import Case
@@ -240,7 +241,7 @@ def statement_facts(result: Result) -> Iterator[Fact]:
     yield Fact("Factor of adjustment", shown(case[FACTOR]))
 
 
-PRINTED = {
+PRINTED: dict[Parameter[Any], str] = {
     BASE_COST_INPUT: "0.016403",
     BASE_COST_SALES: "0.017109",
     FACTOR: "1.0431",
