@@ -102,5 +102,5 @@ class Cells(Expr):
         scope = chosen.scope
         self.name = f"{self.dataset_name} {column}" + (f" ({scope})" if scope else "")
         with localcontext(_UNROUNDED):
-            self.entered: Decimal = sum((row.values[column] or 0 for row in chosen.rows), Decimal())
+            self.entered = Decimal(sum(row.values[column] or 0 for row in chosen.rows))
         self.value = Fraction(self.entered)
