@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from calculations.engine.datasets import Dataset
 from calculations.inputs.answers import LONGEST_ANSWER
 from calculations.inputs.models import Mode, Upload
-from calculations.reading import Source
+from calculations.reading import QuestionKind, Source
 from portal.audit.digests import digest_of
 
 LEAVE_OUT = "-"
@@ -99,6 +99,8 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
 
 def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
     about = {"label": question["text"], "help_text": f"For {title.lower()}.", "initial": question["suggestion"] or None}
+    if question["kind"] == QuestionKind.LABEL:
+        about["help_text"] += " If it is none of these, have it added to the parameters, then send the file again."
     choices = [(answer or LEAVE_OUT, label) for answer, label in question["choices"]]
     if not choices:
         return forms.CharField(max_length=LONGEST_ANSWER, **about)

@@ -15,6 +15,8 @@ import polars as pl
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.months import Month
 from calculations.engine.tables import FILE, REF, ROW, BulkTable, Origin, Row, Table, cell_text
+from calculations.inputs.progress import Progress, unwatched
+from calculations.reading import ReadOptions, Source, read_frame
 from portal.clock import NEW_YORK
 from portal.codes import code_key
 
@@ -51,28 +53,12 @@ def version_in(ref: str) -> int:
     return int(ref.removeprefix("version:"))
 
 
-def frame_of(table: Table | BulkTable) -> pl.DataFrame:
-    """Freshly read rows."""
-    dataset = table.dataset
-    if isinstance(table, BulkTable):
-        frame = table.frame.select(*names(dataset), pl.col(FILE).cast(pl.String), pl.col(ROW).cast(pl.Int64))
-        return frame.with_columns(pl.lit(None, pl.String).alias(REF))
-    values, origins = [row.values for row in table.rows], [row.origin for row in table.rows]
-    cells: dict[str, list[Any]] = {
-        column.name: _texts(column, [row[column.name] for row in values]) for column in dataset.columns
-    }
-    cells[FILE], cells[SHEET] = [origin.file for origin in origins], [origin.sheet for origin in origins]
-    cells[ROW], cells[REF] = [origin.row for origin in origins], [None] * len(origins)
-    return pl.DataFrame(cells, schema=text_schema(dataset))
-
-
-def _texts(column: Column, values: list[Any]) -> list[str | None]:
-    if column.kind not in _PARSERS:
-        return values
-    if column.numeric:
-        return [None if value is None else cell_text(value) for value in values]
-    written = {value: cell_text(value) or None for value in set(values)}
-    return [written[value] for value in values]
+def read(
+    dataset: Dataset, sources: Iterable[Source], options: ReadOptions | None = None, progress: Progress = unwatched
+) -> tuple[pl.DataFrame, list[str]]:
+    """Freshly read rows, and the reader's notes."""
+    frame, notes = read_frame(dataset, sources, options=options, progress=progress)
+    return frame.with_columns(pl.lit(None, pl.String).alias(REF)), notes
 
 
 def table_of(dataset: Dataset, frame: pl.DataFrame) -> Table | BulkTable:

@@ -16,7 +16,7 @@ from calculations.inputs.models import Part, Upload
 from calculations.inputs.plans import Plan, plan_import
 from calculations.inputs.previews import preview_of
 from calculations.inputs.progress import Progress, share_of
-from calculations.reading import NeedsAnswers, ReadOptions, Source, Unreadable, read_dataset, recognise
+from calculations.reading import NeedsAnswers, ReadOptions, Source, Unreadable, recognise
 from portal.audit.digests import digest_of
 from portal.codes import code_key
 from portal.files.services import store
@@ -84,7 +84,7 @@ def _preview(part: Part, progress: Progress) -> None:
     if read_with != part.read_with:
         part.read_with, part.rows, part.problems, part.questions, part.notes = read_with, None, [], [], []
         try:
-            reading = read_dataset(
+            rows, part.notes = frames.read(
                 part.declaration,
                 [Source(file.name, file.read()) for file in files],
                 options=ReadOptions(answers, known),
@@ -95,7 +95,6 @@ def _preview(part: Part, progress: Progress) -> None:
         except Unreadable as unreadable:
             part.problems = grouped_problems(unreadable)
         else:
-            rows, part.notes = frames.frame_of(reading.table), reading.notes
             part.rows = store(name=f"{part.dataset}-as-read.parquet", content=frames.parquet(rows))
         part.answers_used = answers.used
     progress(_READING_SHARE, f"Comparing with the {part.declaration.title.lower()} already held…")

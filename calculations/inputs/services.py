@@ -12,7 +12,7 @@ from calculations.inputs.models import DatasetVersion, Mode, Slice
 from calculations.inputs.plans import Plan, plan_import
 from calculations.inputs.saving import commit, stage
 from calculations.inputs.storage import load_frame
-from calculations.reading import ReadOptions, Source, read_dataset
+from calculations.reading import ReadOptions, Source
 from portal.files.services import store
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, require_role
@@ -41,8 +41,7 @@ def import_files(
     check_mode(mode)
     options = options or ReadOptions()
     sources = list({source.content: source for source in sources}.values())
-    reading = read_dataset(dataset, sources, options=options)
-    incoming = frames.frame_of(reading.table)
+    incoming, notes = frames.read(dataset, sources, options)
     answers = to_keep(options.answers, [])
     while (plan := plan_import(utility, dataset, incoming, mode)).change.partitions:
         files = [store(name=source.name, content=source.content) for source in sources]
@@ -51,7 +50,7 @@ def import_files(
             lock_utility(utility)
             require_role(utility=utility, actor=actor, roles=PREPARERS)
             if plan.is_current():
-                return commit(staged, actor=actor, files=files, notes=reading.notes, answers=answers)
+                return commit(staged, actor=actor, files=files, notes=notes, answers=answers)
     return None
 
 

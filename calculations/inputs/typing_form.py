@@ -10,7 +10,7 @@ from calculations.engine.months import Month
 from calculations.inputs import frames
 from calculations.inputs.selectors import held_slices
 from calculations.inputs.storage import load_frame
-from calculations.reading import NeedsAnswers, Source, Unreadable, read_dataset
+from calculations.reading import NeedsAnswers, Source, Unreadable
 from calculations.reading.writing import rows_to_csv
 from portal.utilities.models import Utility
 
@@ -60,8 +60,8 @@ class TypingForm(forms.Form):
             raise forms.ValidationError("Type at least one row.")
         self.source = Source(FILE_NAME, rows_to_csv(names, (rows[index] for index in typed)))
         try:
-            table = read_dataset(self.dataset, [self.source]).table
-            self.partitions = set(frames.with_partition(self.dataset, frames.frame_of(table))[frames.PARTITION])
+            read, _ = frames.read(self.dataset, [self.source])
+            self.partitions = set(frames.with_partition(self.dataset, read)[frames.PARTITION])
         except NeedsAnswers:
             return  # The preview asks.
         except Unreadable as unreadable:

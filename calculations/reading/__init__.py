@@ -3,7 +3,7 @@
 from calculations.reading.options import NeedsAnswers, Question, QuestionKind, ReadOptions
 from calculations.reading.parameter_rows import PARAMETERS, read_parameters
 from calculations.reading.problems import Problem, ProblemKind, Unreadable
-from calculations.reading.reader import Reading, read_dataset, recognise
+from calculations.reading.reader import Reading, read_dataset, read_frame, recognise
 from calculations.reading.sources import Source
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Source",
     "Unreadable",
     "read_dataset",
+    "read_frame",
     "read_parameters",
     "recognise",
 ]

@@ -13,6 +13,7 @@ from calculations.reading import limits
 from calculations.reading.extracts import SHEET
 from calculations.reading.findings import Findings
 from calculations.reading.problems import Problem, ProblemKind
+from calculations.reading.values.columns import plain_number
 from portal.clock import NEW_YORK
 
 _LOCAL = pl.from_epoch("time", "s").dt.replace_time_zone("UTC").dt.convert_time_zone(NEW_YORK.key)
@@ -34,6 +35,11 @@ def table_of(dataset: Dataset, rows: pl.DataFrame) -> Table:
     return Table(
         dataset, [Row(dict(zip(names, row, strict=True)), origin) for row, origin in zip(values, origins, strict=True)]
     )
+
+
+def texts_of(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
+    texts = (plain_number(c.name) if c.numeric else pl.col(c.name).cast(pl.String) for c in dataset.columns)
+    return rows.select(*texts, FILE, SHEET, ROW)
 
 
 def _values(column: Column, texts: pl.Series) -> list[Any]:

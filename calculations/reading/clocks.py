@@ -17,7 +17,7 @@ from calculations.reading.layout import nyiso
 from calculations.reading.layout.headers import Header
 from calculations.reading.options import Question, QuestionKind
 from calculations.reading.problems import Fault, ProblemKind
-from calculations.reading.values.columns import OFFSET
+from calculations.reading.values.columns import OFFSET, comparable_number
 from calculations.reading.values.dates import ZONES
 from portal.clock import NEW_YORK
 
@@ -134,11 +134,7 @@ def _localised(dataset: Dataset, rows: pl.DataFrame, series: list[str], place: P
     if twice.is_empty():
         return instants
     place.note("The repeated 01:00 has no time zone, so each series' first was read as daylight time.")
-    numbers = [
-        pl.col(column.name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
-        for column in dataset.columns
-        if column.numeric
-    ]
+    numbers = [comparable_number(column.name) for column in dataset.columns if column.numeric]
     values, same = pl.concat_str(numbers, separator="|", ignore_nulls=True), [*series, "time"]
     # Where the file repeats itself, copies of the first value stay with it.
     differing = values != values.first()

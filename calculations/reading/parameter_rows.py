@@ -30,10 +30,11 @@ def read_parameters(
 ) -> tuple[list[ParameterRow], list[str]]:
     """Each value comes back as a clean file would write it. `declared` says which are numbers, months or dates."""
     from calculations import mechanisms
+    from calculations.reading.assembly import table_of
     from calculations.reading.parameter_values import Declarations
-    from calculations.reading.pipeline import read_table
+    from calculations.reading.pipeline import read_rows
 
     findings = Findings(PARAMETERS, options or ReadOptions())
     declarations = Declarations(PARAMETERS, mechanisms.parameters() if declared is None else declared)
-    table = read_table(PARAMETERS, list(sources), findings, unwatched, partial=True, retyping=declarations.retyping)
-    return declarations.rows(table, findings), findings.notes
+    rows = read_rows(PARAMETERS, list(sources), findings, unwatched, partial=True, retyping=declarations.retyping)
+    return declarations.rows(table_of(declarations.retyping.dataset, rows), findings), findings.notes

@@ -14,7 +14,7 @@ from calculations.engine import forms
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.numbers import plain
 from calculations.engine.parameters import Parameter, ParameterRow
-from calculations.engine.tables import BulkTable, Row, Table, cell_text
+from calculations.engine.tables import Row, Table, cell_text
 from calculations.reading import limits
 from calculations.reading.cells import name_key
 from calculations.reading.extracts import Retyping
@@ -45,8 +45,7 @@ class Declarations:
             *(pl.when(kinds == kind.value).then("value").alias(column.name) for kind, column in _COLUMNS.items()),
         )
 
-    def rows(self, table: Table | BulkTable, findings: Findings) -> list[ParameterRow]:
-        assert isinstance(table, Table)
+    def rows(self, table: Table, findings: Findings) -> list[ParameterRow]:
         given = {name_key(row["name"]): row for row in table.rows}
         for key, row in list(given.items())[:500]:
             # A misspelt name would leave the default in force without a word.

@@ -9,7 +9,6 @@ import polars as pl
 
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.months import Month
-from calculations.engine.tables import BulkTable, Table
 from calculations.reading import assembly, gaps, limits, repeats
 from calculations.reading.containers.archives import is_litter
 from calculations.reading.containers.opening import Opened, open_source
@@ -27,7 +26,7 @@ _FILES_SHARE, _SPLITTING_SHARE = 0.85, 0.6
 _PROSE = re.compile(r"\.(?:txt|md)$|(?:^|/)read_?me$", re.IGNORECASE)
 
 
-def read_table(
+def read_rows(
     dataset: Dataset,
     sources: Sequence[Source],
     findings: Findings,
@@ -36,7 +35,8 @@ def read_table(
     months: Collection[Month] = (),
     partial: bool = False,
     retyping: Retyping | None = None,
-) -> Table | BulkTable:
+) -> pl.DataFrame:
+    """Checked rows. Numbers and months are still plain text, and times are seconds since 1970."""
     parts = list(_parts(dataset, sources, findings, progress, retyping))
     dataset = retyping.dataset if retyping else dataset
     filled = [part for part in parts if len(part)]
@@ -60,7 +60,7 @@ def read_table(
     if months and dataset.dated and whole_files and len(rows):
         assembly.check_months(dataset, rows, months, findings)
     findings.stop_if_unsettled()
-    return assembly.bulk_table_of(dataset, rows, findings) if dataset.bulk else assembly.table_of(dataset, rows)
+    return rows
 
 
 def _parts(

@@ -1,7 +1,7 @@
 """The way in, for the browser, the API and `calculate` alike. Polars is imported only once a file is read."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from calculations.engine.datasets import Dataset
 from calculations.engine.months import Month
@@ -9,6 +9,9 @@ from calculations.engine.tables import BulkTable, Table
 from calculations.reading.findings import Findings
 from calculations.reading.options import ReadOptions
 from calculations.reading.sources import Source
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 class Reading(NamedTuple):
@@ -42,8 +45,26 @@ def read_dataset(
 
     A `partial` reading takes a header with no rows, and only notes a missing hour: a calculation knows what it needs.
     """
-    from calculations.reading.pipeline import read_table
+    from calculations.reading import assembly, pipeline
 
     findings = Findings(dataset, options or ReadOptions())
-    table = read_table(dataset, list(sources), findings, progress or unwatched, months=list(months), partial=partial)
+    watch = progress or unwatched
+    rows = pipeline.read_rows(dataset, list(sources), findings, watch, months=list(months), partial=partial)
+    table = assembly.bulk_table_of(dataset, rows, findings) if dataset.bulk else assembly.table_of(dataset, rows)
     return Reading(table, findings.notes)
+
+
+def read_frame(
+    dataset: Dataset,
+    sources: Iterable[Source],
+    *,
+    options: ReadOptions | None = None,
+    progress: Callable[[float, str], None] = unwatched,
+) -> tuple["pl.DataFrame", list[str]]:
+    """The same reading with no object for each row. Unless the dataset is bulk, cells are a clean file's text."""
+    from calculations.reading import assembly, pipeline
+
+    findings = Findings(dataset, options or ReadOptions())
+    rows = pipeline.read_rows(dataset, list(sources), findings, progress)
+    frame = assembly.bulk_table_of(dataset, rows, findings).frame if dataset.bulk else assembly.texts_of(dataset, rows)
+    return frame, findings.notes

@@ -11,6 +11,7 @@ from calculations.engine.tables import FILE, ROW, Origin
 from calculations.reading.extracts import SHEET
 from calculations.reading.findings import Findings, listed, rows_text
 from calculations.reading.problems import Problem, ProblemKind
+from calculations.reading.values.columns import comparable_number
 from portal.codes import code_key
 
 _INDEX, _FIRST = "_index", "_first"
@@ -22,15 +23,8 @@ def origin_of(row: dict[str, Any]) -> Origin:
 
 def comparable(dataset: Dataset) -> list[pl.Expr]:
     """The columns in a form in which 1.50 equals 1.5. One whose name starts with _ is no part of the data."""
-    return [
-        pl.col(c.name)
-        .str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
-        .str.replace(r"^(?:(-)0*([1-9]|0\.)|-?0*(\d))", "${1}${2}${3}")
-        if c.numeric
-        else pl.col(c.name)
-        for c in dataset.columns
-        if not c.name.startswith("_")
-    ]
+    columns = (column for column in dataset.columns if not column.name.startswith("_"))
+    return [comparable_number(column.name) if column.numeric else pl.col(column.name) for column in columns]
 
 
 def one_row_a_key(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

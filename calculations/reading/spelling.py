@@ -1,5 +1,6 @@
 """One spelling for each code, and a question for each label that the utility does not know."""
 
+import re
 from difflib import get_close_matches
 
 import polars as pl
@@ -44,7 +45,8 @@ def _spellings(column: Column, rows: pl.DataFrame, findings: Findings) -> dict[s
 def _question(column: Column, label: str, rows: pl.DataFrame, findings: Findings) -> Question:
     known = findings.options.known[column.name]
     file, row = rows.select(FILE, ROW).row(rows[column.name].index_of(label) or 0)
-    keys = {code_key(code): code for code in known}
+    # 7-4 is spelled much like 7-1, and is another class altogether.
+    keys = {code_key(code): code for code in known if re.findall(r"\d+", code) == re.findall(r"\d+", label)}
     likely = [keys[key] for key in get_close_matches(code_key(label), keys, n=1)]
     text = f"{file}, row {row}, has {quoted(label)} under {column.name}, which is not a known code. Which does it mean?"
     choices = tuple((code, code) for code in known)

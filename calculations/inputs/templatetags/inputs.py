@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,3 +20,9 @@ def by_column(cells: Iterable[Any], dataset: Dataset) -> list[tuple[Column, Any]
 @register.filter
 def as_cell(text: str, column: Column) -> str:
     return figure(text) if column.numeric else text or "—"
+
+
+@register.filter
+def without_dataset(note: str) -> str:
+    """The reader's notes begin with the dataset's name, which a page about that dataset need not repeat."""
+    return re.sub(r"^[a-z_]+: ", "", note)

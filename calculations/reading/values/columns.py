@@ -69,6 +69,16 @@ def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Pla
     return typed
 
 
+def plain_number(name: str) -> pl.Expr:
+    """A typed column of numbers without leading zeros, or a minus before zero."""
+    return pl.col(name).str.replace(r"^(-?)0+(\d)", "${1}${2}").str.replace(r"^-([0.]+)$", "${1}")
+
+
+def comparable_number(name: str) -> pl.Expr:
+    """The same, in a form in which 1.50 equals 1.5."""
+    return plain_number(name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
+
+
 def _dtype(column: Column) -> type[pl.DataType]:
     return pl.Date if column.kind == Kind.DATE else pl.String
 
