@@ -104,6 +104,8 @@ def read_filed(utility: Utility, source: Source) -> tuple[list[FiledFigure], lis
         except Refusal as refusal:
             problems.append(f"{row.origin}: {refusal}")
     refuse_all(problems)
+    if skipped := len(read) - len(rows):
+        notes = [*notes, f"Rows with nothing in the column filed were skipped: {skipped:,} of {len(read):,}."]
     return list(found.values()), notes
 
 

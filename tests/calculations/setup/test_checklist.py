@@ -89,7 +89,9 @@ def test_a_blank_start_reaches_a_calculated_filing(utility, admin, sign_in, staf
     assert not [warning for warning in run.outcome.warnings if mechanism.leaf.schedule in warning]
 
 
-@pytest.mark.parametrize("name", mechanisms.names())
+@pytest.mark.parametrize(
+    "name", [each.name for each in mechanisms.every() if each.preset.parameters and not each.requires]
+)
 def test_a_preset_is_proposed_cited_and_editable(utility, admin, name):
     assert choose(admin, name, {"origin": "preset"}).status_code == 302
     assert tariffs.parameter_rows(utility) == []

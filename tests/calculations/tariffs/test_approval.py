@@ -94,10 +94,11 @@ def test_a_value_under_the_wrong_date_is_struck_out(utility, ppac, staff, sign_i
     assert base_costs(utility) == ["0.016403"]
 
 
-@pytest.mark.parametrize("value", ["-0.01", "NaN", "1e-2", "0,02", "2 cents"])
-def test_a_bad_value_is_refused_beside_its_field(utility, ppac, staff, sign_in, value):
-    data = {"value-base_cost_input": value, "start": JULY}
-    assert "errorlist" in sign_in(staff).post(f"{BASE}/parameters/of/base_cost_input/", data).text
+def test_a_bad_value_is_refused_beside_its_field(utility, ppac, staff, sign_in):
+    client = sign_in(staff)
+    for value in ("-0.01", "NaN", "1e-2", "0,02", "2 cents"):
+        data = {"value-base_cost_input": value, "start": JULY}
+        assert "errorlist" in client.post(f"{BASE}/parameters/of/base_cost_input/", data).text, value
     assert not Change.objects.pending().exists()
 
 

@@ -9,7 +9,7 @@ from calculations.tariffs import selectors
 from tests.tariff_setup import monthly_batches, set_up_mechanism
 
 
-@pytest.mark.parametrize("name", mechanisms.names())
+@pytest.mark.parametrize("name", [each.name for each in mechanisms.every() if each.preset.parameters])
 def test_every_preset_can_be_approved_as_it_stands(utility, name):
     mechanism = set_up_mechanism(utility, name)
     approved = {row[:4] for row in selectors.parameter_rows(utility)}

@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from itertools import product
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -22,11 +23,10 @@ def preview(client, name, content, file="sheet.csv"):
     return client.post(f"{BASE}/{name}/import/", data).text
 
 
-@pytest.mark.parametrize("name", ["parameters", "rdm_class", "batches"])
-@pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_an_export_reads_back_as_no_change(clerk, name, kind):
-    exported = clerk.get(f"{BASE}/{name}/export/?format={kind}").getvalue()
-    assert "Nothing would change" in preview(clerk, name, exported, f"{name}.{kind}")
+def test_an_export_reads_back_as_no_change(clerk):
+    for name, kind in product(("parameters", "rdm_class", "batches"), ("csv", "xlsx")):
+        exported = clerk.get(f"{BASE}/{name}/export/?format={kind}").getvalue()
+        assert "Nothing would change" in preview(clerk, name, exported, f"{name}.{kind}"), (name, kind)
 
 
 def test_a_class_mapping_is_previewed_and_then_proposed_once(clerk):

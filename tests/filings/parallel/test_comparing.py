@@ -118,7 +118,8 @@ def test_every_wrong_row_is_named_and_nothing_is_saved(costs, compare):
 
 
 def test_an_empty_value_is_skipped_and_a_repeat_counts_once(costs, compare):
-    assert len(compare("2025-06,ppac,,0.0105", "2025-06,ppac,,0.010500", "2025-07,ppac,,")) == 1
+    (entry,) = compare("2025-06,ppac,,0.0105", "2025-06,ppac,,0.010500", "2025-07,ppac,,")
+    assert "skipped: 1 of 3" in entry.trial.run.notes[-1]
     with pytest.raises(Refusal, match="has no rate"):
         compare("2025-07,ppac,,")
 
