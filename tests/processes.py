@@ -28,6 +28,8 @@ def free_port():
 
 
 class Portal:
+    seconds_to_start = 300
+
     def __init__(self, folder, *, postgres=ON_POSTGRES, template="template0", env=None, command=None):
         self.folder = folder
         self.data_dir = folder / "data"
@@ -140,7 +142,10 @@ class Portal:
         shutil.rmtree(self.data_dir, ignore_errors=True)
 
     def _announced(self, process, pattern):
-        return wait_for(lambda: self._alive(process) and re.search(pattern, process.log.read_text()), 300)[1]
+        def announcement():
+            return self._alive(process) and re.search(pattern, process.log.read_text())
+
+        return wait_for(announcement, self.seconds_to_start)[1]
 
     def _alive(self, process):
         assert process.poll() is None, process.log.read_text()
