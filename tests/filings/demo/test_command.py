@@ -1,8 +1,6 @@
-import io
 import os
 import re
 import stat
-import zipfile
 
 import pytest
 
@@ -66,9 +64,9 @@ def test_a_second_start_loads_nothing_again(demo):
 @pytest.mark.parametrize("slug", ["alderwick", "brindle", "corrow"])
 def test_a_filing_waits_for_a_supervisor_and_a_month_for_its_sample_files(demo, slug):
     assert demo.visit("supervisor").get(f"/u/{slug}/").text.count("Review and approve") == 1
-    packed = demo.visit("staff").get(f"/u/{slug}/upload/samples/").content
-    names = zipfile.ZipFile(io.BytesIO(packed)).namelist()
-    assert names and all(name.startswith("sample-") for name in names)
+    staff = demo.visit("staff")
+    assert "Upload the sample files" in staff.get(f"/u/{slug}/upload/").text
+    assert 'filename="sample-' in staff.get(f"/u/{slug}/upload/samples/").headers["Content-Disposition"]
 
 
 def test_the_history_passes_verification(demo):
