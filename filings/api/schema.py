@@ -23,6 +23,8 @@ BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
 class RouteSchema(AutoSchema):
+    view: Any  # a UtilityView, which cannot be imported while the framework is still reading its settings
+
     def get_override_parameters(self) -> list[Any]:
         slug = OpenApiParameter("slug", OpenApiTypes.STR, OpenApiParameter.PATH, description="The token's utility.")
         query = [self.view.query] if self.method == "GET" and self.view.query().fields else []

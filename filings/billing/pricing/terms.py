@@ -107,7 +107,8 @@ def resolve(
     by_mechanism: dict[str, list[FiledRate]] = {mechanism.name: [] for mechanism in mechanisms}
     for rate in rates:
         by_mechanism[rate.mechanism].append(rate)
-    resolution, errors = Resolution(), {}
+    resolution = Resolution()
+    errors: dict[str, str] = {}
     terms: list[Term] = []
     # Filed rates first: they say whether a released price is owed at all.
     for mechanism in sorted(mechanisms, key=lambda each: not each.filing.filed):
