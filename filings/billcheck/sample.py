@@ -24,7 +24,7 @@ from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
-BILLS, EVERY_NTH_IS_WRONG, MONTHS_BACK = 1200, 12, 14
+BILLS, EVERY_NTH_IS_WRONG, MONTHS_BACK = 600, 10, 14
 ISSUE_DAYS = (14, 17, 21, 24)
 PLANTED = (Cause.STALE, Cause.SIGN, Cause.DECIMAL, Cause.EXCLUDED, Cause.WRONG_CLASS, Cause.TIER)
 
@@ -45,7 +45,9 @@ def sample_extract(utility: Utility) -> Sample:
     for number in range(BILLS):
         context, usage = number % len(kinds.contexts), _usage(random)
         lines = _correct_lines(kinds, context, usage)
-        if random.randrange(EVERY_NTH_IS_WRONG) == 0 and (mistakes := dict(_mistakes(kinds, context, usage, lines))):
+        wrong = random.randrange(EVERY_NTH_IS_WRONG) == 0
+        if wrong and (mistakes := dict(_mistakes(kinds, context, usage, lines, random))):
+            # The rarest so far, weighted so that the counts differ.
             cause = min(mistakes, key=lambda cause: (planted[cause] + 1) * (PLANTED.index(cause) + 3))
             lines = mistakes[cause]
             planted[cause] += 1
@@ -127,11 +129,11 @@ def _amount(terms: tuple[Term, ...], usage: Usage) -> Decimal:
 
 
 def _mistakes(
-    kinds: Kinds, context: int, usage: Usage, lines: dict[str, Decimal]
+    kinds: Kinds, context: int, usage: Usage, lines: dict[str, Decimal], random: Random
 ) -> Iterator[tuple[Cause, dict[str, Decimal]]]:
     """The bill's lines under each mistake that would change them."""
     given = {"kwh", *_measures(kinds, context)}
-    for name in kinds.lines:
+    for name in random.sample(list(kinds.lines), len(kinds.lines)):
         kind = kinds.all[kinds.number(context, name)]
         if kind.obstacle or (kind.terms and name not in lines):
             continue

@@ -67,7 +67,9 @@ def summary(comparison: Comparison, table: pl.DataFrame) -> dict[str, Any]:
         "classes": by_class,
         "absent": comparison.absent,
         "assumptions": sorted({text for resolution in resolved for text in resolution.assumptions}),
-        "statements": sorted({term.rate.statement.title for kind in comparison.kinds.all for term in kind.terms}),
+        "statements": sorted(
+            {term.rate.statement.title for kind in comparison.kinds.all for term in kind.terms}, key=natural_order
+        ),
     }
 
 
@@ -77,7 +79,7 @@ def _sums(found: pl.DataFrame, *by: str) -> list[dict[str, Any]]:
     return [row | {name: units_text(row[name], CENTS) for name in money} for row in sums.to_dicts()]
 
 
-def _class_then_cause(row: dict[str, Any]) -> object:
+def _class_then_cause(row: dict[str, Any]) -> tuple[Any, int]:
     return natural_order(row["service_class"]), list(Cause).index(row["cause"])
 
 

@@ -22,8 +22,8 @@ LINGERS = timedelta(days=62)
 def line_mechanisms(utility: Utility) -> dict[str, set[str]]:
     """Each bill line's mechanisms. One that has published nothing yet goes by its title."""
     lines: dict[str, set[str]] = {}
-    for line, mechanism in utility.rates.order_by("line").values_list("line", "mechanism").distinct():
-        lines.setdefault(line, set()).add(mechanism)
+    for line, name in utility.rates.order_by("line").values_list("line", "mechanism").distinct():
+        lines.setdefault(line, set()).add(name)
     published = set().union(*lines.values())
     for mechanism in enabled_mechanisms(utility):
         if mechanism.filing.daily:

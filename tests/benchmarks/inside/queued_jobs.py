@@ -47,5 +47,5 @@ count, workers = map(int, sys.argv[1:])
 first = BillCheck.objects.latest("pk")
 wait_for(lambda: Worker.objects.count() >= workers)
 for start in (run, check):
-    finished(start, 4 * workers)  # So that each worker has its code loaded.
+    finished(start, min(count, 4 * workers))  # So that each worker has its code loaded.
 print(json.dumps({"answer": {"runs": finished(run, count), "checks": finished(check, count)}}))

@@ -3,8 +3,6 @@ from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
-import pytest
-
 from filings.billcheck.checking.causes import Cause
 from tests.filings.billcheck.extracts import (
     INTERIM,
@@ -77,8 +75,7 @@ def a_bill(random, number, classes, least_kwh):
     }
 
 
-@pytest.mark.parametrize("shuffled", [False, True])
-def test_every_planted_error_is_found_and_nothing_else(office, shuffled):
+def test_every_planted_error_is_found_and_nothing_else(office):
     file_decoupling(office)
     parameters = {"base_cost_input": "0.02", "base_cost_sales": "0.02", "factor_of_adjustment": "1"}
     set_up_mechanism(office.utility, "ppac", {**parameters, "exempt_classes": "5"})
@@ -93,11 +90,12 @@ def test_every_planted_error_is_found_and_nothing_else(office, shuffled):
         for line, amount in changed.items():
             planted[bill["account"], line] = (bill["service_class"], cause, (amount or 0) - right.get(line, 0))
         rows += [{**bill, "line": line, "amount": due} for line, due in (right | changed).items() if due is not None]
-    if shuffled:
-        random.shuffle(rows)
 
-    check = checked(office, rows)
+    for extract in (rows, random.sample(rows, len(rows))):
+        assert_finds(planted, extract, checked(office, extract))
 
+
+def assert_finds(planted, rows, check):
     found = findings(check)
     assert len(found) == len(planted)
     assert {(f["account"], f["line"]): (f["service_class"], f["finding"], f["difference"]) for f in found} == planted
