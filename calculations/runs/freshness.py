@@ -1,6 +1,5 @@
 """Whether anything that a run read, or would now read, has changed since."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,17 +8,15 @@ import polars as pl
 from django.core.cache import caches
 
 from calculations.engine.case import Case
-from calculations.engine.datasets import Dataset
 from calculations.engine.hourly_inputs import HourlyInput
-from calculations.engine.tables import Row, cell_text
+from calculations.engine.tables import cell_text
 from calculations.runs.evaluation import Evaluation, evaluate, figures_json, values_of
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.models import Run
+from calculations.runs.row_changes import row_changes
 from portal.audit.digests import digest_of
 from portal.clock import NEW_YORK
 from portal.refusal import Refusal
-
-MOST_ROWS_NAMED = 5
 
 
 class Staleness(NamedTuple):
@@ -83,7 +80,7 @@ def _compare(run: Run, frozen: FrozenCase, current: FrozenCase, to_publish: bool
     except Refusal as refusal:
         return _refused(refusal)
     before, after = then.result.case, now.result.case
-    changes = [*_parameter_changes(before, after), *_row_changes(before, after), *_series_changes(before, after)]
+    changes = [*_parameter_changes(before, after), *row_changes(before, after), *_series_changes(before, after)]
     changes += [f"The leaf's standing has changed. {note}" for note in current.notes if note not in frozen.notes]
     figures = figures_json(now.result)
     return Staleness(changes or list(_other_changes(run, then, now, figures)), figures)
@@ -98,32 +95,6 @@ def _parameter_changes(before: Case, after: Case) -> Iterator[str]:
 
 def _setting_text(value: object) -> str:
     return (" ".join(map(str, value)) if isinstance(value, tuple) else cell_text(value)) or "none"
-
-
-def _row_changes(before: Case, after: Case) -> Iterator[str]:
-    for name in sorted({*before.rows_read, *after.rows_read}):
-        table = after.tables.get(name) or before.tables.get(name)
-        if table is None:
-            continue
-        then, now = (
-            Counter(_cells(table.dataset, row) for row in case.rows_read.get(name, ())) for case in (before, after)
-        )
-        parts = [
-            f"{words} {_rows_text(rows)}" for words, rows in (("had", then - now), ("now has", now - then)) if rows
-        ]
-        if parts:
-            yield f"{name} {', and '.join(parts)}."
-
-
-def _cells(dataset: Dataset, row: Row) -> tuple[object, ...]:
-    return tuple(row[column.name] for column in dataset.columns)
-
-
-def _rows_text(rows: Counter[tuple[object, ...]]) -> str:
-    listed = list(rows.elements())
-    named = (", ".join(cell_text(cell) for cell in cells if cell is not None) for cells in listed[:MOST_ROWS_NAMED])
-    more = f" and {len(listed) - MOST_ROWS_NAMED:,} more" if len(listed) > MOST_ROWS_NAMED else ""
-    return "; ".join(f"[{text}]" for text in named) + more
 
 
 def _series_changes(before: Case, after: Case) -> Iterator[str]:

@@ -1,13 +1,33 @@
 """The installed apps."""
 
-from pathlib import Path
-
-_ROOT = Path(__file__).resolve().parents[2]
-
 RATELEAF_APPS = [
-    f"{floor}.{config.parent.name}"
-    for floor in ("portal", "calculations", "filings")
-    for config in sorted((_ROOT / floor).glob("*/apps.py"))
+    "portal.audit",
+    "portal.files",
+    "portal.jobs",
+    "portal.operations",
+    "portal.tokens",
+    "portal.utilities",
+    "calculations.inputs",
+    "calculations.runs",
+    "calculations.setup",
+    "calculations.tariffs",
+    "filings.api",
+    "filings.billcheck",
+    "filings.billing",
+    "filings.calendar",
+    "filings.demo",
+    "filings.exports",
+    "filings.home",
+    "filings.package",
+    "filings.parallel",
+    "filings.rates",
+    "filings.releases",
+    "filings.reminders",
+    "filings.restatements",
+    "filings.review",
+    "filings.statements",
+    "filings.tracking",
+    "filings.webhooks",
 ]
 
 INSTALLED_APPS = [

@@ -127,7 +127,7 @@ def test_after_a_return_the_page_says_what_changed(ppac, sign_in):
     assert "Since it was returned Use the <new> invoice" in page
     assert "0.010500 0.014700 +0.004200" in page and "The effective date has moved" in page
     inputs = words(client.get(page_of(filing, "since-return/"), headers=HTMX))
-    assert re.search(r"power_costs had .*300000.*now has .*340000", inputs)
+    assert re.search(r"amount was 300000\S* and is now 340000", inputs)
 
 
 def test_trying_a_value_saves_nothing(ppac, sign_in, auditor):

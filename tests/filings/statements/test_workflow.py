@@ -118,12 +118,12 @@ class TestTwoPeople:
 class TestChangedInputs:
     def test_a_changed_row_is_named(self, ppac, submitted):
         ppac.upload_power_costs("2025-06", "310000.00")
-        with pytest.raises(Refusal, match=r"power_costs had \[.*300000.*now has \[.*310000"):
+        with pytest.raises(Refusal, match=r"power costs, 2025-06, .*: amount was 300000\S* and is now 310000"):
             ppac.approve(submitted)
 
     def test_an_added_row_is_named(self, ppac, submitted):
         ppac.upload("power_costs", "month,supplier,source,charge,amount", "2025-06,Grid,base,wheeling,12", mode="add")
-        with pytest.raises(Refusal, match="now has .*wheeling"):
+        with pytest.raises(Refusal, match="wheeling: this row is new"):
             ppac.approve(submitted)
 
     def test_a_changed_parameter_is_named(self, ppac, submitted):
