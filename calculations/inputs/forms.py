@@ -30,7 +30,7 @@ class FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = FilesField(required=False)
+    files = FilesField(required=False)  # type: ignore[assignment]  # Django moves fields off the class
     pasted = forms.CharField(
         label="Cells copied from a spreadsheet, with their headings",
         required=False,

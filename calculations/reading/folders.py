@@ -7,6 +7,7 @@ from calculations.engine.case import Case
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.engine.parameters import ParameterRow
 from calculations.engine.tables import BulkTable, Table
 from calculations.reading import limits
 from calculations.reading.cells import name_key
@@ -28,7 +29,7 @@ _OTHER_ENDINGS = (".xls", ".xlsm", ".ods", ".tsv", ".txt")
 
 def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: ReadOptions | None = None) -> Case:
     """Every dataset is read before any is refused, so that one run shows all that is wrong."""
-    folder, tables, parameters, notes = Path(folder), [], [], []
+    folder, tables, parameters, notes = Path(folder), [], list[ParameterRow](), []
     refusals: list[Unreadable | NeedsAnswers] = []
     try:
         entries = sorted(folder.iterdir())

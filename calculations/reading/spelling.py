@@ -16,7 +16,14 @@ from portal.codes import code_key
 
 def spelled_alike(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     for column in dataset.columns:
-        if column.kind == Kind.CODE and rows[column.name].null_count() < len(rows):
+        if column.kind != Kind.CODE or rows[column.name].null_count() == len(rows):
+            continue
+        if dataset.column(dataset.partition).kind == Kind.CODE and column.name != dataset.partition:
+            # Each parameter has codes of its own: the group sc6 must not be respelled as the class 6.
+            keys = {code: code_key(code) for code in rows[column.name].drop_nulls().unique()}
+            codes = pl.col(column.name)
+            rows = rows.with_columns(codes.first().over(dataset.partition, codes.replace(keys)))
+        else:
             spellings = _spellings(column, rows, findings)
             if changes := {label: code for label, code in spellings.items() if label != code}:
                 rows = rows.with_columns(pl.col(column.name).replace(changes))

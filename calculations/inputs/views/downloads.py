@@ -70,7 +70,7 @@ def original(request: UtilityRequest, slug: str, pk: int, file_pk: int) -> FileR
 def sample_files(request: UtilityRequest, slug: str) -> FileResponse:
     name = query(request, "dataset")
     datasets = [dataset_or_404(request, name)] if name else catalog.datasets_of(request.utility).values()
-    sources = samples.files_for(request.utility, datasets)
+    sources = samples.files_for(request.utility, list(datasets))
     if not sources:
         raise Http404
     if len(sources) == 1:

@@ -15,6 +15,7 @@ from calculations.reading.problems import Fault
 from calculations.reading.values import dates
 
 _ACCOUNT_NAMES = ("accountnumber", "accountno", "account#", "acct", "acctno", "acct#")
+_HINTS = {Kind.MONTH: "yyyymm", Kind.FRACTION: "%"}
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 _FIGURE = re.compile(r"[\x01-\x03].*|[-+($ ]*\d[\d.,:/ T-]*[)%]?")
 
@@ -119,7 +120,7 @@ def _column_named(cell: str, names: dict[str, Column]) -> Column | None:
     match = _BRACKETED.fullmatch(cells.tidied(cell))
     if match and (column := names.get(name_key(match[1]))):
         unit = name_key(match[2]).replace("usd", "").replace("dollars", "").replace("per", "")
-        if unit in (name_key(column.unit), "optional") or (column.kind == Kind.MONTH and unit == "yyyymm"):
+        if unit in (name_key(column.unit), "optional", _HINTS.get(column.kind)):
             return column
     return None
 

@@ -160,7 +160,7 @@ def _in_own_units(dataset: Dataset, header: Header, place: Place) -> bool:
         for row, line in (header.line, under):
             cell = line[at][:200] if at < len(line) else ""
             as_percent = column.kind == Kind.FRACTION and "%" in cell and not any(map(str.isdigit, cell))
-            bare = as_percent and not all("%" in c or c[0] == cells.NUMBER for c in header.below(at))
+            bare = as_percent and not all("%" in c or c.startswith(f"{cells.NUMBER}0") for c in header.below(at))
             if bare or _SCALED.search(cell) or other.search(cell):
                 faults.append((row, header.label(at), cell))
     for row, name, cell in faults:

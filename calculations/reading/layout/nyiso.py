@@ -12,7 +12,7 @@ ZONES = (
 )  # fmt: skip
 TIME_ZONE_NAMES = ("timezone", "easterndatehourtimezone", "tz")
 _TIME, _ZONE = ("timestamp", "easterndatehour"), ("name", "zonename")
-_NAMES = {
+_NAMES: dict[str, dict[str, tuple[str, ...]]] = {
     "lbmp": {"time": _TIME, "zone": _ZONE, "lbmp": ("lbmpmwhr", "damzonallbmp")},
     "load": {"time": _TIME, "class": _ZONE, "load": ("integratedload",)},
 }

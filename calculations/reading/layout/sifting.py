@@ -52,7 +52,7 @@ class Sifter(Body):
         self.left_out: dict[str, list[int]] = defaultdict(list)
         self.left_out["notes"] += self.raw.filter(~used & (pl.col(OTHER).str.strip_chars() != ""))[ROW].to_list()
         indexes = (odd & used).arg_true().head(MOST_ODD_ROWS)
-        dropped, certain, possible = [], [], []
+        dropped, certain, possible = list[int](), list[Total](), list[Total]()
         for index, raw, values in zip(
             indexes, self.raw[indexes].to_dicts(), self.values[indexes].to_dicts(), strict=True
         ):

@@ -14,6 +14,7 @@ from typing import Any
 import polars as pl
 
 from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.tables import ROW
 from calculations.reading import cells, limits
 from calculations.reading.findings import Place
 from calculations.reading.problems import Fault, quoted
@@ -46,7 +47,7 @@ def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Pla
     plain = {column: raw[column.name].str.contains(f"^{'-?' * column.signed}{_DIGITS}$") for column in numeric}
     mark = "."
     if separator == ";" or not all(mask.all() for mask in plain.values()):
-        mark = conventions.decimal_mark({column: raw[column.name] for column in numeric}, separator, place)
+        mark = conventions.decimal_mark({column: raw[column.name] for column in numeric}, raw[ROW], separator, place)
     distinct = {column: _distinct(raw[column.name]) for column in dataset.columns if column.kind in _DATED}
     day_first = conventions.is_day_first(dataset, distinct, place, published=published)
     typed = Typed()

@@ -1,5 +1,6 @@
 """What a whole sheet shows about itself: its decimal mark, and the order of day and month."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
@@ -13,10 +14,11 @@ from calculations.reading.values.dates import two_way_parts
 from calculations.reading.values.numbers import marks_allowed
 
 _CELLS_WEIGHED = 2_000
+_SLIP = re.compile(r"\D*[1-9]\d{0,2},\d+\D*")
 _SLASHED = r"^\W*\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
-def decimal_mark(texts: Mapping[Column, pl.Series], separator: str, place: Place) -> str:
+def decimal_mark(texts: Mapping[Column, pl.Series], rows: pl.Series, separator: str, place: Place) -> str:
     """The point, unless the sheet makes it plain that it uses the comma. The cells that disagree are refused later."""
     examples: dict[str, list[str]] = {".": [], ",": [], ",.": []}
     for column, series in texts.items():
@@ -26,13 +28,22 @@ def decimal_mark(texts: Mapping[Column, pl.Series], separator: str, place: Place
                 examples["".join(sorted(marks))].append(cell.strip())
     points, commas, either = examples["."], examples[","], examples[",."]
     # One 12,34 among figures such as 12,345, or in a file split by commas, is as likely a slip.
-    slip = len(commas) == 1 and separator != ";" and (either or separator == ",") and "." not in commas[0]
+    slip = len(commas) == 1 and separator != ";" and (either or separator == ",") and _SLIP.fullmatch(commas[0])
     if len(commas) > len(points) and not slip:
         place.note(f"Numbers were read with a decimal comma, as in {quoted(commas[0])}.")
         return ","
     if either and not points and separator == ";":
+        if doubtful := next((cell for cell in either if "," in cell and "$" not in cell), None):
+            found = f"{quoted(doubtful)}, whose comma may be a decimal comma or mark the thousands"
+            right = "Files with semicolons use it both ways. Write such numbers with no comma, like 1234 or 1.234."
+            place.refuse(Fault(ProblemKind.NUMBER, found, right), *_first_place(texts, rows, doubtful))
         place.note(f"{quoted(either[0])} was read with the point as decimal mark and the comma between thousands.")
     return "."
+
+
+def _first_place(texts: Mapping[Column, pl.Series], rows: pl.Series, cell: str) -> tuple[int, str]:
+    found = ((series.str.strip_chars().index_of(cell), column.name) for column, series in texts.items())
+    return next(((rows[index], name) for index, name in found if index is not None), (0, ""))
 
 
 def is_day_first(dataset: Dataset, texts: Mapping[Column, pl.Series], place: Place, *, published: bool) -> bool:

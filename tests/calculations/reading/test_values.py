@@ -75,6 +75,12 @@ def test_decimal_commas_where_the_file_makes_them_plain():
     assert amounts(costs("2,500", "1.5", separator=";")) == [2500, Decimal("1.5")]
 
 
+def test_a_comma_that_could_be_either_is_refused_where_semicolons_separate():
+    [problem] = refusal("mpc_costs", costs("7", "1,052", separator=";")).problems
+    assert (problem.row, problem.column, "decimal comma" in problem.found) == (3, "amount", True)
+    assert amounts(costs("0,5")) == [Decimal("0.5")]
+
+
 def test_two_decimal_marks_in_one_file_are_refused():
     assert [p.row for p in refusal("mpc_costs", costs("1,5", "2,25", "3.75", separator=";")).problems] == [4]
 
@@ -202,3 +208,9 @@ def test_parameters_are_read_as_their_declarations_say():
 def test_a_spoilt_parameter_is_refused(row):
     with pytest.raises(Unreadable, match="row 3, column (value|from)"):
         parameters(f"name,key,value,from\ntier_kwh,,1500,2000-01-01\n{row}\n".encode())
+
+
+def test_each_parameter_keeps_its_own_spelling_of_a_key():
+    rows = ["mpc_group,6,sc6,2000-01-01", "factor_of_adjustment,sc6,1,2000-01-01", "factor_of_adjustment,SC 6,2,Jan-25"]
+    found = parameters("\n".join(["name,key,value,from", *rows]).encode())
+    assert [row[1:3] for row in found] == [("6", "sc6"), ("sc6", "1"), ("sc6", "2")]
