@@ -13,6 +13,7 @@ from portal.utilities.access import MEMBERS
 from portal.utilities.models import Membership
 
 GROUPS = ("Work", "Data", "Tariff", "Billing", "Record", "Administration")
+EVERYDAY_GROUPS = ("Work", "Data")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,11 @@ def menu(membership: Membership, path: str) -> dict[str, list[Link]]:
     for entry, url in entries:
         groups.setdefault(entry.group, []).append(Link(entry.label, url, url == current))
     return {group: links for group, links in groups.items() if links}
+
+
+def unfolded(groups: dict[str, list[Link]]) -> list[str]:
+    """The groups that start open: those of a routine month, and the one that holds the current page."""
+    return [name for name, links in groups.items() if name in EVERYDAY_GROUPS or any(link.current for link in links)]
 
 
 @cache

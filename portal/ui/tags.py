@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
-from portal.ui.navigation import menu
+from portal.ui.navigation import menu, unfolded
 
 register = template.Library()
 
@@ -58,9 +58,11 @@ def utility_url(context: Context, name: str, *args: object, **kwargs: object) ->
 def side_menu(context: Context) -> dict[str, Any]:
     request = context["request"]
     others = request.user.memberships.exclude(pk=request.membership.pk).select_related("utility")
+    groups = menu(request.membership, request.path)
     return {
         "membership": request.membership,
         "others": [membership.utility for membership in others.order_by("utility__name")],
-        "groups": menu(request.membership, request.path),
+        "groups": groups,
+        "unfolded": unfolded(groups),
         "user": request.user,
     }

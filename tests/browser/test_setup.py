@@ -15,7 +15,11 @@ def follow(page, name):
 
 
 def open_menu(page, name):
-    page.locator(".menu").get_by_role("link", name=name, exact=True).click()
+    link = page.get_by_role("link", name=name, exact=True, include_hidden=True)
+    group = page.locator(".menu details").filter(has=link)
+    if group.get_attribute("open") is None:
+        group.locator("summary").click()
+    group.locator(link).click()
 
 
 def tick_all(page):
