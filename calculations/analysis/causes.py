@@ -8,6 +8,7 @@ from typing import NamedTuple
 from calculations.analysis.blending import Swap, values_over
 from calculations.analysis.pairing import Roles, is_input
 from calculations.analysis.reads import parameters_read
+from calculations.engine.datasets import column_in_words
 from calculations.engine.explanation import shown
 from calculations.engine.expressions import Expr, Node, walk
 from calculations.engine.figures import Figure, Result
@@ -41,7 +42,8 @@ def cause_of(node: Node) -> Cause:
     if isinstance(node, Cells | HourlyInput):
         dataset = node.chosen.dataset if isinstance(node, Cells) else node.dataset
         several = sum(column.numeric for column in dataset.columns) > 1
-        return Cause("dataset", dataset.name, f"{dataset.title}: {node.column}" if several else dataset.title)
+        label = f"{dataset.title}: {column_in_words(node.column)}" if several else dataset.title
+        return Cause("dataset", dataset.name, label)
     return CALENDAR
 
 

@@ -20,6 +20,14 @@ class Kind(StrEnum):
     TEXT = "text"  # str
 
 
+_AS_WRITTEN = {"kwh": "kWh", "kw": "kW", "lbmp": "LBMP", "ntac": "NTAC", "oatt": "OATT", "ucap": "UCAP"}
+
+
+def column_in_words(name: str) -> str:
+    """A column's name as a sentence has it: `normalized_kwh` is "normalized kWh"."""
+    return " ".join(_AS_WRITTEN.get(word, word) for word in name.split("_"))
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -35,6 +43,15 @@ class Column:
     @property
     def numeric(self) -> bool:
         return self.kind in (Kind.NUMBER, Kind.FRACTION)
+
+    @property
+    def words(self) -> str:
+        return column_in_words(self.name)
+
+    @property
+    def unit_to_add(self) -> str:
+        """The unit, unless the name already says it."""
+        return "" if self.unit in self.words.split() else self.unit
 
 
 @dataclass(frozen=True)

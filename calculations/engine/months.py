@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import calendar
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -63,7 +63,7 @@ class Month:
         return f"{self.year:04d}-{self.number:02d}"
 
 
-def months_text(months: Iterable[Month]) -> str:
+def months_text(months: Iterable[Month], name: Callable[[Month], str] = str) -> str:
     """Name months briefly, joining neighbours: `2025-01 to 2025-03, 2025-07`."""
     runs: list[list[Month]] = []
     for month in sorted(set(months)):
@@ -71,7 +71,12 @@ def months_text(months: Iterable[Month]) -> str:
             runs[-1][1] = month
         else:
             runs.append([month, month])
-    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+    return ", ".join(name(first) if first == last else f"{name(first)} to {name(last)}" for first, last in runs)
+
+
+def months_in_words(months: Iterable[Month]) -> str:
+    """As pages name months, where files and refusals use digits: `January 2025 to March 2025, July 2025`."""
+    return months_text(months, lambda month: month.label)
 
 
 def long_date(day: date) -> str:

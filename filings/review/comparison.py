@@ -57,7 +57,8 @@ class Line:
             return ""
         codes = self.rate["service_classes"]
         classes = f"SC {', '.join(codes)}" if len(codes) <= MOST_CLASSES_NAMED else f"{len(codes)} classes"
-        return f"{classes} · {self.rate['usage']['description']}"
+        usage: str = self.rate["usage"]["description"]
+        return usage if usage.startswith(f"{classes} ") else f"{classes} · {usage}"
 
     def matches(self, words: str) -> bool:
         about = f"{self.figure['title']} {self.figure['key']} {self.payers}".casefold()

@@ -2,7 +2,7 @@ from datetime import date
 
 from django import template
 
-from calculations.engine.months import Month, months_text
+from calculations.engine.months import Month, months_in_words
 from calculations.inputs.selectors import NeedStatus
 from filings.statements.due import NEAR_DAYS
 from portal.ui.tags import badge
@@ -14,12 +14,12 @@ register = template.Library()
 def in_words(status: NeedStatus) -> str:
     """What a period holds and lacks of one dataset."""
     dated = all(isinstance(partition, Month) for partition in status.held)
-    held = f"In hand: {months_text(status.held)}." if dated else "In hand."
+    held = f"In hand: {months_in_words(status.held)}." if dated else "In hand."
     parts = [held if status.held else ""]
     if status.partial:
-        parts.append(f"Some hours are still lacking in {months_text(status.partial)}.")
+        parts.append(f"Some hours are still lacking in {months_in_words(status.partial)}.")
     if not status.satisfied:
-        parts.append(f"Missing: {months_text(status.missing)}." if status.missing else "Missing.")
+        parts.append(f"Missing: {months_in_words(status.missing)}." if status.missing else "Missing.")
     return " ".join(parts).strip() or "None entered. It is needed only where it applies."
 
 

@@ -7,7 +7,7 @@ from calculations.analysis.attribution import attribute
 from calculations.mechanisms.ppac import MECHANISM as PPAC
 from tests.made_up import TOLL, purchases, toll
 
-COST, KWH = "Purchased power costs: amount", "Purchased power costs: kwh"
+COST, KWH = "Purchased power costs: amount", "Purchased power costs: kWh"
 
 
 def moved(earlier, present, name="ppac"):

@@ -4,7 +4,7 @@ import pytest
 
 from calculations.engine.holidays import business_day_on_or_before, holiday_dates, legal_holidays, parse_holidays
 from calculations.engine.hours import hour_label, hours_of
-from calculations.engine.months import Month, months_text
+from calculations.engine.months import Month, months_in_words, months_text
 from calculations.engine.series import Window
 
 
@@ -59,3 +59,8 @@ def test_tariff_holidays_by_name_and_date():
     for text in ("easter", "02-29", "13-01"):
         with pytest.raises(ValueError, match=text):
             parse_holidays(text)
+
+
+def test_pages_name_months_in_words():
+    months = map(Month.parse, ["2025-03", "2024-12", "2025-01"])
+    assert months_in_words(months) == "December 2024 to January 2025, March 2025"

@@ -34,14 +34,14 @@ def address(filing, action=""):
 
 def test_the_overview_names_what_is_missing_and_when_it_is_due(ppac, sign_in):
     page = words(sign_in(ppac.staff).get("/", follow=True))
-    for expected in ("July 2025", "Missing: 2025-06", "In 8 days", "Upload files"):
+    for expected in ("July 2025", "Missing: June 2025", "In 8 days", "Upload files"):
         assert expected in page
 
 
 def test_a_member_of_two_utilities_sees_both(ppac, other_utility, sign_in):
     other_utility.memberships.create(user=ppac.staff, role="auditor")
     page = words(sign_in(ppac.staff).get("/"))
-    assert "Lakeside Power" in page and "Missing: 2025-06" in page
+    assert "Lakeside Power" in page and "Missing: June 2025" in page
 
 
 def test_a_refusal_links_to_what_is_missing(ppac, sign_in):
