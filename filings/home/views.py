@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from allauth.mfa.utils import is_mfa_enabled
@@ -5,13 +6,15 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from calculations import mechanisms
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
 from filings.statements.due import tasks
+from filings.statements.models import Filing
 from filings.statements.selectors import filings_of
 from portal import clock
 from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
-from portal.utilities.models import Membership
+from portal.utilities.models import Membership, Utility
 
 
 def _overview(membership: Membership) -> dict[str, Any]:
@@ -24,6 +27,15 @@ def _overview(membership: Membership) -> dict[str, Any]:
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),
     }
+
+
+def _in_force(utility: Utility, day: date) -> list[tuple[Filing, list[str]]]:
+    """Each statement with the mechanisms that it still sets: a yearly rate outlives the rest of its statement."""
+    titles: dict[int, list[str]] = {}
+    rates = utility.rates.standing().between(day, day).order_by("mechanism")
+    for statement, name in rates.values_list("statement", "mechanism").distinct():
+        titles.setdefault(statement, []).append(mechanisms.get(name).title)
+    return [(filing, titles[filing.statement.pk]) for filing in filings_of(utility).filter(statement__in=titles)]
 
 
 @signed_in
@@ -48,11 +60,10 @@ def front_page(request: SignedInRequest) -> HttpResponse:
 @require_safe
 def utility_page(request: UtilityRequest, slug: str) -> HttpResponse:
     today = clock.today()
-    in_force = request.utility.rates.standing().between(today, today).values("statement")
     context = {
         "title": "Overview",
         "overview": _overview(request.membership),
         "today": today,
-        "in_force": filings_of(request.utility).filter(statement__in=in_force),
+        "in_force": _in_force(request.utility, today),
     }
     return render(request, "home/utility.html", context)

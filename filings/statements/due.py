@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import Max
@@ -12,7 +13,7 @@ from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
 from filings.statements import hooks
-from filings.statements.models import FINAL, OPEN, Filing, Status
+from filings.statements.models import FINAL, OPEN, Event, Filing, Status
 from filings.statements.notice import is_before_go_live, schedule_of
 from filings.statements.planning import Plan, Planner
 from filings.statements.selectors import filings_of
@@ -46,6 +47,14 @@ class Task:
     @property
     def owed(self) -> bool:
         return self.plan.kind.routine or self.filing is not None
+
+    @cached_property
+    def returned(self) -> Event | None:
+        """A supervisor's sending it back, until staff submit it again."""
+        if not (self.filing and self.filing.status == Status.DRAFT):
+            return None
+        last = self.filing.events.filter(action__in=("submitted", "returned")).select_related("actor").last()
+        return last if last and last.action == "returned" else None
 
     @property
     def effective(self) -> date | None:

@@ -10,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from calculations.cli import main as calculate
+from filings.statements.approval import send_back
 from portal import clock
 from portal.jobs import run_pending
 from tests.workflow import fresh
@@ -36,6 +37,22 @@ def test_the_overview_names_what_is_missing_and_when_it_is_due(ppac, sign_in):
     page = words(sign_in(ppac.staff).get("/", follow=True))
     for expected in ("July 2025", "Missing: June 2025", "In 8 days", "Upload files"):
         assert expected in page
+
+
+def test_the_overview_says_why_a_filing_was_returned_until_it_is_submitted_again(ppac, sign_in):
+    ppac.upload_power_costs("2025-06")
+    filing = ppac.submit(ppac.calculate("ppac", "2025-07"))
+    filing = send_back(filing=filing, actor=ppac.supervisor, comment="Check the invoice.")
+    staff = sign_in(ppac.staff)
+    assert f"Returned by {ppac.supervisor}: Check the invoice." in words(staff.get("/u/riverton/"))
+    ppac.submit(filing)
+    assert "Returned by" not in words(staff.get("/u/riverton/"))
+
+
+def test_the_overview_names_the_charge_that_each_statement_in_effect_sets(ppac, sign_in):
+    ppac.file_ppac("2025-06")
+    page = words(sign_in(ppac.staff).get("/u/riverton/"))
+    assert "Purchased Power Adjustment Charge PPAC No. 1, June 2025 Jun 1, 2025" in page
 
 
 def test_a_member_of_two_utilities_sees_both(ppac, other_utility, sign_in):
