@@ -82,9 +82,10 @@ class Plan:
         needs = (need for each in self.mechanisms for need in each.needs(self.period, self.case.parameters))
         distinct = {(need.dataset.name, need.months and tuple(need.months), need.optional): need for need in needs}
         required = {name for name, _, optional in distinct if not optional}
-        # Further months that a run may also read would only show the same dataset twice.
-        listed = [need for (name, _, optional), need in distinct.items() if not (optional and name in required)]
-        return need_status(self.utility, listed)
+        statuses = need_status(self.utility, list(distinct.values()))
+        # Further months that a run may also read join their dataset's line, so that it is not shown twice.
+        further = [status for status in statuses if status.need.optional and status.dataset.name in required]
+        return [_with_further_months(status, further) for status in statuses if status not in further]
 
     @property
     def held_titles(self) -> list[str]:
@@ -93,3 +94,10 @@ class Plan:
     @property
     def missing(self) -> list[NeedStatus]:
         return [status for status in self.inputs if not status.satisfied]
+
+
+def _with_further_months(status: NeedStatus, further: list[NeedStatus]) -> NeedStatus:
+    if not (status.satisfied and status.dataset.dated):
+        return status
+    more = (month for other in further if other.dataset.name == status.dataset.name for month in other.held)
+    return status._replace(held=sorted({*status.held, *more}))

@@ -106,3 +106,9 @@ def test_queries_do_not_grow_with_the_months(office, visit):
             assert len(visit(today=date(2026, 2, 10)).context["lines"]) == months
         counts.append(len(made))
     assert counts[1] <= counts[0]
+
+
+def test_the_interims_inputs_name_every_month_of_revenue_that_it_reads(office, visit):
+    revenues(office, range(2), homes=900)
+    page = visit("/u/riverton/statements/rdm-interim/2025-08/")
+    assert "In hand: May 2025 to June 2025." in page.text
