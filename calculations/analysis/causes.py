@@ -99,10 +99,15 @@ class Differences:
             if others:
                 return Cause("dataset", "", "Rows added or dropped"), _some([dataset.title for dataset in datasets])
             return Cause("dataset", first.name, f"{first.title}: rows added or dropped"), ""
-        if sources := sorted({node.dataset_name or node.name for node in unpaired}):
+        if sources := sorted({_source_of(node) for node in unpaired}):
             reasons.append(f"it reads other values of {_some(sources)}")
         text = _some(reasons, "; ") or "it takes another branch of the tariff"
         return FORMULA_OR_CALENDAR, text if self._settings else _capital(text)
+
+
+def _source_of(node: Node) -> str:
+    """A dataset's title, or a name without the days and keys that follow it."""
+    return node.chosen.dataset.title if isinstance(node, Cells) else node.dataset_name or node.name.partition(", ")[0]
 
 
 def _inputs(figures: Iterable[Figure]) -> list[Node]:

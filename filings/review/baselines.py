@@ -13,14 +13,12 @@ Figure = Mapping[str, Any]
 
 
 class Baseline(NamedTuple):
-    """`run` is None where nothing is on file for it."""
-
     label: str
-    run: Run | None
+    run: Run
     short_label: str
 
     @classmethod
-    def of(cls, month: Month, run: Run | None) -> "Baseline":
+    def of(cls, month: Month, run: Run) -> "Baseline":
         return cls(month.label, run, month.first_day.strftime("%b %Y"))
 
 
@@ -34,8 +32,8 @@ def baselines(run: Run) -> list[Baseline]:
         last = on_file.filter(period__lt=run.period).first()
     if last:
         found.append(Baseline.of(last.month, last))
-    if found and not (last and last.month == year_ago):
-        found.append(Baseline.of(year_ago, on_file.filter(period=str(year_ago)).first()))
+    if found and not (last and last.month == year_ago) and (then := on_file.filter(period=str(year_ago)).first()):
+        found.append(Baseline.of(year_ago, then))
     return found
 
 

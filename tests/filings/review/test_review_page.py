@@ -58,8 +58,8 @@ def test_a_correction_is_compared_first_with_what_it_corrects(ppac):
     ppac.file_ppac("2025-06", "260000.00")
     ppac.file_ppac("2025-07")
     comparison = Comparison(july(ppac).current_runs[0])
-    assert [baseline.label for baseline in comparison.baselines] == ["As filed", "June 2025", "July 2024"]
-    assert (comparison.main[0].earlier, comparison.main[0].change) == (["0.010500", "0.006300", None], "0.004200")
+    assert [baseline.label for baseline in comparison.baselines] == ["As filed", "June 2025"]
+    assert (comparison.main[0].earlier, comparison.main[0].change) == (["0.010500", "0.006300"], "0.004200")
 
 
 def test_the_base_rate_of_winter_follows_the_summer_rate(ppac):
