@@ -1,7 +1,7 @@
 from django.urls import path, register_converter
 
 from calculations.engine.months import Month
-from filings.statements.views import filing, lists, orders, periods
+from filings.statements.views import downloads, filing, lists, orders, periods, steps
 
 
 class MonthConverter:
@@ -21,14 +21,14 @@ urlpatterns = [
     path("u/<slug:slug>/statements/<slug:kind>/<month:period>/", periods.period_page, name="period"),
     path("u/<slug:slug>/numbering/", lists.numbering, name="numbering"),
     path(ONE, filing.filing_page, name="filing"),
-    path(f"{ONE}submit/", filing.submit, name="submit"),
-    path(f"{ONE}approve/", filing.approve, name="approve"),
-    path(f"{ONE}return/", filing.send_back, name="return"),
-    path(f"{ONE}withdraw/", filing.withdraw, name="withdraw"),
-    path(f"{ONE}comment/", filing.comment, name="comment"),
-    path(f"{ONE}record/", filing.record_filing, name="record"),
-    path(f"{ONE}statement.pdf", filing.statement_pdf, name="pdf"),
-    path(f"{ONE}receipt/", filing.receipt_file, name="receipt"),
+    path(f"{ONE}submit/", steps.submit, name="submit"),
+    path(f"{ONE}approve/", steps.approve, name="approve"),
+    path(f"{ONE}return/", steps.send_back, name="return"),
+    path(f"{ONE}withdraw/", steps.withdraw, name="withdraw"),
+    path(f"{ONE}comment/", steps.comment, name="comment"),
+    path(f"{ONE}record/", steps.record_filing, name="record"),
+    path(f"{ONE}statement.pdf", downloads.statement_pdf, name="pdf"),
+    path(f"{ONE}receipt/", downloads.receipt_file, name="receipt"),
     path(f"{ONE}order/", orders.record_order, name="order"),
     path("u/<slug:slug>/statements/orders/<int:pk>/decide/", orders.decide_order, name="decide_order"),
     path("u/<slug:slug>/statements/orders/<int:pk>/file/", orders.order_file, name="order_file"),
