@@ -17,11 +17,7 @@ from tests.filings.offices import split_bills
 from tests.filings.reading import pdf_words, words
 from tests.workflow import fresh
 
-
-@pytest.fixture(autouse=True)
-def _late_june():
-    with clock.set_to(date(2025, 6, 20)):
-        yield
+pytestmark = pytest.mark.usefixtures("late_june")
 
 
 @pytest.fixture

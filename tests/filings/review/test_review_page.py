@@ -12,7 +12,6 @@ from filings.review import movement
 from filings.review.comparison import Comparison
 from filings.review.history import history_of
 from filings.statements import approval
-from portal import clock
 from portal.audit.append_only import guards_lifted
 from portal.jobs import Job, run_pending
 from tests.filings.offices import split_bills
@@ -22,10 +21,7 @@ from tests.tariff_setup import change_parameters
 HTMX = {"HX-Request": "true"}
 
 
-@pytest.fixture(autouse=True)
-def _late_june():
-    with clock.set_to(date(2025, 6, 20)):
-        yield
+pytestmark = pytest.mark.usefixtures("late_june")
 
 
 def page_of(filing, part=""):

@@ -1,9 +1,6 @@
-import html
 import io
 import json
-import re
 import zipfile
-from datetime import date
 
 import pytest
 from django.db import connection
@@ -11,22 +8,14 @@ from django.test.utils import CaptureQueriesContext
 
 from calculations.cli import main as calculate
 from filings.statements.approval import send_back
-from portal import clock
 from portal.jobs import run_pending
+from tests.filings.reading import words
 from tests.workflow import fresh
 
 PERIOD = "/u/riverton/statements/ppac/2025-07/"
 
 
-@pytest.fixture(autouse=True)
-def _late_june():
-    with clock.set_to(date(2025, 6, 20)):
-        yield
-
-
-def words(response):
-    assert response.status_code == 200
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+pytestmark = pytest.mark.usefixtures("late_june")
 
 
 def address(filing, action=""):

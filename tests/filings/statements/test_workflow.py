@@ -1,9 +1,7 @@
-import io
 from datetime import date
 
 import pytest
 from django.db import DatabaseError, transaction
-from pypdf import PdfReader
 
 from filings.statements import approval, preparation
 from filings.statements.concerns import concerns, review_mark
@@ -13,14 +11,11 @@ from portal import clock
 from portal.audit.selectors import entries_about
 from portal.refusal import Refusal
 from portal.utilities.models import Membership, Role
+from tests.filings.reading import pdf_words
 from tests.tariff_setup import change_parameters
 from tests.workflow import fresh, standing_rates
 
-
-@pytest.fixture(autouse=True)
-def _late_june():
-    with clock.set_to(date(2025, 6, 20)):
-        yield
+pytestmark = pytest.mark.usefixtures("late_june")
 
 
 @pytest.fixture
@@ -32,10 +27,6 @@ def draft(ppac):
 @pytest.fixture
 def submitted(ppac, draft):
     return ppac.submit(draft)
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def test_a_rate_is_published_only_once_its_filing_is_recorded(ppac, submitted):
@@ -215,17 +206,17 @@ class TestStatement:
             approval.set_first_number(utility=ppac.utility, actor=administrator, series="PPAC", number=1)
 
     def test_the_pdf_differs_from_the_draft_only_in_number_and_watermark(self, ppac, submitted):
-        draft = pdf_text(render_statement(submitted.content, None))
-        final = pdf_text(ppac.approve(submitted).statement.pdf.read())
+        draft = pdf_words(render_statement(submitted.content, None))
+        final = pdf_words(ppac.approve(submitted).statement.pdf.read())
         assert draft.replace("DRAFT ", "").replace("____", "1") == final != draft
         for printed in ("P.S.C. NO. 1", "RIVERTON", "07/01/2025", "$0.010500 per kWh", "1.05", "Sample Officer"):
             assert printed in final
 
     def test_a_sample_is_watermarked_even_when_final(self, submitted):
-        assert "SAMPLE - NOT A FILING" in pdf_text(render_statement(submitted.content | {"sample": True}, 1))
+        assert "SAMPLE - NOT A FILING" in pdf_words(render_statement(submitted.content | {"sample": True}, 1))
 
     def test_markup_in_a_name_stays_text(self, submitted):
-        assert "<B>A & B" in pdf_text(render_statement(submitted.content | {"company": "<b>A & B"}, 1))
+        assert "<B>A & B" in pdf_words(render_statement(submitted.content | {"company": "<b>A & B"}, 1))
 
     def test_the_database_keeps_it_unchanged(self, ppac, submitted):
         ppac.approve(submitted)
