@@ -22,7 +22,7 @@ class Channel(stock.Channel):
             )
         return engine, sessionmaker(bind=engine)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         message = super()._get(queue)
         self.session.query(self.message_cls).filter_by(visible=False).delete(synchronize_session=False)
         self.session.commit()
@@ -39,6 +39,6 @@ class Transport(stock.Transport):
     # As a transport option this would be passed on to SQLAlchemy, which rejects it.
     polling_interval = 0.2
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, *args: Any, **kwargs: Any) -> None:
         # Celery asks for two seconds, and neither acknowledges a message nor notices SIGTERM until they are up.
         super().drain_events(connection, timeout=self.polling_interval)
