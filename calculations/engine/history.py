@@ -31,11 +31,6 @@ class History(Protocol):
         """Oldest first. A corrected period appears again, after the run that it corrects."""
 
 
-class NoHistory:
-    def filed(self, mechanism: str) -> Sequence[Filed]:
-        return ()
-
-
 def filed_for(history: History, mechanism: str, period: Month) -> Filed | None:
     return next((filed for filed in reversed(history.filed(mechanism)) if filed.period == period), None)
 

@@ -13,6 +13,7 @@ from filings.billing.quotes import quote
 from filings.billing.selectors import proration_of
 from filings.billing.services import SETTERS, choose_proration
 from portal import clock
+from portal.ui.forms import posted
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -49,7 +50,7 @@ def try_quote(request: UtilityRequest, slug: str) -> HttpResponse:
 @allow(*MEMBERS, post=SETTERS)
 def billing_settings(request: UtilityRequest, slug: str) -> HttpResponse:
     proration = proration_of(request.utility)
-    form = ProrationForm(request.POST if request.method == "POST" else None, initial={"proration": proration.value})
+    form = ProrationForm(posted(request), initial={"proration": proration.value})
     if form.is_valid():
         choose_proration(utility=request.utility, actor=request.user, proration=form.cleaned_data["proration"])
         messages.success(request, "Saved. Quotes follow this rule from now on.")

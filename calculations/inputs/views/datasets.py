@@ -3,11 +3,12 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.inputs import answers, overviews
 from calculations.inputs.selectors import held_slices
 from calculations.inputs.views.shared import dataset_or_404, return_address
+from portal.ui.forms import form_methods
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 
@@ -47,7 +48,7 @@ def versions(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
 
 
 @allow(*MEMBERS, post=PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def saved_answers(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
     declared = dataset_or_404(request, name)
     if request.method == "POST":

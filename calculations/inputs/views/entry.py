@@ -2,7 +2,6 @@
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods
 
 from calculations.inputs import catalog, overviews, samples
 from calculations.inputs.forms import UploadForm
@@ -10,14 +9,14 @@ from calculations.inputs.models import Mode
 from calculations.inputs.typing_form import SPARE_ROWS, TypingForm, starting_rows
 from calculations.inputs.uploads import start_upload
 from calculations.inputs.views.shared import dataset_or_404, onward, query, return_address, whole_number
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, refusals_on
 from portal.utilities.access import PREPARERS, UtilityRequest, allow
 
 MORE_ROWS = 10
 
 
 @allow(*PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
     """For one dataset or, with no name, for any files at all."""
     dataset = dataset_or_404(request, name) if name else None
@@ -48,7 +47,7 @@ def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
 
 
 @allow(*PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def type_rows(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
     dataset = dataset_or_404(request, name)
     if dataset.bulk:

@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from calculations.inputs import uploads
 from calculations.inputs.catalog import datasets_of
@@ -11,7 +11,7 @@ from calculations.inputs.forms import QuestionsForm
 from calculations.inputs.models import Upload
 from calculations.inputs.status import status_word
 from calculations.inputs.views.shared import onward, whole_number
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 
 _TITLES = {
@@ -32,12 +32,12 @@ def _upload(request: UtilityRequest, pk: int) -> Upload:
 
 
 @allow(*MEMBERS, post=PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def review(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     upload, datasets = _upload(request, pk), datasets_of(request.utility)
     if upload.state == Upload.State.SAVED and "confirmed" in request.GET:
         return _return_saved(request, upload)
-    form = QuestionsForm(upload, datasets, request.POST if request.method == "POST" else None)
+    form = QuestionsForm(upload, datasets, posted(request))
     if request.method == "POST" and (upload.state != Upload.State.REVIEW or not form.fields):
         return onward(upload)
     if form.is_valid():

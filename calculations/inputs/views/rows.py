@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.engine.datasets import Dataset
 from calculations.engine.tables import FILE, REF, ROW, Origin
@@ -20,7 +20,7 @@ from calculations.inputs.selectors import flags_of, slices_in_force
 from calculations.inputs.storage import load_frame
 from calculations.inputs.typing_form import MOST_ROWS
 from calculations.inputs.views.shared import query, return_address, whole_number
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 
 ROWS_A_PAGE = 100
@@ -113,7 +113,7 @@ def slice_rows(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 
 
 @allow(*PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     """The address says what is to go: `?all`, one `?series=`, or each `?position=`."""
     piece, series = _slice(request, pk), query(request, "series")
@@ -126,7 +126,7 @@ def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     if frame is None or frame.is_empty():
         messages.info(request, "Tick the rows to remove first.")
         return redirect("inputs:rows", slug, pk)
-    form = RemovalForm(request.POST if request.method == "POST" else None)
+    form = RemovalForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             reason = form.cleaned_data["reason"]
