@@ -2,8 +2,6 @@
 
 import csv
 import json
-import re
-import subprocess
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -14,67 +12,12 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from portal import clock
 from portal.tokens.services import issue_token
-from tests.conftest import PASSWORD
+from tests.browser.people import Person, Typist
 from tests.processes import ROOT
 from tests.tariff_setup import monthly_batches, set_up_mechanism
 
 SHARED = ROOT.parent / "shared"
 JULY = SHARED / "cases" / "mpc-july"
-
-
-class Person:
-    """Signs in with a password, and counts every click, those in a field and in the file chooser too."""
-
-    def __init__(self, page, user):
-        self.page, self.clicks = page, 0
-        page.goto("/")
-        page.get_by_label("Username or email").fill(user.username)
-        page.keyboard.press("Tab")
-        page.keyboard.type(PASSWORD)
-        self.press("Sign in")
-
-    def press(self, name, role="button", within="main"):
-        self.clicks += 1
-        self.page.get_by_role(within).get_by_role(role, name=name, exact=True).first.click()
-
-    def follow(self, name):
-        self.press(name, "link")
-
-    def enter(self, label, value):
-        self.clicks += 1
-        self.page.get_by_label(label).fill(str(value))
-
-    def upload(self, files):
-        self.follow("Upload files")
-        self.clicks += 2
-        self.page.get_by_label("Choose files").set_input_files(files)
-        self.press("Preview")
-        self.press("Confirm and save")
-
-    def submit(self):
-        self.press("Submit for approval")
-        expect(self.page.get_by_role("heading", name="Waiting for a supervisor")).to_be_visible()
-
-    def approve(self):
-        self.follow("Review and approve")
-        self.page.get_by_label("I have read and acknowledge").check()
-        self.press("Approve")
-        expect(self.page.get_by_role("heading", name="File it with the Commission")).to_be_visible()
-
-    def download_statement(self):
-        """Gives the PDF's text."""
-        self.page.goto("/")
-        self.follow("File it and record the filing")
-        with self.page.expect_download() as download:
-            self.follow("Download the statement")
-        text = subprocess.check_output(["pdftotext", "-layout", download.value.path(), "-"], text=True)
-        return " ".join(text.split())
-
-    def record_filing(self, day):
-        self.enter("Filing date", day)
-        self.enter("Submission ID", "318204")
-        self.press("Record the filing")
-        expect(self.page.get_by_text(re.compile("Recorded as filed on .*318204")).first).to_be_visible()
 
 
 @pytest.fixture
@@ -129,7 +72,7 @@ def test_a_market_price_charge_from_nyisos_july_2017_archives(live, browse, util
     assert "DRAFT" not in statement
 
 
-def test_a_winter_ppac_is_submitted_within_ten_clicks_and_reaches_billing(
+def test_by_keyboard_alone_a_winter_ppac_is_submitted_within_ten_presses_and_reaches_billing(
     live, browse, utility, staff, supervisor, rates_on, tmp_path
 ):
     today = clock.today()
@@ -150,13 +93,13 @@ def test_a_winter_ppac_is_submitted_within_ten_clicks_and_reaches_billing(
     rates = {("supplemental_ppac", ""): "0.040261", ("base_ppac", ""): "0.005124"}
     live.start()
 
-    analyst = Person(browse(live), staff)
+    analyst = Typist(browse(live), staff)
     analyst.upload([costs, sales])
     analyst.press("Calculate")
     analyst.submit()
     assert analyst.clicks <= 10
 
-    Person(browse(live), supervisor).approve()
+    Typist(browse(live), supervisor).approve()
     statement = analyst.download_statement()
     analyst.record_filing(today)
     assert rates_on(period.first_day) == rates_on(period.last_day) == rates
