@@ -1,0 +1,28 @@
+from calculations.tariffs.models.changes import (
+    KINDS,
+    AnyChange,
+    BatchChange,
+    Change,
+    ChangeQuerySet,
+    Decision,
+    ParameterChange,
+    RevisionChange,
+    Verdict,
+)
+from calculations.tariffs.models.leaves import Confirmation, EnabledMechanism, Leaf, LeafRevision
+
+__all__ = [
+    "KINDS",
+    "AnyChange",
+    "BatchChange",
+    "Change",
+    "ChangeQuerySet",
+    "Confirmation",
+    "Decision",
+    "EnabledMechanism",
+    "Leaf",
+    "LeafRevision",
+    "ParameterChange",
+    "RevisionChange",
+    "Verdict",
+]
