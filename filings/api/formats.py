@@ -8,6 +8,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.renderers import BaseRenderer
 
 from calculations.reading.writing import rows_to_csv, rows_to_xlsx
+from portal.files.media_types import MEDIA_TYPES
 
 LIST_SEPARATOR = "; "
 
@@ -34,7 +35,7 @@ class TableRenderer(BaseRenderer):
 
 
 class CsvRenderer(TableRenderer):
-    media_type, format = "text/csv", "csv"
+    media_type, format = MEDIA_TYPES["csv"], "csv"
 
     def write(self, header: list[str], rows: Iterable[list[str]]) -> bytes:
         return rows_to_csv(header, rows)
@@ -43,7 +44,7 @@ class CsvRenderer(TableRenderer):
 class XlsxRenderer(TableRenderer):
     """Cells are text, so that a rate keeps exactly its places."""
 
-    media_type, format = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "xlsx"
+    media_type, format = MEDIA_TYPES["xlsx"], "xlsx"
     charset = None
 
     def write(self, header: list[str], rows: Iterable[list[str]]) -> bytes:

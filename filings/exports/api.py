@@ -9,8 +9,9 @@ from rest_framework.response import Response
 from filings.api import shapes
 from filings.api.base import FileRoute, UtilityView
 from filings.api.routes.rates import DaysQuery, search_of
-from filings.exports.files import MEDIA_TYPES, export
+from filings.exports.files import export
 from filings.exports.models import Layout
+from portal.files.media_types import MEDIA_TYPES
 from portal.files.responses import download
 
 
@@ -61,7 +62,7 @@ class FileView(FileRoute):
         """A rate with no code, a code that stands for two rates or a mechanism with no rate is a 409 that names it."""
         layout = get_object_or_404(self.utility.export_layouts, pk=pk)
         file = export(layout, search_of(self.asked), allow_missing=self.asked.get("allow_missing", False))
-        response = download(file.content, name=file.name, content_type=file.media_type)
+        response = download(file.content, name=file.name)
         response["ETag"] = f'W/"{file.digest[:32]}"'
         if file.missing:
             response[shapes.MISSING_HEADER] = ", ".join(dict.fromkeys(gap.mechanism.name for gap in file.missing))

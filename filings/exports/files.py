@@ -17,14 +17,12 @@ from portal.audit.digests import digest_of
 from portal.refusal import Refusal
 
 MOST_NAMED = 20
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _TEXT_FILES: dict[str, tuple[str, str]] = {
     Layout.FileType.COMMAS: (",", "csv"),
     Layout.FileType.SEMICOLONS: (";", "csv"),
     Layout.FileType.TABS: ("\t", "txt"),
     Layout.FileType.BARS: ("|", "txt"),
 }
-MEDIA_TYPES = {"csv": "text/csv", "txt": "text/plain", "xlsx": XLSX}
 
 
 class Draft(NamedTuple):
@@ -40,7 +38,6 @@ class Draft(NamedTuple):
 
 class File(NamedTuple):
     name: str
-    media_type: str
     content: bytes
     digest: str  # of what it says, since a workbook's bytes hold the time at which it was written
     missing: list[Gap]
@@ -76,7 +73,7 @@ def export(layout: Layout, search: Search, *, allow_missing: bool = False) -> Fi
     sample = "sample-" if layout.utility.is_sample else ""
     name = f"{sample}{slugify(layout.name) or 'rates'}-{search.first}.{extension}"
     digest = digest_of([layout.file_type, layout.headings, made.header, made.rows, list(map(str, made.missing))])
-    return File(name, MEDIA_TYPES[extension], content, digest, made.missing)
+    return File(name, content, digest, made.missing)
 
 
 def _may_be_paid(entry: Entry, service_class: str) -> bool:

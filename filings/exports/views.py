@@ -50,7 +50,7 @@ def download_file(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBa
     if form.is_valid():
         with refusals_on(form):
             file = files.export(layout, form.search, allow_missing="allow_missing" in request.GET)
-            return download(file.content, name=file.name, content_type=file.media_type)
+            return download(file.content, name=file.name)
     # The preview explains what is wrong, with a way to mend it.
     return redirect(reverse("exports:layout", args=[slug, pk], query=request.GET))
 
@@ -92,7 +92,7 @@ def codes(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 def code_sheet(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     layout = _layout(request, pk)
     if "download" in request.GET:
-        return download(code_sheets.write_codes(layout), name="rate-codes.xlsx", content_type=files.XLSX)
+        return download(code_sheets.write_codes(layout), name="rate-codes.xlsx")
     form = forms.SheetForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
