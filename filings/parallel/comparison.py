@@ -14,6 +14,7 @@ from calculations.engine.numbers import fixed, round_half_away
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.series import SeriesStep
 from calculations.engine.units import DOLLARS
+from calculations.reading.findings import listed
 from filings.parallel.sheet import FiledFigure, compared_key, is_rate
 
 MOST_NAMED = 8
@@ -102,8 +103,7 @@ class Comparison:
     def _instead(self, filed: FiledFigure) -> str:
         namesakes = [figure for figure in self.result.figures if figure.kind.name == filed.name]
         labels = [figure_label(figure.kind.name, figure.key) for figure in namesakes or self.result.figures]
-        more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
-        return f"Rateleaf has no such figure in this month. It gives {', '.join(labels[:MOST_NAMED]) or 'none'}{more}."
+        return f"Rateleaf has no such figure in this month. It gives {listed(labels, MOST_NAMED) or 'none'}."
 
     def as_filed(self, lines: Sequence[Line]) -> list[list[str]]:
         """Every figure, with the sheet's value in place of the computed one where it gives one."""
