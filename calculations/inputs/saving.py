@@ -126,5 +126,5 @@ def commit(
         summary=f"Saved {version} ({version.summary})",
         details={"files": [[file.name, file.sha256] for file in files], "seal": seal_of(version)},
     )
-    events.announce(version)
+    events.on_new_version.announce(version)
     return version

@@ -1,6 +1,6 @@
 """The only writers of published rates. Callers hold the utility's lock, so its rows commit in order of id."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from datetime import date, timedelta
 
@@ -9,18 +9,12 @@ from django.db.models import Min
 from filings.rates.models import PublishedRate
 from portal import clock
 from portal.audit.services import record
+from portal.listeners import Listeners
 from portal.refusal import Refusal
 
 DAY = timedelta(days=1)
 
-Listener = Callable[[Sequence[PublishedRate]], None]
-_listeners: list[Listener] = []
-
-
-def on_recorded(listener: Listener) -> Listener:
-    """Hear of new rows inside the transaction that writes them."""
-    _listeners.append(listener)
-    return listener
+on_recorded: Listeners[[Sequence[PublishedRate]]] = Listeners()
 
 
 def publish(*, rates: Sequence[PublishedRate]) -> None:
@@ -98,5 +92,4 @@ def _record(rates: Sequence[PublishedRate]) -> None:
         summary=f"{first.change.capitalize()} {len(rates)} of the {first.mechanism} rates of {first.statement}",
         details={"rates": {rate.pk: rate.fingerprint() for rate in rates}},
     )
-    for listener in _listeners:
-        listener(rates)
+    on_recorded.announce(rates)

@@ -1,23 +1,17 @@
 """What every step of the workflow does: take the lock, see where the filing really stands, and go on the record."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from filings.statements.models import Event, Filing
 from portal.audit.services import record
+from portal.listeners import Listeners
 from portal.refusal import Refusal
 from portal.utilities.access import require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User
 
-Listener = Callable[[Event], None]
-_listeners: list[Listener] = []
-
-
-def on_event(listener: Listener) -> Listener:
-    """Hear of each step inside the transaction that takes it."""
-    _listeners.append(listener)
-    return listener
+on_event: Listeners[[Event]] = Listeners()
 
 
 def locked(filing: Filing, *, actor: User, roles: Collection[str], statuses: Collection[str], verb: str) -> Filing:
@@ -56,5 +50,4 @@ def note(
         summary=f"{filing}: {summary}",
         details={"runs": run_ids, **({"comment": comment} if comment else {}), **(details or {})},
     )
-    for listener in _listeners:
-        listener(event)
+    on_event.announce(event)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from calculations.tariffs.events import announce
+from calculations.tariffs.events import on_approval
 from calculations.tariffs.models import BatchChange, Change, ParameterChange, RevisionChange, Verdict
 from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of
 from calculations.tariffs.services.proposals import begin_editing, decide
@@ -25,7 +25,7 @@ def approve_changes(*, utility: Utility, actor: User, changes: Iterable[Change],
         if isinstance(detail, ParameterChange) and detail.revision and detail.revision_id not in on_record:
             raise Refusal(f"{detail} cites {detail.revision}, which is not approved. Approve that first, or with it.")
     _decide_all(utility, actor, waiting, Verdict.APPROVED, comment)
-    announce(utility, waiting)
+    on_approval.announce(utility, waiting)
 
 
 @transaction.atomic

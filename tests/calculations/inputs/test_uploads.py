@@ -139,7 +139,7 @@ def test_a_fault_in_the_second_dataset_saves_neither(send, confirm, monkeypatch)
         if version.dataset == "sales_forecast":
             raise Refusal("There is no room on the disk.")
 
-    monkeypatch.setattr(events, "_callbacks", [fail])
+    monkeypatch.setattr(events.on_new_version, "listeners", [fail])
     status = confirm(send({"gl.csv": ENERGY, "f.csv": FORECAST}))
     assert (status["status"], status["notice"]) == ("stopped", "There is no room on the disk.")
     assert not DatasetVersion.objects.exists()

@@ -167,7 +167,7 @@ def test_the_database_refuses_a_change(enter, model):
 
 def test_listeners_hear_of_each_version_once(enter, monkeypatch):
     heard = []
-    monkeypatch.setattr(events, "_callbacks", [])
+    monkeypatch.setattr(events.on_new_version, "listeners", [])
     events.on_new_version(heard.append)
     version = enter("mpc_costs", COSTS + "2025-01,Energy,100\n")
     enter("mpc_costs", COSTS + "2025-01,Energy,100\n")

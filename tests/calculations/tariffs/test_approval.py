@@ -135,7 +135,7 @@ def test_no_change_moves_an_approved_statements_dates(utility, staff, supervisor
 
 
 def test_a_listener_is_called_inside_the_approval(utility, ppac, staff, approve_all, monkeypatch):
-    monkeypatch.setattr(events, "_callbacks", [])
+    monkeypatch.setattr(events.on_approval, "listeners", [])
     change = propose(utility, staff)
 
     @events.on_approval
