@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
 
 from portal.refusal import Refusal
 
@@ -40,16 +39,6 @@ class ReadOptions:
 
     answers: Mapping[str, str] = field(default_factory=dict)
     known: Mapping[str, Sequence[str]] = field(default_factory=dict)
-
-    def answered(self, answers: Mapping[str, str]) -> ReadOptions:
-        return replace(self, answers={**self.answers, **answers})
-
-    def as_json(self) -> dict[str, Any]:
-        return {"answers": dict(self.answers), "known": {name: list(codes) for name, codes in self.known.items()}}
-
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> ReadOptions:
-        return cls(saved.get("answers", {}), saved.get("known", {}))
 
 
 class NeedsAnswers(Refusal):
