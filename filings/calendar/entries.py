@@ -1,6 +1,6 @@
 """The dates of statements: those prepared, and those that the tariff will call for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -71,7 +71,7 @@ class Calendar:
         if filing.status != Status.SUSPENDED and filing.effective:
             yield Entry(EFFECTIVE, filing.effective, filing.type, filing.month, url, filing.stage)
 
-    def _still_to_prepare(self, periods: list[Month], prepared: set[tuple[str, Month]]) -> Iterator[Entry]:
+    def _still_to_prepare(self, periods: Sequence[Month], prepared: set[tuple[str, Month]]) -> Iterator[Entry]:
         """Periods that ended with nothing on file are left out: nothing can be filed for them now."""
         for kind in (kind for kind in self.planner.kinds if kind.filed and kind.routine):
             in_use = any(code == kind.code for code, _ in prepared)

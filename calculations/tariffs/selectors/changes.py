@@ -8,7 +8,15 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from calculations.engine.numbers import fixed
 from calculations.engine.parameters import Parameter
-from calculations.tariffs.models import AnyChange, BatchChange, Change, LeafRevision, ParameterChange, RevisionChange
+from calculations.tariffs.models import (
+    AnyChange,
+    BatchChange,
+    Change,
+    ChangeQuerySet,
+    LeafRevision,
+    ParameterChange,
+    RevisionChange,
+)
 from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity, standing_values
 from portal.codes import code_key
 from portal.utilities.models import Role, User, Utility
@@ -16,7 +24,7 @@ from portal.utilities.models import Role, User, Utility
 NOT_SET = "Not set"
 
 
-def changes_of(utility: Utility) -> QuerySet[Change]:
+def changes_of(utility: Utility) -> ChangeQuerySet:
     return Change.objects.filter(utility=utility).select_related(
         "proposed_by",
         "decision__by",

@@ -36,7 +36,7 @@ def models_at(migrations: set[Migration]) -> dict[str, type[Model]]:
     """Each table's model as these migrations left it, since a backup may be older than the code."""
     if not migrations:
         return {}
-    state = MigrationLoader(None).project_state(sorted(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(sorted(migrations))
     models = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
 
@@ -81,7 +81,7 @@ def _reader(field: Field) -> Callable[[Any], Any]:
 
 
 def _fields(model: type[Model]) -> list[Field]:
-    return [field for field in model._meta.local_concrete_fields if not field.generated]  # type: ignore[attr-defined]
+    return [field for field in model._meta.local_concrete_fields if not field.generated]
 
 
 def _codec(field: Any) -> _Codec:
