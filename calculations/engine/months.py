@@ -59,6 +59,10 @@ class Month:
     def label(self) -> str:
         return f"{MONTH_NAMES[self.number - 1]} {self.year}"
 
+    @property
+    def short_label(self) -> str:
+        return f"{MONTH_NAMES[self.number - 1][:3]} {self.year}"
+
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.number:02d}"
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from calculations.engine.datasets import Kind
 from calculations.engine.tables import BulkTable, Table, cell_text
+from calculations.reading.containers.typed_cells import EXCEL_DIGITS
 from portal.clock import NEW_YORK
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 # Text that already has the guard gets another, so that taking one off always restores it.
 FORMULA_START = r"^'*[=+\-@\t\r]"
 SHEET_ROWS = 1_048_575
-EXCEL_DIGITS = 15
 
 _needs_guard = re.compile(FORMULA_START).match
 _is_number = re.compile(r"-[0-9]+(\.[0-9]+)?").fullmatch

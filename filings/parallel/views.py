@@ -1,11 +1,11 @@
 from collections import Counter
-from collections.abc import Iterable, Sequence
 
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from calculations.reading import Source, writing
+from calculations.downloads import download_rows
+from calculations.reading import Source
 from calculations.runs.models import Outcome
 from calculations.runs.selectors import cure_link, source_url
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
@@ -24,14 +24,6 @@ LINES_PER_PAGE = 100
 
 def _run(request: UtilityRequest, pk: int) -> ParallelRun:
     return get_object_or_404(request.utility.parallel_runs.select_related("job__utility", "sheet", "started_by"), pk=pk)
-
-
-def _spreadsheet(
-    request: UtilityRequest, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]
-) -> HttpResponseBase:
-    if request.GET.get("format") == "xlsx":
-        return download(writing.rows_to_xlsx(header, rows, sheet=name), name=f"{name}.xlsx")
-    return download(writing.rows_to_csv(header, rows), name=f"{name}.csv")
 
 
 @allow(*MEMBERS)
@@ -59,7 +51,7 @@ def start(request: UtilityRequest, slug: str) -> HttpResponse:
 @require_safe
 def template(request: UtilityRequest, slug: str) -> HttpResponseBase:
     header = [column.name for column in sheet.FILED_RATES.columns]
-    return _spreadsheet(request, sheet.FILED_RATES.name, header, sheet.template_rows(request.utility))
+    return download_rows(request, sheet.FILED_RATES.name, header, sheet.template_rows(request.utility))
 
 
 @allow(*MEMBERS)
@@ -121,7 +113,7 @@ def export(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     if not run.job.is_done:
         raise Refusal("This parallel run has not finished, so its export would lack some months.")
     name = f"{'sample-' if request.utility.is_sample else ''}parallel-run-{run.pk}"
-    return _spreadsheet(request, name, selectors.EXPORT_HEADER, selectors.export_rows(selectors.entries_of(run)))
+    return download_rows(request, name, selectors.EXPORT_HEADER, selectors.export_rows(selectors.entries_of(run)))
 
 
 @allow(*MEMBERS)

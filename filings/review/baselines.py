@@ -19,7 +19,7 @@ class Baseline(NamedTuple):
 
     @classmethod
     def of(cls, month: Month, run: Run) -> "Baseline":
-        return cls(month.label, run, month.first_day.strftime("%b %Y"))
+        return cls(month.label, run, month.short_label)
 
 
 def baselines(run: Run) -> list[Baseline]:

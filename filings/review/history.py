@@ -26,6 +26,6 @@ def history_chart(run: Run, figure: Figure) -> str:
     values = history_of(run, figure)
     if sum(value is not None for value in values.values()) < 2:
         return ""
-    labels = [month.first_day.strftime("%b %Y") for month in values]
+    labels = [month.short_label for month in values]
     series = Series(figure["title"], list(values.values()))
     return chart(title="History", labels=labels, series=[series], unit=figure["unit"])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from calculations.engine.months import MONTH_NAMES, Month
+from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
 from calculations.engine.progress import Progress, ProgressMonth
 from calculations.engine.units import DOLLARS, PERCENT
@@ -90,4 +90,4 @@ def ledger_charts(progress: Progress, name: str, months: Sequence[ProgressMonth]
 
 
 def _labels(months: Iterable[Month]) -> list[str]:
-    return [f"{MONTH_NAMES[month.number - 1][:3]} {month.year}" for month in months]
+    return [month.short_label for month in months]

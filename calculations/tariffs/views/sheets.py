@@ -5,14 +5,14 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.reading import Source, writing
+from calculations.downloads import download_rows
+from calculations.reading import Source
 from calculations.tariffs.forms.simple import SheetForm
 from calculations.tariffs.selectors.changes import Standing, compared
 from calculations.tariffs.services import imports
 from calculations.tariffs.sheets import Sheet, sheet_named
 from calculations.tariffs.views.common import say_proposed
 from portal.files.models import StoredFile
-from portal.files.responses import download
 from portal.files.services import store
 from portal.refusal import Refusal
 from portal.ui.forms import form_methods, posted, refusals_on
@@ -32,9 +32,7 @@ def export_sheet(request: UtilityRequest, slug: str, name: str) -> HttpResponseB
     sheet = _sheet(request, name)
     header = [column.name for column in sheet.dataset.columns]
     rows = sheet.gaps() if "missing" in request.GET else sheet.rows()
-    if request.GET.get("format") == "xlsx":
-        return download(writing.rows_to_xlsx(header, rows, sheet=name), name=f"{name}.xlsx")
-    return download(writing.rows_to_csv(header, rows), name=f"{name}.csv")
+    return download_rows(request, name, header, rows)
 
 
 @allow(*EDITORS)
