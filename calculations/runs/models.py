@@ -13,22 +13,14 @@ from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
 
 
-class Run(AppendOnly):
-    """One mechanism, one period, and the case as it stood when someone asked for it."""
+class Calculation(AppendOnly):
+    """A record of one mechanism for one period."""
 
-    utility = models.ForeignKey(Utility, models.PROTECT, related_name="runs")
     mechanism = models.CharField(max_length=60)
     period = models.CharField(max_length=7)
-    started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    started_at = models.DateTimeField(default=clock.now)
-    job = models.OneToOneField("jobs.Job", models.PROTECT, related_name="run")
-    frozen = models.JSONField(help_text="See FrozenCase.")
-    to_publish = models.BooleanField(help_text="False for a run that only compares figures.")
-    revisions = models.ManyToManyField("tariffs.LeafRevision", related_name="runs")
 
     class Meta:
-        ordering = ["id"]
-        indexes = [models.Index(fields=["utility", "mechanism", "period"])]
+        abstract = True
 
     def __str__(self) -> str:
         return f"{self.declaration.title}, {self.month.label}"
@@ -40,6 +32,22 @@ class Run(AppendOnly):
     @property
     def month(self) -> Month:
         return Month.parse(self.period)
+
+
+class Run(Calculation):
+    """A calculation, with the case as it stood when someone asked for it."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="runs")
+    started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(default=clock.now)
+    job = models.OneToOneField("jobs.Job", models.PROTECT, related_name="run")
+    frozen = models.JSONField(help_text="See FrozenCase.")
+    to_publish = models.BooleanField(help_text="False for a run that only compares figures.")
+    revisions = models.ManyToManyField("tariffs.LeafRevision", related_name="runs")
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["utility", "mechanism", "period"])]
 
     @property
     def finished(self) -> bool:

@@ -2,9 +2,7 @@
 
 from django.db import models
 
-from calculations import mechanisms
-from calculations.engine.mechanism import Mechanism
-from calculations.engine.months import Month
+from calculations.runs.models import Calculation
 from portal import clock
 from portal.audit.append_only import AppendOnly
 from portal.files.models import StoredFile
@@ -28,12 +26,10 @@ class ParallelRun(AppendOnly):
         return f"Parallel run of {self.span}"
 
 
-class Trial(AppendOnly):
+class Trial(Calculation):
     """One mechanism and one month of a parallel run: its figures, or its refusal. All numbers are text."""
 
     run = models.ForeignKey(ParallelRun, models.PROTECT, related_name="trials")
-    mechanism = models.CharField(max_length=60)
-    period = models.CharField(max_length=7)
     frozen = models.JSONField(default=dict, help_text="See FrozenCase.")
     refusal = models.TextField(blank=True)
     cure = models.JSONField(default=dict, help_text="The dataset or parameter that the refusal is about.")
@@ -48,14 +44,3 @@ class Trial(AppendOnly):
     class Meta:
         ordering = ["period", "id"]
         constraints = [models.UniqueConstraint(fields=["run", "mechanism", "period"], name="one_trial_a_month")]
-
-    def __str__(self) -> str:
-        return f"{self.declaration.title}, {self.month.label}"
-
-    @property
-    def declaration(self) -> Mechanism:
-        return mechanisms.get(self.mechanism)
-
-    @property
-    def month(self) -> Month:
-        return Month.parse(self.period)
