@@ -1,9 +1,5 @@
 """A run as files that stand without the portal."""
 
-import io
-import zipfile
-from collections.abc import Mapping
-
 from calculations.reading.folders import case_files
 from calculations.runs.evaluation import replay
 from calculations.runs.frozen import case_of
@@ -12,18 +8,7 @@ from calculations.workpaper import build_workpaper
 
 
 def file_stem(run: Run) -> str:
-    return f"{'sample-' if run.utility.is_sample else ''}{run.mechanism}-{run.period}-run-{run.pk}"
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    """The same files always give the same bytes."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in files.items():
-            member = zipfile.ZipInfo(name)
-            member.external_attr = 0o644 << 16
-            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
+    return f"{run.utility.file_prefix}{run.mechanism}-{run.period}-run-{run.pk}"
 
 
 def case_folder(run: Run) -> dict[str, bytes]:

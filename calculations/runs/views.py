@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, render
 from calculations.runs import exports, selectors
 from calculations.runs.models import Run
 from calculations.tariffs.selectors import confirmed_assumptions
+from portal.files.archives import zipped
 from portal.files.responses import download
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
@@ -73,7 +74,7 @@ def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> Htt
 @allow(*MEMBERS)
 def case_folder(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     run = _run(request, pk)
-    return download(exports.zipped(exports.case_folder(run)), name=f"{exports.file_stem(run)}.zip")
+    return download(zipped(exports.case_folder(run)), name=f"{exports.file_stem(run)}.zip")
 
 
 @allow(*MEMBERS)

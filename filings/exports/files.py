@@ -70,8 +70,7 @@ def export(layout: Layout, search: Search, *, allow_missing: bool = False) -> Fi
     if made.missing and not allow_missing:
         raise Refusal(f"{_some(made.missing, ' ')} To have the file without them, ask with allow_missing=true.")
     extension, content = _written(layout, made)
-    sample = "sample-" if layout.utility.is_sample else ""
-    name = f"{sample}{slugify(layout.name) or 'rates'}-{search.first}.{extension}"
+    name = f"{layout.utility.file_prefix}{slugify(layout.name) or 'rates'}-{search.first}.{extension}"
     digest = digest_of([layout.file_type, layout.headings, made.header, made.rows, list(map(str, made.missing))])
     return File(name, content, digest, made.missing)
 

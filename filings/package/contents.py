@@ -10,6 +10,7 @@ from filings.package.letter import render_letter
 from filings.statements.models import Statement
 from portal.audit.packages import sealed
 from portal.audit.selectors import chain_head
+from portal.files.archives import zipped
 
 PUBLIC, WORKPAPERS, CUSTOMER_DATA = "public", "workpapers", "customer-data"
 
@@ -52,7 +53,7 @@ def build_package(statement: Statement) -> bytes:
         files[f"{PUBLIC}/{letter_name(statement)}"] = render_letter(statement)
     for run in runs:
         files.update(_working(run))
-    return exports.zipped(sealed(files, head))
+    return zipped(sealed(files, head))
 
 
 def _working(run: Run) -> Iterator[tuple[str, bytes]]:

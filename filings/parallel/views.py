@@ -112,7 +112,7 @@ def export(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     run = _run(request, pk)
     if not run.job.is_done:
         raise Refusal("This parallel run has not finished, so its export would lack some months.")
-    name = f"{'sample-' if request.utility.is_sample else ''}parallel-run-{run.pk}"
+    name = f"{request.utility.file_prefix}parallel-run-{run.pk}"
     return download_rows(request, name, selectors.EXPORT_HEADER, selectors.export_rows(selectors.entries_of(run)))
 
 

@@ -49,6 +49,11 @@ class Utility(models.Model):
     def get_absolute_url(self) -> str:
         return f"/u/{self.slug}/"
 
+    @property
+    def file_prefix(self) -> str:
+        """Starts the names of its downloads, so that a sample's cannot pass for real ones."""
+        return "sample-" if self.is_sample else ""
+
 
 class Membership(models.Model):
     """A person's one role at a utility. Removal deletes this row; the user, and so the name, stays."""

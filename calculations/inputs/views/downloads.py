@@ -1,8 +1,5 @@
 """Templates, exports, original files and sample files."""
 
-import io
-import zipfile
-
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
@@ -13,6 +10,7 @@ from calculations.inputs.models import Original, Slice
 from calculations.inputs.selectors import held_slices, load_tables
 from calculations.inputs.views.shared import dataset_or_404, query, whole_number
 from calculations.reading import writing
+from portal.files.archives import zipped
 from portal.files.responses import download
 from portal.refusal import Refusal
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
@@ -75,8 +73,4 @@ def sample_files(request: UtilityRequest, slug: str) -> FileResponse:
         raise Http404
     if len(sources) == 1:
         return download(sources[0].content, name=sources[0].name)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for source in sources:
-            archive.writestr(source.name, source.content)
-    return download(packed.getvalue(), name="sample-files.zip")
+    return download(zipped({source.name: source.content for source in sources}), name="sample-files.zip")

@@ -7,12 +7,12 @@ from datetime import date
 import pytest
 from django.core.management import CommandError, call_command
 
-from calculations.runs.exports import zipped
 from filings.package.letter import render_letter
 from filings.statements import preparation
 from portal import clock
 from portal.audit.append_only import guards_lifted
 from portal.audit.selectors import chain_head
+from portal.files.archives import zipped
 from tests.filings.offices import split_bills
 from tests.filings.reading import pdf_words, words
 from tests.workflow import fresh
