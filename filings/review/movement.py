@@ -18,9 +18,7 @@ def work_out(*, run: Run, earlier: Run) -> None:
     if not _kept(run, earlier):
         attribution = attribute(run.declaration, replay(earlier), replay(run))
         # Two readers may ask at once. They get the same answer, so either will do.
-        Movement.objects.bulk_create(
-            [Movement(run=run, earlier=earlier, attribution=attribution)], ignore_conflicts=True
-        )
+        Movement.objects.get_or_create(run=run, earlier=earlier, defaults={"attribution": attribution})
 
 
 def ask_for(*, run: Run, earlier: Run) -> Job | None:

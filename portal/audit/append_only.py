@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from django.apps import apps
 from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.backends.utils import CursorWrapper
 
 _POSTGRESQL_FUNCTION = """
 CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -12,7 +13,7 @@ BEGIN
     RAISE EXCEPTION USING MESSAGE = TG_TABLE_NAME || ' is append-only', ERRCODE = 'integrity_constraint_violation';
 END $$
 """
-_GUARDED_EVENTS = {"sqlite": ("UPDATE", "DELETE"), "postgresql": ("UPDATE", "DELETE", "TRUNCATE")}
+_GUARDED_EVENTS = {"sqlite": ("UPDATE", "DELETE", "REPLACE"), "postgresql": ("UPDATE", "DELETE", "TRUNCATE")}
 
 
 class AppendOnly(models.Model):
@@ -29,11 +30,31 @@ def install_guards(using: str = DEFAULT_DB_ALIAS, **_signal_arguments: object) -
         if missing and connection.vendor == "postgresql":
             cursor.execute(_POSTGRESQL_FUNCTION)
         for table, event in missing:
-            if connection.vendor == "sqlite":
-                action = f"BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
-            else:
-                action = f"FOR EACH {'STATEMENT' if event == 'TRUNCATE' else 'ROW'} EXECUTE FUNCTION refuse_change()"
-            cursor.execute(f'CREATE TRIGGER "{_trigger(table, event)}" BEFORE {event} ON "{table}" {action}')
+            name, when = _trigger(table, event), f'BEFORE {event} ON "{table}"'
+            if connection.vendor == "postgresql":
+                each = "STATEMENT" if event == "TRUNCATE" else "ROW"
+                cursor.execute(
+                    f'CREATE OR REPLACE TRIGGER "{name}" {when} FOR EACH {each} EXECUTE FUNCTION refuse_change()'
+                )
+                continue
+            if event == "REPLACE":
+                when = f'BEFORE INSERT ON "{table}" WHEN {_displaces_a_row(cursor, table)}'
+            refusal = f"RAISE(ABORT, '{table} is append-only')"
+            cursor.execute(f'CREATE TRIGGER "{name}" {when} BEGIN SELECT {refusal}; END')
+
+
+def _displaces_a_row(cursor: CursorWrapper, table: str) -> str:
+    """SQLite's REPLACE deletes whatever row has one of the new row's unique keys, and fires no DELETE trigger."""
+    cursor.execute(
+        """SELECT '', name FROM pragma_table_info(%s) WHERE pk UNION ALL
+        SELECT key.name, part.name FROM pragma_index_list(%s) AS key, pragma_index_info(key.name) AS part
+        WHERE key."unique" AND NOT key.partial""",
+        [table, table],
+    )
+    keys: dict[str, list[str]] = {}
+    for key, column in cursor.fetchall():
+        keys.setdefault(key, []).append(f'"{column}" = NEW."{column}"')
+    return " OR ".join(f'EXISTS (SELECT 1 FROM "{table}" WHERE {" AND ".join(equal)})' for equal in keys.values())
 
 
 def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[tuple[str, str]]:
@@ -43,7 +64,7 @@ def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[tuple[str, str]]:
         if connection.vendor == "sqlite":
             cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
         else:
-            cursor.execute("SELECT tgname FROM pg_trigger WHERE pg_table_is_visible(tgrelid)")
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE pg_table_is_visible(tgrelid) AND tgenabled = 'O'")
         present = {name for (name,) in cursor.fetchall()}
     return [guard for guard in _guards(using) if _trigger(*guard) not in present]
 

@@ -37,6 +37,8 @@ if "sqlite" in _database["ENGINE"]:
     }
 else:
     _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    # Read committed, whatever the server's default: at a higher level, reads after `lock_utility` could be stale.
+    _database["OPTIONS"]["isolation_level"] = 2
 DATABASES = {"default": _database}
 
 STORAGES = {
