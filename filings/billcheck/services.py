@@ -12,6 +12,7 @@ from calculations.inputs.uploads import Files, start_upload
 from calculations.reading import Source
 from filings.billcheck.models import BillCheck
 from filings.billcheck.offers import offer_file, offers_of
+from portal.audit.selectors import entries_about
 from portal.audit.services import record
 from portal.files.models import StoredFile
 from portal.files.services import store
@@ -71,7 +72,16 @@ def offer_recoveries(
     if offer.left_out and not accept_left_out:
         raise Refusal("Some lines are left out of these totals. Tick the box to use the totals all the same.")
     files = [offer_file(check, offer)]
-    return start_upload(utility=check.utility, actor=actor, files=files, dataset=declared, return_to=return_to)
+    with transaction.atomic():
+        upload = start_upload(utility=check.utility, actor=actor, files=files, dataset=declared, return_to=return_to)
+        upload.authors.add(*_people_behind(check))
+    return upload
+
+
+def _people_behind(check: BillCheck) -> set[int]:
+    """Whoever brought its files, or said how to read them, entered its totals too, and so cannot approve them."""
+    of_its_files = check.utility.bill_checks.filter(files__in=check.files.all()).distinct()
+    return {entry.actor_id for each in of_its_files for entry in entries_about(each) if entry.actor_id}
 
 
 @transaction.atomic

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -6,7 +7,7 @@ from calculations import mechanisms
 from calculations.engine.months import Month
 from calculations.inputs.selectors import held_slices, load_tables
 from calculations.inputs.uploads import confirm_upload
-from filings.billcheck.services import offer_recoveries
+from filings.billcheck.services import check_again, offer_recoveries
 from portal.jobs import run_pending
 from portal.refusal import Refusal
 from tests.filings.billcheck.extracts import INTERIM, MPA, MPC, RDM, checked
@@ -94,3 +95,13 @@ def test_rdm_billed_adds_both_rates_by_oasc_and_names_what_no_class_can_take(off
     confirm(office, offer(office, check, "rdm_billed", "2025-12", accept_left_out=True))
 
     assert held(office, "rdm_billed", "2025-12") == [["demand", Decimal(-10)], ["homes", Decimal(3)]]
+
+
+def test_whoever_uploaded_the_extract_is_an_author_of_its_totals(office):
+    file_market_charges(office)
+    rows = [{**APRIL, "account": "a", "kwh": "1000", "line": MPC, "amount": "100.80"}]
+    again = check_again(check=checked(replace(office, staff=office.supervisor), rows), actor=office.staff)
+    run_pending()
+    again.refresh_from_db()
+    confirm(office, offer(office, again, "mpc_recoveries", "2025-04"))
+    assert set(office.utility.dataset_versions.latest("pk").authors.all()) == {office.staff, office.supervisor}
