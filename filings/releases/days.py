@@ -12,7 +12,7 @@ from calculations.runs.hourly import stored_hourly
 from calculations.runs.models import Run
 from filings.releases.models import Release
 from filings.releases.reach import stretches
-from filings.releases.selectors import days_between, standing
+from filings.releases.selectors import days_between, newest_releases
 
 Prices = dict[str, list[str]]
 
@@ -33,7 +33,7 @@ def _prices_on(day: date, hourly: pl.DataFrame) -> Prices:
 
 
 def already_released(run: Run, days: Mapping[date, Prices]) -> dict[date, Release]:
-    return {release.day: release for release in standing(run.utility, run.declaration, min(days), max(days))}
+    return {release.day: release for release in newest_releases(run.utility, run.declaration, min(days), max(days))}
 
 
 def differences(release: Release, prices: Prices) -> list[tuple[int, str, str, str]]:
