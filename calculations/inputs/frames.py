@@ -19,6 +19,7 @@ from calculations.inputs.progress import Progress, unwatched
 from calculations.reading import ReadOptions, Source, read_frame
 from portal.clock import NEW_YORK
 from portal.codes import code_key
+from portal.refusal import Refusal
 
 SHEET, PARTITION = "_sheet", "_partition"
 MOST_DIGITS = 38
@@ -127,6 +128,16 @@ def at_one_scale(frames: Sequence[pl.DataFrame]) -> list[pl.DataFrame]:
         for name, kind in frame.schema.items():
             if isinstance(kind, pl.Decimal):
                 scales[name] = max(scales.get(name, 0), kind.scale)
+    rows = sum(map(len, frames))
+    for name, scale in scales.items():
+        # Each upload's own sum fits in a decimal column. Together they may not, and Polars would wrap it in silence.
+        ends = (end for frame in frames if len(frames) > 1 for end in (frame[name].min(), frame[name].max()))
+        largest = max((int(end.copy_abs()) for end in ends if isinstance(end, Decimal)), default=0)
+        if (largest + 1) * rows > 10 ** (MOST_DIGITS - scale):
+            raise Refusal(
+                f"Taken together, the uploads of {name} have numbers up to {largest:,} and {scale} decimal places, "
+                "which is too many digits to add up exactly. Round the column to fewer places."
+            )
     return [frame.cast({name: pl.Decimal(MOST_DIGITS, scale) for name, scale in scales.items()}) for frame in frames]
 
 

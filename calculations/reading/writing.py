@@ -82,7 +82,7 @@ def _write_row(page: Worksheet, row: int, cells: Sequence[object]) -> None:
     for index, cell in enumerate(cells):
         if isinstance(cell, Decimal | int) and not isinstance(cell, bool) and _fits_excel(cell):
             page.write_number(row, index, cell)
-        elif isinstance(cell, date) and not isinstance(cell, datetime):
+        elif isinstance(cell, date) and not isinstance(cell, datetime) and cell.year > 1900:  # Excel's calendar
             page.write_datetime(row, index, cell)
         elif cell is not None:
             page.write_string(row, index, cell_text(cell))
