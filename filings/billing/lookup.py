@@ -59,8 +59,10 @@ class Found(NamedTuple):
 
 
 def look_up(utility: Utility, search: Search, *, limit: int | None = None, position: Position | None = None) -> Found:
-    if search.service_class:
-        selectors.check_class("service_class", search.service_class, selectors.class_codes(utility))
+    if search.service_class and not among(search.service_class, codes := selectors.class_codes(utility)):
+        # A class that has been removed still has the rates that it was billed.
+        rated = (code for each in _rates(utility, search).values_list("service_classes", flat=True) for code in each)
+        selectors.check_class("service_class", search.service_class, list(dict.fromkeys([*codes, *rated])))
     # One that is asked for by name is missing even if the utility does not use it: no rows must not pass for zero.
     names, known = [search.mechanism] if search.mechanism else selectors.mechanism_names(utility), declared.names()
     mechanisms = [each for name in names if name in known and (each := declared.get(name)).filing.filed]

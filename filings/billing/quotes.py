@@ -65,7 +65,8 @@ class RateBook:
         self.utility, self.known_at = utility, known_at
         rows = selectors.rate_rows(selectors.standing_rates(utility, first, last, known_at))
         self.rates = [_filed_rate(row) for row in rows]
-        self.classes = selectors.class_codes(utility)
+        rated = (code for rate in self.rates for code in rate.service_classes)  # a class may since have been removed
+        self.classes = list(dict.fromkeys([*selectors.class_codes(utility), *rated]))
         self.proration = selectors.proration_of(utility, known_at)
         names = [mechanism.name for mechanism in enabled_mechanisms(utility)]
         names += [name for rate in self.rates for name in (rate.mechanism, rate.usage.included_in) if name]

@@ -1,6 +1,7 @@
 """The only writers of published rates. Callers hold the utility's lock, so its rows commit in order of id."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from copy import copy
 from datetime import date, timedelta
 
@@ -15,6 +16,11 @@ from portal.refusal import Refusal
 DAY = timedelta(days=1)
 
 on_recorded: Listeners[[Sequence[PublishedRate]]] = Listeners()
+
+
+def at_one_moment() -> AbstractContextManager[None]:
+    """Rows written inside share their `recorded_at`, so that no `known_at` shows half of a change."""
+    return clock.set_to(clock.now())
 
 
 def publish(*, rates: Sequence[PublishedRate]) -> None:
@@ -57,12 +63,12 @@ def amend(
     _record(replacements)
 
 
-def restore(*, rates: Sequence[PublishedRate]) -> None:
-    """Add one run's rates again, on those of their days that no other rate of the mechanism now covers."""
-    if not rates:
+def restore(*, rates: Sequence[PublishedRate], ending: date) -> None:
+    """Add one run's rates again, on those of their days up to `ending` that no rate of the mechanism now covers."""
+    if not rates or ending < rates[0].effective_from:
         return
     first = rates[0]
-    start, end = first.effective_from, first.effective_to
+    start, end = first.effective_from, min(first.effective_to, ending)
     taken = first.utility.rates.filter(mechanism=first.mechanism).standing().between(start, end)
     spans = sorted(set(taken.values_list("effective_from", "effective_to")))
     restored = []

@@ -95,4 +95,20 @@ def check_notice(filing: Filing, *, effective: date, really_filed_on: date | Non
         raise Refusal("A past filing date is only for history: statements that took effect before the go-live date.")
     elif really_filed_on > today:
         raise Refusal("The date on which it was really filed cannot be in the future.")
+    else:
+        _check_history(filing, effective, really_filed_on)
     schedule_of(filing).check(effective=effective, filed_on=really_filed_on or today)
+
+
+def _check_history(filing: Filing, effective: date, really_filed_on: date) -> None:
+    """History alone may reach into the past, so it must not become a way to change rates that were billed."""
+    live = filing.utility.filings.filter(kind=filing.kind, really_filed_on=None, statement__receipt__isnull=False)
+    if earlier := live.filter(statement__effective_from__lte=effective).last():
+        raise Refusal(
+            f"{earlier.statement} was filed from here, to take effect on "
+            f"{long_date(earlier.statement.effective_from)}. Nothing from that day on can be entered as history."
+        )
+    if filing.corrects and really_filed_on < (first_filed := filing.corrects.statement.receipt.filed_on):
+        raise Refusal(
+            f"It cannot be older than the statement that it corrects, which was filed on {long_date(first_filed)}."
+        )

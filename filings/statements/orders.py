@@ -12,7 +12,7 @@ from filings.rates.models import PublishedRate
 from filings.statements.models import FINAL, OPEN, Filing, Order, OrderDecision, Status
 from filings.statements.notice import schedule_of
 from filings.statements.preparation import check_calculated
-from filings.statements.publishing import publish_from, rates_fixed_by
+from filings.statements.publishing import publish_from, restore_displaced
 from filings.statements.transitions import locked, note
 from portal import clock
 from portal.files.services import store
@@ -62,7 +62,7 @@ def record_order(
     _check_order(order, filing)
     order.file = store(name=file.name, content=file)
     order.save()
-    details = {"order": order.pk, "file_sha256": order.file.sha256}
+    details = {"order": order.pk, "file_sha256": order.file.sha256, "fingerprint": order.fingerprint()}
     note(
         filing,
         actor=actor,
@@ -133,7 +133,8 @@ def decide_order(*, order: Order, actor: User, approve: bool) -> None:
         if actor == order.recorded_by:
             raise Refusal("You recorded this order, so another supervisor must approve it.")
         _check_order(order, filing)
-        _carry_out(order, filing)
+        with rates.at_one_moment():
+            _carry_out(order, filing)
     OrderDecision.objects.create(order=order, approved=approve, by=actor)
     summary = f"Approved the {order}, which {order.effect}" if approve else f"Declined the record of the {order}"
     action = "order_approved" if approve else "order_declined"
@@ -157,21 +158,4 @@ def _carry_out(order: Order, filing: Filing) -> None:
         filing.effective = order.day
         rates.amend(rates=standing, change=PublishedRate.Change.POSTPONED, starting=order.day)
     filing.save()
-    _restore_corrected(filing)
-
-
-def _restore_corrected(filing: Filing) -> None:
-    """A correction supersedes only on the days when it applies. On the others, what it corrected stands again."""
-    corrected = filing.corrects
-    while corrected and corrected.status != Status.FILED:
-        corrected = corrected.corrects
-    if corrected is None:
-        return
-    assert corrected.effective
-    for run in corrected.current_runs:
-        rates.restore(rates=rates_fixed_by(corrected.statement, run, corrected.effective))
-    if corrected.superseded_from:
-        last = corrected.statement.rates.standing().order_by("effective_to").last()
-        following = last.effective_to + DAY if last else corrected.effective
-        corrected.superseded_from = following if following <= corrected.statement.effective_to else None
-        corrected.save(update_fields=["superseded_from"])
+    restore_displaced(filing)

@@ -11,7 +11,7 @@ from calculations.runs.models import Run
 from filings.rates import services as rates
 from filings.rates.models import PublishedRate
 from filings.statements.content import rates_of
-from filings.statements.models import Filing, Receipt, Statement, Status
+from filings.statements.models import Filing, Order, Receipt, Statement, Status
 from filings.statements.notice import schedule_of
 from filings.statements.transitions import locked, note
 from portal import clock
@@ -65,8 +65,9 @@ def _check_filing_date(filing: Filing, filed_on: date) -> None:
 
 
 def publish_from(filing: Filing, day: date) -> None:
-    for run in filing.current_runs:
-        rates.publish(rates=rates_fixed_by(filing.statement, run, day))
+    with rates.at_one_moment():
+        for run in filing.current_runs:
+            rates.publish(rates=rates_fixed_by(filing.statement, run, day))
     supersede_corrected(filing, day)
 
 
@@ -98,3 +99,31 @@ def supersede_corrected(filing: Filing, since: date) -> None:
         corrected.save(update_fields=["superseded_from"])
         summary = f"Superseded from {long_date(since)} by {filing.statement}"
         note(corrected, actor=None, action="superseded", summary=summary, comment=filing.reason)
+
+
+def restore_displaced(stopped: Filing) -> None:
+    """A statement displaces others only on the days when it applies. On the rest they stand again, the latest first."""
+    others = stopped.utility.filings.filter(
+        kind=stopped.kind,
+        status__in=[Status.FILED, Status.SUSPENDED],
+        period__lte=stopped.period,
+        statement__effective_to__gte=stopped.statement.effective_from,
+    )
+    for filing in others.exclude(pk=stopped.pk).order_by("-period", "-pk"):
+        assert filing.effective
+        last_day = _last_lawful_day(filing)
+        for run in filing.current_runs:
+            rates.restore(rates=rates_fixed_by(filing.statement, run, filing.effective), ending=last_day)
+        if filing.superseded_from:
+            last = filing.statement.rates.standing().order_by("effective_to").last()
+            following = last.effective_to + rates.DAY if last else filing.effective
+            filing.superseded_from = following if following <= last_day else None
+            filing.save(update_fields=["superseded_from"])
+
+
+def _last_lawful_day(filing: Filing) -> date:
+    if filing.status != Status.SUSPENDED:
+        return filing.statement.effective_to
+    suspension = filing.orders.filter(kind=Order.Kind.SUSPENSION, decision__approved=True).latest("pk")
+    assert suspension.day
+    return suspension.day - rates.DAY

@@ -35,7 +35,7 @@ def approved_runs() -> Iterator[str]:
 @check("Statements and published rates")
 def statements() -> Iterator[str]:
     for statement in Statement.objects.select_related("filing", "utility", "pdf", "receipt").iterator(chunk_size=50):
-        for difference in (*_against_the_record(statement), *_against_the_runs(statement)):
+        for difference in (*_against_the_record(statement), *_since_approval(statement), *_against_the_runs(statement)):
             yield f"{statement.utility}, {statement}: {difference}"
 
 
@@ -50,6 +50,21 @@ def _against_the_record(statement: Statement) -> Iterator[str]:
         yield "its runs are not those that were approved."
     if entry.details["fingerprint"] != statement.fingerprint():
         yield "its number, dates, wording or figures are not those that were approved."
+
+
+def _since_approval(statement: Statement) -> Iterator[str]:
+    filing, receipt = statement.filing, getattr(statement, "receipt", None)
+    actions = ["filing.filed", "filing.order_recorded"]
+    entries = [entry.details for entry in entries_about(filing).filter(action__in=actions)]
+    filed = [(each["filed_on"], each["submission_id"]) for each in entries if "filed_on" in each]
+    if filed != ([(str(receipt.filed_on), receipt.submission_id)] if receipt else []):
+        yield "its filing date or Submission ID is not the one that was recorded."
+    recorded = {each["order"]: each.get("fingerprint") for each in entries if "order" in each}
+    for order in filing.orders.select_related("file"):
+        if recorded.pop(order.pk, None) != order.fingerprint():
+            yield f"the {order} is not as it was recorded."
+    for pk in recorded:
+        yield f"order {pk} is in the audit record but has been removed."
 
 
 def _against_the_runs(statement: Statement) -> Iterator[str]:

@@ -13,6 +13,7 @@ from calculations.engine.tables import Origin
 from calculations.tariffs.models.leaves import LeafRevision
 from portal import clock
 from portal.audit.append_only import AppendOnly
+from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
 
@@ -65,6 +66,11 @@ class Change(AppendOnly):
     @property
     def detail(self) -> AnyChange:
         return next(getattr(self, kind) for kind in KINDS if hasattr(self, kind))
+
+    def fingerprint(self) -> str:
+        """Of a `detail`. Kept in the audit chain, so that a later change to what it sets can be found."""
+        own = {field.name: getattr(self, field.attname) for field in self._meta.local_fields}
+        return digest_of([self.utility_id, self.subject, {name: value for name, value in own.items() if value}])
 
 
 class Decision(AppendOnly):

@@ -93,11 +93,12 @@ def _waiting(utility: Utility) -> dict[str, Change]:
 
 def _audit(utility: Utility, actor: User, verb: str, change: AnyChange, before: str, comment: str) -> None:
     cited = {"cites": str(change.revision)} if isinstance(change, ParameterChange) and change.revision else {}
+    sealed = {"fingerprint": change.fingerprint()} if verb == Verdict.APPROVED else {}
     record(
         utility=utility,
         actor=actor,
         action=f"{change.subject.partition(':')[0]}.{verb}",
         subject=change,
         summary=f"{verb.capitalize()} {change}: {change.after}",
-        details={"before": before, "after": change.after, "comment": comment, **cited},
+        details={"before": before, "after": change.after, "comment": comment, **cited, **sealed},
     )

@@ -4,6 +4,7 @@ from calculations.engine.months import long_date
 from filings.statements.models.filings import Filing
 from portal import clock
 from portal.audit.append_only import AppendOnly
+from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User
 
@@ -32,6 +33,10 @@ class Order(AppendOnly):
 
     def __str__(self) -> str:
         return f"Order of {long_date(self.issued_on)} in Case {self.case_number}"
+
+    def fingerprint(self) -> str:
+        """Kept in the audit chain, so that a later change to any of this can be found."""
+        return digest_of([self.kind, self.case_number, self.issued_on, self.day, self.notice_days, self.file.sha256])
 
     @property
     def effect(self) -> str:

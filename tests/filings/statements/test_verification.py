@@ -1,13 +1,19 @@
 """Things altered behind the portal's back, each of which `verify` must name."""
 
+import re
+from datetime import date
+
 import pytest
 
 from calculations.runs.models import Outcome
+from calculations.tariffs.models import Decision, ParameterChange
+from calculations.tariffs.services.values import propose_parameter
 from filings.rates.models import PublishedRate
-from filings.statements.models import Statement
+from filings.statements.models import Order, Receipt, Statement
 from portal.audit.append_only import guards_lifted
 from portal.files.models import storage_key
 from portal.operations.verifying import run_checks
+from tests.filings.statements.test_orders import carry_out
 
 
 @pytest.fixture
@@ -52,3 +58,31 @@ def test_an_altered_statement(filed):
 def test_an_altered_pdf(filed, settings):
     (settings.MEDIA_ROOT / storage_key(filed.statement.pdf.sha256)).write_bytes(b"%PDF another")
     assert "PPAC-Statement-1.pdf" in findings()
+
+
+def test_an_altered_receipt(filed):
+    with guards_lifted():
+        Receipt.objects.update(filed_on="2025-06-01")
+    assert "filing date or Submission ID is not the one that was recorded" in findings()
+
+
+def test_an_altered_order(ppac, filed):
+    carry_out(ppac, filed, "suspension", date(2025, 7, 9), day=date(2025, 7, 10))
+    assert findings() == ""
+    with guards_lifted():
+        Order.objects.update(day="2025-07-20")
+    assert "Case 25-E-0302 is not as it was recorded" in findings()
+
+
+def test_an_altered_parameter(filed):
+    with guards_lifted():
+        ParameterChange.objects.filter(name="base_cost_input").update(value="0.03")
+    assert re.search(r"base_cost_input from .*: 0\.03.*Approved base_cost_input from .*: 0\.02", findings())
+
+
+def test_an_approval_that_nobody_gave(ppac):
+    change = propose_parameter(
+        utility=ppac.utility, actor=ppac.staff, name="base_cost_input", value="0.03", start=date(2025, 1, 1)
+    )
+    Decision.objects.create(change=change, verdict="approved", by=ppac.supervisor)
+    assert "January 1, 2025: 0.03”, but the audit record has nothing" in findings()
