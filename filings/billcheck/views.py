@@ -2,7 +2,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from calculations.engine.months import Month
 from calculations.inputs.forms import UploadForm
@@ -16,13 +16,13 @@ from filings.billcheck.offers import offers_of
 from filings.billcheck.sample import sample_extract
 from portal.jobs.execution import attempt
 from portal.refusal import Refusal
-from portal.ui.forms import refusals_on
+from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 
 
 @allow(*MEMBERS, post=PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def check_list(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
@@ -44,10 +44,10 @@ def check_list(request: UtilityRequest, slug: str) -> HttpResponse:
 
 
 @allow(*MEMBERS, post=PREPARERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def check_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     check = _check(request, pk)
-    form = QuestionsForm(check, request.POST if request.method == "POST" else None)
+    form = QuestionsForm(check, posted(request))
     if form.is_valid():
         with refusals_on(form):
             return _onward(services.answer_questions(check=check, actor=request.user, answers=form.answers()))
