@@ -5,9 +5,9 @@ from django.db import transaction
 from calculations.inputs.answers import remember
 from calculations.inputs.models import Upload
 from calculations.inputs.previewing import awaiting, plan_of
-from calculations.inputs.progress import Progress, share_of
 from calculations.inputs.saving import commit, stage
 from calculations.inputs.uploads import queue
+from calculations.reading.progress import Progress, share_of
 from portal.utilities.access import PREPARERS, require_role
 from portal.utilities.locking import lock_utility
 

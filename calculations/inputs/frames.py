@@ -15,8 +15,8 @@ import polars as pl
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.months import Month
 from calculations.engine.tables import FILE, REF, ROW, BulkTable, Origin, Row, Table, cell_text
-from calculations.inputs.progress import Progress, unwatched
 from calculations.reading import ReadOptions, Source, read_frame
+from calculations.reading.progress import Progress, unwatched
 from portal.clock import NEW_YORK
 from portal.codes import code_key
 from portal.refusal import Refusal

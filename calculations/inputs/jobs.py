@@ -1,7 +1,7 @@
 from calculations.inputs.confirming import save_upload
 from calculations.inputs.previewing import preview_upload
-from calculations.inputs.progress import Progress
 from calculations.inputs.uploads import READ, SAVE
+from calculations.reading.progress import Progress
 from portal.jobs import Job, handler, report_progress
 
 _PERCENT_A_STEP = 5

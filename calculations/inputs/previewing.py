@@ -15,8 +15,8 @@ from calculations.inputs.catalog import datasets_of, known_codes
 from calculations.inputs.models import Part, Upload
 from calculations.inputs.plans import Plan, plan_import
 from calculations.inputs.previews import preview_of
-from calculations.inputs.progress import Progress, share_of
 from calculations.reading import NeedsAnswers, ReadOptions, Source, Unreadable, recognise
+from calculations.reading.progress import Progress, share_of
 from portal.audit.digests import digest_of
 from portal.codes import code_key
 from portal.files.services import store

@@ -12,8 +12,8 @@ from calculations.engine.datasets import Dataset
 from calculations.inputs import frames
 from calculations.inputs.merging import Change
 from calculations.inputs.models import RowBatch, StoredRow
-from calculations.inputs.progress import Progress
 from calculations.inputs.storage import checksum_of
+from calculations.reading.progress import Progress
 
 ROWS_A_TRANSACTION = 5_000
 ROWS_SHOWN = 20

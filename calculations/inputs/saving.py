@@ -13,9 +13,9 @@ from calculations.inputs import events, frames
 from calculations.inputs.frames import PARTITION
 from calculations.inputs.models import Authorship, DatasetVersion, Original, Slice, SliceProfile
 from calculations.inputs.plans import Plan
-from calculations.inputs.progress import Progress, unwatched
 from calculations.inputs.resources import RowResource
 from calculations.inputs.storage import digest_of, seal_of
+from calculations.reading.progress import Progress, unwatched
 from portal.audit.services import record
 from portal.files.models import StoredFile
 from portal.files.services import store

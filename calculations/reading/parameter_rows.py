@@ -7,7 +7,7 @@ from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.parameters import Parameter, ParameterRow
 from calculations.reading.findings import Findings
 from calculations.reading.options import ReadOptions
-from calculations.reading.reader import unwatched
+from calculations.reading.progress import unwatched
 from calculations.reading.sources import Source
 
 PARAMETERS = Dataset(

@@ -18,10 +18,10 @@ from calculations.reading.layout import nyiso
 from calculations.reading.layout.headers import find_header, holds_figures, names_of
 from calculations.reading.layout.mapping import choose_sheets
 from calculations.reading.problems import Fault, Problem, ProblemKind
+from calculations.reading.progress import Progress
 from calculations.reading.sources import Source
 from calculations.reading.spelling import spelled_alike
 
-Progress = Callable[[float, str], None]
 _FILES_SHARE, _SPLITTING_SHARE = 0.85, 0.6
 _PROSE = re.compile(r"\.(?:txt|md)$|(?:^|/)read_?me$", re.IGNORECASE)
 

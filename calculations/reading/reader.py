@@ -1,6 +1,6 @@
 """The way in, for the browser, the API and `calculate` alike. Polars is imported only once a file is read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from calculations.engine.datasets import Dataset
@@ -8,6 +8,7 @@ from calculations.engine.months import Month
 from calculations.engine.tables import BulkTable, Table
 from calculations.reading.findings import Findings
 from calculations.reading.options import ReadOptions
+from calculations.reading.progress import Progress, unwatched
 from calculations.reading.sources import Source
 
 if TYPE_CHECKING:
@@ -19,10 +20,6 @@ class Reading(NamedTuple):
 
     table: Table | BulkTable
     notes: list[str]
-
-
-def unwatched(fraction: float, text: str) -> None:
-    pass
 
 
 def recognise(source: Source, datasets: Iterable[Dataset]) -> list[Dataset]:
@@ -38,7 +35,7 @@ def read_dataset(
     *,
     options: ReadOptions | None = None,
     months: Iterable[Month] = (),
-    progress: Callable[[float, str], None] | None = None,
+    progress: Progress | None = None,
     partial: bool = False,
 ) -> Reading:
     """Raises Unreadable or NeedsAnswers. Given `months`, the rows must touch one of them.
@@ -59,7 +56,7 @@ def read_frame(
     sources: Iterable[Source],
     *,
     options: ReadOptions | None = None,
-    progress: Callable[[float, str], None] = unwatched,
+    progress: Progress = unwatched,
 ) -> tuple["pl.DataFrame", list[str]]:
     """The same reading with no object for each row. Unless the dataset is bulk, cells are a clean file's text."""
     from calculations.reading import assembly, pipeline

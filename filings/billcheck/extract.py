@@ -8,9 +8,9 @@ from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.numbers import plain
 from calculations.engine.tables import FILE, ROW, BulkTable
 from calculations.engine.units import DOLLARS
-from calculations.inputs.progress import Progress
 from calculations.reading import Problem, ProblemKind, ReadOptions, Source, Unreadable, read_dataset
 from calculations.reading.problems import LISTED_PER_KIND
+from calculations.reading.progress import Progress
 from filings.billing.pricing.amounts import CENTS
 from filings.billing.pricing.bills import UNITS
 from filings.billing.quotes import HELP

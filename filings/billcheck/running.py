@@ -7,8 +7,8 @@ from django.db import transaction
 from calculations.inputs import frames
 from calculations.inputs.answers import Answers
 from calculations.inputs.previewing import grouped_problems
-from calculations.inputs.progress import Progress, share_of
 from calculations.reading import NeedsAnswers, Source, Unreadable
+from calculations.reading.progress import Progress, share_of
 from filings.billcheck.checking.collected import collected
 from filings.billcheck.checking.comparing import compare
 from filings.billcheck.checking.findings import findings_table, summary

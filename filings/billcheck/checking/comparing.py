@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from calculations.inputs.progress import Progress, share_of
+from calculations.reading.progress import Progress, share_of
 from calculations.tariffs.selectors import batch_dates
 from filings.billcheck.checking.causes import Cause, Obstacle
 from filings.billcheck.checking.columns import AT, Arithmetic, whole_units

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from calculations.engine.months import Month
-from calculations.inputs.progress import Progress
+from calculations.reading.progress import Progress
 from filings.billcheck.checking.causes import Obstacle
 from filings.billcheck.checking.columns import number_groups
 from filings.billcheck.checking.rate_file import RateFile
