@@ -40,9 +40,16 @@ def shown(node: Expr) -> str:
     return readable(node.value, least_places=2 if node.unit == DOLLARS else 0)
 
 
+def _name(node: Node) -> str:
+    """A parameter goes by its title, as in the tariff, not by its name in files."""
+    if isinstance(node, ParameterValue):
+        return f"{node.parameter.title} ({node.key})" if node.key else node.parameter.title
+    return node.name
+
+
 def _describe(node: Node, positions: dict[Node, int]) -> dict[str, Any]:
     value = shown(node) if isinstance(node, Expr) else ""
-    entry: dict[str, Any] = {"kind": "calendar", "name": node.name, "unit": node.unit, "value": value}
+    entry: dict[str, Any] = {"kind": "calendar", "name": _name(node), "unit": node.unit, "value": value}
     if isinstance(node, Series):
         entry["hours"] = len(node.hours)
     if isinstance(node, Step | SeriesStep):
@@ -61,13 +68,13 @@ def _step(node: Step | SeriesStep, positions: dict[Node, int]) -> dict[str, Any]
     def by_name(part: Node) -> str | None:
         if part.name:
             uses[positions[part]] = None
-            return as_term(part.name)
+            return as_term(_name(part))
         return readable(part.value) if isinstance(part, Constant) else None
 
     def by_value(part: Node) -> str | None:
         if isinstance(part, Expr) and (part.name or isinstance(part, Constant | SeriesSum)):
             return f"({shown(part)})" if part.value < 0 else shown(part)
-        return as_term(part.name) or None
+        return as_term(_name(part)) or None
 
     return {
         "kind": "step",
@@ -85,7 +92,6 @@ def _parameter(node: ParameterValue) -> dict[str, Any]:
     return {
         "kind": "parameter",
         "parameter": node.parameter_name,
-        "title": node.parameter.title,
         "assumed": node.parameter.assumed.text if node.parameter.assumed else "",
         "sources": [source or {"where": "The default", "ref": "", "about": ""}],
     }

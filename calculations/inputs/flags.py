@@ -55,7 +55,7 @@ def _oddities(dataset: Dataset, profile: Profile, history: Sequence[Profile]) ->
             line = dataset.ledger and key != WHOLE
             if value is None or not past or (line and not value):
                 continue
-            if doubt := _doubt(value, past, FAR_FOR_A_LINE if line else FAR):
+            if doubt := _doubt(value, past, FAR_FOR_A_LINE if line else FAR, column.unit):
                 measure = "average " if dataset.bulk else "total " if dataset.ledger else ""
                 subject = f"{measure}{column.name}" + (f" for {profile[key]['label']}" if key else "")
                 now, usual = _shown(dataset, column, value), _shown(dataset, column, median_low(past))
@@ -71,7 +71,7 @@ def _level(dataset: Dataset, profile: Profile, key: str, column: Column) -> Frac
     return Fraction(profile[key]["totals"][column.name]) / (profile[key]["rows"] if dataset.bulk else 1)
 
 
-def _doubt(value: Fraction, past: Sequence[Fraction], far: int) -> str:
+def _doubt(value: Fraction, past: Sequence[Fraction], far: int, unit: str) -> str:
     if not value:
         return "Is zero right?"
     if all((level < 0) != (value < 0) for level in past):
@@ -81,7 +81,8 @@ def _doubt(value: Fraction, past: Sequence[Fraction], far: int) -> str:
     # A balance that swings between charge and credit is often near zero.
     if times < far or (direction == "smaller" and times < 300 and min(past) < 0 < max(past)):
         return ""
-    cause = "Is it in another unit, such as MWh for kWh?" if 300 <= times <= 3000 else "Has a decimal point slipped?"
+    other_unit = "Is it in another unit, such as " + ("thousands of dollars?" if unit == DOLLARS else "MWh for kWh?")
+    cause = other_unit if 300 <= times <= 3000 else "Has a decimal point slipped?"
     return f"That is about {fixed(times, 0, grouped=True)} times {direction}. {cause}"
 
 

@@ -64,6 +64,7 @@ def test_an_explanation_leads_from_a_figure_to_its_rows():
     nodes = explanation["nodes"]
     rate = nodes[explanation["figures"][0]["node"]]
     assert rate["working"] == "(0.0266666666… − 0.016) × 1.05, rounded to 6 places"
+    assert "− Base cost at system input) × Factor of adjustment" in rate["formula"]
     assert rate["cite"] == "PSC 2 leaf 36, Summer Period" and rate["assumed"]
     amounts = nodes[nodes[rate["uses"][0]]["uses"][0]]
     assert [(source["row"], source["value"]) for source in amounts["sources"]] == [
