@@ -53,7 +53,7 @@ MPC_COSTS = Dataset(
 
 ZONE = Parameter("zone", "NYISO zone", forms.CODE, "The zone whose prices weigh the load, such as HUD VL.")
 FACTOR = Parameter(
-    "factor_of_adjustment", "Factor of adjustment", forms.POSITIVE, "Its keys are the MPC Groups.", RATIO, key="group"
+    "factor_of_adjustment", "Factor of adjustment", forms.POSITIVE, "One for each MPC Group.", RATIO, key="group"
 )
 TIME_OF_USE_GROUP = Parameter("time_of_use_group", "Time-of-use group", forms.or_none(forms.CODE), default="none")
 PEAK_START = Parameter(

@@ -96,7 +96,7 @@ class _Checklist:
         printed = {code_key(code) for each in self.used for code in each.preset.service_classes}
         # A leaf names only some classes, and one that is left out would never be billed.
         done = bool(have) and bool(set(have) - printed or "classes" in self.attested or self.stated)
-        detail = f"You have {', '.join(have.values())}." if have else "List every class that you bill."
+        detail = f"You have SC {', '.join(have.values())}." if have else "List every class that you bill."
         if have and not done:
             detail += " A leaf may name only some classes, so add any others that you bill."
         claim, url = "These are all of our classes" if have else "", self.url("utilities:classes")

@@ -57,7 +57,7 @@ CLASS_KIND = Parameter(
     "class_kind",
     "Kind of class",
     forms.choice(STANDARD, TIME_OF_USE, HOURLY),
-    "standard for Rule 46.1.2, time_of_use for SC 1 Special Provision L, hourly for 46.1.3. Its keys are the classes.",
+    "standard for Rule 46.1.2, time_of_use for SC 1 Special Provision L, hourly for 46.1.3. One for each class.",
     key="class",
 )
 LOAD_FACTOR = Parameter(
@@ -69,7 +69,7 @@ LOAD_FACTOR = Parameter(
     key="class",
     waived=lambda parameters, name: parameters.get(CLASS_KIND, name) == HOURLY,
 )
-LOSS_FACTOR = Parameter("loss_factor", "Loss factor", _FACTOR, "Its keys are the voltages.", RATIO, key="voltage")
+LOSS_FACTOR = Parameter("loss_factor", "Loss factor", _FACTOR, "One for each voltage.", RATIO, key="voltage")
 UNACCOUNTED = Parameter("unaccounted_energy_factor", "Unaccounted for Energy Factor", _FACTOR, unit=RATIO)
 TAX_RATE = Parameter("tax_rate", "Tax rate", forms.FRACTION, "Enter 0 if no tax applies.", RATIO)
 CLASS_VOLTAGES = Parameter(

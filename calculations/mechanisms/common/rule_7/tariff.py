@@ -41,7 +41,7 @@ UNIT = Parameter(
     "rdm_unit",
     "Billing unit of an RDM class",
     forms.choice(KWH, KW),
-    "kW for a class with no kWh delivery charge. Its keys are the RDM classes.",
+    "kW for a class with no kWh delivery charge. One for each RDM class.",
     key="rdm_class",
 )
 CLASS_MAP = Parameter(
