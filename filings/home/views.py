@@ -10,7 +10,7 @@ from calculations import mechanisms
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
 from filings.statements.due import tasks
-from filings.statements.models import Filing
+from filings.statements.models import Filing, Order
 from filings.statements.selectors import filings_of
 from portal import clock
 from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
@@ -26,6 +26,7 @@ def _overview(membership: Membership) -> dict[str, Any]:
         "tasks": tasks(utility, clock.today()),
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),
+        "pending_orders": Order.objects.filter(filing__utility=utility, decision=None).select_related("filing"),
     }
 
 

@@ -57,8 +57,13 @@ class Task:
         return last if last and last.action == "returned" else None
 
     @property
+    def awaits_date(self) -> bool:
+        """A correction is not late for its period's first day: staff choose its own when they submit it."""
+        return bool(self.filing and self.filing.corrects_id and self.plan.kind.filed and not self.filing.effective)
+
+    @property
     def effective(self) -> date | None:
-        if self.filing and self.filing.effective:
+        if self.filing and (self.filing.effective or self.awaits_date):
             return self.filing.effective
         return self.plan.schedule.start if self.plan.schedule else None
 

@@ -79,6 +79,15 @@ def schedule_of(filing: Filing) -> Schedule:
     )
 
 
+def shown_effective(filing: Filing, today: date) -> date:
+    """The date submitted. Until then, the period's first day, or for a correction the earliest lawful one."""
+    if filing.effective:
+        return filing.effective
+    schedule = schedule_of(filing)
+    earliest = schedule.earliest_effective(today)
+    return earliest if filing.corrects_id and filing.type.filed and earliest <= schedule.end else schedule.start
+
+
 def is_before_go_live(utility: Utility, effective: date) -> bool:
     return utility.go_live is not None and effective < utility.go_live
 

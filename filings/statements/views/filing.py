@@ -15,7 +15,7 @@ from filings.statements.concerns import concerns, review_mark
 from filings.statements.content import statement_content
 from filings.statements.corrections import overcollection_text
 from filings.statements.models import Filing, Status
-from filings.statements.notice import schedule_of
+from filings.statements.notice import schedule_of, shown_effective
 from filings.statements.selectors import changes_since_run
 from filings.statements.views import filing_or_404
 from portal import clock
@@ -67,7 +67,7 @@ def _review(filing: Filing) -> dict[str, Any]:
 
 
 def _effective(filing: Filing) -> date:
-    return filing.effective or schedule_of(filing).start
+    return shown_effective(filing, clock.today())
 
 
 def content_of(filing: Filing) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def record_order(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             orders.record_order(filing=filing, actor=request.user, **form.cleaned_data)
-            messages.success(request, "Recorded. It takes effect once another supervisor approves it.")
+            messages.success(request, "Recorded. It takes effect once a supervisor other than you approves it.")
             return redirect(back)
     context = {
         "title": "Record a Commission order",

@@ -131,3 +131,13 @@ def test_an_order_by_its_forms(ppac, july, sign_in):
         assert supervisor.get(f"/u/riverton/statements/orders/{order.pk}/file/").getvalue().endswith(b"sample order")
         supervisor.post(f"/u/riverton/statements/orders/{order.pk}/decide/", {"approve": ""})
     assert fresh(july).status == "suspended"
+
+
+def test_the_overview_shows_an_order_until_it_is_decided(ppac, july, sign_in):
+    supervisor = sign_in(ppac.supervisor)
+    with clock.set_to(date(2025, 6, 27)):
+        order = record(ppac, july, "rejection")
+    assert "Case 25-E-0302" in supervisor.get("/u/riverton/").text
+    with clock.set_to(date(2025, 6, 27)):
+        orders.decide_order(order=order, actor=ppac.supervisor, approve=False)
+    assert "Case 25-E-0302" not in supervisor.get("/u/riverton/").text

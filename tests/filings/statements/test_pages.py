@@ -44,6 +44,15 @@ def test_the_overview_names_the_charge_that_each_statement_in_effect_sets(ppac, 
     assert "Purchased Power Adjustment Charge PPAC No. 1, June 2025 Jun 1, 2025" in page
 
 
+def test_a_statement_in_effect_leads_to_a_correction_that_is_not_called_late(ppac, sign_in):
+    filed = ppac.file_ppac("2025-06")
+    staff = sign_in(ppac.staff)
+    assert "Prepare a correction" in words(staff.get(address(filed)))
+    draft = ppac.calculate("ppac", "2025-06")
+    assert "Effective date Jun 23, 2025" in words(staff.get(address(draft)))  # today, June 20, and three days' notice
+    assert "Overdue" not in words(staff.get("/u/riverton/"))
+
+
 def test_a_member_of_two_utilities_sees_both(ppac, other_utility, sign_in):
     other_utility.memberships.create(user=ppac.staff, role="auditor")
     page = words(sign_in(ppac.staff).get("/"))
