@@ -109,9 +109,16 @@ class Mechanism:
     def check_period(self, period: Month) -> None:
         if period.number not in self.months:
             allowed = " or ".join(MONTH_NAMES[number - 1] for number in self.months)
-            raise CaseRefusal(f"The period of {self.name} must be {allowed}; {period} is not.")
+            before = next(period - n for n in range(1, 12) if (period - n).number in self.months)
+            after = next(period + n for n in range(1, 12) if (period + n).number in self.months)
+            first = self.first_period or before
+            nearest = f"are {before} and {after}" if before >= first else f"is {max(after, first)}"
+            raise CaseRefusal(f"The period of {self.name} must be {allowed}; {period} is not. The nearest {nearest}.")
         if self.first_period and period < self.first_period:
-            raise CaseRefusal(f"The period of {self.name} must be {self.first_period} or later; {period} is not.")
+            raise CaseRefusal(
+                f"The period of {self.name} must be {self.first_period} or later; {period} is not. "
+                f"The charge began in {self.first_period.label}."
+            )
 
     def tracking(self) -> Mechanism:
         """Stands in for this mechanism while the case for its tracker is built."""

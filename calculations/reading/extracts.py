@@ -10,7 +10,7 @@ import polars as pl
 
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.tables import FILE, ROW
-from calculations.reading import cells, clocks
+from calculations.reading import cells, clocks, other_months
 from calculations.reading.containers.sheets import schema_of
 from calculations.reading.findings import Place, listed, rows_text
 from calculations.reading.layout import mapping, nyiso, wide
@@ -61,7 +61,10 @@ class Extractor:
             dataset, raw = self.retyping.dataset, self.retyping.spread(raw, header)
         body = Sifter(dataset, header, place, raw)
         rows = body.values.with_columns(raw[_ZONE]) if zone is not None else body.values
+        months = place.findings.options.only_months
         if (keep := body.data_rows()) is not None:
+            if months is not None:
+                keep &= body.sound | ~other_months.outside(dataset, rows, months)
             before = place.findings.counts.total()
             body.refuse_bad_cells(keep)
             rows = rows.filter(keep if place.findings.counts.total() == before else keep & body.sound)
@@ -69,6 +72,8 @@ class Extractor:
             rows = _with_zones(rows, place, header.label(zone))
         if timed:
             rows = clocks.to_instants(dataset, rows, convention, place) if len(rows) else rows.drop(OFFSET)
+        if months is not None:
+            rows = rows.filter(~other_months.outside(dataset, rows, months, instants=True))
         return rows.with_columns(pl.lit(place.file).alias(FILE), pl.lit(place.sheet).alias(SHEET))
 
     def _cells(self, header: Header, place: Place, zone: int | None, report: Callable[[float], None]) -> pl.DataFrame:

@@ -1,13 +1,15 @@
 """Case folders: a calculation's whole input as files."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from calculations.engine.case import Case
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
-from calculations.engine.parameters import ParameterRow
+from calculations.engine.parameters import ParameterRow, Parameters
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import BulkTable, Table
 from calculations.reading import limits
 from calculations.reading.cells import name_key
@@ -15,7 +17,7 @@ from calculations.reading.containers.archives import is_litter
 from calculations.reading.options import NeedsAnswers, ReadOptions
 from calculations.reading.parameter_rows import PARAMETERS, read_parameters
 from calculations.reading.problems import Problem, ProblemKind, Unreadable
-from calculations.reading.reader import read_dataset
+from calculations.reading.reader import Reading, read_dataset
 from calculations.reading.sources import Source
 from calculations.reading.writing import rows_to_csv, to_csv
 from portal.refusal import Refusal
@@ -25,11 +27,13 @@ MANIFEST = "case.json"
 _ENDINGS = (".csv", ".xlsx", ".zip")
 # Taken only where there is nothing better, since NAME.txt beside NAME.csv is more likely notes.
 _OTHER_ENDINGS = (".xls", ".xlsm", ".ods", ".tsv", ".txt")
+_ROW_FAULTS = frozenset(ProblemKind) - {ProblemKind.FILE, ProblemKind.LIMIT, ProblemKind.WRONG_REPORT}
 
 
 def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: ReadOptions | None = None) -> Case:
     """Every dataset is read before any is refused, so that one run shows all that is wrong."""
-    folder, tables, parameters, notes = Path(folder), [], list[ParameterRow](), []
+    folder, tables, notes = Path(folder), [], []
+    parameters: list[ParameterRow] = []
     refusals: list[Unreadable | NeedsAnswers] = []
     try:
         entries = sorted(folder.iterdir())
@@ -41,7 +45,8 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
                 if dataset is PARAMETERS:
                     parameters, found = read_parameters(sources, options, mechanism.all_parameters)
                 else:
-                    table, found = read_dataset(dataset, sources, options=options, partial=True)
+                    months = _months_needed(mechanism, dataset, Parameters(parameters, period))
+                    table, found = _read(dataset, sources, options or ReadOptions(), months)
                     tables.append(_from_one_place(table))
                 notes += found
             except (Unreadable, NeedsAnswers) as refusal:
@@ -54,6 +59,27 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
         names = " and ".join(refusal.dataset for refusal in asked)
         raise NeedsAnswers(names, (question for refusal in asked for question in refusal.questions))
     return Case(period, tables, parameters, notes=notes)
+
+
+def _months_needed(mechanism: Mechanism, dataset: Dataset, parameters: Parameters) -> frozenset[Month] | None:
+    """None if any month may be."""
+    try:
+        spans = [need.months for need in mechanism.needs(parameters.period, parameters) if need.dataset is dataset]
+    except CaseRefusal:
+        return None
+    return None if None in spans or not dataset.dated else frozenset(month for span in spans for month in span or ())
+
+
+def _read(dataset: Dataset, sources: list[Source], options: ReadOptions, months: frozenset[Month] | None) -> Reading:
+    """Rows for other months are ignored, so a fault in one is only a warning."""
+    try:
+        return read_dataset(dataset, sources, options=options, partial=True)
+    except Unreadable as refusal:
+        if months is None or not _ROW_FAULTS.issuperset(refusal.counts):
+            raise
+        table, notes = read_dataset(dataset, sources, options=replace(options, only_months=months), partial=True)
+        ignored = f"{dataset.name}: Faults in rows for other months were ignored. The first is in {refusal.problems[0]}"
+        return Reading(table, [*notes, ignored])
 
 
 def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from calculations.engine.months import Month
 from portal.refusal import Refusal
 
 
@@ -35,10 +36,12 @@ class ReadOptions:
     """`answers` go by question id. An id names what was asked about, so an answer is safe to keep for later uploads.
 
     `known` gives the codes that a column may hold. Any other label in that column becomes a question.
+    With `only_months`, the rows of every other month are passed over, faults and all. It is never saved.
     """
 
     answers: Mapping[str, str] = field(default_factory=dict)
     known: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    only_months: frozenset[Month] | None = None
 
 
 class NeedsAnswers(Refusal):

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import polars as pl
 
-from calculations.engine.datasets import Dataset
+from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.tables import ROW
 from calculations.reading.containers.sheets import SPILL
 from calculations.reading.findings import Place
 from calculations.reading.layout.headers import Header
 from calculations.reading.layout.wide import LABEL
-from calculations.reading.problems import Fault, ProblemKind, quoted
+from calculations.reading.problems import Fault, Problem, ProblemKind, quoted
 from calculations.reading.values.columns import type_columns
 
 
@@ -42,11 +44,20 @@ class Body:
 
     def _refuse(self, name: str, rows: pl.Series, kind: ProblemKind) -> None:
         indexes, place = rows.arg_true(), self.place
-        problems = (
-            self._fault(name, index, kind).at(place.file, place.sheet, self.raw[ROW][index], self.label(name, index))
-            for index in indexes
-        )
-        place.findings.refuse_many(kind, len(indexes), problems)
+        place.findings.refuse_many(kind, len(indexes), (self._problem(name, index, kind) for index in indexes))
+
+    def _problem(self, name: str, index: int, kind: ProblemKind) -> Problem:
+        place, row = self.place, self.raw[ROW][index]
+        problem = self._fault(name, index, kind).at(place.file, place.sheet, row, self.label(name, index))
+        item = "" if name == SPILL else self._item(name, index)
+        return replace(problem, right=f"{problem.right} The row is for {item}.") if item else problem
+
+    def _item(self, faulty: str, index: int) -> str:
+        """What a row is about, since a row number alone says little away from the file."""
+        dataset = self.dataset
+        names = dataset.key or [column.name for column in dataset.columns if column.kind in (Kind.MONTH, Kind.CODE)]
+        known = (name for name in names if name != faulty and self.values[name][index] is not None)
+        return ", ".join(f"{name} {quoted(self.raw[name][index])}" for name in known)
 
     def _fault(self, name: str, index: int, kind: ProblemKind) -> Fault:
         cell = self.raw[name][index]
