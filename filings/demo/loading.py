@@ -1,6 +1,9 @@
 """Loads the sample utilities once."""
 
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.db import connection, transaction
 
@@ -25,6 +28,18 @@ def prepare_demo() -> list[str]:
     return sign_in_lines() or []
 
 
+@contextmanager
+def _only_warnings_logged() -> Iterator[None]:
+    """A year of jobs would bury the four lines of progress under two hundred of log."""
+    before = logging.root.manager.disable
+    logging.disable(logging.INFO)
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+@_only_warnings_logged()
 def load_samples() -> None:
     today, visitors = clock.today(), create_people()
     for number, sample in enumerate(SAMPLES.values(), 1):
