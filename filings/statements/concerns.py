@@ -28,6 +28,7 @@ def concerns(filing: Filing) -> list[Concern]:
     found = [
         *(Concern(*concern) for more in hooks.more_concerns for concern in more(filing)),
         *(Concern("Warning", text) for text in _about_the_filing(filing)),
+        *(Concern("Warning", text) for run in runs for text in _moved_ends(run)),
         *(Concern("Warning", text) for run in runs for text in run.outcome.warnings),
         *(Concern("Flagged input", text) for text in flags_of(list(slices_read(runs)))),
         *(Concern("Changed parameter", text) for run in runs for text in _changed_parameters(run)),
@@ -53,6 +54,19 @@ def _about_the_filing(filing: Filing) -> Iterator[str]:
         for mechanism in enabled_mechanisms(filing.utility):
             if mechanism.filing.code == filing.kind and mechanism.name not in present:
                 yield f"{mechanism.title} is not on this statement, and no rate for it is on file for these days."
+
+
+def _moved_ends(run: Run) -> Iterator[str]:
+    """A moved billing batch, or an interim rate that outlasts its Rate Year, changes when a filed rate ends."""
+    starts, ends, previous = run.outcome.starts, run.outcome.ends, previous_run(run)
+    was_ending = previous and previous.outcome.ends
+    if not (starts and ends and previous and was_ending):
+        return
+    on_file = f"{previous}, which is on file to {long_date(was_ending)}"
+    if previous.period == run.period and was_ending != ends:
+        yield f"It ends on {long_date(ends)}, unlike {on_file}."
+    elif previous.period != run.period and was_ending >= starts:
+        yield f"From the day when it takes effect it replaces {on_file}."
 
 
 def _changed_parameters(run: Run) -> Iterator[str]:

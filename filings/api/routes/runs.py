@@ -64,10 +64,11 @@ class RunRoute(UtilityView):
         }
 
     def _results(self, run: Run) -> Json:
+        withheld = run.declaration.filing.customer_data and not self.reads_customer_data
         if not run.finished:
-            return {"state": run.job.state, "detail": run.job.cause}
+            return {"state": run.job.state, "detail": WITHHELD if withheld and run.job.cause else run.job.cause}
         state, outcome = "calculated" if run.succeeded else "refused", run.outcome
-        if run.declaration.filing.customer_data and not self.reads_customer_data:
+        if withheld:
             return {"state": state, "detail": WITHHELD}
         figures = outcome.figures if run.succeeded else None
         return {"state": state, "detail": outcome.refusal, "figures": figures, "warnings": outcome.warnings}

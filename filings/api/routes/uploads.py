@@ -92,8 +92,17 @@ class UploadRoute(UtilityView):
         dataset = mechanisms.datasets().get(name)
         return bool(dataset and dataset.customer_data and not self.reads_customer_data)
 
+    def may_name_accounts(self, upload: Upload) -> bool:
+        """A meter's file is often named after its account. Files that are not yet recognised may be such."""
+        names = set(upload.parts.values_list("dataset", flat=True))
+        unknown = (bool(upload.unplaced) or not names) and upload.uploader != self.actor
+        return any(map(self.withholds, names)) or (unknown and not self.reads_customer_data)
+
     def answer(self, upload: Upload, status: int = 202) -> Response:
         state = upload_status(upload)
+        if self.may_name_accounts(upload):
+            state["notice"] = state["notice"] and NEEDS_SCOPE
+            state["files"] = [file | {"name": ""} for file in state["files"]]
         for part in state["datasets"]:
             if self.withholds(part["dataset"]):
                 part.update(problems=[], questions=[], preview=None, notes=[NEEDS_SCOPE])

@@ -3,8 +3,10 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from calculations.inputs.uploads import start_upload
+from calculations.reading import Source
 from portal import clock
-from portal.jobs import run_pending
+from portal.jobs import Job, run_pending
 from portal.refusal import Refusal
 from tests.tariff_setup import set_up_mechanism
 
@@ -121,3 +123,15 @@ def test_accounts_are_named_only_to_a_token_with_that_scope(office, job, token_c
     assert job.post(f"{upload['url']}answers/", {"answers": {"rny_bills": {"a": "b"}}}).status_code == 403
     job.client = token_client("upload", "customer_data")
     assert [b"A-771" in job.get(each["url"]).content for each in (upload, run)] == [True, True]
+
+
+def test_nor_are_they_named_by_a_meters_file_or_by_a_jobs_fault(office, job):
+    set_up_mechanism(office.utility, "rny")
+    meter = Source("A-771.csv", b"account,time,kwh\nA-771,2025-05-01T00:00-04:00,1")
+    upload = start_upload(utility=office.utility, actor=office.supervisor, files=[meter])
+    answers = [job.get(f"uploads/{upload.pk}/")]
+    run_pending()
+    (run,) = job.post("runs/", {"kind": "rny", "period": "2025-05"}, "may").json()["runs"]
+    Job.objects.update(state=Job.State.FAILED, cause="KeyError: 'A-771'")
+    answers += [job.get(f"uploads/{upload.pk}/"), job.get(run["url"])]
+    assert [(answer.status_code, b"A-771" in answer.content) for answer in answers] == [(200, False)] * 3

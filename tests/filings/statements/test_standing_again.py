@@ -1,7 +1,12 @@
 """What stands when an order stops a statement that had taken another's days."""
 
+import re
 from datetime import date
 
+from calculations.engine.months import Month
+from calculations.tariffs.services.decisions import approve_changes
+from calculations.tariffs.services.values import propose_batch_date
+from filings.statements.concerns import concerns
 from portal import clock
 from tests.filings.offices import file_market_charges
 from tests.filings.statements.test_orders import carry_out
@@ -47,3 +52,17 @@ def test_a_combined_statement_comes_back_past_a_correction_of_one_part(office):
         ("mpa", 1),
         ("clean-energy", 2),
     }
+
+
+def test_a_supervisor_is_told_when_a_moved_batch_changes_a_filed_end(office):
+    file_market_charges(office)
+    with clock.set_to(date(2025, 4, 15)):
+        moved = propose_batch_date(
+            utility=office.utility, actor=office.staff, month=Month(2025, 5), batch=8, day=date(2025, 5, 9)
+        )
+        approve_changes(utility=office.utility, actor=office.supervisor, changes=[moved])
+        office.upload("misc_costs", "month,item,kind,cost", "2025-04,Contracts,ipp,4000")
+        office.upload("delivery_sales", "month,kwh", "2025-05,2000000")
+        april, may = (str(concerns(office.calculate("misc", month))) for month in ("2025-04", "2025-05"))
+    assert re.search("It ends on May 8, 2025, unlike .*April 2025, which is on file to May 11, 2025", april)
+    assert re.search("it replaces .*April 2025, which is on file to May 11, 2025", may)
