@@ -12,6 +12,10 @@ PASSWORD = "a long test passphrase"
 
 @pytest.fixture(autouse=True)
 def _empty_caches():
+    """Afterwards too: ids are used again, and a module's own fixtures are built before this one."""
+    for cache in caches.all():
+        cache.clear()
+    yield
     for cache in caches.all():
         cache.clear()
 
