@@ -9,7 +9,6 @@ from calculations.tariffs.models import Change
 from filings.restatements.selectors import runs_on_file, runs_touched_by
 from filings.restatements.services import mark_restated
 from filings.statements.models import Event
-from filings.statements.selectors import changes_since_run
 from filings.statements.transitions import on_event
 from portal.jobs import Job, enqueue, handler
 from portal.utilities.models import Utility
@@ -42,5 +41,9 @@ def after_tariff_change(utility: Utility, changes: Sequence[Change]) -> None:
 @on_event
 def after_filing(event: Event) -> None:
     """Inputs can change between the approval and the filing, while the run is not yet on file."""
-    if event.action == "filed" and changes_since_run(event.filing):
-        _queue(event.filing.utility, event.run_ids)
+    if event.action != "filed":
+        return
+    utility, since = event.filing.utility, event.filing.statement.approved_at
+    uploads = DatasetVersion.objects.filter(utility=utility, created_at__gte=since)
+    if uploads.exists() or Change.objects.filter(utility=utility, decision__at__gte=since).exists():
+        _queue(utility, event.run_ids)

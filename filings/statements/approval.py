@@ -40,7 +40,7 @@ def check_approvable(filing: Filing, actor: User) -> None:
 
 def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") -> Filing:
     """`reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns."""
-    selectors.changes_since_run(filing)  # the slow comparison is made, and cached, before the lock is taken
+    selectors.compare_ahead(filing)
     with transaction.atomic():
         filing = locked(filing, actor=actor, roles=SUPERVISORS, statuses=[Status.SUBMITTED], verb="approved")
         check_approvable(filing, actor)

@@ -131,7 +131,7 @@ def submit(
     comment: str = "",
 ) -> Filing:
     """With no `effective` date it takes effect on schedule."""
-    selectors.changes_since_run(filing)  # the slow comparison is made, and cached, before the lock is taken
+    selectors.compare_ahead(filing)
     with transaction.atomic():
         filing = locked(filing, actor=actor, roles=PREPARERS, statuses=[Status.DRAFT], verb="submitted")
         check_calculated(filing)

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 
+from django.db import connection
 from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from calculations.engine.mechanism import Mechanism
@@ -58,6 +59,12 @@ def changes_since_run(filing: Filing) -> list[str]:
     history = filed_history(filing.utility)
     runs = [run for run in filing.current_runs if run.succeeded]
     return list(dict.fromkeys(change for run in runs for change in staleness(run, history).changes))
+
+
+def compare_ahead(filing: Filing) -> None:
+    """Make the slow comparison, which is cached, before the lock is taken. Inside a transaction that gains nothing."""
+    if not connection.in_atomic_block:
+        changes_since_run(filing)
 
 
 def final_runs(utility: Utility, mechanism: str) -> QuerySet[Run]:

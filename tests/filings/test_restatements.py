@@ -37,8 +37,9 @@ def test_the_mark_goes_when_the_input_is_put_back(ppac, july):
 
 
 def test_next_months_upload_is_no_restatement(ppac, july):
+    run_pending()
     ppac.upload_power_costs("2025-07")
-    assert not Job.objects.filter(kind="restatements.compare").exists()
+    assert not Job.objects.filter(state="queued").exists()
 
 
 def test_a_back_dated_parameter_is_a_restatement_and_a_later_one_is_not(ppac, july):
