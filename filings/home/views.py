@@ -16,6 +16,9 @@ from portal import clock
 from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
 from portal.utilities.models import Membership, Utility
 
+# Each overview takes its own queries, so the front page fetches any further ones as they scroll into view.
+OVERVIEWS_AT_ONCE = 4
+
 
 def _overview(membership: Membership) -> dict[str, Any]:
     utility = membership.utility
@@ -49,8 +52,8 @@ def front_page(request: SignedInRequest) -> HttpResponse:
     overviews = [
         {"utility": each.utility, "closed": True}
         if each.utility.requires_two_factor and not is_mfa_enabled(request.user)
-        else _overview(each)
-        for each in memberships
+        else (_overview(each) if position < OVERVIEWS_AT_ONCE else {"utility": each.utility, "later": True})
+        for position, each in enumerate(memberships)
     ]
     return render(
         request, "home/front.html", {"title": "Your utilities", "overviews": overviews, "today": clock.today()}
