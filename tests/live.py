@@ -48,6 +48,22 @@ def portal_factory(tmp_path_factory):
         yield make
 
 
+@contextmanager
+def using_database(name):
+    """Points this process's queries at another database of the same kind."""
+    from django.db import connections
+
+    original = connections["default"]
+    connections.settings["default"] = {**original.settings_dict, "NAME": name}
+    connections["default"] = connections.create_connection("default")
+    try:
+        yield
+    finally:
+        connections["default"].close()
+        connections.settings["default"] = original.settings_dict
+        connections["default"] = original
+
+
 @pytest.fixture
 def live(transactional_db, new_portal, settings, monkeypatch):
     """A migrated installation, not yet started, whose database and files this test also uses."""
@@ -77,10 +93,6 @@ def live(transactional_db, new_portal, settings, monkeypatch):
     # This process has no broker. A job that was never announced is found by a worker's next round.
     monkeypatch.setattr("portal.jobs.broker.wake_worker", lambda pk: Job.objects.filter(pk=pk).update(sent_at=None))
 
-    connections.settings["default"] = {**original.settings_dict, "NAME": name}
-    connections["default"] = connections.create_connection("default")
-    Job.objects.update(sent_at=None)
-    yield portal
-    connections["default"].close()
-    connections.settings["default"] = original.settings_dict
-    connections["default"] = original
+    with using_database(name):
+        Job.objects.update(sent_at=None)
+        yield portal

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.accounts import code_now
+from tests.browser.accessibility import faults_of
 from tests.conftest import PASSWORD
 
 
@@ -34,6 +35,7 @@ def test_the_owner_sets_up_a_utility_and_a_colleague_joins(new_portal, browse):
     portal = new_portal().start()
     owner = browse(portal)
     owner.goto(re.search(r"http://\S+/first-run/\S+", portal.output())[0])
+    assert faults_of(owner) == []
     fill_account(owner, "Owner")
     fill(owner, {"Email": "owner@example.org"})
     press(owner, "Create the administrator")

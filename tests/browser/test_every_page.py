@@ -1,0 +1,114 @@
+"""Every page, with the demo's year of history behind it: accessible, fit for a phone, and sparing with queries."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from django.conf import settings
+from django.test import override_settings
+
+from filings.statements.models import Status
+from tests.browser.accessibility import PHONE, faults_of
+from tests.browser.crawl import Crawl
+from tests.browser.tour import SLUGS, tour_the_account_pages, tour_the_utilities
+from tests.demo import SESSION_COOKIE
+from tests.live import using_database
+from tests.processes import ON_POSTGRES
+
+pytestmark = pytest.mark.skipif(ON_POSTGRES, reason="The demo is copied with SQLite's backup.")
+
+NOT_VISITED = {
+    "account_set_password": "Only for an account with no password, which the portal never makes.",
+    "exports:file": "A download.",
+    "inputs:samples": "A download.",
+    "jobs:progress": "A fragment of another page.",
+    "operations:healthz": "Not HTML.",
+    "operations:readyz": "Not HTML.",
+    "releases:latest": "Only a redirect.",
+    "statements:receipt": "A download.",
+    "tariffs:document": "A download.",
+    "utilities:first_run": "Only before there is any account: test_access.py checks it.",
+}
+# The lists hold a dozen rows or more, so a query for each row is over these limits.
+MOST_REPEATS = 6
+MORE_REPEATS = {
+    "home:front": 8,  # two for each of the four overviews that it shows at once
+    "review:figure": 10,  # one for each dataset of the two runs that it compares
+}
+
+
+@pytest.fixture(scope="module")
+def toured(demo, portal_factory, django_db_setup, django_db_blocker):
+    portal = portal_factory(
+        env={
+            "RATELEAF_DEMO": "1",
+            "DJANGO_SETTINGS_MODULE": "tests.live_settings",
+            "RATELEAF_SECRET_KEY": settings.SECRET_KEY,
+        }
+    )
+    database, files = portal.data_dir / "rateleaf.sqlite3", portal.data_dir / "files"
+    with closing(sqlite3.connect(demo.data_dir / database.name)) as source, closing(sqlite3.connect(database)) as copy:
+        source.backup(copy)
+    shutil.copytree(demo.data_dir / "files", files)
+    as_demo = override_settings(DEMO=True, SESSION_COOKIE_NAME=SESSION_COOKIE, MEDIA_ROOT=files)
+    with django_db_blocker.unblock(), using_database(str(database)), as_demo:
+        crawl = Crawl(SLUGS)
+        tour_the_account_pages(crawl)
+        tour_the_utilities(crawl)
+    portal.start_web()
+    yield portal, crawl
+    portal.stop()
+
+
+def open_as_crawled(browser, portal, page):
+    browser.context.clear_cookies()
+    browser.context.add_cookies([{"name": k, "value": v, "url": portal.url} for k, v in page.cookies.items()])
+    answer = browser.goto(page.address)
+    assert answer.ok and not answer.request.redirected_from, str(page)
+
+
+def test_every_page_is_reached_and_no_link_is_broken(toured):
+    _, crawl = toured
+    assert crawl.broken == []
+    assert sorted(crawl.missed) == sorted(NOT_VISITED)
+    assert {page.variant for page in crawl.pages if page.route == "statements:filing"} == set(Status.values)
+
+
+def test_no_page_repeats_a_query_for_each_of_its_rows(toured):
+    _, crawl = toured
+    repeated = [
+        f"{page}, {times} times: {sql}"
+        for page in crawl.pages
+        for sql, times in page.statements.items()
+        if times > MORE_REPEATS.get(page.route, MOST_REPEATS)
+    ]
+    assert not repeated, "\n".join(repeated)
+
+
+def test_no_page_has_a_serious_fault_or_scrolls_sideways_on_a_phone(toured, browse):
+    portal, crawl = toured
+    browser, faults = browse(portal, viewport=PHONE), []
+    for page in {(page.route, page.variant): page for page in reversed(crawl.pages)}.values():
+        open_as_crawled(browser, portal, page)
+        if page.route == "api:docs":  # A script draws it.
+            browser.locator(".opblock-summary").first.click()
+            browser.locator(".responses-table").wait_for()
+        faults += [f"{page}: {fault}" for fault in faults_of(browser)]
+    assert not faults, "\n".join(faults)
+
+
+def test_the_front_page_fetches_further_utilities_as_they_come_into_view(toured, browse):
+    portal, crawl = toured
+    browser = browse(portal)
+    open_as_crawled(
+        browser, portal, max(crawl.pages, key=lambda page: (page.route == "home:front", page.statements.total()))
+    )
+    browser.get_by_role("heading", name="New Village 9").scroll_into_view_if_needed()
+    browser.locator("a[href='/u/new-9/setup/']").wait_for()
+
+
+def test_the_check_finds_faults_that_are_there(toured, browse):
+    browser = browse(toured[0], viewport=PHONE)
+    browser.set_content('<html lang="en"><title>Faulty</title><p style="width: 500px; color: #ccc">Faint</p><input>')
+    assert [fault.split()[0] for fault in faults_of(browser)] == ["color-contrast", "label", "scrolls"]
