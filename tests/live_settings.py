@@ -12,5 +12,7 @@ from tests.pauses import obey_pauses
 # The fixtures' users have quick hashes.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher", *REAL_HASHERS]
 INSTALLED_APPS = [*INSTALLED_APPS, *os.environ.get("TEST_APPS", "").split()]
+# On a busy machine, a tour of every page outlasts the five minutes after which a password is asked for again.
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 3600
 
 connection_created.connect(obey_pauses)
