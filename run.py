@@ -71,6 +71,8 @@ def main(arguments: list) -> int:
         arguments = ["-c", os.path.join(ROOT, "pyproject.toml"), *arguments]
     # The working folder stays the caller's, for relative paths; -P keeps what lies in it from being imported.
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [ROOT, os.environ.get("PYTHONPATH")]))
+    # Containers often set this. Each command would then compile the whole checkout again, which takes a second.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     handover = [PYTHON, "-P", "-m", MODULES.get(command, "portal.cli"), *arguments]
     if os.name != "nt":
         os.execv(PYTHON, handover)

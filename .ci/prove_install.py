@@ -38,9 +38,6 @@ def check_rates(portal):
 
 
 def prove(venv, command, folder):
-    if command == "demo" and not (ROOT / "filings/demo/management/commands/demo.py").exists():
-        print("SKIPPED: this version has no demo, so `start` stands in for it")
-        command = "start"
     check_nothing_is_left_out(venv)
     before = files_in(venv)
     portal = Portal(folder, postgres=False, command=[str(venv / "bin/rateleaf")], env={"HOME": str(folder)})

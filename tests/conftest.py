@@ -1,3 +1,4 @@
+import gc
 from datetime import date
 
 import pytest
@@ -8,6 +9,12 @@ from portal.tokens.services import issue_token
 from portal.utilities.models import Membership, Role, User, Utility
 
 PASSWORD = "a long test passphrase"
+
+
+def pytest_collection_finish():
+    """What has been imported stays for good, so the garbage collector need not keep walking it."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)
