@@ -4,7 +4,7 @@ import argparse
 import os
 import shlex
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from calculations import mechanisms
@@ -41,9 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(refusal, file=sys.stderr)
         return 1
     if arguments.json:
-        _write(result.json_text(hourly=arguments.hourly))
+        _write(result.json_pieces(hourly=arguments.hourly))
     else:
-        _write("\n".join(_report(mechanism, result, hourly=arguments.hourly)))
+        _write(["\n".join(_report(mechanism, result, hourly=arguments.hourly))])
     return 0
 
 
@@ -113,9 +113,11 @@ def _report(mechanism: Mechanism, result: Result, *, hourly: bool) -> Iterator[s
             yield from (f"  - {item}" for item in items)
 
 
-def _write(text: str) -> None:
+def _write(pieces: Iterable[str]) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     try:
-        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+        for text in pieces:
+            sys.stdout.write(text if text.isascii() else text.encode(encoding, "replace").decode(encoding))
+        print(flush=True)
     except BrokenPipeError:  # as after `| head`; Python would complain again when it flushes at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

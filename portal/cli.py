@@ -1,5 +1,6 @@
 """The `rateleaf` command, which run.py hands over to. It imports only what the chosen command needs."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -25,7 +26,7 @@ DJANGO_COMMANDS = ("demo", "start", "verify", "backup", "restore", "upgrade", "w
 def main(argv: list[str] | None = None) -> int:
     command, *arguments = (sys.argv[1:] if argv is None else argv) or [""]
     if command == "calculate":
-        return import_module("calculations.cli").main(arguments)
+        return calculate(arguments, whole_process=argv is None)
     if command in DJANGO_COMMANDS:
         return manage([command, *arguments])
     if command == "manage":
@@ -38,6 +39,16 @@ def main(argv: list[str] | None = None) -> int:
         return 0
     print(f"There is no command {command!r}.\n" * bool(command) + USAGE, end="", file=sys.stderr)
     return 2
+
+
+def calculate(arguments: list[str], *, whole_process: bool) -> int:
+    """Nearly all that it makes lives until it ends, so looking for garbage, even at exit, only costs time."""
+    if whole_process:
+        gc.disable()
+    status: int = import_module("calculations.cli").main(arguments)
+    if whole_process:
+        gc.freeze()
+    return status
 
 
 def manage(arguments: list[str], program: str = "rateleaf") -> int:

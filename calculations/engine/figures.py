@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Clause
@@ -79,7 +79,7 @@ class HourlyFigure:
     def by_hour(self) -> Iterator[tuple[str, str]]:
         """Each hour's label and value."""
         values = column_texts(self.step.values.numerators, self.places)
-        return zip(map(hour_label, self.step.hours), values, strict=True)
+        return zip(_labels(self.step.hours), values, strict=True)
 
     def as_json(self) -> Iterator[dict[str, str]]:
         for hour, value in self.by_hour():
@@ -89,7 +89,16 @@ class HourlyFigure:
         """The entries of `as_json`, with commas between. Only the hour and the value vary, and need no escaping."""
         name, key, unit = map(json.dumps, (self.kind.name, f"{self.key}/", self.step.unit))
         head, tail = f'{{"name": {name}, "key": {key[:-1]}', f'", "unit": {unit}}}'
-        return ", ".join([f'{head}{hour}", "value": "{value}{tail}' for hour, value in self.by_hour()])
+        parts = [head, "", '", "value": "', "", f"{tail}, "] * len(self.step.hours)
+        parts[1::5] = _labels(self.step.hours)
+        parts[3::5] = column_texts(self.step.values.numerators, self.places)
+        parts[-1] = tail
+        return "".join(parts)
+
+
+@lru_cache(maxsize=32)
+def _labels(hours: range) -> tuple[str, ...]:
+    return tuple(map(hour_label, hours))
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,11 +147,11 @@ class Result:
         period = str(self.case.period)
         return {"mechanism": self.mechanism, "period": period, "figures": figures, "warnings": self.warnings}
 
-    def json_text(self, *, hourly: bool = False) -> str:
-        """`as_json` written out, without the time and memory of a dictionary for every hour."""
-        entries = [json.dumps(figure.as_json()) for figure in self.figures]
-        if hourly:
-            entries += [figure.json_text() for figure in self.hourly]
+    def json_pieces(self, *, hourly: bool = False) -> Iterator[str]:
+        """`as_json` written out a series at a time, without the time and memory of a dictionary for every hour."""
         mechanism, period, warnings = map(json.dumps, (self.mechanism, str(self.case.period), self.warnings))
-        figures = ", ".join(entries)
-        return f'{{"mechanism": {mechanism}, "period": {period}, "figures": [{figures}], "warnings": {warnings}}}'
+        figures = json.dumps([figure.as_json() for figure in self.figures]).removesuffix("]")
+        yield f'{{"mechanism": {mechanism}, "period": {period}, "figures": {figures}'
+        for place, figure in enumerate(self.hourly if hourly else (), len(self.figures)):
+            yield ", " * bool(place) + figure.json_text()
+        yield f'], "warnings": {warnings}}}'

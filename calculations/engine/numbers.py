@@ -1,8 +1,9 @@
 """The one rounding rule, and the ways an exact number is written."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, lru_cache
 
 Exact = int | Decimal | Fraction
 
@@ -46,10 +47,19 @@ def units_text(units: int, places: int, *, grouped: bool = False) -> str:
 
 def column_texts(column: Iterable[int], places: int) -> list[str]:
     """`units_text` for a whole column."""
-    if not places:
-        return list(map(str, column))
-    padded = (str(units).zfill(places + (2 if units < 0 else 1)) for units in column)
-    return [f"{digits[:-places]}.{digits[-places:]}" for digits in padded]
+    return list(map(_writer(places) if places else str, column))
+
+
+@cache
+def _writer(places: int) -> Callable[[int], str]:
+    """Hourly prices come back again and again, and remembering a text is quicker than writing it."""
+
+    @lru_cache(maxsize=32768)
+    def text(units: int) -> str:
+        digits = str(units).zfill(places + (2 if units < 0 else 1))
+        return f"{digits[:-places]}.{digits[-places:]}"
+
+    return text
 
 
 def fixed(value: Exact, places: int, *, grouped: bool = False) -> str:

@@ -1,10 +1,12 @@
 """Prints the figures of docs/performance.md as Markdown. Progress goes to standard error."""
 
 import argparse
+import compileall
 import os
 import platform
 import signal
 import sys
+import traceback
 from datetime import UTC, datetime
 
 import psutil
@@ -18,7 +20,7 @@ from tests.benchmarks.new_york import estimate
 from tests.benchmarks.rny import Rny
 from tests.benchmarks.upload import Upload
 from tests.benchmarks.workers import Workers
-from tests.processes import ON_POSTGRES, REDIS_URL
+from tests.processes import ON_POSTGRES, REDIS_URL, ROOT
 
 BENCHMARKS = {kind.name: kind for kind in (Rny, Upload, Escost, BillCheck, LookUp, Workers)}
 HEADINGS = ("work", "beside", "Rateleaf", "the other", "ratio", "goal", "result")
@@ -26,7 +28,10 @@ HEADINGS = ("work", "beside", "Rateleaf", "the other", "ratio", "goal", "result"
 
 def main():
     options, heading = _options(), _machine()
-    rows, grown, profiles, measured, throughput, agreed = [], [], {}, {}, {}, True
+    # pip compiled the peers' libraries. Where Python is told not to keep bytecode, only Rateleaf would lack it.
+    for package in ("portal", "calculations", "filings", "tests"):
+        compileall.compile_dir(ROOT / package, quiet=2)
+    rows, grown, profiles, measured, throughput, sound = [], [], {}, {}, {}, True
     for name in options.rows or BENCHMARKS:
         kind = BENCHMARKS[name]
         size = kind.quick_size if options.quick else kind.full_size
@@ -37,16 +42,22 @@ def main():
                     continue
                 own, found = beside_peers(benchmark, options.repeats)
                 rows, measured[name] = rows + found, own.seconds
+                _progress(found)
                 if options.profile or (not options.quick and any(row.verdict == MISSED for row in found)):
                     profiles[benchmark.work] = profile_of(benchmark)
             if not options.no_tenfold:
                 with prepared(kind, size * TIMES) as larger:
                     grown.append(beside_itself(larger, own, options.repeats))
+                    _progress(grown[-1:])
                     if grown[-1].verdict == MISSED and not options.quick:
                         profiles[larger.work] = profile_of(larger)
         except Disagreement as disagreement:
             rows.append(Row(name, "", "", "", "", "the same answer", f"**answers differ**: {disagreement}"))
-            agreed = False
+            sound = False
+        except Exception:  # The other rows took minutes, and are still worth having.
+            traceback.print_exc()
+            rows.append(Row(name, "", "", "", "", "", "**failed**: the cause is on standard error"))
+            sound = False
 
     print(heading, f"Each time is the median of {options.repeats}." if options.repeats > 1 else "Each was run once.")
     if options.quick:
@@ -58,7 +69,7 @@ def main():
         _table(("all of New York, for a month", "amount", "busy time"), estimate(measured))
     for work, profile in profiles.items():
         print(f"\nProfile of {work}:\n\n```\n{profile}\n```")
-    return 0 if agreed else 1
+    return 0 if sound else 1
 
 
 def _options():
@@ -86,6 +97,11 @@ def _machine():
         f"Python {platform.python_version()}, {'PostgreSQL' if ON_POSTGRES else 'SQLite'} and "
         f"{'Redis' if REDIS_URL else 'the embedded queue'}."
     )
+
+
+def _progress(rows):
+    for row in rows:
+        print(f"| {' | '.join(row)} |", file=sys.stderr, flush=True)
 
 
 def _table(headings, rows):

@@ -61,9 +61,9 @@ class Benchmark:
     def peers(self) -> list[Peer]:
         raise NotImplementedError
 
-    def install(self, **env) -> Portal:
+    def install(self) -> Portal:
         """A new installation, on PostgreSQL and Redis where DATABASE_URL and REDIS_URL are set."""
-        portal = Portal(self.folder, env={"RATELEAF_LOG_LEVEL": "WARNING", **env})
+        portal = Portal(self.folder)
         self.portals.append(portal)
         portal.run("manage", "migrate", "--verbosity=0")
         return portal

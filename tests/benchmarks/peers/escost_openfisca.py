@@ -75,7 +75,7 @@ rates["hourly_class"] = rates["class_kind"] == "hourly"
 rates["key"] = rates["zone"] + "/" + rates["class"] + "/" + rates["voltage"]
 prices = read("prices")
 local = pd.to_datetime(prices["time"])
-prices["in_window"] = (local.dt.weekday < 5) & local.dt.hour.between(12, 19)
+prices["in_window"] = (local.dt.day_of_week < 5) & local.dt.hour.between(12, 19)
 prices["label"] = [moment.isoformat(timespec="minutes") for moment in local.dt.tz_localize("America/New_York")]
 hours = rates[["zone", "class", "key"]].reset_index().merge(prices).merge(read("load_shapes"))
 
@@ -100,5 +100,6 @@ for frame, names in ((hours, OF_HOURS), (rates, OF_RATES)):
 hourly = {"name": "hourly_price", "key": hours["key"] + "/" + hours["label"]}
 figures = [hourly, {"name": "average_price", "key": rates["key"]}]
 table = pd.concat(pd.DataFrame({**each, "value": simulation.calculate(each["name"], MONTH)}) for each in figures)
+table["unit"] = "$/kWh"
 assert simulation.tracer.trees
 print(f'{{"answer": {table.to_json(orient="records", double_precision=5)}}}')

@@ -81,7 +81,7 @@ def test_the_json_text_is_the_json_whatever_an_account_is_called(hourly):
         meter_intervals=[(account, at, -1) for at in times("2025-03-01", "2025-03-01")],
     )
     assert result.warnings
-    assert result.json_text(hourly=hourly) == json.dumps(result.as_json(hourly=hourly))
+    assert "".join(result.json_pieces(hourly=hourly)) == json.dumps(result.as_json(hourly=hourly))
 
 
 def test_hourly_ties_go_away_from_zero():
