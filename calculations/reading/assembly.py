@@ -69,8 +69,10 @@ def bulk_table_of(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> B
 
 def _scale(name: str, rows: pl.DataFrame, findings: Findings) -> int:
     """The most places in the column, if its sum is sure to fit a decimal with so many."""
-    length, point = pl.col(name).str.len_bytes(), pl.col(name).str.find(".", literal=True)
-    sizes = rows.select(places=(length - point - 1).fill_null(0), whole=point.fill_null(length).fill_null(0))
+    if rows[name].null_count() == len(rows):
+        return 0
+    length, point = rows[name].str.len_bytes(), rows[name].str.find(".", literal=True)
+    sizes = pl.DataFrame({"places": length - point - 1, "whole": point.fill_null(length)})
     places, whole = (size or 0 for size in sizes.max().row(0))
     if places + whole + len(str(len(rows))) > limits.BULK_DIGITS:
         row = rows.row(sizes["places"].arg_max() or 0, named=True)

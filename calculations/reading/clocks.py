@@ -82,8 +82,11 @@ def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, pl
     step = _step(rows, series) if convention.interval == "ending" else None
     if step is not None and _ends_on_the_old_clock(rows, series):
         rows, step = rows.with_columns(pl.col("time") - step), None
-    stated = rows["time"] - rows[OFFSET].cast(pl.Int64) * 60
-    instants = stated if not stated.has_nulls() else stated.fill_null(_localised(dataset, rows, series, place))
+    if rows[OFFSET].null_count() == len(rows):
+        instants = _localised(dataset, rows, series, place)
+    else:
+        stated = rows["time"] - rows[OFFSET].cast(pl.Int64) * 60
+        instants = stated if not stated.has_nulls() else stated.fill_null(_localised(dataset, rows, series, place))
     if instants.has_nulls():
         right = "That night New York's clocks went from 02:00 to 03:00. Is the file in standard time, or hour-ending?"
         skipped = rows.filter(instants.is_null()).select("time", ROW)
@@ -118,18 +121,23 @@ def _ends_on_the_old_clock(rows: pl.DataFrame, series: list[str]) -> bool:
 
 def _offsets(walls: pl.Series, ambiguous: str) -> pl.Series:
     """Seconds to add to each to reach UTC, or null for a time that the clocks skipped."""
-    hours = walls // HOUR
-    first, last = int(hours.min()), int(hours.max())  # type: ignore[arg-type]
+    return _offsets_by_hour(walls, ambiguous).gather(walls // HOUR - walls.min() // HOUR)  # type: ignore[operator]
+
+
+def _offsets_by_hour(walls: pl.Series, ambiguous: str) -> pl.Series:
+    """The same for every hour on the clock, from the first of them to the last."""
+    first, last = int(walls.min()) // HOUR, int(walls.max()) // HOUR  # type: ignore[arg-type]
     clock = pl.from_epoch(pl.int_range(first, last + 1, eager=True) * HOUR, "s")
     local = clock.dt.replace_time_zone(NEW_YORK.key, ambiguous=ambiguous, non_existent="null")  # type: ignore[arg-type]
-    return (local.dt.epoch("s") - clock.dt.epoch("s")).gather(hours - first)
+    return local.dt.epoch("s") - clock.dt.epoch("s")
 
 
 def _localised(dataset: Dataset, rows: pl.DataFrame, series: list[str], place: Place) -> pl.Series:
+    usual = pl.concat(_offsets_by_hour(rows["time"], ambiguous) for ambiguous in ("earliest", "latest")).unique()
+    if len(usual) == 1 and not usual.has_nulls():  # The clocks did not change.
+        return rows["time"] + usual
     daylight = _offsets(rows["time"], "earliest")
     instants = rows["time"] + daylight
-    if daylight.min() == daylight.max() == 5 * HOUR:
-        return instants
     twice = ((daylight != _offsets(rows["time"], "latest")) & rows[OFFSET].is_null()).arg_true()
     if twice.is_empty():
         return instants

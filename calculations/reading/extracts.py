@@ -91,7 +91,9 @@ class Extractor:
                 self.allowance.repeat(int(frame.estimated_size()))
             frames.append(frame)
             report(header.sheet.done)
-        grid = pl.concat(frames).with_columns(pl.col(str(at)).alias(name) for name, at in header.positions.items())
+        grid = pl.concat(frames).rechunk()  # Later, each column would be copied under both of its names.
+        del frames
+        grid = grid.with_columns(pl.col(str(at)).alias(name) for name, at in header.positions.items())
         if zone is not None:
             grid = grid.with_columns(pl.col(str(zone)).alias(_ZONE))
         if day is not None:

@@ -43,6 +43,11 @@ def whole_series(dataset: Dataset, rows: pl.DataFrame, findings: Findings, *, ga
 
 def _steps(rows: pl.DataFrame, series: str) -> pl.Series:
     """The seconds between the neighbouring rows of every series."""
+    runs = rows[series].rle().struct.unnest()
+    if runs["value"].n_unique() == len(runs):  # Each series lies together, and most likely in order.
+        steps = rows["time"].diff().scatter(runs["len"].cum_sum()[:-1], None).drop_nulls()
+        if not (steps < 0).any():
+            return steps
     numbered = pl.col(series).cast(pl.Categorical).to_physical().cast(pl.Int64)
     positions = rows.select(numbered * _SERIES_APART + pl.col("time")).to_series()
     steps = (positions if positions.is_sorted() else positions.sort()).diff(null_behavior="drop")

@@ -1,6 +1,7 @@
 """The installed apps."""
 
 RATELEAF_APPS = [
+    "filings.api",  # Addresses are tried in this order, and rate look-ups are the commonest.
     "portal.audit",
     "portal.files",
     "portal.jobs",
@@ -11,7 +12,6 @@ RATELEAF_APPS = [
     "calculations.runs",
     "calculations.setup",
     "calculations.tariffs",
-    "filings.api",
     "filings.billcheck",
     "filings.billing",
     "filings.calendar",

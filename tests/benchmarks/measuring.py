@@ -44,6 +44,7 @@ class Benchmark:
     name: str
     full_size: int
     quick_size: int
+    migrated = b""  # An empty SQLite database, so that it is made only once.
 
     def __init__(self, folder: Path, size: int):
         self.folder, self.size, self.portals = folder, size, []
@@ -65,7 +66,12 @@ class Benchmark:
         """A new installation, on PostgreSQL and Redis where DATABASE_URL and REDIS_URL are set."""
         portal = Portal(self.folder)
         self.portals.append(portal)
-        portal.run("manage", "migrate", "--verbosity=0")
+        database = portal.data_dir / "rateleaf.sqlite3"
+        if Benchmark.migrated:
+            database.write_bytes(Benchmark.migrated)
+        else:
+            portal.run("manage", "migrate", "--verbosity=0")
+            Benchmark.migrated = b"" if portal.postgres else database.read_bytes()
         return portal
 
     def close(self) -> None:

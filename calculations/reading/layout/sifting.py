@@ -44,7 +44,8 @@ class Sifter(Body):
         filled = [self.values[column.name].is_not_null() for column in self.dataset.columns]
         faulty = [self.raw[name].is_in(list(faults)) for name, faults in self.typed.faults.items() if faults]
         lacking = [self.values[column.name].is_null() for column in self.dataset.columns if not column.optional]
-        odd = _any([*faulty, *lacking, *self._mentions_total(), self.raw[SPILL].str.strip_chars() != ""])
+        spilt = [self.raw[SPILL].str.strip_chars() != ""] if self.raw[SPILL].null_count() < len(self.raw) else []
+        odd = _any([*faulty, *lacking, *self._mentions_total(), *spilt])
         if not odd.any():
             return None
         used = _any([*filled, *faulty])

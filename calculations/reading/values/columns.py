@@ -44,12 +44,14 @@ class Typed:
 
 def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Place, *, published: bool) -> Typed:
     numeric = [column for column in dataset.columns if column.numeric]
-    plain = {column: raw[column.name].str.contains(f"^{'-?' * column.signed}{_DIGITS}$") for column in numeric}
+    masks = raw.select(pl.col(column.name).str.contains(f"^{'-?' * column.signed}{_DIGITS}$") for column in numeric)
+    plain = dict(zip(numeric, masks, strict=True))
     mark = "."
     if separator == ";" or not all(mask.all() for mask in plain.values()):
         mark = conventions.decimal_mark({column: raw[column.name] for column in numeric}, raw[ROW], separator, place)
-    distinct = {column: _distinct(raw[column.name]) for column in dataset.columns if column.kind in _DATED}
-    day_first = conventions.is_day_first(dataset, distinct, place, published=published)
+    distinct = _distinct_in(raw, [column for column in dataset.columns if _worth_listing(column, raw[column.name])])
+    dated = {column: texts for column, texts in distinct.items() if column.kind in _DATED}
+    day_first = conventions.is_day_first(dataset, dated, place, published=published)
     typed = Typed()
     for column in dataset.columns:
         texts, faults = raw[column.name], typed.faults.setdefault(column.name, {})
@@ -61,8 +63,7 @@ def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Pla
             parsed = _each(distinct[column], partial(_dated, column, day_first), faults)
             values = _looked_up(texts, distinct[column], pl.Series(parsed, dtype=_dtype(column)))
         else:
-            # Where nearly every cell differs, it is quicker to sift them all than to find the different ones first.
-            typed.labels[column.name] = texts if texts.head(2000).n_unique() > 1000 else _distinct(texts)
+            typed.labels[column.name] = distinct.get(column, texts)
             values = _labels(column, texts, typed.labels[column.name], faults)
             if column.kind == Kind.ACCOUNT and not separator and texts.head(1000).str.contains("^\x01[1-9]").any():
                 place.note("Account numbers are in numeric cells, which drop leading zeros. Check that none is lost.")
@@ -86,6 +87,18 @@ def _dtype(column: Column) -> type[pl.DataType]:
 
 def _distinct(texts: pl.Series) -> pl.Series:
     return texts.clear() if texts.null_count() == len(texts) else texts.unique(maintain_order=True).drop_nulls()
+
+
+def _worth_listing(column: Column, texts: pl.Series) -> bool:
+    """Where nearly every label differs, it is quicker to sift them all than to find the different ones first."""
+    return column.kind in _DATED or not (column.numeric or texts.head(2000).n_unique() > 1000)
+
+
+def _distinct_in(raw: pl.DataFrame, columns: list[Column]) -> dict[Column, pl.Series]:
+    """In one query, so that Polars gives each column a core."""
+    filled = [column.name for column in columns if raw[column.name].null_count() < len(raw)]
+    found = raw.select(pl.col(name).unique(maintain_order=True).drop_nulls().implode() for name in filled)
+    return {c: found[c.name][0].alias(c.name) if c.name in filled else raw[c.name].clear() for c in columns}
 
 
 def _each(texts: Iterable[str], parse: Callable[[str], Any], faults: dict[str, Fault]) -> list[Any]:

@@ -7,9 +7,12 @@ from decimal import Decimal
 
 from tests.benchmarks.inside.timing import new_office, work_here  # isort: split
 
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import Min
 
 from calculations.engine.months import Month
+from filings.rates.models import PublishedRate
+from filings.statements.models import Filing, Statement
 from portal.tokens.services import issue_token
 from tests.benchmarks.look_up import FIRST_YEAR, YEARS
 from tests.filings.offices import file_market_charges
@@ -33,35 +36,61 @@ def days(month):
     return {"effective_from": month.first_day, "effective_to": month.last_day}
 
 
-@transaction.atomic
-def utility_like(model):
-    office, rates = new_office(), list(model.rates.all())
-    utility, statement = office.utility, rates[0].statement
-    save([copy_of(row, utility=utility) for row in model.service_classes.all()])
-    save([copy_of(row, utility=utility) for row in model.mechanisms.all()])
-    filings = save([copy_of(statement.filing, utility=utility, period=str(month), content={}) for month in MONTHS])
+def new_utility(model):
+    office = new_office()
+    save([copy_of(row, utility=office.utility) for row in model.service_classes.all()])
+    save([copy_of(row, utility=office.utility) for row in model.mechanisms.all()])
+    _, token = issue_token(utility=office.utility, actor=office.staff, name="Benchmark", scopes=["rates"])
+    return {"id": office.utility.pk, "slug": office.utility.slug, "token": token}
+
+
+def fill_years(pk, rates):
+    statement = rates[0].statement
+    filings = save([copy_of(statement.filing, utility_id=pk, period=str(month), content={}) for month in MONTHS])
     statements = save(
         [
-            copy_of(statement, utility=utility, filing=filing, number=number, content={}, **days(month))
+            copy_of(statement, utility_id=pk, filing=filing, number=number, content={}, **days(month))
             for number, (month, filing) in enumerate(zip(MONTHS, filings, strict=True), 1)
         ]
     )
-    # Values differ by utility and month, so that a look-up of the wrong one would show.
     rows = [
-        copy_of(rate, utility=utility, statement=each, period=str(month), value=value(rate, each), **days(month))
+        copy_of(rate, utility_id=pk, statement=each, period=str(month), value=value(rate, each), **days(month))
         for month, each in zip(MONTHS, statements, strict=True)
         for rate in rates
     ]
     save(rows)
-    _, token = issue_token(utility=utility, actor=office.staff, name="Benchmark", scopes=["rates"])
-    return {"id": utility.pk, "slug": utility.slug, "token": token}
 
 
 def value(rate, statement):
-    return str(Decimal(rate.value) + Decimal(statement.pk % 9973).scaleb(-5))
+    """Values differ by month and by utility, so that a look-up of the wrong one would show."""
+    return str(Decimal(rate.value) + Decimal(statement.pk).scaleb(-5))
+
+
+def copy_years(source, pk):
+    """In SQL, since a million model instances would take minutes."""
+
+    def copy_rows(model, **changes):
+        columns = [field.column for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+        names, table = {name: f'"{name}"' for name in columns}, model._meta.db_table
+        values = names | changes | {"utility_id": str(pk)}
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"INSERT INTO {table} ({', '.join(names.values())}) SELECT {', '.join(values.values())} "
+                f"FROM {table} WHERE utility_id = {source} ORDER BY {model._meta.pk.column}"
+            )
+
+    copy_rows(Filing)
+    old, new = (Filing.objects.filter(utility=each).aggregate(first=Min("pk"))["first"] for each in (source, pk))
+    copy_rows(Statement, filing_id=f"filing_id + {new - old}")
+    copy_rows(PublishedRate, statement_id=f"statement_id + {new - old}", value=f"value || '{pk}'")
 
 
 work_here()
-first = new_office()
-file_market_charges(first)
-print(json.dumps({"answer": [utility_like(first.utility) for _ in range(int(sys.argv[1]))]}))
+office = new_office()
+file_market_charges(office)
+with transaction.atomic():
+    first, *others = utilities = [new_utility(office.utility) for _ in range(int(sys.argv[1]))]
+    fill_years(first["id"], list(office.utility.rates.all()))
+    for other in others:
+        copy_years(first["id"], other["id"])
+print(json.dumps({"answer": utilities}))
