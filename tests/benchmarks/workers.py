@@ -5,7 +5,7 @@ from tests.benchmarks.measuring import Benchmark
 
 
 class Workers(Benchmark):
-    name, full_size, quick_size = "workers", 40, 2  # jobs of each kind
+    name, full_size, quick_size = "workers", 20, 2  # jobs of each kind
 
     def prepare(self):
         self.portal, self.file = self.install(), self.folder / "bills.csv"
