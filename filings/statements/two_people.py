@@ -14,6 +14,11 @@ def own_work(filing: Filing, person: User) -> str:
         return "You submitted this filing, so another supervisor must approve it."
     if any(run.started_by_id == person.pk for run in filing.current_runs):
         return "You ran this calculation, so another supervisor must approve it."
+    if filing.events.filter(actor=person, action__in=["calculated", "submitted"]).exists():
+        return (
+            "You ran or submitted an earlier version of this filing, so another supervisor must approve it. "
+            "If there is none, withdraw it and have staff begin afresh."
+        )
     if entered := _uncovered_entries(filing, person):
         return f"You entered data that it rests on ({', '.join(entered)}), so another supervisor must approve it."
     return ""

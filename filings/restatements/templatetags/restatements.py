@@ -4,7 +4,7 @@ from django import template
 from django.template import Context
 
 from filings.restatements.selectors import carried_into, restatements_of
-from filings.statements.models import Filing
+from filings.statements.models import Filing, Status
 
 register = template.Library()
 
@@ -13,10 +13,11 @@ register = template.Library()
 def restated(context: Context, filing: Filing) -> dict[str, Any]:
     """What has been restated under this filing, and the later periods that rest on its figures."""
     marks = [] if filing.is_open else list(restatements_of(filing.utility).filter(filing=filing))
+    stopped = filing.status in (Status.REJECTED, Status.SUSPENDED)
     return {
         "utility": filing.utility,
         "filing": filing,
         "marks": marks,
-        "later": carried_into(filing) if marks or filing.superseded_from else [],
+        "later": carried_into(filing) if marks or filing.superseded_from or stopped else [],
         "can_prepare": context.get("can_prepare"),
     }

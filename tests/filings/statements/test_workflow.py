@@ -76,8 +76,13 @@ class TestTwoPeople:
 
     def test_not_the_one_who_ran_it(self, ppac, draft):
         filing = ppac.submit(ppac.calculate("ppac", "2025-07", actor=ppac.supervisor))
-        with pytest.raises(Refusal, match="You ran"):
+        with pytest.raises(Refusal, match="You ran this"):
             ppac.approve(filing)
+
+    def test_not_the_one_who_ran_an_earlier_version(self, ppac, draft):
+        ppac.calculate("ppac", "2025-07", actor=ppac.supervisor)
+        with pytest.raises(Refusal, match="an earlier version"):
+            ppac.approve(ppac.submit(ppac.calculate("ppac", "2025-07")))
 
     def test_not_the_one_who_entered_its_data(self, ppac):
         ppac.upload_power_costs("2025-06", actor=ppac.supervisor)
