@@ -15,6 +15,7 @@ _FILLERS = {
     models.DateTimeField: datetime(2099, 1, 15, tzinfo=UTC),
     models.DateField: date(2025, 1, 15),
     models.BooleanField: False,
+    models.SmallIntegerField: 1,
     models.IntegerField: FOREIGN_PK,
     models.DecimalField: 1,
     models.FloatField: 1,

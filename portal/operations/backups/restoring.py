@@ -100,6 +100,9 @@ def _remake_tables(applied: set[schema.Migration], wanted: set[schema.Migration]
 def _restore_rows(archive: ZipFile, migrations: set[schema.Migration], counts: dict[str, int]) -> None:
     models = tables.models_at(migrations)
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            # A migration that adds a foreign key makes it immediate for the rest of the transaction.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table, count in counts.items():
             try:
                 cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")  # Rows that a migration seeded.
