@@ -7,6 +7,8 @@ import pytest
 from django.db import connections
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# With no graphics card, Chromium would spend processor time imitating one.
+PLAIN = ["--disable-gpu"]
 PATIENCE_MS = 60_000
 
 
@@ -24,7 +26,7 @@ def chromium(django_db_setup):
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Django takes that loop for async code, and would refuse the tests' own queries.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=found, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=found, args=[*QUIET, *PLAIN])
         yield browser
         browser.close()
         connections.close_all()

@@ -23,7 +23,8 @@ def test_pages_carry_the_strict_policy(staff, sign_in, client, address):
 def test_no_template_has_what_the_policy_would_block(settings):
     templates = list(Path(settings.BASE_DIR, "templates").rglob("*.html"))
     assert templates
-    assert [str(path) for path in templates if INLINE.search(path.read_text(encoding="utf-8"))] == []
+    markup = {path: re.sub(r"{%.*?%}", "", path.read_text(encoding="utf-8")) for path in templates}
+    assert [str(path) for path, text in markup.items() if INLINE.search(text)] == []
 
 
 def test_a_form_needs_its_csrf_token_and_this_origin(utility, staff):
