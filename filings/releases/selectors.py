@@ -8,14 +8,13 @@ from django.db.models import Max, QuerySet
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.engine.publication import Term
-from filings.rates.models import PublishedRate
 from filings.releases.models import Hold, Release
+from filings.releases.stops import Stops
 from filings.statements.models import Statement
 from portal.utilities.models import Utility
 
 DAY = timedelta(days=1)
 LONGEST_RANGE_DAYS = 366
-BY_ORDER = (PublishedRate.Change.REJECTED, PublishedRate.Change.SUSPENDED, PublishedRate.Change.POSTPONED)
 
 
 def newest_releases(
@@ -48,15 +47,11 @@ def standing(
 ) -> QuerySet[Release]:
     """What billing may use: nothing for a day that a Commission order has taken from the statement beneath it."""
     releases = newest_releases(utility, mechanism, first, last, known_at=known_at, newest=newest)
-    rates = utility.rates.filter(mechanism__in=mechanism.requires).between(first, last)
-    by_then = {"replacement__recorded_at__lte": known_at} if known_at else {}
-    stopped = _days_of(rates.filter(replacement__change__in=BY_ORDER, **by_then))
-    return releases.exclude(day__in=stopped - _days_of(rates.standing(known_at))) if stopped else releases
-
-
-def _days_of(rates: QuerySet[PublishedRate]) -> set[date]:
-    terms = rates.order_by().values_list("effective_from", "effective_to").distinct()
-    return {day for term in terms for day in days_between(*term)}
+    if stops := Stops(utility, mechanism, first, last, known_at):
+        return releases.exclude(
+            pk__in=[each.pk for each in stops.among(releases.defer("prices").select_related("run"))]
+        )
+    return releases
 
 
 def approvals(utility: Utility, mechanism: Mechanism, known_at: datetime | None = None) -> QuerySet[Statement]:

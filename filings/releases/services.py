@@ -1,5 +1,6 @@
 """Releasing days. A signature releases what it saw; after it, a day that is new needs none."""
 
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from django.db import transaction
@@ -14,6 +15,7 @@ from filings.releases.days import Prices, already_released, change_text, prices_
 from filings.releases.models import Hold, Release
 from filings.releases.reach import reaches
 from filings.releases.selectors import approval_of
+from filings.releases.stops import Stops
 from filings.statements.daily import through
 from filings.statements.models import Statement
 from filings.statements.selectors import filed_history
@@ -32,8 +34,9 @@ def release_signed(*, approval: Statement, run: Run) -> None:
     """Called in the approval's own transaction, so that the signature and its prices stand or fall together."""
     days = prices_by_day(run)
     released = already_released(run, days)
+    wanted = _wanting_prices(run, days, released)
     for day, prices in days.items():
-        if day not in released or released[day].prices != prices:
+        if day in wanted or released[day].prices != prices:
             _release(run, day, prices, approval, signed=True)
     Hold.objects.filter(release__in=released.values()).delete()
 
@@ -89,12 +92,20 @@ def _settle(run: Run) -> bool:
             raise Refusal(run.outcome.refusal)
         approval, released = _approval(run.utility, run.declaration, run.month), already_released(run, days)
         held = {hold.pk: hold.change for hold in Hold.objects.filter(release__in=released.values())}
+        wanted = _wanting_prices(run, days, released)
         for day, prices in days.items():
-            if day not in released:
-                _release(run, day, prices, approval, signed=False)
-            elif (change := change_text(released[day], prices)) != held.get(released[day].pk, ""):
+            change = change_text(released[day], prices) if day in released else ""
+            if day in released and change != held.get(released[day].pk, ""):
                 _hold(released[day], run, change)
+            if day in wanted and not change:
+                _release(run, day, prices, approval, signed=False)
     return True
+
+
+def _wanting_prices(run: Run, days: Collection[date], released: Mapping[date, Release]) -> set[date]:
+    """Days never released, and those whose release fell with one statement while another now applies."""
+    stops = Stops(run.utility, run.declaration, min(days), max(days))
+    return {day for day in days if day not in released or (stops.overturn(released[day]) and not stops.leave_bare(day))}
 
 
 def _release(run: Run, day: date, prices: Prices, approval: Statement, *, signed: bool) -> None:

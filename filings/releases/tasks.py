@@ -11,7 +11,7 @@ from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from filings.releases.declarations import daily
 from filings.releases.reach import Reach, reaches, stretches
-from filings.releases.selectors import DAY, approved_months, days_text, holds, spans, unreleased
+from filings.releases.selectors import DAY, approved_months, days_text, holds, spans, standing, unreleased
 from filings.statements.due import Action, Task
 from filings.statements.planning import Planner
 from filings.statements.selectors import filed_history
@@ -82,10 +82,8 @@ class DailyMonths:
         held, day = [each for each in self.held if Month.of(each) == period], self._lacking(period)
         gap = next((reach for reach in found if reach.obstacle and reach.last != reach.stretch.end), None)
         if held and not (gap and (gap.last is None or gap.last < held[0])):
-            note = (
-                f"Prices have changed for {days_text(spans(held))}. The released ones stand until a supervisor signs."
-            )
-            return replace(task, note=note, alert=True, instead=_calculate(task, "Prepare the correction"))
+            correct = _calculate(task, "Prepare the correction")
+            return replace(task, note=self._held_note(held), alert=True, instead=correct)
         if day is None and not held:
             return replace(task, note="Every day is released.")
         day = day or held[0]
@@ -101,6 +99,15 @@ class DailyMonths:
             return replace(task, note=so_far + reach.obstacle, alert=True, instead=self._upload(task, wanted))
         note = f"{so_far}The next day is released as soon as its prices are in."
         return replace(task, note=note, alert=day <= self.today, instead=self._upload(task, day))
+
+    def _held_note(self, held: list[date]) -> str:
+        served = standing(self.utility, self.mechanism, held[0], held[-1]).values_list("day", flat=True)
+        if stopped := sorted(set(held) - set(served)):
+            return (
+                f"An order stopped the statement that priced {days_text(spans(stopped))}. "
+                "Billing has no prices for that time until a supervisor signs new ones."
+            )
+        return f"Prices have changed for {days_text(spans(held))}. The released ones stand until a supervisor signs."
 
     def _upload(self, task: Task, day: date) -> Action:
         url = f"{reverse('inputs:drop', args=[self.utility.slug])}?next={task.url}"
