@@ -7,13 +7,18 @@ from calculations.runs.hourly import hourly_frame, stored_hourly
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from filings.rates.models import PublishedRate
-from filings.statements.models import Statement
+from filings.statements.models import Order, Statement, Status
 from filings.statements.publishing import rates_fixed_by
 from portal.audit.selectors import entries_about
 from portal.operations.verifying import check
 from portal.refusal import Refusal
 
 _FIXED = ("value", "unit", "line", "service_classes", "usage", "period", "utility_id")
+_STATUS_AFTER: dict[str, Status] = {
+    Order.Kind.POSTPONEMENT: Status.FILED,
+    Order.Kind.SUSPENSION: Status.SUSPENDED,
+    Order.Kind.REJECTION: Status.REJECTED,
+}
 
 
 @check("Approved runs, replayed")
@@ -35,8 +40,8 @@ def approved_runs() -> Iterator[str]:
 @check("Statements and published rates")
 def statements() -> Iterator[str]:
     for statement in Statement.objects.select_related("filing", "utility", "pdf", "receipt").iterator(chunk_size=50):
-        for difference in (*_against_the_record(statement), *_since_approval(statement), *_against_the_runs(statement)):
-            yield f"{statement.utility}, {statement}: {difference}"
+        for differences in (_against_the_record, _since_approval, _standing_of, _against_the_runs):
+            yield from (f"{statement.utility}, {statement}: {difference}" for difference in differences(statement))
 
 
 def _against_the_record(statement: Statement) -> Iterator[str]:
@@ -65,6 +70,24 @@ def _since_approval(statement: Statement) -> Iterator[str]:
             yield f"the {order} is not as it was recorded."
     for pk in recorded:
         yield f"order {pk} is in the audit record but has been removed."
+
+
+def _standing_of(statement: Statement) -> Iterator[str]:
+    """A filing's row is the one that changes, so it is worked out again from those that cannot."""
+    filing, effective = statement.filing, statement.effective_from
+    if hasattr(statement, "receipt"):
+        status = Status.FILED
+        for order in filing.orders.filter(decision__approved=True).exclude(kind=Order.Kind.SHORT_NOTICE):
+            status = _STATUS_AFTER[order.kind]
+            effective = order.day if order.day and order.kind == Order.Kind.POSTPONEMENT else effective
+    elif entries_about(filing).filter(action="filing.withdrawn").exists():
+        status = Status.WITHDRAWN
+    else:
+        status = Status.APPROVED if filing.type.filed else Status.RELEASED
+    if filing.status != status:
+        yield f"its status is {filing.status}, but the steps on record leave it {status}."
+    if filing.effective != effective:
+        yield f"it is shown as effective on {filing.effective}, but the steps on record give {effective}."
 
 
 def _against_the_runs(statement: Statement) -> Iterator[str]:

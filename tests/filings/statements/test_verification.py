@@ -8,8 +8,11 @@ import pytest
 from calculations.runs.models import Outcome
 from calculations.tariffs.models import Decision, ParameterChange
 from calculations.tariffs.services.values import propose_parameter
+from filings.billing.models import ProrationChoice
+from filings.billing.pricing.terms import Proration
+from filings.billing.services import choose_proration
 from filings.rates.models import PublishedRate
-from filings.statements.models import Order, Receipt, Statement
+from filings.statements.models import Filing, Order, Receipt, Statement
 from portal.audit.append_only import guards_lifted
 from portal.files.models import storage_key
 from portal.operations.verifying import run_checks
@@ -72,6 +75,31 @@ def test_an_altered_order(ppac, filed):
     with guards_lifted():
         Order.objects.update(day="2025-07-20")
     assert "Case 25-E-0302 is not as it was recorded" in findings()
+
+
+def test_a_suspension_undone_without_an_order(ppac, filed):
+    carry_out(ppac, filed, "suspension", date(2025, 7, 9), day=date(2025, 7, 10))
+    Filing.objects.update(status="filed", effective="2025-07-15")
+    found = findings()
+    assert "its status is filed, but the steps on record leave it suspended" in found
+    assert "effective on 2025-07-15, but the steps on record give 2025-07-01" in found
+
+
+def test_a_postponement_after_a_suspension_has_no_findings(ppac, filed):
+    carry_out(ppac, filed, "suspension", date(2025, 7, 9), day=date(2025, 7, 10))
+    carry_out(ppac, filed, "postponement", date(2025, 7, 9), day=date(2025, 7, 20))
+    assert findings() == ""
+
+
+def test_an_altered_or_removed_proration_setting(ppac):
+    choose_proration(utility=ppac.utility, actor=ppac.supervisor, proration=Proration.LAST_DAY)
+    assert findings() == ""
+    with guards_lifted():
+        ProrationChoice.objects.update(proration="first_day")
+    assert "“first_day” was never chosen" in findings()
+    with guards_lifted():
+        ProrationChoice.objects.all().delete()
+    assert re.search(r"proration setting of audit entry \d+ has been removed", findings())
 
 
 def test_an_altered_parameter(filed):
