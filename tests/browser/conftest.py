@@ -6,6 +6,8 @@ import shutil
 import pytest
 from django.db import connections
 
+# The headless build comes first: it takes about a third less processor time.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # With no graphics card, Chromium would spend processor time imitating one.
 PLAIN = ["--disable-gpu"]
@@ -15,7 +17,7 @@ PATIENCE_MS = 60_000
 @pytest.fixture(scope="module")
 def chromium(django_db_setup):
     """For one module only: Playwright keeps an event loop running, which other tests should not inherit."""
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    found = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, so no browser test ran.")
     from playwright.sync_api import expect, sync_playwright
