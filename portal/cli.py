@@ -1,5 +1,6 @@
 """The `rateleaf` command, which run.py hands over to. It imports only what the chosen command needs."""
 
+import atexit
 import gc
 import os
 import sys
@@ -65,6 +66,8 @@ def manage(arguments: list[str], program: str = "rateleaf") -> int:
     if arguments[:1] in (["demo"], ["start"]) and sys.stderr.isatty():
         # A person is reading the address and the sign-ins, which the log would scroll away.
         os.environ.setdefault("RATELEAF_LOG_FILE", str(data_folder.chosen_folder() / "rateleaf.log"))
+    # Looking for garbage at exit would take a fifth of a short command's time.
+    atexit.register(gc.freeze)
     execute_from_command_line([program, *arguments])
     return 0
 
