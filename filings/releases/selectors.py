@@ -47,11 +47,7 @@ def standing(
 ) -> QuerySet[Release]:
     """What billing may use: nothing for a day that a Commission order has taken from the statement beneath it."""
     releases = newest_releases(utility, mechanism, first, last, known_at=known_at, newest=newest)
-    if stops := Stops(utility, mechanism, first, last, known_at):
-        return releases.exclude(
-            pk__in=[each.pk for each in stops.among(releases.defer("prices").select_related("run"))]
-        )
-    return releases
+    return Stops(utility, mechanism, first, last, known_at).spared(releases)
 
 
 def approvals(utility: Utility, mechanism: Mechanism, known_at: datetime | None = None) -> QuerySet[Statement]:

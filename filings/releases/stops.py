@@ -1,7 +1,8 @@
 """What Commission orders have taken from the statements that released prices rest on."""
 
-from collections.abc import Iterable
 from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
@@ -49,9 +50,17 @@ class Stops:
         day = max(release.day, basis.term.start)  # A late statement also prices the days before it.
         return basis.run_id in self._taken_from(day) - self._in_force(day)
 
-    def among(self, releases: Iterable[Release]) -> list[Release]:
-        """Those that billing may no longer use."""
-        return [release for release in releases if self.leave_bare(release.day) or self.overturn(release)]
+    def spared(self, releases: QuerySet[Release]) -> QuerySet[Release]:
+        """Those that billing may still use. Runs are large, so only those of a month with an order are read."""
+        if not self:
+            return releases
+        months = Q()
+        for _, start, end, *_ in self._narrowed:
+            months |= Q(day__range=(Month.of(start).first_day, end))
+        touched = releases.filter(months).defer("prices").prefetch_related("run")
+        return releases.exclude(
+            pk__in=[each.pk for each in touched if self.leave_bare(each.day) or self.overturn(each)]
+        )
 
     def _taken_from(self, day: date) -> set[int]:
         return {
