@@ -56,7 +56,8 @@ def test_each_printed_sign_in_sees_every_utility(demo):
 
 def test_a_second_start_loads_nothing_again(demo):
     assert demo.first_output.count("Making a year of history") == 4
-    # Only while it loads: the worker may log a job of its own before the address is printed.
+    # The worker may log a scheduled job before the address is printed, but only the load calculates.
+    assert "runs.compute" not in demo.first_output.partition("Rateleaf is running")[0]
     assert "job started" not in demo.first_output.rpartition("Making a year of history")[0]
     assert "Making" not in demo.server.log.read_text()
     assert demo.access_file.read_text() == demo.first_access
