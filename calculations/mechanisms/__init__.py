@@ -5,12 +5,10 @@ import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
 
-from calculations.engine.datasets import Dataset
+from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Mechanism
-from calculations.engine.parameters import Parameter
-from calculations.engine.publication import FilingType
+from calculations.engine.months import Month
 from portal.refusal import Refusal
 
 _registered: dict[str, Mechanism] = {}
@@ -35,21 +33,17 @@ def get(name: str) -> Mechanism:
     return mechanism
 
 
-def every() -> list[Mechanism]:
-    return [get(name) for name in names()]
+class _BuiltIn(Catalog):
+    def names(self) -> list[str]:
+        return names()
+
+    def get(self, name: str, period: Month | None = None) -> Mechanism:
+        return get(name)
 
 
-def datasets() -> dict[str, Dataset]:
-    return {dataset.name: dataset for mechanism in every() for dataset in mechanism.datasets}
-
-
-def filing_types() -> dict[str, FilingType]:
-    return {mechanism.filing.code: mechanism.filing for mechanism in every()}
-
-
-def parameters() -> list[Parameter[Any]]:
-    """Two may share a name, where one is keyed and the other is not."""
-    return list(dict.fromkeys(parameter for mechanism in every() for parameter in mechanism.all_parameters))
+BUILT_IN = _BuiltIn()
+every, datasets = BUILT_IN.every, BUILT_IN.datasets
+filing_types, parameters = BUILT_IN.filing_types, BUILT_IN.parameters
 
 
 @contextmanager

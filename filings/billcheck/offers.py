@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.engine.months import Month
 from calculations.engine.tables import Table
@@ -30,7 +30,7 @@ class Offer:
 
 
 def offers_of(check: BillCheck) -> list[Offer]:
-    datasets = mechanisms.datasets()
+    datasets = catalog_of(check.utility_id).datasets()
     offers: dict[tuple[str, str], Offer] = {}
     for total in check.recoveries:
         if dataset := datasets.get(total["dataset"]):

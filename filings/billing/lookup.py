@@ -6,7 +6,7 @@ from datetime import date, datetime
 from itertools import islice
 from typing import NamedTuple
 
-from calculations import mechanisms as declared
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from filings.billing import selectors
 from filings.billing.pricing.bills import BadBill
@@ -64,6 +64,7 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
         rated = (code for each in _rates(utility, search).values_list("service_classes", flat=True) for code in each)
         selectors.check_class("service_class", search.service_class, list(dict.fromkeys([*codes, *rated])))
     # One that is asked for by name is missing even if the utility does not use it: no rows must not pass for zero.
+    declared = catalog_of(utility)
     names, known = [search.mechanism] if search.mechanism else selectors.mechanism_names(utility), declared.names()
     mechanisms = [each for name in names if name in known and (each := declared.get(name)).filing.filed]
     if position is None:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.tariffs.selectors import enabled_mechanisms
@@ -70,7 +70,7 @@ class RateBook:
         self.proration = selectors.proration_of(utility, known_at)
         names = [mechanism.name for mechanism in enabled_mechanisms(utility)]
         names += [name for rate in self.rates for name in (rate.mechanism, rate.usage.included_in) if name]
-        self.mechanisms = [mechanisms.get(name) for name in dict.fromkeys(names)]
+        self.mechanisms = [catalog_of(utility).get(name) for name in dict.fromkeys(names)]
         self._prices: dict[tuple[object, ...], ReleasedPrice | Refusal] = {}
 
     def resolve(self, bill: BillContext) -> Resolution:

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
 from filings.statements.due import tasks
@@ -38,7 +38,7 @@ def _in_force(utility: Utility, day: date) -> list[tuple[Filing, list[str]]]:
     titles: dict[int, list[str]] = {}
     rates = utility.rates.standing().between(day, day).order_by("mechanism")
     for statement, name in rates.values_list("statement", "mechanism").distinct():
-        titles.setdefault(statement, []).append(mechanisms.get(name).title)
+        titles.setdefault(statement, []).append(catalog_of(utility).get(name).title)
     return [(filing, titles[filing.statement.pk]) for filing in filings_of(utility).filter(statement__in=titles)]
 
 

@@ -1,6 +1,6 @@
 from django.db.models import Q, QuerySet
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
@@ -25,7 +25,7 @@ def runs_touched_by(version: DatasetVersion) -> list[int]:
     touched, rows = set(runs.filter(read).values_list("pk", flat=True)), parameter_rows(version.utility)
     for pk, name, period in runs.values_list("pk", "mechanism", "period"):
         month = Month.parse(period)
-        for need in mechanisms.get(name).needs(month, Parameters(rows, month)):
+        for need in catalog_of(version.utility_id).get(name, month).needs(month, Parameters(rows, month)):
             everything = need.months is None or not need.dataset.dated
             if need.dataset.name == version.dataset and (everything or partitions & set(map(str, need.months or ()))):
                 touched.add(pk)

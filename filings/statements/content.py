@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.numbers import fixed
 from calculations.runs.models import Run
 from filings.rates.models import PublishedRate
@@ -68,7 +68,7 @@ def _leaves_relied_on(run: Run) -> str:
 def _continuing(filing: Filing, effective: date) -> Iterator[Entry]:
     """Rates of this statement type that were filed earlier and still apply, such as a yearly component."""
     end = schedule_of(filing).end
-    names = [mechanism.name for mechanism in mechanisms.every() if mechanism.filing.code == filing.kind]
+    names = [each.name for each in catalog_of(filing.utility_id).every() if each.filing.code == filing.kind]
     replaced_from = {run.mechanism: max(effective, run.outcome.starts or effective) for run in filing.current_runs}
     standing = filing.utility.rates.standing().between(effective, end).filter(mechanism__in=names)
     for rate in standing.filter(period__lte=filing.period).select_related("statement"):

@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.inputs.models.versions import DatasetVersion, Mode
 from portal import clock
@@ -92,7 +92,7 @@ class Part(models.Model):
 
     @property
     def declaration(self) -> Dataset:
-        return mechanisms.datasets()[self.dataset]
+        return catalog_of(self.utility_id).datasets()[self.dataset]
 
     @property
     def needs_mode(self) -> bool:

@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from portal import clock
 from portal.audit.append_only import AppendOnly
@@ -38,7 +38,7 @@ class DatasetVersion(AppendOnly):
 
     @property
     def declaration(self) -> Dataset:
-        return mechanisms.datasets()[self.dataset]
+        return catalog_of(self.utility_id).datasets()[self.dataset]
 
 
 class Authorship(AppendOnly):

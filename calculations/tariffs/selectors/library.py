@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.parameters import natural_order
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
 from calculations.tariffs.selectors import values
@@ -63,8 +63,8 @@ def library(utility: Utility, day: date) -> dict[int, LeafEntry]:
         begun = [each for each in records.get(revision.leaf_id, []) if each.has_begun(day)]
         successor = dict(pairwise(begun)).get(record) if record else None
         entry.revisions.append(RevisionEntry(revision, record, waiting.get(revision.pk), governs, successor))
-    for enabled in utility.mechanisms.filter(name__in=mechanisms.names()):
-        entries[enabled.leaf_id].mechanisms.append(mechanisms.get(enabled.name).title)
+    for enabled in utility.mechanisms.filter(name__in=catalog_of(utility).names()):
+        entries[enabled.leaf_id].mechanisms.append(catalog_of(utility).get(enabled.name).title)
     return entries
 
 

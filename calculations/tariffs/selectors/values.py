@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, ParameterRow
@@ -21,8 +21,9 @@ def identity(item: Parameter[Any] | ParameterChange | ParameterRow) -> Identity:
 
 
 def enabled_mechanisms(utility: Utility) -> list[Mechanism]:
-    known = mechanisms.names()
-    return [mechanisms.get(name) for name in utility.mechanisms.values_list("name", flat=True) if name in known]
+    catalog = catalog_of(utility)
+    known = catalog.names()
+    return [catalog.get(name) for name in utility.mechanisms.values_list("name", flat=True) if name in known]
 
 
 def stored_parameters(mechanism: Mechanism) -> list[Parameter[Any]]:

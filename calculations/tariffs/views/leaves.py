@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.tariffs import selectors, services
 from calculations.tariffs.forms.leaves import LeafForm
 from calculations.tariffs.forms.simple import DayForm
@@ -64,7 +64,7 @@ def edit_leaf(request: UtilityRequest, slug: str, pk: int | None = None) -> Http
 @require_POST
 def use_leaf(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     found = get_object_or_404(request.utility.leaves, pk=pk)
-    mechanism = mechanisms.get(request.POST.get("mechanism", ""))
+    mechanism = catalog_of(request.utility).get(request.POST.get("mechanism", ""))
     services.move_mechanism(leaf=found, actor=request.user, mechanism=mechanism)
     messages.success(request, f"From now on the {mechanism.title} cites {found}.")
     return redirect("tariffs:leaf", slug, pk)

@@ -9,7 +9,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.inputs import uploads
 from calculations.inputs.catalog import dataset_named
 from calculations.inputs.models import Upload
@@ -89,7 +89,7 @@ class UploadRoute(UtilityView):
         return get_object_or_404(self.utility.uploads, pk=pk)
 
     def withholds(self, name: str) -> bool:
-        dataset = mechanisms.datasets().get(name)
+        dataset = catalog_of(self.utility).datasets().get(name)
         return bool(dataset and dataset.customer_data and not self.reads_customer_data)
 
     def may_name_accounts(self, upload: Upload) -> bool:

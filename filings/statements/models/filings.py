@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 from django.db import models
 from django.db.models import Q
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
 from calculations.runs.models import Run
@@ -66,7 +66,7 @@ class Filing(models.Model):
 
     @property
     def type(self) -> FilingType:
-        return mechanisms.filing_types()[self.kind]
+        return catalog_of(self.utility_id).filing_types()[self.kind]
 
     @property
     def month(self) -> Month:
