@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from calculations.engine import forms
 from calculations.engine.case import Case
@@ -62,12 +62,17 @@ def calendar_month(case: Case) -> Term:
     return Term(case.period.first_day, case.period.last_day)
 
 
+Quantity = Literal["kwh", "kw", "capacity_tag_kw", "contract_kw", "therms", "bill", "charges"]
+# Stored only where they are set, so that runs and rates from before they existed compare equal to today's.
+_STORED_IF_SET = ("of_charges",)
+
+
 @dataclass(frozen=True)
 class Usage:
     """Which part of a customer's usage a rate applies to. An empty field sets no condition."""
 
     description: str
-    quantity: str = "kwh"  # a bill can be priced on kwh, kw and capacity_tag_kw
+    quantity: Quantity = "kwh"
     full_service_only: bool = False
     tier_classes: tuple[str, ...] = ()  # the two bounds below hold for these classes only
     above_kwh: str = ""
@@ -80,6 +85,17 @@ class Usage:
     oasc_classes: tuple[str, ...] = ()  # these pay it too, when their OASC is one of the rate's classes
     seasonal_excluded: tuple[str, ...] = ()
     included_in: str = ""  # the mechanism whose released prices already contain it
+    # What a rate on `charges` is a fraction of: other lines of the bill, or amounts that billing gives, each by its
+    # name. A rate of 0.025 is 2.5% of them, and so is one of 2.5 whose unit is "%".
+    of_charges: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if (self.quantity == "charges") != bool(self.of_charges):
+            raise ValueError("A rate on charges names them in of_charges, and no other rate does.")
+
+    def as_json(self) -> dict[str, Any]:
+        stored = {name: value for name, value in asdict(self).items() if value or name not in _STORED_IF_SET}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in stored.items()}
 
 
 class Rate(NamedTuple):

@@ -1,6 +1,6 @@
 """Putting a frozen case through the engine."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from calculations.engine.figures import Result
@@ -36,9 +36,7 @@ def _publication_json(publication: Publication) -> dict[str, Any]:
             "title": rate.figure.kind.title,
             "line": rate.line,
             "service_classes": list(rate.service_classes),
-            "usage": {
-                name: list(value) if isinstance(value, tuple) else value for name, value in asdict(rate.usage).items()
-            },
+            "usage": rate.usage.as_json(),
         }
         for rate in publication.rates
     ]

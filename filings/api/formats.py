@@ -55,7 +55,7 @@ def _cell(value: Any, path: list[str]) -> str:
     if isinstance(value, list):
         return LIST_SEPARATOR.join(_cell(item, path) for item in value)
     if isinstance(value, Mapping):
-        return _cell(value[path[0]], path[1:])
+        return _cell(value.get(path[0]), path[1:])
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else str(value)

@@ -1,13 +1,11 @@
 """The parts that several answers share. A serializer here only describes; the function beside it builds."""
 
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any
 
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from calculations.engine.publication import Usage
 from filings.api.base import Json
 from filings.billing.pricing.rates import Gap, StatementRef
 from filings.billing.selectors import RateRow
@@ -16,8 +14,12 @@ MISSING_HEADER = "Rateleaf-Missing"
 RATE_COLUMNS = (
     *("id", "mechanism", "name", "key", "title", "line", "value", "unit", "service_classes"),
     *("effective_from", "effective_to", "statement.id", "statement.title"),
-    *(f"usage.{field.name}" for field in fields(Usage)),
+    *("usage.description", "usage.quantity", "usage.full_service_only", "usage.tier_classes", "usage.above_kwh"),
+    *("usage.up_to_kwh", "usage.schedule", "usage.period", "usage.window", "usage.zone", "usage.voltage"),
+    *("usage.oasc_classes", "usage.seasonal_excluded", "usage.included_in"),
 )
+# These end every table of rates, so that a program that reads the other columns by position finds them in place.
+LAST_RATE_COLUMNS = ("usage.of_charges",)
 
 
 def decimal_text(help_text: str = "", **options: Any) -> serializers.RegexField:
@@ -54,7 +56,7 @@ class UsageSerializer(serializers.Serializer):
     """Which part of a customer's usage a rate applies to. An empty field sets no condition."""
 
     description = text()
-    quantity = text("`kwh`, `kw` or `capacity_tag_kw`.")
+    quantity = text("`kwh`, `kw`, `capacity_tag_kw`, `contract_kw`, `therms`, `bill` or `charges`.")
     full_service_only = serializers.BooleanField()
     tier_classes = texts("`above_kwh` and `up_to_kwh` hold for these classes only.")
     above_kwh = text()
@@ -67,6 +69,7 @@ class UsageSerializer(serializers.Serializer):
     oasc_classes = texts("These pay it too, when their OASC is one of the rate's classes.")
     seasonal_excluded = texts("Seasonal customers of these classes do not pay it.")
     included_in = text("The mechanism whose released prices already contain it. Do not bill both.")
+    of_charges = texts("Only for a rate on `charges`: those of which it is a fraction.", required=False)
 
 
 class RateSerializer(serializers.Serializer):

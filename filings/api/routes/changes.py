@@ -34,7 +34,7 @@ class ChangesView(TableView):
     """A utility's rows are written under its lock, so they commit in the order of their ids and none is passed over."""
 
     query = Paged
-    columns = (*shapes.RATE_COLUMNS, *CHANGE_FIELDS)
+    columns = (*shapes.RATE_COLUMNS, *CHANGE_FIELDS, *shapes.LAST_RATE_COLUMNS)
 
     @extend_schema(operation_id="list_changes", summary="Changes to rates", responses=ChangesSerializer)
     def get(self, request: Request, slug: str) -> Response:

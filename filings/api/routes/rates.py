@@ -58,7 +58,7 @@ class RatesSerializer(shapes.PageSerializer):
 
 class RatesView(TableView):
     query = RatesQuery
-    columns = shapes.RATE_COLUMNS
+    columns = (*shapes.RATE_COLUMNS, *shapes.LAST_RATE_COLUMNS)
 
     @extend_schema(operation_id="list_rates", summary="Filed rates", responses=RatesSerializer)
     def get(self, request: Request, slug: str) -> Response:
