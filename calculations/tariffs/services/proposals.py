@@ -1,6 +1,6 @@
 """What every kind of proposal goes through."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -40,7 +40,12 @@ def refuse_all(problems: Sequence[str], most: int = 25) -> None:
 
 def new_among(utility: Utility, actor: User, drafts: Sequence[Draft]) -> list[Draft]:
     """The drafts that say something that is neither approved nor waiting already."""
-    standing, waiting = Standing(utility).by_subject, _waiting(utility)
+    return _new_among(actor, drafts, Standing(utility).by_subject, _waiting(utility))
+
+
+def _new_among(
+    actor: User, drafts: Sequence[Draft], standing: Mapping[str, AnyChange], waiting: Mapping[str, Change]
+) -> list[Draft]:
     new: dict[str, Draft] = {}
     seen: dict[str, Draft] = {}
     problems = []
@@ -64,8 +69,10 @@ def new_among(utility: Utility, actor: User, drafts: Sequence[Draft]) -> list[Dr
 
 def propose(utility: Utility, actor: User, drafts: Sequence[Draft], reason: str) -> list[Draft]:
     """Save what is new among the drafts. The actor's own earlier proposal on a subject gives way."""
-    new = new_among(utility, actor, drafts)
+    if not drafts:
+        return []
     standing, waiting = Standing(utility), _waiting(utility)
+    new = _new_among(actor, drafts, standing.by_subject, waiting)
     for draft in new:
         if draft.subject in waiting:
             decide(waiting[draft.subject], actor, Verdict.WITHDRAWN, "Replaced by a newer proposal.", standing)
