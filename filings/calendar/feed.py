@@ -32,4 +32,9 @@ def ical(utility: Utility, entries: list[Entry]) -> bytes:
         event.add("url", settings.BASE_URL + entry.url)
         event.add("transp", "TRANSPARENT")
         feed.add_component(event)
+    if not entries:
+        # A calendar must hold at least one component, and a time zone is one that no reader displays.
+        today = clock.today()
+        years = {"first_date": today.replace(day=1) - timedelta(days=366), "last_date": today + timedelta(days=366)}
+        feed.add_component(icalendar.Timezone.from_tzid(clock.NEW_YORK.key, **years))
     return feed.to_ical()

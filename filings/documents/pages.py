@@ -1,6 +1,7 @@
 """Letter-size pages with a running head, a foot, page numbers and a watermark."""
 
 import io
+import threading
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,6 +17,8 @@ MARGIN = 0.9 * inch
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 FOOT = 0.75 * inch
 SAMPLE_MARK = "SAMPLE - NOT A FILING"
+# ReportLab reads each embedded font through one file position, which all documents share.
+_FONTS_IN_USE = threading.Lock()
 
 
 class _NumberedCanvas(Canvas):
@@ -55,7 +58,9 @@ def render_pages(
     about = {"title": title, "author": author, "subject": title, "creator": "Rateleaf", "lang": "en"}
     document = BaseDocTemplate(buffer, pagesize=LETTER, invariant=True, initialFontName=REGULAR.fontName, **about)
     document.addPageTemplates(PageTemplate(frames=[frame], onPage=decorate))
-    document.build(list(body), canvasmaker=_NumberedCanvas)
+    flowables = list(body)
+    with _FONTS_IN_USE:
+        document.build(flowables, canvasmaker=_NumberedCanvas)
     return buffer.getvalue()
 
 

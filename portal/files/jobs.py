@@ -5,6 +5,7 @@ from pathlib import Path
 from django.core.files.storage import default_storage
 
 from portal.disk import DRAFT_PREFIX
+from portal.files.prepared import remove_old_files
 from portal.files.storage import WholeFileStorage
 from portal.jobs import periodic
 
@@ -18,3 +19,8 @@ def remove_abandoned_drafts() -> None:
         for draft in Path(default_storage.location).glob(f"*/{DRAFT_PREFIX}*"):
             if time.time() - draft.stat().st_mtime > DAY.total_seconds():
                 draft.unlink(missing_ok=True)
+
+
+@periodic(every=timedelta(hours=1))
+def remove_old_downloads() -> None:
+    remove_old_files()

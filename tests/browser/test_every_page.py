@@ -21,6 +21,8 @@ pytestmark = pytest.mark.skipif(ON_POSTGRES, reason="The demo is copied with SQL
 NOT_VISITED = {
     "account_set_password": "Only for an account with no password, which the portal never makes.",
     "exports:file": "A download.",
+    "files:prepared": "Only while a worker makes a large file: test_installation.py checks it.",
+    "files:prepared_file": "A download.",
     "inputs:samples": "A download.",
     "jobs:progress": "A fragment of another page.",
     "operations:healthz": "Not HTML.",

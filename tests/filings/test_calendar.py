@@ -6,6 +6,7 @@ import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from calculations.engine.months import Month
 from filings.calendar.entries import Calendar
@@ -72,3 +73,8 @@ def test_a_month_that_is_none_is_named(ppac, sign_in, month):
     assert (
         "The calendar has no month" in sign_in(ppac.staff).get(f"/u/riverton/calendar/?month={month}", follow=True).text
     )
+
+
+def test_a_feed_with_no_dates_still_holds_the_one_component_that_icalendar_requires(token_client):
+    text = token_client("calendar").get(reverse("calendar:feed", args=["riverton"])).text
+    assert "BEGIN:VTIMEZONE\r\nTZID:America/New_York" in text and "BEGIN:STANDARD" in text and "VEVENT" not in text
