@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 class Case:
     """Inputs for one period, and a note of what a calculation read from them.
 
-    `service_classes` and `batches` matter only for publishing, so a case folder has neither.
+    `service_classes` and `batches` matter only for publishing, so a case folder has neither. A case that is
+    `on_record` has been calculated before, so no range may refuse it now.
     """
 
     def __init__(
@@ -34,8 +35,9 @@ class Case:
         service_classes: Sequence[str] = (),
         batches: Mapping[tuple[Month, int], date] | None = None,
         notes: Iterable[str] = (),
+        on_record: bool = False,
     ) -> None:
-        self.period = period
+        self.period, self.on_record = period, on_record
         self.tables = {table.dataset.name: table for table in tables}
         self.parameters = Parameters(parameters, period)
         self.service_classes, self.batches, self.notes = tuple(service_classes), dict(batches or {}), tuple(notes)
@@ -56,6 +58,7 @@ class Case:
             service_classes=self.service_classes,
             batches=self.batches,
             notes=[*self.notes, *notes],
+            on_record=self.on_record,
         )
 
     def __getitem__(self, parameter: Parameter[Any]) -> ParameterValue:

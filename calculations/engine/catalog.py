@@ -8,6 +8,7 @@ from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter
 from calculations.engine.publication import FilingType
+from portal.refusal import Refusal
 
 
 class Catalog(ABC):
@@ -19,6 +20,16 @@ class Catalog(ABC):
     @abstractmethod
     def get(self, name: str, period: Month | None = None) -> Mechanism:
         """The mechanism as it governs `period`, or its latest form if none is given. An unknown name is refused."""
+
+    def revision(self, name: str, number: int) -> Mechanism:
+        """One revision of a mechanism's formula, today's or a superseded one, for replaying what it calculated."""
+        latest = self.get(name)
+        if latest.revision != number:
+            raise Refusal(
+                f"This Rateleaf has no revision {number} of the formula for the {latest.title}. Its latest is "
+                f"revision {latest.revision}: upgrade Rateleaf to replay a later one."
+            )
+        return latest
 
     def every(self) -> list[Mechanism]:
         return [self.get(name) for name in self.names()]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date
 
+from calculations.engine.months import Month
+
 
 @dataclass(frozen=True)
 class Leaf:
@@ -18,6 +20,27 @@ class Leaf:
     effective: date | None = None
     cancelled: date | None = None
     case_number: str = ""
+    earlier: tuple[Leaf, ...] = ()  # its earlier revisions with the same formula, oldest first
+
+    @property
+    def revisions(self) -> tuple[Leaf, ...]:
+        return (*self.earlier, self)
+
+    def as_of(self, day: date) -> Leaf:
+        """The last of these revisions to take effect by that day, or the first if none had."""
+        begun = [leaf for leaf in self.revisions if leaf.effective is None or leaf.effective <= day]
+        return begun[-1] if begun else self.revisions[0]
+
+    def caution(self, period: Month) -> str:
+        """A warning for a period that another revision is known to govern, or else nothing."""
+        first = self.revisions[0]
+        if self.cancelled and period.last_day >= self.cancelled:
+            event, other = f"revision {self.revision}, was cancelled on {self.cancelled}", "A newer"
+        elif self.earlier and first.effective and period.first_day < first.effective:
+            event, other = f"revision {first.revision}, took effect on {first.effective}", "An earlier"
+        else:
+            return ""
+        return f"{self}, {event}. {other} revision governs {period}: check these formulas against it."
 
     def clause(self, name: str) -> Clause:
         return Clause(self, name)

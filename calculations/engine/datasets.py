@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from calculations.engine.ranges import Doubt, Range
+
+if TYPE_CHECKING:
+    from calculations.engine.parameters import Parameters
 
 
 class Kind(StrEnum):
@@ -39,6 +46,13 @@ class Column:
     choices: tuple[str, ...] = ()
     signed: bool = True
     keys_of: str = ""  # the parameter whose keys are this column's known codes
+    plausible: Range | None = None  # in a bulk dataset, what is likely is each series' average
+    narrowed: Callable[[Mapping[str, Any], Parameters], Range | None] | None = None  # where the unit varies by row
+
+    def doubt(self, row: Mapping[str, Any], parameters: Parameters) -> Doubt | None:
+        """What puts this row's value outside its likely range, if anything does."""
+        plausible = (self.narrowed and self.narrowed(row, parameters)) or self.plausible
+        return plausible.doubt(row[self.name], self.unit) if plausible and row[self.name] is not None else None
 
     @property
     def numeric(self) -> bool:

@@ -92,6 +92,8 @@ def _date(text: str) -> date:
         raise ValueError("enter a date like 2025-01-31") from None
 
 
+NUMBER = number(lambda value: True, "a number")
+NUMBER_OR_PERCENT = number(lambda value: True, "a number, such as 0.012 or 1.2%", percent=True)
 POSITIVE = number(lambda value: value > 0, "a number above zero")
 NOT_NEGATIVE = number(lambda value: value >= 0, "a number, zero or more")
 FRACTION = number(lambda value: 0 <= value < 1, "a fraction from 0 up to 1, such as 0.02 or 2%", percent=True)

@@ -13,6 +13,7 @@ from calculations.engine.figures import Figure, FigureKind, HourlyFigure, Result
 from calculations.engine.history import History
 from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
+from calculations.engine.plausibility import check_ranges
 from calculations.engine.progress import Progress
 from calculations.engine.publication import NOTICE_DAYS, FilingType, Publication, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
@@ -95,6 +96,8 @@ class Mechanism:
     weighting: Weighting | None = None
     first_period: Month | None = None
     tracker: Tracker | None = None
+    revision: int = 1  # of the formula: raise it when the same inputs would give other figures
+    correction: str = ""  # what this revision changed, in a sentence or two for users
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -129,11 +132,9 @@ class Mechanism:
         """The result holds its own copy of the case, which knows what was read."""
         self.check_period(case.period)
         case = case.replacing()
-        if self.leaf.cancelled and case.period.last_day >= self.leaf.cancelled:
-            case.warn(
-                f"{self.leaf}, revision {self.leaf.revision}, was cancelled on {self.leaf.cancelled}. "
-                f"A newer revision governs {case.period}: check these formulas against it."
-            )
+        if caution := self.leaf.caution(case.period):
+            case.warn(caution)
         computed = list(self.compute(case))
+        check_ranges(case)
         figures = [figure for figure in computed if isinstance(figure, Figure)]
         return Result(self.name, case, figures, [figure for figure in computed if isinstance(figure, HourlyFigure)])

@@ -13,6 +13,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from calculations.engine.citations import Assumption
 from calculations.engine.expressions import Expr
 from calculations.engine.months import Month
+from calculations.engine.ranges import Doubt, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Origin
 from portal.codes import code_key
@@ -51,6 +52,8 @@ class Parameter(Generic[T]):
     to_publish: bool = False
     per_run: bool = False  # given to one run, never kept among the utility's dated values
     waived: Callable[[Parameters, str], bool] | None = None  # whether other values leave this key's unread
+    plausible: Range | None = None
+    refined_by: str = ""  # a second part that a key may have, after a slash, such as `voltage`
 
     def label(self, key: str = "") -> str:
         return f"{self.name}[{key}]" if key else self.name
@@ -62,6 +65,11 @@ class Parameter(Generic[T]):
             where = f" ({origin})" if origin else ""
             message = f"The parameter {self.label(key)} is {text!r}{where}: {error}."
             raise CaseRefusal(message, parameter=self.name) from None
+
+    def doubt(self, text: str) -> Doubt | None:
+        """What puts a well-formed value outside its likely range, if anything does."""
+        value = self.parse(text) if self.plausible else None
+        return self.plausible.doubt(value, self.unit) if self.plausible and isinstance(value, Decimal | int) else None
 
 
 class ParameterRow(NamedTuple):

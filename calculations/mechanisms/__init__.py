@@ -5,6 +5,7 @@ import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
 
 from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Mechanism
@@ -29,7 +30,11 @@ def get(name: str) -> Mechanism:
         return _registered[name]
     if name not in _modules():
         raise Refusal(f"There is no mechanism named {name!r}. Choose from {', '.join(names())}.")
-    mechanism: Mechanism = importlib.import_module(_modules()[name]).MECHANISM
+    return _declared_in(_modules()[name])
+
+
+def _declared_in(module: str) -> Mechanism:
+    mechanism: Mechanism = importlib.import_module(module).MECHANISM
     return mechanism
 
 
@@ -39,6 +44,14 @@ class _BuiltIn(Catalog):
 
     def get(self, name: str, period: Month | None = None) -> Mechanism:
         return get(name)
+
+    def revision(self, name: str, number: int) -> Mechanism:
+        if get(name).revision != number and name in _modules():
+            superseded = f"{__name__}.superseded.{name.replace('-', '_')}_{number}"
+            for module in (superseded, _modules()[name]):
+                if find_spec(module) and _declared_in(module).revision == number:
+                    return _declared_in(module)
+        return super().revision(name, number)
 
 
 BUILT_IN = _BuiltIn()

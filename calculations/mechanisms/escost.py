@@ -9,7 +9,7 @@ from datetime import date
 
 from calculations.engine import forms
 from calculations.engine.case import Case
-from calculations.engine.expressions import step
+from calculations.engine.expressions import Expr, step
 from calculations.engine.figures import Figure, FigureKind, HourlyFigure, Result
 from calculations.engine.history import History
 from calculations.engine.hours import hours_between
@@ -65,7 +65,11 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 
 
 def compute(case: Case) -> Iterator[Figure | HourlyFigure]:
-    through, month = last_day_of_prices(case.period, case.parameters), SupplyMonth(case)
+    return prices(case, SupplyMonth)
+
+
+def prices(case: Case, month_of: type[SupplyMonth]) -> Iterator[Figure | HourlyFigure]:
+    through, month = last_day_of_prices(case.period, case.parameters), month_of(case)
     hours = hours_between(case.period.first_day, through or case.period.last_day)
     window = market.window(case, hours, *rule_46.CAPACITY_WINDOW)
     loads = {} if through else {served.name: market.load_of(case, served.name, hours) for served in month.classes}
@@ -74,20 +78,24 @@ def compute(case: Case) -> Iterator[Figure | HourlyFigure]:
         energy = case.hourly(PRICES, zone.name, hours) / KWH_PER_MWH + zone.ancillary
         energy = hourly_step(f"Energy, OATT and NTAC, {zone.name}", energy, unit=PER_KWH, cite=ENERGY)
         for served in month.classes:
-            label, cost = f"{zone.name}/{served.name}", energy
-            if (capacity := month.capacity(zone, served)) is not None:
-                cost = hourly_step(
-                    f"Cost before losses, {label}", energy + capacity * window, unit=PER_KWH, cite=ESCOST
-                )
+            # Losses and taxes are the same in every hour, so voltages that share a load factor share one weighting.
+            costs: dict[str, Series] = {}
+            averages: dict[str, Expr] = {}
             for voltage in served.voltages:
-                yield HOURLY_PRICE.hourly(cost * month.multipliers[voltage], 5, key_of(zone, served, voltage))
-            if through:
-                continue
-            # Losses and taxes are the same in every hour, so one weighting serves all of a class's voltages.
-            weighted = (cost * loads[served.name]).sum() / whole_loads[served.name]
-            average = step(f"Load-weighted cost before losses, {label}", weighted, unit=PER_KWH, cite=ESCOST)
-            for voltage in served.voltages:
-                yield AVERAGE_PRICE.of(average * month.multipliers[voltage], 5, key_of(zone, served, voltage))
+                label, key = f"{zone.name}/{month.load_factor_key(served, voltage)}", key_of(zone, served, voltage)
+                if label not in costs:
+                    costs[label] = energy
+                    if (capacity := month.capacity(zone, served, voltage)) is not None:
+                        cost = energy + capacity * window
+                        costs[label] = hourly_step(f"Cost before losses, {label}", cost, unit=PER_KWH, cite=ESCOST)
+                yield HOURLY_PRICE.hourly(costs[label] * month.multipliers[voltage], 5, key)
+                if through:
+                    continue
+                if label not in averages:
+                    weighted = (costs[label] * loads[served.name]).sum() / whole_loads[served.name]
+                    name = f"Load-weighted cost before losses, {label}"
+                    averages[label] = step(name, weighted, unit=PER_KWH, cite=ESCOST)
+                yield AVERAGE_PRICE.of(averages[label] * month.multipliers[voltage], 5, key)
 
 
 def load_for(case: Case, key: str, hours: range) -> Series:
@@ -139,11 +147,13 @@ MECHANISM = Mechanism(
     datasets=(FORECAST, PRICES, LOAD_SHAPES),
     parameters=(*rule_46.PARAMETERS, market.LOAD_SHAPE, THROUGH),
     figures=(HOURLY_PRICE, AVERAGE_PRICE),
-    assumptions=(rule_46.MULTIPLIER, rule_46.HOURLY_CLASSES, PLACES),
+    assumptions=(PLACES,),
     needs=needs,
     compute=compute,
     publish=publish,
     carry=carry,
     weighting=Weighting(LOAD_SHAPES, load_for),
     requires=("supply",),
+    revision=2,
+    correction=rule_46.CORRECTION,
 )

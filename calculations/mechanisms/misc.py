@@ -18,6 +18,7 @@ from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Rate, Usage, all_classes, dollars
+from calculations.engine.ranges import ALLOWANCE
 from calculations.engine.rows import Rows
 from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
 from calculations.mechanisms.common import leaf_105
@@ -56,7 +57,12 @@ DELIVERY_SALES = Dataset(
 )
 
 WORKING_CAPITAL_RATE = Parameter(
-    "working_capital_rate", "Allowance for working capital", forms.FRACTION, "The share that is added to costs.", RATIO
+    "working_capital_rate",
+    "Allowance for working capital",
+    forms.FRACTION,
+    "The share that is added to costs.",
+    RATIO,
+    plausible=ALLOWANCE,
 )
 
 AMOUNT = FigureKind(

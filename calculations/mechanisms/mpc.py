@@ -22,6 +22,7 @@ from calculations.engine.mechanism import Mechanism, Need, Preset
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters, natural_order
 from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
+from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
 from calculations.engine.units import DOLLARS, PER_KWH, PER_MWH, RATIO
@@ -53,13 +54,32 @@ MPC_COSTS = Dataset(
 
 ZONE = Parameter("zone", "NYISO zone", forms.CODE, "The zone whose prices weigh the load, such as HUD VL.")
 FACTOR = Parameter(
-    "factor_of_adjustment", "Factor of adjustment", forms.POSITIVE, "One for each MPC Group.", RATIO, key="group"
+    "factor_of_adjustment",
+    "Factor of adjustment",
+    forms.POSITIVE,
+    "One for each MPC Group.",
+    RATIO,
+    key="group",
+    plausible=FACTOR_OF_ADJUSTMENT,
 )
 TIME_OF_USE_GROUP = Parameter("time_of_use_group", "Time-of-use group", forms.or_none(forms.CODE), default="none")
 PEAK_START = Parameter(
-    "peak_start", "First peak hour", forms.whole(0, 23), key="schedule", optional=True, assumed=PEAK_HOURS
+    "peak_start",
+    "First peak hour",
+    forms.whole(0, 23),
+    key="schedule",
+    optional=True,
+    assumed=PEAK_HOURS,
+    plausible=Range(likely="6 to 18"),
 )
-PEAK_END = Parameter("peak_end", "Hour at which the peak ends", forms.whole(1, 24), key="schedule", optional=True)
+PEAK_END = Parameter(
+    "peak_end",
+    "Hour at which the peak ends",
+    forms.whole(1, 24),
+    key="schedule",
+    optional=True,
+    plausible=Range(likely="12 to 24"),
+)
 
 ALLOCATED_COST = FigureKind(
     "allocated_cost",

@@ -27,6 +27,7 @@ from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Rate, Usage, all_classes, known_classes
+from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
 from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
@@ -78,7 +79,10 @@ def has_no_winter(parameters: Parameters, key: str) -> bool:
     return not parameters.setting(WINTER_MONTHS)
 
 
-BASE_COST_INPUT = Parameter("base_cost_input", "Base cost at system input", forms.NOT_NEGATIVE, unit=PER_KWH)
+_BASE_COST = Range("0 to 1", likely="0.002 to 0.15")
+BASE_COST_INPUT = Parameter(
+    "base_cost_input", "Base cost at system input", forms.NOT_NEGATIVE, unit=PER_KWH, plausible=_BASE_COST
+)
 BASE_COST_SALES = Parameter(
     "base_cost_sales",
     "Base cost at the sales level",
@@ -86,13 +90,30 @@ BASE_COST_SALES = Parameter(
     "As printed; it is never derived. Needed only with a winter split.",
     PER_KWH,
     waived=has_no_winter,
+    plausible=_BASE_COST,
 )
-FACTOR = Parameter("factor_of_adjustment", "Factor of adjustment", forms.POSITIVE, "Allows for losses.", RATIO)
+FACTOR = Parameter(
+    "factor_of_adjustment",
+    "Factor of adjustment",
+    forms.POSITIVE,
+    "Allows for losses.",
+    RATIO,
+    plausible=FACTOR_OF_ADJUSTMENT,
+)
 WINTER_MONTHS = Parameter(
     "winter_months", "Winter months", forms.MONTH_NUMBERS, "Enter none for no winter split.", default="11 12 1 2 3 4"
 )
-TIER_KWH = Parameter("tier_kwh", "Winter tier", forms.POSITIVE, unit=KWH, default="1500")
-PLACES = Parameter("places", "Decimal places of the rate", forms.whole(0, 12), default="6")
+TIER_KWH = Parameter(
+    "tier_kwh",
+    "Winter tier",
+    forms.POSITIVE,
+    unit=KWH,
+    default="1500",
+    plausible=Range("1 to 1,000,000", likely="100 to 10,000"),
+)
+PLACES = Parameter(
+    "places", "Decimal places of the rate", forms.whole(0, 12), default="6", plausible=Range(likely="4 to 8")
+)
 TIER_CLASS = Parameter(
     "tier_class",
     "Class with the winter tier",

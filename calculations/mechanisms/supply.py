@@ -1,8 +1,8 @@
 """The Supply Service Charge statement of Rule 46, made from forecasts before its month begins.
 
-Losses and taxes are the voltage's loss factor × the unaccounted energy factor × (1 + the tax rate). A factor below 1
-is refused: enter its inverse. The capacity rate and the OATT and NTAC rate are part of the hourly ESCost, and are not
-billed again. The other rates are billed on top of it.
+Losses and taxes are the voltage's loss factor × (1 + the unaccounted energy factor) × (1 + the tax rate), by Rule
+39.18.1. The load factor is that of the class at that voltage, or else the class's own. The capacity rate and the OATT
+and NTAC rate are part of the hourly ESCost, and are not billed again. The other rates are billed on top of it.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,12 @@ from calculations.mechanisms.common.rule_46 import CLASS_KIND, FORECAST, KEY, LE
 
 FLOW_THROUGH = LEAF_228.clause("Rule 46.1.2.6")
 CAPACITY_TAG = Assumption(
-    "supply-capacity-tag", "The leaf breaks off. From May 2012 hourly-priced classes pay for each kW of capacity tag."
+    "supply-capacity-tag-rate",
+    "The capacity tag already holds the losses (Rule 1.95), so its rate bears only taxes and the two reserve factors.",
+)
+_SUPER_PEAK = Assumption(
+    "supply-super-peak",
+    "Super Peak capacity is the same in each of its hours, so load-weighting changes nothing. It has five places.",
 )
 
 ISO_ADJUSTMENTS = Dataset(
@@ -61,14 +66,14 @@ SUPER_PEAK_RATE = FigureKind(
     "The capacity rate over weekday hours 14–18, for time-of-use classes in June, July and August.",
     rule_46.SUPER_PEAK,
     KEY,
-    PLACES,
+    _SUPER_PEAK,
 )
 CAPACITY_TAG_RATE = FigureKind(
     "capacity_tag_rate",
     "Capacity tag rate",
     PER_KW_MONTH,
-    "Capacity price × (1 + UCAP) × (1 + demand curve) × losses and taxes, for hourly classes from May 2012.",
-    LEAF_228.clause("Rule 46.1.3"),
+    "Capacity price × (1 + UCAP) × (1 + demand curve) × (1 + tax rate), for hourly classes from May 2012.",
+    LEAF_228.clause("Rule 46.1.3.7"),
     KEY,
     CAPACITY_TAG,
 )
@@ -103,18 +108,15 @@ def compute(case: Case) -> Iterator[Figure]:
     month, paid_otherwise = SupplyMonth(case), Constant(0, "Capacity that is billed by another rate", PER_KWH)
     for zone in month.zones:
         for served in month.classes:
-            capacity = month.capacity(zone, served)
-            costs = [
-                (CAPACITY_RATE, paid_otherwise if capacity is None else capacity, 5),
-                (ANCILLARY_RATE, zone.ancillary, 5),
-            ]
-            if month.has_super_peak(served):
-                costs.append((SUPER_PEAK_RATE, month.super_peak(zone, served), 5))
-            if month.has_capacity_tag(served):
-                costs.append((CAPACITY_TAG_RATE, zone.capacity_cost, 2))
             for voltage in served.voltages:
-                for kind, cost, places in costs:
-                    yield kind.of(cost * month.multipliers[voltage], places, key_of(zone, served, voltage))
+                key, multiplier = key_of(zone, served, voltage), month.multipliers[voltage]
+                capacity = month.capacity(zone, served, voltage)
+                yield CAPACITY_RATE.of((paid_otherwise if capacity is None else capacity) * multiplier, 5, key)
+                yield ANCILLARY_RATE.of(zone.ancillary * multiplier, 5, key)
+                if month.has_super_peak(served):
+                    yield SUPER_PEAK_RATE.of(month.super_peak(zone, served, voltage) * multiplier, 5, key)
+                if month.has_capacity_tag(served):
+                    yield CAPACITY_TAG_RATE.of(zone.capacity_cost * (1 + case[rule_46.TAX_RATE]), 2, key)
     yield from iso_adjustments(case, month)
 
 
@@ -128,7 +130,7 @@ def iso_adjustments(case: Case, month: SupplyMonth) -> Iterator[Figure]:
         case.warn(f"iso_adjustments rebills service in {months_text(ahead)}, which is after {case.period}.")
     for voltage in month.voltages if per_kwh else ():
         terms = (
-            rate * (month.multipliers[voltage] if when == case.period else rule_46.multiplier(case, voltage, when))
+            rate * (month.multipliers[voltage] if when == case.period else month.multiplier(voltage, when))
             for when, rate in per_kwh.items()
         )
         yield ISO_ADJUSTMENT.of(total(terms), 5, voltage)
@@ -144,14 +146,14 @@ def publish(result: Result) -> Publication:
         for served in month.classes
         for voltage in served.voltages
     }
-    rates = []
+    rates, usages = [], {kind.name: usage for kind, usage in USAGE.items()}
     for figure in result.figures:
         if figure.kind == ISO_ADJUSTMENT:
             payers = [codes[served.name] for served in month.classes if figure.key in served.voltages]
             usage = Usage("All kWh", voltage=figure.key)
         else:
             zone, code, voltage = places[figure.key]
-            payers, usage = [code], replace(USAGE[figure.kind], zone=zone, voltage=voltage)
+            payers, usage = [code], replace(usages[figure.kind.name], zone=zone, voltage=voltage)
         if payers:
             rates.append(Rate(figure, figure.kind.title, payers, replace(usage, full_service_only=True)))
     notes = [
@@ -194,7 +196,7 @@ MECHANISM = Mechanism(
     datasets=(FORECAST, ISO_ADJUSTMENTS),
     parameters=rule_46.PARAMETERS,
     figures=(CAPACITY_RATE, ANCILLARY_RATE, SUPER_PEAK_RATE, CAPACITY_TAG_RATE, ISO_ADJUSTMENT),
-    assumptions=(rule_46.MULTIPLIER, rule_46.HOURLY_CLASSES, CAPACITY_TAG, PLACES),
+    assumptions=(CAPACITY_TAG, _SUPER_PEAK, PLACES),
     needs=needs,
     compute=compute,
     publish=publish,
@@ -202,4 +204,6 @@ MECHANISM = Mechanism(
         [ParameterRow(CLASS_KIND.name, code, kind, rule_46.REVISED) for code, (_, kind) in PRINTED_CLASSES.items()],
         {code: name for code, (name, _) in PRINTED_CLASSES.items()},
     ),
+    revision=2,
+    correction="The capacity tag rate no longer bears losses, which the tag already holds. " + rule_46.CORRECTION,
 )

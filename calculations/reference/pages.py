@@ -21,6 +21,8 @@ COMMON_RULES = """\
   negative one a credit.
 - Missing data is never zero. A missing month, hour, class or parameter, an unknown code, and a divisor of zero or less
   each refuse the calculation by name. An optional amount that is left out is zero. Rows for other months are ignored.
+- A parameter or rate outside the range that it *must* be in is refused. One outside its *usual* range has to be
+  confirmed in the portal, and draws a warning. For hourly prices, the usual range is that of each zone's average.
 - Time is New York's, and an hour is named by its beginning. The window 12–20 is the hours beginning 12:00 to 19:00,
   Monday to Friday, except `tariff_holidays`.
 - A parameter has the value in force on the first day of the period, unless a formula names another month.
@@ -65,6 +67,12 @@ def _mechanism(mechanism: Mechanism) -> Iterator[str]:
         f"Read from {leaf.company}'s {leaf}" + (f", revision {leaf.revision}." if leaf.revision else "."),
         leaf.effective and f"It took effect on {long_date(leaf.effective)}.",
         leaf.cancelled and f"It was cancelled on {long_date(leaf.cancelled)}, so a later period draws a warning.",
+        *(
+            f"Revision {each.revision} had the same formula from {long_date(each.effective)}."
+            for each in leaf.earlier
+            if each.effective
+        ),
+        bool(leaf.earlier) and "An earlier period draws a warning.",
         mechanism.first_period and f"The first period is {mechanism.first_period.label}.",
         *(f"The utility must also use the {_link(mechanisms.get(name))}." for name in mechanism.requires),
         "The [common rules](README.md#rules-for-all-of-them) apply.",
@@ -77,6 +85,8 @@ def _mechanism(mechanism: Mechanism) -> Iterator[str]:
     )
     yield table(["Figure", "Title", "Unit", "Formula", "Clause"], rows)
     yield (getdoc(getmodule(mechanism.compute)) or "").partition("\n\n")[2]
+    if mechanism.revision > 1:
+        yield f"This is revision {mechanism.revision} of the formula. {mechanism.correction}"
     yield from _filing(mechanism)
     if mechanism.carry is not Mechanism.carry:
         yield "## Taken from earlier filings"
@@ -120,13 +130,18 @@ def _dataset(dataset: Dataset) -> Iterator[str]:
 
 def _column(column: Column) -> list[str]:
     holds = code(*column.choices) or ", ".join(filter(None, [column.kind, column.unit]))
-    return [code(column.name), holds, sentences(column.optional and "Optional.", column.help)]
+    return [
+        code(column.name),
+        holds,
+        sentences(column.optional and "Optional.", column.help, str(column.plausible or "")),
+    ]
 
 
 def _parameter(parameter: Parameter[Any]) -> list[str]:
     about = sentences(
         parameter.title + (f" ({parameter.unit})." if parameter.unit else "."),
         parameter.help,
+        str(parameter.plausible or ""),
         parameter.to_publish and "Needed only to publish.",
         parameter.per_run and "Given to one run.",
     )

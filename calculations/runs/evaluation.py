@@ -20,8 +20,8 @@ class Evaluation:
     notice_days: int | None = None
 
 
-def evaluate(mechanism: Mechanism, frozen: FrozenCase, *, to_publish: bool) -> Evaluation:
-    result = mechanism.calculate(frozen.thaw(mechanism))
+def evaluate(mechanism: Mechanism, frozen: FrozenCase, *, to_publish: bool, on_record: bool = False) -> Evaluation:
+    result = mechanism.calculate(frozen.thaw(mechanism, on_record=on_record))
     if not to_publish:
         return Evaluation(result, {})
     publication = _publication_json(mechanism.publish(result))
@@ -59,7 +59,8 @@ def replay(run: Run) -> Result:
     """The run's result, made again from its frozen case. It is refused unless it equals the recorded one."""
     if not run.succeeded:
         raise Refusal(f"The run of {run} has no figures.")
-    result = evaluate(run.declaration, FrozenCase.of(run), to_publish=False).result
+    result = evaluate(run.declaration, FrozenCase.of(run), to_publish=False, on_record=True).result
+    result.warnings[:] = run.outcome.warnings  # as they were given then, whatever is warned of today
     recorded, replayed = values_of(run.outcome.figures), values_of(figures_json(result))
     for (name, key), value in recorded.items():
         if replayed.get((name, key)) != value:

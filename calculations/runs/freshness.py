@@ -7,11 +7,15 @@ from typing import NamedTuple
 import polars as pl
 from django.core.cache import caches
 
+from calculations.catalog import catalog_of
 from calculations.engine.case import Case
+from calculations.engine.figures import Result
 from calculations.engine.hourly_inputs import HourlyInput
+from calculations.engine.mechanism import Mechanism
 from calculations.engine.tables import cell_text
 from calculations.runs.evaluation import Evaluation, evaluate, figures_json, values_of
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
+from calculations.runs.hourly import hourly_frame
 from calculations.runs.models import Run
 from calculations.runs.row_changes import row_changes
 from portal.audit.digests import digest_of
@@ -30,7 +34,7 @@ def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
     """Both cases go through the engine and their readings are compared, so no change is judged by guesswork."""
     frozen = FrozenCase.of(run)
     try:
-        current = freeze(run.utility, run.declaration, run.month, history, frozen.overrides)
+        current = freeze(run.utility, run.current_declaration, run.month, history, frozen.overrides)
     except Refusal as refusal:
         return _refused(refusal)
     if current == frozen:
@@ -42,14 +46,19 @@ def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
 
 
 def restatement(run: Run) -> Staleness:
-    """For a run that is on file: only its data and parameters count, since its dates and classes are settled."""
+    """For a run that is on file: its data, parameters and formula count, but its dates and classes are settled."""
     frozen = FrozenCase.of(run)
     try:
-        current = freeze(run.utility, run.declaration, run.month, frozen.history, frozen.overrides)
+        current = freeze(run.utility, run.current_declaration, run.month, frozen.history, frozen.overrides)
     except Refusal as refusal:
         return _refused(refusal)
-    current = replace(frozen, slice_ids=_restated_slices(run, frozen, current), parameters=current.parameters)
-    return Staleness([], run.outcome.figures) if current == frozen else _compare(run, frozen, current, to_publish=False)
+    slice_ids = _restated_slices(run, frozen, current)
+    current = replace(frozen, slice_ids=slice_ids, parameters=current.parameters, revision=current.revision)
+    return (
+        Staleness([], run.outcome.figures)
+        if current == frozen
+        else _compare(run, frozen, current, to_publish=False, filed=True)
+    )
 
 
 def _restated_slices(run: Run, frozen: FrozenCase, current: FrozenCase) -> tuple[int, ...]:
@@ -74,16 +83,37 @@ def _refused(refusal: Refusal) -> Staleness:
     return Staleness([f"The calculation would now be refused: {refusal}"], [])
 
 
-def _compare(run: Run, frozen: FrozenCase, current: FrozenCase, to_publish: bool) -> Staleness:
+def _compare(run: Run, frozen: FrozenCase, current: FrozenCase, to_publish: bool, filed: bool = False) -> Staleness:
+    """A new revision of the formula is a change in itself, but to a `filed` run only if it moves a figure."""
+    formula = catalog_of(run.utility_id).revision(run.mechanism, current.revision)
+    revised = [] if current.revision == frozen.revision else [_revised(run, formula)]
     try:
-        then, now = (evaluate(run.declaration, case, to_publish=to_publish) for case in (frozen, current))
+        then = evaluate(run.declaration, frozen, to_publish=to_publish, on_record=True)
+        now = evaluate(formula, current, to_publish=to_publish)
     except Refusal as refusal:
-        return _refused(refusal)
+        return Staleness([*revised, *_refused(refusal).changes], [])
     before, after = then.result.case, now.result.case
     changes = [*_parameter_changes(before, after), *row_changes(before, after), *_series_changes(before, after)]
     changes += [f"The leaf's standing has changed. {note}" for note in current.notes if note not in frozen.notes]
     figures = figures_json(now.result)
+    if revised and (not filed or _revision_moves(formula, frozen, then.result)):
+        changes = [*revised, *changes]
     return Staleness(changes or list(_other_changes(run, then, now, figures)), figures)
+
+
+def _revised(run: Run, formula: Mechanism) -> str:
+    revisions = f"from revision {run.revision} to revision {formula.revision}"
+    return f"The formula of the {formula.title} has changed, {revisions}. {formula.correction}".strip()
+
+
+def _revision_moves(formula: Mechanism, frozen: FrozenCase, then: Result) -> bool:
+    """Whether another revision gives other figures on the very same inputs."""
+    try:
+        now = evaluate(formula, frozen, to_publish=False).result
+    except Refusal:
+        return True
+    same = values_of(figures_json(now)) == values_of(figures_json(then))
+    return not (same and hourly_frame(now).equals(hourly_frame(then)))
 
 
 def _parameter_changes(before: Case, after: Case) -> Iterator[str]:

@@ -43,6 +43,7 @@ class FrozenCase:
     batches: tuple[tuple[Month, int, date], ...]
     history: tuple[FiledRun, ...]
     notes: tuple[str, ...]
+    revision: int = 1  # of the formula
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -54,6 +55,7 @@ class FrozenCase:
             "batches": [[str(month), batch, str(day)] for month, batch, day in self.batches],
             "history": [[run_id, *map(str, term), list(origin)] for run_id, term, origin in self.history],
             "notes": list(self.notes),
+            "revision": self.revision,
         }
 
     @classmethod
@@ -71,12 +73,13 @@ class FrozenCase:
                 for run_id, start, end, origin in stored["history"]
             ),
             tuple(stored["notes"]),
+            stored.get("revision", 1),
         )
 
     def slices(self) -> list[Slice]:
         return list(Slice.objects.filter(pk__in=self.slice_ids).order_by("dataset", "partition"))
 
-    def thaw(self, mechanism: Mechanism) -> Case:
+    def thaw(self, mechanism: Mechanism, *, on_record: bool = False) -> Case:
         case = Case(
             self.period,
             inputs.load_tables(self.slices()),
@@ -84,6 +87,7 @@ class FrozenCase:
             service_classes=self.service_classes,
             batches={(month, batch): day for month, batch, day in self.batches},
             notes=self.notes,
+            on_record=on_record,
         )
         return mechanism.carry(case, RunHistory(self.history))
 
@@ -120,11 +124,12 @@ def freeze(
         tuple(sorted((month, batch, day) for (month, batch), day in batches.items() if period <= month <= ahead)),
         tuple(history) if mechanism.carry is not Mechanism.carry else (),
         tuple(tariffs.leaf_notes(utility, mechanism, period, standing)),
+        mechanism.revision,
     )
 
 
 def case_of(run: Run) -> Case:
-    return FrozenCase.of(run).thaw(run.declaration)
+    return FrozenCase.of(run).thaw(run.declaration, on_record=True)
 
 
 class RunHistory:

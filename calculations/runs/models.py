@@ -5,6 +5,7 @@ from typing import Any
 from django.db import models
 
 from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from portal import clock
@@ -43,11 +44,27 @@ class Run(Calculation):
     job = models.OneToOneField("jobs.Job", models.PROTECT, related_name="run")
     frozen = models.JSONField(help_text="See FrozenCase.")
     to_publish = models.BooleanField(help_text="False for a run that only compares figures.")
+    revision = models.PositiveIntegerField(default=1, help_text="Of the mechanism's formula.")
     revisions = models.ManyToManyField("tariffs.LeafRevision", related_name="runs")
 
     class Meta:
         ordering = ["id"]
         indexes = [models.Index(fields=["utility", "mechanism", "period"])]
+
+    @property
+    def declaration(self) -> Mechanism:
+        """The mechanism at the revision that this run was made with."""
+        return catalog_of(self.utility_id).revision(self.mechanism, self.revision)
+
+    @property
+    def current_declaration(self) -> Mechanism:
+        """The mechanism that a new run for this period would use."""
+        return catalog_of(self.utility_id).get(self.mechanism, self.month)
+
+    @property
+    def outdated(self) -> bool:
+        """Whether its formula has been revised since."""
+        return self.revision != self.current_declaration.revision
 
     @property
     def finished(self) -> bool:

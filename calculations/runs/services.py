@@ -53,6 +53,7 @@ def start_run(
         job=enqueue(kind=COMPUTE, utility=utility, actor=actor, title=title, arguments={}),
         frozen=frozen.as_json(),
         to_publish=to_publish,
+        revision=mechanism.revision,
     )
     run.revisions.set(tariffs.revisions_relied_on(utility, mechanism, period))
     record(utility=utility, actor=actor, action="run.started", subject=run, summary=f"Started a run of {run}")

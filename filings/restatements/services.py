@@ -27,7 +27,7 @@ def mark_restated(*, utility: Utility, run_ids: Iterable[int]) -> None:
 
 
 def _inputs_now(run: Run) -> FrozenCase:
-    return freeze(run.utility, run.declaration, run.month, (), FrozenCase.of(run).overrides)
+    return freeze(run.utility, run.current_declaration, run.month, (), FrozenCase.of(run).overrides)
 
 
 def _keep(run: Run, found: Staleness) -> None:

@@ -9,6 +9,7 @@ from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters, natural_order
 from calculations.engine.publication import FilingType, Term, all_classes, known_classes
+from calculations.engine.ranges import ALLOWANCE, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
 from calculations.engine.units import KWH, RATIO
@@ -41,6 +42,7 @@ COST_LAG = Parameter(
     "How many months before the collection month the costs arose. An early billing batch needs 2.",
     default="1",
     assumed=Assumption("cost-lag", "Costs are collected in the next month, unless cost_lag_months says otherwise."),
+    plausible=Range(likely="0 to 3"),
 )
 EFFECTIVE_BATCH = Parameter(
     "effective_batch",
@@ -54,7 +56,12 @@ EFFECTIVE_BATCH = Parameter(
     to_publish=True,
 )
 BAD_DEBT_RATE = Parameter(
-    "bad_debt_rate", "Allowance for bad debts", forms.FRACTION, "The share that is added to costs.", RATIO
+    "bad_debt_rate",
+    "Allowance for bad debts",
+    forms.FRACTION,
+    "The share that is added to costs.",
+    RATIO,
+    plausible=ALLOWANCE,
 )
 MPC_GROUP = Parameter(
     "mpc_group",

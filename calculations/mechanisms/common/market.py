@@ -7,10 +7,12 @@ from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.holidays import holiday_dates
 from calculations.engine.hours import local_time
 from calculations.engine.parameters import Parameter
+from calculations.engine.ranges import Range
 from calculations.engine.series import Series, Window
 from calculations.engine.units import PER_MWH
 
 _HOUR = Column("time", Kind.TIME, "The beginning of the hour, in New York time.", example="2025-01-01 00:00")
+_LBMP = Range("-100,000 to 100,000", likely="1 to 1,000")
 
 PRICES = Dataset(
     "prices",
@@ -19,7 +21,9 @@ PRICES = Dataset(
     (
         _HOUR,
         Column("zone", Kind.CODE, "The NYISO zone.", example="HUD VL"),
-        Column("lbmp", Kind.NUMBER, "The price, which may be negative.", example="31.25", unit=PER_MWH),
+        Column(
+            "lbmp", Kind.NUMBER, "The price, which may be negative.", example="31.25", unit=PER_MWH, plausible=_LBMP
+        ),
     ),
     key=("zone", "time"),
     partition="time",

@@ -67,7 +67,7 @@ def leaf_notes(
     records = leaf_records(utility)
     return [
         *_notes_on_leaf(leaf, records.get(leaf.pk, []), mechanism, period),
-        *_notes_on_values(_values_in_force(standing, mechanism, period), leaf, records, period),
+        *_notes_on_values(_values_in_force(standing, mechanism, period), leaf, records, mechanism, period),
     ]
 
 
@@ -98,8 +98,9 @@ def _held_without_date(record: RevisionChange) -> bool:
 
 
 def _engine_warns(record: RevisionChange, mechanism: Mechanism, period: Month) -> bool:
-    cancelled = mechanism.leaf.cancelled
-    return cancelled is not None and record.cancelled == cancelled and cancelled <= period.last_day
+    printed = mechanism.leaf.as_of(period.first_day)
+    alike = (record.takes_effect, record.cancelled) == (printed.effective, printed.cancelled)
+    return alike and bool(mechanism.leaf.caution(period))
 
 
 def _why_not(record: RevisionChange, period: Month) -> str:
@@ -112,7 +113,9 @@ def _why_not(record: RevisionChange, period: Month) -> str:
     return f"its effective date is {long_date(record.takes_effect)}"
 
 
-def _notes_on_values(values: list[ParameterChange], own: Leaf, records: Records, period: Month) -> Iterator[str]:
+def _notes_on_values(
+    values: list[ParameterChange], own: Leaf, records: Records, mechanism: Mechanism, period: Month
+) -> Iterator[str]:
     """A value left over from an older revision is how a stale base cost goes unseen."""
     labels: dict[LeafRevision, list[str]] = {}
     for value in values:
@@ -122,10 +125,16 @@ def _notes_on_values(values: list[ParameterChange], own: Leaf, records: Records,
         of_leaf = records.get(revision.leaf_id, [])
         current = governing(of_leaf, period.first_day)
         listed = ", ".join(sorted(names))
-        if current and current.revision != revision:
+        if current and current.revision != revision and not _same_formula(mechanism, revision, current.revision):
             yield (
                 f"{current} governs {period.label}, but these values cite {revision.name.lower()}: {listed}. "
                 "Check them against the revision that governs."
             )
         elif not current and revision.leaf != own:
             yield f"These values cite {revision}, which was not in effect on {long_date(period.first_day)}: {listed}."
+
+
+def _same_formula(mechanism: Mechanism, *revisions: LeafRevision) -> bool:
+    """Whether these are all revisions of the published leaf that the mechanism is known to follow."""
+    printed = {(each.schedule, each.number, each.revision) for each in mechanism.leaf.revisions}
+    return all((each.leaf.schedule, each.leaf.number, each.number) in printed for each in revisions)

@@ -3,9 +3,11 @@
 import re
 from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Self
 
 from django.db import transaction
 
+from calculations.engine import citations
 from calculations.tariffs.models import Leaf, LeafRevision, RevisionChange
 from calculations.tariffs.services.proposals import begin_editing, check_year, only, propose
 from portal.audit.services import record
@@ -25,6 +27,11 @@ class RevisionFacts:
     deferred_to: date | None = None
     case_number: str = ""
     order: str = ""
+
+    @classmethod
+    def printed_on(cls, leaf: citations.Leaf, effective: date) -> Self:
+        status = Status.CANCELLED if leaf.cancelled else Status.EFFECTIVE
+        return cls(status, effective, leaf.cancelled, case_number=leaf.case_number)
 
     def check(self) -> None:
         for day in (self.effective, self.cancelled, self.deferred_to):

@@ -12,7 +12,7 @@ from calculations.tariffs.models import Change, Confirmation, EnabledMechanism, 
 from calculations.tariffs.selectors import values
 from calculations.tariffs.selectors.library import citable_revisions
 from calculations.tariffs.services.decisions import withdraw_changes
-from calculations.tariffs.services.leaves import RevisionFacts, Status, add_leaf, find_leaf, propose_revision
+from calculations.tariffs.services.leaves import RevisionFacts, add_leaf, find_leaf, propose_revision
 from calculations.tariffs.services.proposals import begin_editing
 from calculations.tariffs.services.values import propose_parameters
 from portal.audit.services import record
@@ -46,7 +46,7 @@ def enable_mechanism(
     enabled = EnabledMechanism.objects.create(utility=utility, name=mechanism.name, leaf=own)
     summary = f"Took up the {mechanism.title} under {own}, from {'the preset' if preset else 'blank'}"
     record(utility=utility, actor=actor, action="mechanism.enabled", subject=enabled, summary=summary)
-    revision = _revision(own, actor, printed, mechanism)
+    revision, *_ = [_revision(own, actor, each, mechanism) for each in printed.revisions]
     if preset:
         _apply_preset(utility, actor, mechanism, revision)
     return enabled
@@ -55,12 +55,7 @@ def enable_mechanism(
 def _revision(leaf: Leaf, actor: User, printed: citations.Leaf, mechanism: Mechanism) -> LeafRevision:
     if known := citable_revisions(leaf.utility).filter(leaf=leaf, number=printed.revision).first():
         return known
-    facts = RevisionFacts(
-        Status.CANCELLED if printed.cancelled else Status.EFFECTIVE,
-        printed.effective or _earliest_start(mechanism),
-        printed.cancelled,
-        case_number=printed.case_number,
-    )
+    facts = RevisionFacts.printed_on(printed, printed.effective or _earliest_start(mechanism))
     reason = "Recorded at set-up." if printed.effective else "The effective date is assumed: the source prints none."
     return propose_revision(leaf=leaf, actor=actor, number=printed.revision, facts=facts, reason=reason).revision
 

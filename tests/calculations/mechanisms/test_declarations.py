@@ -61,7 +61,7 @@ def test_one_name_means_one_thing():
         ("ppac", "PSC 2 leaf 36", 6, date(2016, 5, 1), None),
         ("mpc", "PSC 15 leaf 105", 13, date(2018, 9, 18), None),
         ("rny", "PSC 15 leaf 163.5.31", 3, date(2012, 7, 27), None),
-        ("supply", "PSC 220 leaf 228", 10, date(2014, 9, 1), date(2016, 12, 1)),
+        ("supply", "PSC 220 leaf 228", 11, date(2024, 1, 1), None),
         ("rdm", "PSC 120 Rule 7", None, None, None),
     ],
 )

@@ -89,7 +89,8 @@ def test_a_correction_counts_once_it_is_in_force():
     before, after = (
         history.calculate("escost", example("escost", {"through": f"2016-07-{day}"})) for day in ("09", "10")
     )
-    assert (figures(before, hourly=True)[NOON], before.warnings) == ("0.14076", [])
+    assert figures(before, hourly=True)[NOON] == "0.14076"
+    assert not any("in force only" in warning for warning in before.warnings)
     assert figures(after, hourly=True)[NOON] == "0.21726"
     assert "in force only from July 10, 2016" in after.warnings[0]
 

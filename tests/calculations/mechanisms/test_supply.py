@@ -22,7 +22,7 @@ def test_a_july():
         "ancillary_rate[WEST/2D/secondary]": "0.00383",
         "capacity_rate[WEST/3A/primary]": "0.00000",
         "ancillary_rate[WEST/3A/primary]": "0.00306",
-        "capacity_tag_rate[WEST/3A/primary]": "6.12",
+        "capacity_tag_rate[WEST/3A/primary]": "6.12",  # 6 × 1.02, for taxes alone
         "iso_adjustment[primary]": "0.00310",
         "iso_adjustment[secondary]": "0.00388",
     }
@@ -52,17 +52,42 @@ def test_a_holiday_on_a_weekend_is_not_moved():
     assert figures(in_month("2016-12"))["capacity_rate[WEST/2D/primary]"] == "0.06955"
 
 
-def test_a_period_after_the_leafs_cancellation_is_warned_of():
-    assert in_month("2016-11").warnings == []
-    (warning,) = in_month("2016-12").warnings
-    assert "cancelled on 2016-12-01" in warning and "newer revision governs" in warning
+def test_only_a_period_before_the_leaf_took_effect_is_warned_of():
+    assert [in_month(month).warnings for month in ("2016-12", "2020-03", "2024-01", "2026-06")] == [[]] * 4
+    (warning,) = in_month("2016-11").warnings
+    assert "revision 10, took effect on 2016-12-01" in warning and "earlier revision governs 2016-11" in warning
+
+
+@pytest.mark.parametrize(
+    ("factor", "rate"), [("0.012", "0.00342"), ("1.2%", "0.00342"), ("1.012", "0.00342"), ("-0.4%", "0.00336")]
+)
+def test_the_unaccounted_factor_is_taken_as_the_tariff_states_it_or_as_a_multiplier(factor, rate):
+    # 0.003 × 1.103 × 1.02 is 0.00337518
+    result = in_month("2025-03", {"loss_factor[secondary]": "1.103", "unaccounted_energy_factor": factor})
+    assert (figures(result)["ancillary_rate[WEST/2D/secondary]"], result.warnings) == (rate, [])
+
+
+def test_the_capacity_tag_bears_taxes_but_no_losses():
+    values = {"loss_factor[primary]": "1.077", "unaccounted_energy_factor": "1.2%"}
+    assert figures(in_month("2025-03", values))["capacity_tag_rate[WEST/3A/primary]"] == "6.12"
+
+
+def test_a_voltages_own_load_factor_outranks_its_classs():
+    # March 2025 has 168 hours in the window: 6 × 1.02 ÷ 168 ÷ 0.8, and 6 × 1.275 ÷ 168 ÷ 0.5.
+    got = figures(in_month("2025-03", {"load_factor[SC 2D/Primary]": "80%"}))
+    assert (got["capacity_rate[WEST/2D/primary]"], got["capacity_rate[WEST/2D/secondary]"]) == ("0.04554", "0.09107")
+    by_voltage = {"load_factor[2D]": None, "load_factor[2D/primary]": "0.8", "load_factor[2D/secondary]": "0.5"}
+    assert figures(in_month("2025-03", by_voltage)) == got
+    (warning,) = in_month("2025-03", {"load_factor[2D/primry]": "0.8"}).warnings
+    assert "load_factor[2D/primry] is not used" in warning
 
 
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"parameters": {"loss_factor[primary]": "0.95"}}, r"loss_factor\[primary\] is '0.95'.*inverse"),
-        ({"parameters": {"unaccounted_energy_factor": "0.99"}}, "unaccounted_energy_factor.*inverse"),
+        ({"parameters": {"loss_factor[primary]": "0.95"}}, r"loss_factor\[primary\] is 0.95 .* from 1 to 1.5"),
+        ({"parameters": {"unaccounted_energy_factor": "83.3333"}}, "unaccounted_energy_factor is 83.3333"),
+        ({"parameters": {"unaccounted_energy_factor": "0.5"}}, "from -0.2 to 0.2 or 0.8 to 1.2"),
         ({"parameters": {"load_factor[2D]": None}}, r"load_factor\[2D\]"),
         ({"parameters": {"load_factor[2D]": "0"}}, r"load_factor\[2D\] is '0'"),
         ({"parameters": {"class_kind[2D]": "flat"}}, "one of standard, time_of_use, hourly"),

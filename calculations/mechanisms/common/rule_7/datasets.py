@@ -1,10 +1,21 @@
 """The datasets of the Revenue Decoupling Mechanism."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
+from calculations.engine.parameters import Parameters
+from calculations.engine.ranges import Range
 from calculations.engine.units import DOLLARS, KW, KWH
+from calculations.mechanisms.common.rule_7.tariff import UNIT
 
 ANNUAL, INTERIM = "annual", "interim"
 _CLASS = Column("rdm_class", Kind.CODE, "The RDM class.", example="residential", keys_of="rdm_unit")
+
+
+def _range_per_kwh(row: Mapping[str, Any], parameters: Parameters) -> Range | None:
+    return Range("-1 to 1", likely="-0.02 to 0.02") if parameters.get(UNIT, row["rdm_class"]) == KWH else None
+
 
 TARGETS = Dataset(
     "rdm_targets",
@@ -87,7 +98,14 @@ RATES = Dataset(
     (
         _CLASS,
         Column("kind", Kind.CHOICE, "The kind of statement.", example=ANNUAL, choices=(ANNUAL, INTERIM)),
-        Column("rate", Kind.NUMBER, "In dollars per kWh or kW. A credit is negative.", example="0.000363"),
+        Column(
+            "rate",
+            Kind.NUMBER,
+            "In dollars per kWh or kW. A credit is negative.",
+            example="0.000363",
+            plausible=Range("-100 to 100", likely="-10 to 10"),
+            narrowed=_range_per_kwh,
+        ),
         Column("start", Kind.MONTH, "Its first month.", example="2024-07"),
         Column("end", Kind.MONTH, "Its last month.", example="2025-06"),
     ),

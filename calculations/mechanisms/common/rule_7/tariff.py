@@ -7,6 +7,7 @@ from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.mechanism import Preset
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.engine.ranges import Range
 from calculations.engine.units import KW, KWH, RATIO
 
 RULE_7 = Leaf("NYSEG", "PSC 120", "Rule 7", "Revenue Decoupling Mechanism Adjustment", case_number="22-E-0317")
@@ -62,7 +63,12 @@ COMPONENT = Parameter(
     key="component",
 )
 INTEREST_RATE = Parameter(
-    "interest_rate", "Interest rate", forms.FRACTION, "The Commission's yearly other customer deposit rate.", RATIO
+    "interest_rate",
+    "Interest rate",
+    forms.FRACTION,
+    "The Commission's yearly other customer deposit rate.",
+    RATIO,
+    plausible=Range("0 to 50%", likely="0 to 12%"),
 )
 REPEAT_FROM = Parameter(
     "targets_repeat_from",
@@ -78,6 +84,7 @@ THRESHOLD = Parameter(
     "How far accumulated revenue must stray from its target, either way.",
     RATIO,
     default="1.5%",
+    plausible=Range("0 to 50%", likely="0.25% to 10%"),
 )
 PLACES = Parameter(
     "places",
@@ -87,6 +94,7 @@ PLACES = Parameter(
     key="unit",
     optional=True,
     assumed=Assumption("rdm-places", "Rates have six places per kWh and two per kW, unless places says otherwise."),
+    plausible=Range(likely="2 to 8"),
 )
 PARAMETERS = (UNIT, CLASS_MAP, SEASONAL_EXCLUDED, COMPONENT, INTEREST_RATE, REPEAT_FROM, PLACES)
 

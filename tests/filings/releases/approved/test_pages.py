@@ -13,7 +13,7 @@ def test_the_price_page_charts_and_averages_a_billing_period(three_days, sign_in
     page = client.get(PRICES, {"series": PLAIN})
     averages = [average.value for average in page.context["averages"].values()]
     assert averages == ["0.02633", "0.02300"]  # (13 + 2 x 23 + 3 x 33) / 6, then (13 + 23 + 33) / 3
-    assert "was cancelled on 2016-12-01" in page.text
+    assert "was cancelled" not in page.text
     assert "highest 0.03300" in page.text
     assert "Waiting for the prices for July 4, 2025" in page.text
 
