@@ -71,7 +71,17 @@ def legal_holidays(year: int) -> frozenset[date]:
     return frozenset([*days.values(), *mondays])
 
 
+def is_business_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in legal_holidays(day.year)
+
+
 def business_day_on_or_before(day: date) -> date:
-    while day.weekday() >= 5 or day in legal_holidays(day.year):
+    while not is_business_day(day):
         day -= timedelta(days=1)
+    return day
+
+
+def business_day_on_or_after(day: date) -> date:
+    while not is_business_day(day):
+        day += timedelta(days=1)
     return day

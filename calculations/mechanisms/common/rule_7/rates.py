@@ -76,8 +76,8 @@ def class_facts(result: Result, amount: FigureKind) -> Iterator[Fact]:
     for figure in result.of(amount):
         name, units = figure.key, result.step(deliveries_name(figure.key))
         target, actual = result.step(ledger.target_name(name)), result.step(ledger.actual_name(name))
-        yield dollars(target.name, target.value)
-        yield dollars(actual.name, actual.value)
-        yield dollars(f"Interest and any earlier balance, {name}", figure.step.value - target.value + actual.value)
-        yield dollars(f"To collect or (if negative) refund, {name}", figure.step.value)
-        yield Fact(units.name, shown(units), units.unit)
+        yield dollars("Revenue target", target.value, name)
+        yield dollars("Actual revenue", actual.value, name)
+        yield dollars("Interest and any earlier balance", figure.step.value - target.value + actual.value, name)
+        yield dollars("To collect or (if negative) refund", figure.step.value, name)
+        yield Fact("Estimated deliveries", shown(units), units.unit, name)
