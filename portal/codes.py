@@ -9,6 +9,13 @@ _SEPARATORS = r"[\s_.\u2010-\u2015-]+"
 _BETWEEN_DIGITS = re.compile(rf"(?<=\d){_SEPARATORS}(?=\d)")
 
 
+def bare_class(code: str) -> str:
+    """A service class's code without the "SC" or "Service Classification No." that was typed before it."""
+    code = code.strip()
+    prefix = _CLASS_PREFIX.match(code.lower())
+    return code[prefix.end() :] if prefix else code
+
+
 @lru_cache(maxsize=65536)
 def code_key(code: str) -> str:
     """A form for comparing only: `SC 1`, `sc1` and `1.0` share one, while `7-1` and `71` do not."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from calculations.engine.citations import Assumption
+from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Dataset
 from calculations.engine.hours import local_time
 from calculations.engine.months import Month, months_text
@@ -23,7 +23,8 @@ class Case:
     """Inputs for one period, and a note of what a calculation read from them.
 
     `service_classes` and `batches` matter only for publishing, so a case folder has neither. A case that is
-    `on_record` has been calculated before, so no range may refuse it now.
+    `on_record` has been calculated before, so no range may refuse it now. `own_leaf` is the utility's, where it is
+    not the leaf that the mechanism was read from.
     """
 
     def __init__(
@@ -36,8 +37,9 @@ class Case:
         batches: Mapping[tuple[Month, int], date] | None = None,
         notes: Iterable[str] = (),
         on_record: bool = False,
+        own_leaf: Leaf | None = None,
     ) -> None:
-        self.period, self.on_record = period, on_record
+        self.period, self.on_record, self.own_leaf = period, on_record, own_leaf
         self.tables = {table.dataset.name: table for table in tables}
         self.parameters = Parameters(parameters, period)
         self.service_classes, self.batches, self.notes = tuple(service_classes), dict(batches or {}), tuple(notes)
@@ -58,6 +60,7 @@ class Case:
             service_classes=self.service_classes,
             batches=self.batches,
             notes=[*self.notes, *notes],
+            own_leaf=self.own_leaf,
             on_record=self.on_record,
         )
 

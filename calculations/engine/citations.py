@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from calculations.engine.months import Month
+
+if TYPE_CHECKING:
+    from calculations.engine.parameters import Parameters
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,21 @@ class Clause:
     name: str
 
     def __str__(self) -> str:
-        return f"{self.leaf}, {self.name}"
+        return f"{self.leaf}, {self.name}" if self.name else str(self.leaf)
 
 
 @dataclass(frozen=True)
 class Assumption:
-    """A reading that is not printed on the leaf. The utility confirms it by `code`, which must never change."""
+    """A reading that is not printed on the leaf. The utility confirms it by `code`, which must never change.
+
+    `general` says the same for any leaf and any values, where `text` speaks of one leaf or of the defaults.
+    `applies` tells whether a utility with these values ever relies on it.
+    """
 
     code: str
     text: str
+    general: str = field(default="", compare=False)
+    applies: Callable[[Parameters], bool] | None = field(default=None, compare=False)
+
+    def generalized(self) -> Assumption:
+        return replace(self, text=self.general) if self.general else self

@@ -76,6 +76,13 @@ def _codes(text: str) -> tuple[str, ...]:
     return () if _is_none(text) else tuple(re.findall(r"(?i)sc\s+\d[^\s,;]*|[^\s,;]+", text))
 
 
+def _names(text: str) -> tuple[str, ...]:
+    names = () if text.lower() == "none" else tuple(filter(None, map(str.strip, text.split(";"))))
+    if not names and text.lower() != "none":
+        raise ValueError("list them with semicolons between, or enter none")
+    return names
+
+
 def _month_numbers(text: str) -> tuple[int, ...]:
     return tuple(sorted({whole(1, 12).parse(word) for word in _codes(text)}))
 
@@ -99,7 +106,10 @@ NOT_NEGATIVE = number(lambda value: value >= 0, "a number, zero or more")
 FRACTION = number(lambda value: 0 <= value < 1, "a fraction from 0 up to 1, such as 0.02 or 2%", percent=True)
 CODE = Form("a name", _code)
 CODES = Form("names with spaces between, or none", _codes)
-MONTH_NUMBERS = Form("month numbers with spaces between, or none", _month_numbers)
+CLASSES = Form(CODES.hint, _codes, picks="classes")
+NAMES = Form("names with semicolons between, or none", _names)
+MONTH_NUMBER = Form("a month's number, from 1 to 12", whole(1, 12).parse, picks="month")
+MONTH_NUMBERS = Form("month numbers with spaces between, or none", _month_numbers, picks="months")
 MONTH = Form("a month like 2025-05", _month)
 DATE = Form("a date like 2025-01-31", _date)
 HOLIDAYS = Form("holiday names or dates with spaces between, or none", parse_holidays)

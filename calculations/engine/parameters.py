@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from calculations.engine.citations import Assumption
 from calculations.engine.expressions import Expr
@@ -17,6 +17,9 @@ from calculations.engine.ranges import Doubt, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Origin
 from portal.codes import code_key
+
+if TYPE_CHECKING:
+    from calculations.engine.case import Case
 
 T = TypeVar("T")
 
@@ -31,13 +34,16 @@ class Form(Generic[T]):
     parse: Callable[[str], T]
     numeric: bool = False
     choices: tuple[str, ...] = ()
+    picks: Literal["", "month", "months", "classes"] = ""  # what a page offers in place of typing
 
 
 @dataclass(frozen=True)
 class Parameter(Generic[T]):
     """With no `default` it is required. `key` says what its keys are, such as `group`.
 
-    One that is `to_publish` says who pays: the portal needs it, and `calculate` does not.
+    One that is `to_publish` says who pays: the portal needs it, and `calculate` does not. One that is a
+    `reading_of` an assumption lets a utility depart from that reading, and a run names it only once it has a value.
+    The parallel run tries the default and the `alternatives`, which a function may draw from a case's data.
     """
 
     name: str
@@ -54,6 +60,9 @@ class Parameter(Generic[T]):
     waived: Callable[[Parameters, str], bool] | None = None  # whether other values leave this key's unread
     plausible: Range | None = None
     refined_by: str = ""  # a second part that a key may have, after a slash, such as `voltage`
+    reading_of: Assumption | None = None
+    alternatives: tuple[str, ...] | Callable[[Case], Iterable[str]] = ()
+    borrowed: bool = False  # its default is one company's, so a utility on a leaf of its own must choose
 
     def label(self, key: str = "") -> str:
         return f"{self.name}[{key}]" if key else self.name
@@ -118,8 +127,15 @@ class Parameters:
         value = None if text is None else parameter.parse(text, key, row.origin if row else None)
         label = parameter.label(key) + (f" in {month}" if month and month != self.period else "")
         self.read[label] = value
-        self.used.setdefault(parameter, {})[label] = row
+        if row or not parameter.reading_of:
+            self.used.setdefault(parameter, {})[label] = row
         return value
+
+    def peek(self, parameter: Parameter[T], month: Month) -> T | None:
+        """The value in force in a month, without counting it as read."""
+        row = self._row(parameter, "", month)
+        text = row.value if row else parameter.default
+        return None if text is None else parameter.parse(text, "", row.origin if row else None)
 
     def setting(self, parameter: Parameter[T], key: str = "", month: Month | None = None) -> T:
         value = self.get(parameter, key, month)

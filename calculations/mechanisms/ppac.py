@@ -1,8 +1,9 @@
 """The Purchased Power Adjustment Charge of a municipal utility.
 
-Costs and kWh are those of the month before the period. A summer month has one rate. A winter month has two, which
-together recover the cost: one on the tiered class's kWh above the tier, and one on all other kWh. Revenue above the
-tier is as entered, or else those sales × (the rounded Supplemental PPAC + the base cost at the sales level).
+Costs and kWh are those of `ppac_lag_months` before the period. A summer month has one rate. A winter month has two,
+which together recover the cost: one on the tiered class's kWh above the tier, and one on all other kWh. Revenue above
+the tier is as entered, or else those sales × (the rounded Supplemental PPAC + the base cost at the sales level). An
+average cost is rounded only where `average_cost_places` says so.
 
 It warns when two rows carry the same kWh, when an entered revenue is over 10% from the derived one, and when sales
 above the tier need more supplemental power than was bought. A supplemental cost with no kWh, or the reverse, is
@@ -38,16 +39,27 @@ SUMMER, WINTER, BASE = map(
     LEAF_36.clause, ("Summer Period", "Winter Period, Supplemental Power", "Winter Period, Base")
 )
 
+
+def _has_winter(parameters: Parameters) -> bool:
+    return bool(parameters.setting(WINTER_MONTHS))
+
+
 BILLED_MONTH = Assumption("ppac-billed-month", "A cost belongs to the month in which the supplier billed it.")
 BRACKETS = Assumption("ppac-brackets", "The factor of adjustment multiplies the average cost less the base cost.")
 BASE_APPLIES = Assumption(
-    "ppac-base", "The leaf breaks off. The Base PPAC is read like the summer one, and billed on all other kWh."
+    "ppac-base",
+    "The leaf breaks off. The Base PPAC is read like the summer one, and billed on all other kWh.",
+    general="The Base PPAC is worked out like the summer one, and billed on all other kWh.",
+    applies=_has_winter,
 )
 TIER_REVENUE = Assumption(
     "ppac-tier-revenue",
     "Revenue above the tier is the Supplemental PPAC plus the sales-level base cost, with no distribution revenue.",
+    applies=_has_winter,
 )
-NO_SUPPLEMENTAL = Assumption("ppac-no-supplemental", "A winter month with no supplemental power has one, summer, rate.")
+NO_SUPPLEMENTAL = Assumption(
+    "ppac-no-supplemental", "A winter month with no supplemental power has one, summer, rate.", applies=_has_winter
+)
 
 POWER_COSTS = Dataset(
     "power_costs",
@@ -101,7 +113,12 @@ FACTOR = Parameter(
     plausible=FACTOR_OF_ADJUSTMENT,
 )
 WINTER_MONTHS = Parameter(
-    "winter_months", "Winter months", forms.MONTH_NUMBERS, "Enter none for no winter split.", default="11 12 1 2 3 4"
+    "winter_months",
+    "Winter months",
+    forms.MONTH_NUMBERS,
+    "Enter none for no winter split.",
+    default="11 12 1 2 3 4",
+    borrowed=True,
 )
 TIER_KWH = Parameter(
     "tier_kwh",
@@ -109,20 +126,46 @@ TIER_KWH = Parameter(
     forms.POSITIVE,
     unit=KWH,
     default="1500",
+    borrowed=True,
+    waived=has_no_winter,
     plausible=Range("1 to 1,000,000", likely="100 to 10,000"),
 )
 PLACES = Parameter(
-    "places", "Decimal places of the rate", forms.whole(0, 12), default="6", plausible=Range(likely="4 to 8")
+    "places",
+    "Decimal places of the rate",
+    forms.whole(0, 12),
+    default="6",
+    borrowed=True,
+    plausible=Range(likely="4 to 8"),
 )
 TIER_CLASS = Parameter(
     "tier_class",
     "Class with the winter tier",
-    forms.CODES,
+    forms.CLASSES,
     "Needed only with a winter split.",
     to_publish=True,
     waived=has_no_winter,
 )
-EXEMPT_CLASSES = Parameter("exempt_classes", "Classes that pay no PPAC", forms.CODES, to_publish=True)
+EXEMPT_CLASSES = Parameter("exempt_classes", "Classes that pay no PPAC", forms.CLASSES, to_publish=True)
+LAG = Parameter(
+    "ppac_lag_months",
+    "Lag of power costs",
+    forms.whole(0, 12),
+    "How many months before your bills the supplier billed the costs that they pass on.",
+    default="1",
+    reading_of=BILLED_MONTH,
+    alternatives=("0", "2", "3"),
+    plausible=Range(likely="0 to 3"),
+)
+AVERAGE_PLACES = Parameter(
+    "average_cost_places",
+    "Decimal places of the average cost",
+    forms.or_none(forms.whole(3, 12)),
+    "To which it is rounded before the factor of adjustment is applied. With none, it is not rounded.",
+    default="none",
+    reading_of=BRACKETS,
+    alternatives=("4", "5", "6"),
+)
 
 PPAC = FigureKind(
     "ppac", "PPAC", PER_KWH, "(average cost − base cost) × factor of adjustment.", SUMMER, assumed=BRACKETS
@@ -149,14 +192,19 @@ def is_winter(period: Month, parameters: Parameters) -> bool:
     return period.number in parameters.setting(WINTER_MONTHS)
 
 
+def _cost_month(period: Month, parameters: Parameters) -> Month:
+    return period - parameters.setting(LAG)
+
+
 def needs(period: Month, parameters: Parameters) -> list[Need]:
-    winter = [Need(TIER_SALES, [period - 1])] if is_winter(period, parameters) else []
-    return [Need(POWER_COSTS, [period - 1]), *winter]
+    costs = [_cost_month(period, parameters)]
+    winter = [Need(TIER_SALES, costs)] if is_winter(period, parameters) else []
+    return [Need(POWER_COSTS, costs), *winter]
 
 
 def compute(case: Case) -> Iterator[Figure]:
     case.assume(BILLED_MONTH)
-    purchases = case.rows(POWER_COSTS, case.period - 1)
+    purchases = case.rows(POWER_COSTS, _cost_month(case.period, case.parameters))
     warn_of_repeated_kwh(case, purchases)
     supplemental = purchases.where(source="supplemental")
     if is_winter(case.period, case.parameters) and has_supplemental_power(case, supplemental):
@@ -167,14 +215,17 @@ def compute(case: Case) -> Iterator[Figure]:
 
 def charge(case: Case, kind: FigureKind, cost: Expr, kwh: Expr, sales: Expr | None = None) -> Figure:
     """Unless `sales` is given, the charge is taken to be billed on the purchases less losses."""
-    average_cost = step(AVERAGE_COST[kind], cost / kwh, unit=PER_KWH, cite=kind.cite)
+    average, places = cost / kwh, case.parameters.get(AVERAGE_PLACES)
+    average_cost = step(
+        AVERAGE_COST[kind], average.rounded(places) if places else average, unit=PER_KWH, cite=kind.cite
+    )
     rate = (average_cost - case[BASE_COST_INPUT]) * case[FACTOR]
     return kind.of(rate, case.parameters.setting(PLACES), billed_on=kwh / case[FACTOR] if sales is None else sales)
 
 
 def winter_charges(case: Case, purchases: Rows, supplemental: Rows) -> Iterator[Figure]:
     supplemental_kwh = supplemental.sum("kwh")
-    sales = case.rows(TIER_SALES, case.period - 1)
+    sales = case.rows(TIER_SALES, _cost_month(case.period, case.parameters))
     above_tier = charge(
         case, SUPPLEMENTAL_PPAC, supplemental.sum("amount"), supplemental_kwh, sales.cell("normalized_kwh")
     )
@@ -205,14 +256,15 @@ def tier_revenue(case: Case, sales: Rows, above_tier: Figure) -> Expr:
 
 def has_supplemental_power(case: Case, supplemental: Rows) -> bool:
     cost, kwh = supplemental.sum("amount").value, supplemental.sum("kwh").value
+    (month,) = supplemental.months
     if bool(cost) != bool(kwh):
         raise supplemental.refusal(
-            f"for {case.period - 1} has a supplemental amount of ${readable(cost, least_places=2)} and "
+            f"for {month} has a supplemental amount of ${readable(cost, least_places=2)} and "
             f"{readable(kwh)} supplemental kwh. Enter both, or neither."
         )
     if not cost:
         case.assume(NO_SUPPLEMENTAL)
-        case.warn(f"power_costs has no supplemental power for {case.period - 1}, so the summer formula is used.")
+        case.warn(f"power_costs has no supplemental power for {month}, so the summer formula is used.")
     return bool(cost)
 
 
@@ -220,7 +272,7 @@ def warn_of_repeated_kwh(case: Case, purchases: Rows) -> None:
     for kwh, count in sorted(Counter(row["kwh"] for row in purchases if row["kwh"]).items()):
         if count > 1:
             case.warn(
-                f"{count} rows of power_costs for {case.period - 1} carry the same {readable(kwh)} kWh. "
+                f"{count} rows of power_costs for {purchases.months[0]} carry the same {readable(kwh)} kWh. "
                 "Enter kwh once, on the energy row, or it is counted more than once."
             )
 
@@ -253,7 +305,7 @@ def publish(result: Result) -> Publication:
 def statement_facts(result: Result) -> Iterator[Fact]:
     case = result.case
     base_cost = case[BASE_COST_INPUT]
-    yield Fact("Costs are those billed to the utility in", (case.period - 1).label)
+    yield Fact("Costs are those billed to the utility in", _cost_month(case.period, case.parameters).label)
     yield Fact("Base cost of power at system input", shown(base_cost), PER_KWH)
     for figure in result.figures:
         average = result.step(AVERAGE_COST[figure.kind])
@@ -276,11 +328,11 @@ PRINTED: dict[Parameter[Any], str] = {
 MECHANISM = Mechanism(
     name="ppac",
     title="Purchased Power Adjustment Charge",
-    summary="Passes on the gap between last month's cost of power and the base cost. The period is the billing month.",
+    summary="Passes on the gap between a month's cost of power and the base cost. The period is the billing month.",
     leaf=LEAF_36,
     filing=FilingType("ppac", "Statement of Purchased Power Adjustment Charge", "PPAC", billed_by="issue_date"),
     datasets=(POWER_COSTS, TIER_SALES),
-    parameters=tuple(PRINTED),
+    parameters=(*PRINTED, LAG, AVERAGE_PLACES),
     figures=(PPAC, SUPPLEMENTAL_PPAC, BASE_PPAC),
     assumptions=(BILLED_MONTH, BRACKETS, BASE_APPLIES, TIER_REVENUE, NO_SUPPLEMENTAL),
     needs=needs,

@@ -49,6 +49,7 @@ class Change(AppendOnly):
     reason = models.TextField(blank=True)
     proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     proposed_at = models.DateTimeField(default=clock.now)
+    bundle = models.TextField(blank=True, default="", help_text="Pending changes that share one are decided together.")
 
     objects = ChangeQuerySet.as_manager()
 

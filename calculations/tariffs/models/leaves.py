@@ -47,6 +47,10 @@ class EnabledMechanism(models.Model):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="mechanisms")
     name = models.CharField(max_length=60)
     leaf = models.ForeignKey(Leaf, models.PROTECT, related_name="mechanisms")
+    keeps_defaults = models.BooleanField(
+        default=False,
+        help_text="It was taken up before another company's defaults had to be chosen, so they only warn.",
+    )
 
     class Meta:
         ordering = ["id"]

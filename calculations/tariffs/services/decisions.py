@@ -57,7 +57,18 @@ def _still_waiting(utility: Utility, actor: User, changes: Iterable[Change]) -> 
     for change in found:
         if hasattr(change, "decision"):
             raise Refusal(f"{change.detail} was already {change.state} by {change.decision.by}. Nothing was changed.")
+    _require_whole_bundles(utility, found)
     return found
+
+
+def _require_whole_bundles(utility: Utility, changes: list[Change]) -> None:
+    chosen, bundles = {change.pk for change in changes}, {change.bundle for change in changes} - {""}
+    left_out = [each for each in changes_of(utility).pending().filter(bundle__in=bundles) if each.pk not in chosen]
+    if left_out:
+        raise Refusal(
+            f"“{left_out[0].bundle}” is decided as a whole, and {len(left_out)} of its changes "
+            f"{'was' if len(left_out) == 1 else 'were'} not selected. Nothing was changed."
+        )
 
 
 def _require_second_person(utility: Utility, actor: User, changes: list[Change]) -> None:

@@ -67,19 +67,31 @@ def _new_among(
     return list(new.values())
 
 
-def propose(utility: Utility, actor: User, drafts: Sequence[Draft], reason: str) -> list[Draft]:
-    """Save what is new among the drafts. The actor's own earlier proposal on a subject gives way."""
+def propose(utility: Utility, actor: User, drafts: Sequence[Draft], reason: str, bundle: str = "") -> list[Draft]:
+    """Save what is new among the drafts. The actor's own earlier proposal on a subject gives way.
+
+    Drafts with a `bundle`, which is a title, can only be decided together.
+    """
     if not drafts:
         return []
     standing, waiting = Standing(utility), _waiting(utility)
     new = _new_among(actor, drafts, standing.by_subject, waiting)
     for draft in new:
-        if draft.subject in waiting:
-            decide(waiting[draft.subject], actor, Verdict.WITHDRAWN, "Replaced by a newer proposal.", standing)
-        draft.utility, draft.proposed_by, draft.reason = utility, actor, reason.strip()
-        draft.save(force_insert=True)
-        _audit(utility, actor, "proposed", draft, standing.before(draft), draft.reason)
+        draft.bundle = bundle
+        save_draft(utility, actor, draft, reason, standing, waiting.get(draft.subject))
     return new
+
+
+def save_draft(
+    utility: Utility, actor: User, draft: AnyChange, reason: str, standing: Standing, replaced: Change | None
+) -> None:
+    """Save one new draft, in place of the actor's own earlier proposal and in its bundle."""
+    if replaced:
+        decide(replaced, actor, Verdict.WITHDRAWN, "Replaced by a newer proposal.", standing)
+        draft.bundle = draft.bundle or replaced.bundle
+    draft.utility, draft.proposed_by, draft.reason = utility, actor, reason.strip()
+    draft.save(force_insert=True)
+    _audit(utility, actor, "proposed", draft, standing.before(draft), draft.reason)
 
 
 def only(proposed: Sequence[Draft]) -> Draft:

@@ -44,10 +44,11 @@ def propose_parameters(
     rows: Iterable[ParameterRow],
     revision: LeafRevision | None = None,
     reason: str = "",
+    bundle: str = "",
 ) -> list[ParameterChange]:
     """All or nothing. With no `revision`, each cites its mechanism's leaf as it stands on the value's start."""
     begin_editing(utility, actor)
-    return propose(utility, actor, parameter_drafts(utility, rows, revision), reason)
+    return propose(utility, actor, parameter_drafts(utility, rows, revision), reason, bundle)
 
 
 @transaction.atomic

@@ -97,3 +97,23 @@ def test_only_publishing_needs_to_know_who_pays():
 def test_a_rate_knows_the_sales_that_it_is_billed_on():
     above, others = calculate("ppac", {"factor_of_adjustment": "1.2"}).figures
     assert (above.billed_on, others.billed_on) == (1_000_000, 9_000_000)
+
+
+def test_costs_can_lag_by_two_months():
+    changes = {"period": "2025-02"}
+    result = calculate("ppac", {"ppac_lag_months": "2"}, **changes)
+    assert figures(result) == {"supplemental_ppac": "0.046200", "base_ppac": "0.007825"}
+    assert mechanisms.get("ppac").publish(result).facts[0].value == "December 2024"
+    assert "no rows for 2025-01" in refusal("ppac", {"ppac_lag_months@2025-03-01": "2"}, **changes)
+
+
+def test_the_average_can_be_rounded_before_the_factor():
+    # 320,000 ÷ 12,000,000 is 0.0267 at four places, and (0.0267 − 0.016) × 1.05 = 0.011235.
+    assert figures(calculate("ppac", SUMMER | {"average_cost_places": "4"})) == {"ppac": "0.011235"}
+
+
+def test_a_run_names_a_reading_only_once_it_has_a_value():
+    def named(parameters):
+        return {parameter.name for parameter in calculate("ppac", parameters).case.parameters.used}
+
+    assert named({"ppac_lag_months": "1"}) - named({}) == {"ppac_lag_months"}

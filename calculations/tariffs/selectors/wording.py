@@ -1,0 +1,23 @@
+"""A parameter's value as pages show it."""
+
+from typing import Any
+
+from calculations.engine.months import MONTH_NAMES
+from calculations.engine.parameters import Parameter
+from portal.codes import bare_class
+
+
+def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
+    """Months by name and classes as "SC 1". Any other text, or one that is no value, comes back as it is."""
+    if parameter is None or not parameter.form.picks:
+        return text
+    try:
+        value = parameter.form.parse(text)
+    except ValueError:
+        return text
+    if parameter.form.picks == "classes":
+        return ", ".join(f"SC {bare_class(code)}" for code in value) or text
+    numbers = value if isinstance(value, tuple) else (value,)
+    # A season that spans the new year is named from its first month.
+    first = max((number for number in numbers if number - 1 not in numbers), default=1) if {1, 12} <= {*numbers} else 1
+    return ", ".join(MONTH_NAMES[number - 1] for number in sorted(numbers, key=lambda n: (n - first) % 12)) or text
