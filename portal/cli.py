@@ -2,15 +2,17 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
+import warnings
 from importlib import import_module
 
 USAGE = """\
 usage: rateleaf COMMAND [--help]        (in a checkout: python3 run.py COMMAND)
 
   demo       start with sample utilities              [--port N] [--data-dir DIR]
-  start      start for real use                       [--port N] [--data-dir DIR]
+  start      start for real use                       [--port N] [--data-dir DIR] [--open]
   calculate  work out one mechanism from a case folder, with no database
   verify     check the audit chain, stored files and approved runs
   backup     write the database and the files to FILE, while the portal runs
@@ -22,9 +24,36 @@ usage: rateleaf COMMAND [--help]        (in a checkout: python3 run.py COMMAND)
   test       run the test suite (in a checkout)
 """
 DJANGO_COMMANDS = ("demo", "start", "verify", "backup", "restore", "upgrade", "worker")
+_OLD_PROCESSOR = "Missing required CPU features"
 
 
 def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # On Windows, output sent to a file has the system's code page, which lacks most letters.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")
+    # Polars only warns, and then crashes on its first instruction that the processor lacks.
+    warnings.filterwarnings("error", _OLD_PROCESSOR, RuntimeWarning)
+    try:
+        return _run(argv)
+    except RuntimeWarning as warning:
+        if not str(warning).startswith(_OLD_PROCESSOR):
+            raise
+        print(_advice_for_old_processor(), file=sys.stderr)
+        return 1
+
+
+def _advice_for_old_processor() -> str:
+    from importlib.metadata import version
+
+    return (
+        "This processor lacks instructions (such as AVX2) that the usual build of Polars needs. "
+        "Install its build for older processors, then run the same command again:\n"
+        f'  "{sys.executable}" -m pip install "polars[rtcompat]=={version("polars")}"'
+    )
+
+
+def _run(argv: list[str] | None) -> int:
     command, *arguments = (sys.argv[1:] if argv is None else argv) or [""]
     if command == "calculate":
         return calculate(arguments, whole_process=argv is None)

@@ -3,6 +3,8 @@
 import argparse
 import os
 import secrets
+import stat
+from contextlib import suppress
 from pathlib import Path
 
 from portal.disk import locked, whole_file
@@ -35,6 +37,28 @@ def choose(arguments: list[str]) -> list[str]:
     return others
 
 
+def make_private(folder: Path) -> None:
+    """Make the folder, and close it and its database to other users even if they were there before."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for path in (folder, *folder.glob("*.sqlite3*")):
+        with suppress(OSError):  # It has just gone, or is another user's. The status page reports the latter.
+            mode = stat.S_IMODE(path.stat().st_mode)
+            # A sticky folder, such as /tmp, is everyone's by design.
+            if os.name == "posix" and mode & 0o077 and not mode & stat.S_ISVTX:
+                path.chmod(mode & ~0o077)
+
+
+def last_address(folder: Path) -> str | None:
+    """Where `start` last listened, so that other commands print links that work."""
+    mark = folder / "address"
+    return mark.read_text(encoding="utf-8").strip() if mark.exists() else None
+
+
+def mark_address(folder: Path, address: str) -> None:
+    with suppress(OSError):  # A full disk must not keep the rates from being served.
+        write_private(folder / "address", address)
+
+
 def marked_purpose(folder: Path) -> str | None:
     """Either "demo" or "real", once the folder has been used."""
     mark = folder / "purpose"
@@ -42,7 +66,8 @@ def marked_purpose(folder: Path) -> str | None:
 
 
 def mark_purpose(folder: Path, purpose: str) -> None:
-    write_private(folder / "purpose", purpose)
+    if marked_purpose(folder) != purpose:
+        write_private(folder / "purpose", purpose)
 
 
 def write_private(path: Path, text: str) -> None:

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 DRAFT_PREFIX = ".draft-"
+# On Windows a virus scanner opens each new file, and no file can be renamed while it is open.
+_WAITS_FOR_SCANNER = (0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8) if sys.platform == "win32" else ()
 
 
 @contextmanager
@@ -21,7 +23,7 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             yield draft
             draft.flush()
             os.fsync(draft.fileno())
-        os.replace(draft_name, path)
+        _replace(draft_name, path)
     finally:
         Path(draft_name).unlink(missing_ok=True)
     if os.name == "posix":  # The new name is durable only once its folder is.
@@ -30,6 +32,15 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _replace(draft_name: str, path: Path) -> None:
+    for wait in _WAITS_FOR_SCANNER:
+        try:
+            return os.replace(draft_name, path)
+        except PermissionError:
+            time.sleep(wait)
+    os.replace(draft_name, path)
 
 
 @contextmanager

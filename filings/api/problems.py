@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse
 from rest_framework import exceptions, serializers
 
 from filings.billing.pricing.bills import BadBill
+from portal.outages import DiskFull
 from portal.refusal import Refusal
 from portal.ui.errors import problem
 
@@ -32,7 +33,7 @@ def as_problem(exception: Exception, context: Mapping[str, Any]) -> HttpResponse
         return _invalid(exception.detail)
     if isinstance(exception, BadBill):
         return _invalid(exception.errors)
-    if isinstance(exception, Refusal):
+    if isinstance(exception, Refusal) and not isinstance(exception, DiskFull):
         return problem(409, str(exception))
     if isinstance(exception, Http404):
         return problem(404, "This utility has no such record.")
@@ -49,6 +50,8 @@ def refusals_about(field: str) -> Iterator[None]:
     """A refusal in this block is the fault of that field, and not of how things stand."""
     try:
         yield
+    except DiskFull:
+        raise
     except Refusal as refusal:
         raise exceptions.ValidationError({field: str(refusal)}) from None
 

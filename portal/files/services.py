@@ -1,4 +1,3 @@
-import errno
 import hashlib
 import io
 from typing import IO
@@ -8,7 +7,7 @@ from django.core.files.storage import default_storage
 
 from portal.files.models import StoredFile, damage_to, storage_key
 from portal.files.names import plain_name
-from portal.refusal import Refusal
+from portal.outages import DiskFull, is_for_want_of_room
 
 
 def store(*, name: str, content: bytes | IO[bytes]) -> StoredFile:
@@ -17,8 +16,8 @@ def store(*, name: str, content: bytes | IO[bytes]) -> StoredFile:
     try:
         sha256, size = keep_bytes(io.BytesIO(content) if isinstance(content, bytes) else content)
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise Refusal(
+        if is_for_want_of_room(error):
+            raise DiskFull(
                 f"There is no room on the disk for {name}, so nothing was saved. "
                 "Ask your administrator to free some space, then try again."
             ) from error

@@ -1,6 +1,7 @@
 """One attempt at a job: claim it, hold the lease while it runs, and record how it ended."""
 
 import logging
+import signal
 import threading
 import time
 import uuid
@@ -16,9 +17,17 @@ from portal import clock
 from portal.jobs.models import Job, lease
 from portal.jobs.registry import TryAgain, handlers
 from portal.operations import logs
+from portal.operations.children import start_child
+from portal.outages import DISK_FULL, give_up_reserve, is_for_want_of_room, keep_reserve
 from portal.refusal import Refusal
 
 logger = logging.getLogger(__name__)
+OUT_OF_MEMORY = (
+    "This work was cut off, most likely because it needs more memory than the server has free. Other work goes on. "
+    "Send the data in smaller parts, or give the server more memory and press Retry."
+)
+_ORDINARY_ENDS = (0, 1, -signal.SIGTERM, -signal.SIGINT)
+_one_apart = threading.Lock()
 
 
 def attempt(job_id: int, *, inline: bool = False) -> bool:
@@ -39,8 +48,19 @@ def attempt(job_id: int, *, inline: bool = False) -> bool:
         return False
     job = Job.objects.select_related("utility", "actor").get(pk=job_id)
     job.claim = claim
+    keep_reserve()
+    with nullcontext() if inline else _lease_held(job):
+        if job.runs_apart and not inline:
+            _carry_out_apart(job)
+        else:
+            carry_out(job, raising=inline)
+    return True
+
+
+def carry_out(job: Job, *, raising: bool = False) -> None:
+    """Run a claimed job in this process, and record how it ended."""
     about = {"job": job.pk, "kind": job.kind, "attempt": job.attempts}
-    with logs.following(job.request_id), nullcontext() if inline else _lease_held(job):
+    with logs.following(job.request_id):
         logger.info("job started", extra=about)
         try:
             if job.kind not in handlers():
@@ -54,13 +74,28 @@ def attempt(job_id: int, *, inline: bool = False) -> bool:
             put_off_or_stop(job, str(fault))
         except Exception as fault:
             logger.exception("job failed", extra=about)
-            put_off_or_stop(job, logs.without_secrets(f"{type(fault).__name__}: {fault}")[:1000])
-            if inline:
+            if isinstance(fault, MemoryError):
+                _stop(job, OUT_OF_MEMORY)
+            elif is_for_want_of_room(fault):
+                _stop(job, DISK_FULL)
+            else:
+                put_off_or_stop(job, logs.without_secrets(f"{type(fault).__name__}: {fault}")[:1000])
+            if raising:
                 raise
         else:
             _release(job, state=Job.State.DONE, percent=100, cause="", finished_at=clock.now())
             logger.info("job done", extra=about)
-    return True
+
+
+def _carry_out_apart(job: Job) -> None:
+    """One such job at a time, so that if its process dies, it was this job that wanted the memory."""
+    with _one_apart, start_child("manage", "run_job", job.pk, job.claim, log_suffix="-job") as process:
+        status = process.wait()
+    if status in _ORDINARY_ENDS:
+        put_off_or_stop(job, "The worker stopped before it finished.")  # Nothing, if it recorded an outcome.
+    else:
+        logger.error("The job's own process ended with status %s", status, extra={"job": job.pk, "kind": job.kind})
+        _stop(job, OUT_OF_MEMORY)
 
 
 def run_pending() -> int:
@@ -94,7 +129,14 @@ def _storable(text: str) -> str:
 
 
 def _release(job: Job, **outcome: Any) -> None:
-    _still_ours(job).update(claim="", leased_until=None, progress_text="", **outcome)
+    outcome.update(claim="", leased_until=None, progress_text="")
+    try:
+        _still_ours(job).update(**outcome)
+    except DatabaseFault as fault:
+        if not is_for_want_of_room(fault):
+            raise
+        give_up_reserve()
+        _still_ours(job).update(**outcome)
 
 
 def _still_ours(job: Job) -> QuerySet[Job]:

@@ -30,6 +30,7 @@ class Job(models.Model):
     cause = models.TextField(blank=True, help_text="Why the last attempt did not finish.")
     attempts = models.PositiveIntegerField(default=0)
     claim = models.CharField(max_length=32, blank=True, help_text="Names the one attempt that may record an outcome.")
+    runs_apart = models.BooleanField(default=False, help_text="A worker died under it, so it gets its own process.")
 
     created_at = models.DateTimeField(default=clock.now)
     due_at = models.DateTimeField(default=clock.now)

@@ -28,6 +28,8 @@ def take_up_abandoned() -> None:
             # A locked row is in a live worker's transaction, which also keeps that worker from renewing its lease.
             if job := abandoned.select_for_update(skip_locked=True, no_key=True).filter(pk=job_id).first():
                 logger.warning("job abandoned", extra={"job": job.pk, "kind": job.kind})
+                # Any of the dead worker's jobs may have been what exhausted its memory.
+                Job.objects.filter(pk=job.pk).update(runs_apart=True)
                 put_off_or_stop(job, "The worker stopped before it finished.", at_once=True)
 
 

@@ -1,3 +1,4 @@
+from argparse import BooleanOptionalAction
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -32,3 +33,6 @@ class ServingCommand(OperatorCommand):
         super().add_arguments(parser)
         parser.add_argument("--port", type=int, default=8000, metavar="N", help="default 8000; 0 takes a free one")
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+        parser.add_argument(
+            "--open", action=BooleanOptionalAction, help="open the portal in the browser once it is ready"
+        )

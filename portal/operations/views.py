@@ -6,6 +6,7 @@ from django.views.decorators.http import require_safe
 from portal.jobs import broker
 from portal.jobs.selectors import workers_alive
 from portal.operations.models import Installation
+from portal.outages import disk_is_full
 from portal.utilities.access import public
 
 
@@ -13,11 +14,13 @@ from portal.utilities.access import public
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """This web process answers, and its database has its tables."""
+    """This web process answers, its database has its tables, and its disk has room."""
     try:
         Installation.objects.exists()
     except DatabaseFault:
         return JsonResponse({"status": "database unavailable"}, status=503)
+    if disk_is_full():
+        return JsonResponse({"status": "disk full"}, status=503)
     return JsonResponse({"status": "ok"})
 
 

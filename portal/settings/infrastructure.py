@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import ssl
 from typing import Any
 
 import dj_database_url
@@ -13,11 +14,11 @@ _env = os.environ.get
 
 BASE_DIR = data_folder.ROOT
 DATA_DIR = data_folder.chosen_folder()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+data_folder.make_private(DATA_DIR)
 
 SECRET_KEY = _env("RATELEAF_SECRET_KEY") or data_folder.secret_in(DATA_DIR / "secret-key")
 # The address at which people reach the portal, for links in emails and calendar entries.
-BASE_URL = (_env("RATELEAF_BASE_URL") or "http://127.0.0.1:8000").rstrip("/")
+BASE_URL = (_env("RATELEAF_BASE_URL") or data_folder.last_address(DATA_DIR) or "http://127.0.0.1:8000").rstrip("/")
 
 WSGI_APPLICATION = "portal.wsgi.application"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -39,6 +40,8 @@ else:
     _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
     # Read committed, whatever the server's default: at a higher level, reads after `lock_utility` could be stale.
     _database["OPTIONS"]["isolation_level"] = 2
+    # Such a cursor outlives its transaction, and a transaction pooler may by then have changed the connection.
+    _database["DISABLE_SERVER_SIDE_CURSORS"] = True
 DATABASES = {"default": _database}
 
 STORAGES = {
@@ -64,6 +67,9 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     if REDIS_URL
     else {"max_retries": 0}
 )
+if REDIS_URL.startswith("rediss:"):
+    # Without this, kombu accepts any certificate.
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 # A message only wakes a worker: the job's row is the record, so nothing relies on acknowledgements or redelivery.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -90,12 +96,14 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = _env("RATELEAF_EMAIL_FROM") or "Rateleaf <rateleaf@localhost>"
 
 LOG_FILE = _env("RATELEAF_LOG_FILE")
+# Watching is for logrotate, and Windows lets nobody move an open file.
+_log_handler = "logging.FileHandler" if os.name == "nt" else "logging.handlers.WatchedFileHandler"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"json": {"()": "portal.operations.logs.JsonFormatter"}},
     "handlers": {
-        "log": {"class": "logging.handlers.WatchedFileHandler", "filename": LOG_FILE, "formatter": "json"}
+        "log": {"class": _log_handler, "filename": LOG_FILE, "encoding": "utf-8", "formatter": "json"}
         if LOG_FILE
         else {"class": "logging.StreamHandler", "formatter": "json"}
     },

@@ -77,6 +77,10 @@ FORM_RENDERER = "portal.ui.forms.Renderer"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 # NYISO publishes a file a day, for prices and for load.
 DATA_UPLOAD_MAX_NUMBER_FILES = 800
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "portal.files.receiving.OneSpoolHandler",
+]
 
 # Static files are served from the installed packages, so there is no collectstatic step.
 STATIC_URL = "/static/"

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from portal import clock
 from portal.audit.services import record
+from portal.outages import if_writable
 from portal.refusal import Refusal
 from portal.tokens.models import ApiToken, Scope
 from portal.utilities.access import EDITORS, MEMBERS, PREPARERS, require_role
@@ -106,5 +107,6 @@ def authenticate(secret: str) -> ApiToken | None:
     now = clock.now()
     if token.last_used_at is None or now - token.last_used_at >= _LAST_USE_GRAIN:
         token.last_used_at = now
-        token.save(update_fields=["last_used_at"])
+        with if_writable():
+            token.save(update_fields=["last_used_at"])
     return token

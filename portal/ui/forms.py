@@ -8,6 +8,7 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, QueryDict
 from django.views.decorators.http import require_http_methods
 
+from portal.outages import DiskFull
 from portal.refusal import Refusal
 
 form_methods = require_http_methods(["GET", "HEAD", "POST"])
@@ -23,6 +24,8 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show a refusal above the form, so that what was typed is not lost. The view goes on after the block."""
     try:
         yield
+    except DiskFull:
+        raise
     except Refusal as refusal:
         form.add_error(None, str(refusal))
 

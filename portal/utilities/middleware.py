@@ -1,6 +1,7 @@
 """Enforces each route's declared rule. A route that declares none is never served."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, cast
 
 from allauth.mfa.utils import is_mfa_enabled
@@ -8,6 +9,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.views import redirect_to_login
+from django.contrib.sessions.backends.base import UpdateError
 from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
@@ -15,6 +17,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
 from portal import clock
+from portal.outages import if_writable
 from portal.tokens.gate import admit_token
 from portal.utilities.access import Anyone, Bearer, Members, UtilityRequest, role_needed, rule_of
 from portal.utilities.models import Membership, Utility
@@ -58,13 +61,22 @@ def _end_lapsed_session(request: UtilityRequest) -> None:
         logout(request)
         return
     now = int(clock.now().timestamp())
-    last_active = request.session.setdefault(LAST_ACTIVE, now)
+    last_active = request.session.get(LAST_ACTIVE, now)
     polling = request.htmx and request.method == "GET"
     if now - last_active > settings.IDLE_MINUTES * 60:
         logout(request)
         messages.info(request, f"You were signed out after {settings.IDLE_MINUTES} minutes without activity.")
-    elif now - last_active >= _ACTIVITY_GRAIN_SECONDS and not polling:
-        request.session[LAST_ACTIVE] = now
+    elif LAST_ACTIVE not in request.session or (now - last_active >= _ACTIVITY_GRAIN_SECONDS and not polling):
+        _note_activity(request, now)
+
+
+def _note_activity(request: HttpRequest, now: int) -> None:
+    """Saved here, where a failure can be passed over, so that a page can be read while nothing can be written."""
+    session, was_modified = request.session, request.session.modified
+    session[LAST_ACTIVE] = now
+    with suppress(UpdateError), if_writable():
+        session.save()
+    session.modified = was_modified
 
 
 def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResponse | None:

@@ -1,4 +1,5 @@
 import os
+import signal
 import time
 from datetime import timedelta
 from pathlib import Path
@@ -56,6 +57,13 @@ def swelling(job, size):
     with transaction.atomic():
         _effect(job)
         record(utility=job.utility, actor=None, action="sample.rows", summary="Rows", details={"rows": "x" * size})
+
+
+@handler("sample.greedy")
+def greedy(job, gate):
+    """Dies as a process does when Linux has no more memory to give."""
+    _wait_at(gate)
+    os.kill(os.getpid(), signal.SIGKILL)
 
 
 @handler("sample.flaky", waits=(timedelta(seconds=0.1),))

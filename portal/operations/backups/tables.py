@@ -46,10 +46,18 @@ def dump(model: type[Model]) -> Iterator[bytes]:
     fields = _fields(model)
     yield _line([field.column for field in fields])
     writers = [(field.get_prep_value, _codec(field)[0]) for field in fields]
-    rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields))
-    for row in rows.iterator(chunk_size=500):
+    for row in _in_batches(model, [field.attname for field in fields]):
         cells = zip(row, writers, strict=True)
         yield _line([None if value is None else encode(prepare(value)) for value, (prepare, encode) in cells])
+
+
+def _in_batches(model: type[Model], columns: list[str]) -> Iterator[tuple[Any, ...]]:
+    """Each row's values, fetched by key: without a server-side cursor, PostgreSQL sends a whole table at once."""
+    rows = rest = model._base_manager.order_by("pk").values_list(*columns)
+    key = columns.index(model._meta.pk.attname)
+    while batch := list(rest[:1000]):
+        yield from batch
+        rest = rows.filter(pk__gt=batch[-1][key])
 
 
 def load(model: type[Model], lines: Iterable[bytes]) -> int:

@@ -1,6 +1,4 @@
 import os
-import sys
-import threading
 import warnings
 from typing import Any
 
@@ -9,6 +7,7 @@ from django.db import connection
 
 from portal.celery import app
 from portal.jobs.registry import handlers
+from portal.operations.children import follow_parent, yield_memory_first
 from portal.operations.commands import OperatorCommand
 from portal.operations.serving import require_fit_database
 
@@ -26,17 +25,11 @@ class Command(OperatorCommand):
         connection.close()
         handlers()
         if end_with_stdin:
-            threading.Thread(target=_end_with_stdin, daemon=True).start()
+            follow_parent()
+        yield_memory_first(500)
         # Celery's seven lines about running as root would bury the address that the launcher prints.
         warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         # Threads, because Windows cannot fork and Polars must not.
         alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.worker_main(["--quiet", "worker", "--pool=threads", f"--concurrency={concurrency}", *alone])
-
-
-def _end_with_stdin() -> None:
-    """The pipe closes when the launcher dies, however it dies. An unfinished job is taken up at the next start."""
-    while os.read(sys.stdin.fileno(), 1024):
-        pass
-    os._exit(1)

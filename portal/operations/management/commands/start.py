@@ -9,4 +9,4 @@ class Command(ServingCommand):
     help = "Start the web server and a worker for real use."
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
-        launch(demo=False, host=host, port=port, prepare=first_run_lines)
+        launch(demo=False, host=host, port=port, prepare=first_run_lines, open_browser=bool(options.get("open")))

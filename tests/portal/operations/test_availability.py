@@ -1,0 +1,198 @@
+"""Billing must always get its rate, whatever else befalls the processes that serve it."""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
+from datetime import timedelta
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from django.contrib.sessions.models import Session
+from django.db import transaction
+
+from portal import clock
+from portal.files.models import StoredFile
+from portal.jobs import Job, enqueue
+from portal.jobs.jobs import forget_expired_sign_ins
+from portal.tokens.models import ApiToken
+from portal.tokens.services import issue_token
+from tests.live import race, wait_for
+from tests.processes import DATABASE_URL, ON_POSTGRES
+from tests.relay import Relay
+from tests.tariff_setup import set_up_mechanism
+from tests.visitor import CSRF_SECRET
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="limits processes as Linux does")
+RATES = "/api/v1/utilities/riverton/rates/"
+UPLOAD = "/u/riverton/upload/"
+
+
+@pytest.fixture
+def bearer(live, utility, staff):
+    parameters = {"base_cost_input": "0.02", "factor_of_adjustment": "1.05", "winter_months": "none"}
+    set_up_mechanism(utility, "ppac", parameters, classes={"1": "Residential"})
+    _, secret = issue_token(utility=utility, actor=staff, name="Billing", scopes=["rates", "upload"])
+    return {"Authorization": f"Bearer {secret}"}
+
+
+def upload(visitor, contents):
+    parts = [('name="csrfmiddlewaretoken"', CSRF_SECRET.encode())]
+    parts += [(f'name="files"; filename="{number}.csv"', content) for number, content in enumerate(contents)]
+    body = b"".join(b"--cut\r\nContent-Disposition: form-data; %b\r\n\r\n%b\r\n" % (a.encode(), c) for a, c in parts)
+    return visitor.request("POST", UPLOAD, body + b"--cut--\r\n", {"Content-Type": "multipart/form-data; boundary=cut"})
+
+
+def idle_connections(portal, count, stack):
+    for _ in range(count):
+        connection = stack.enter_context(closing(HTTPConnection(urlsplit(portal.url).netloc, timeout=60)))
+        connection.request("GET", "/static/portal/leaf.svg")
+        connection.getresponse().read()
+        yield connection
+
+
+@pytest.mark.parametrize("ceiling", [256, 4096])
+def test_idle_connections_and_many_files_shut_nobody_out(live, bearer, staff, ceiling):
+    import resource
+
+    live.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, ceiling)))
+    with ExitStack() as stack:
+        oldest, *_ = idle_connections(live, 500, stack)
+        assert live.visit().get(RATES, bearer).status == 200
+        if ceiling > 256:  # With descriptors to spare, none had to be closed.
+            oldest.request("GET", RATES, headers=bearer)
+            assert oldest.getresponse().status == 200
+            return
+        days = [f"day,{number}\n".encode() * 400 for number in range(730)]
+        visitors = [live.visit(staff), live.visit(staff)]
+        answers = race(*(lambda visitor=visitor: upload(visitor, days) for visitor in visitors))
+    assert [answer.status for answer in answers] == [302, 302]
+    stored = set(StoredFile.objects.values_list("name", "sha256"))
+    assert stored >= {(f"{number}.csv", hashlib.sha256(day).hexdigest()) for number, day in enumerate(days)}
+    wait_for(lambda: not Job.objects.filter(utility__isnull=False, finished_at=None).exists())
+    assert "Too many open files" not in live.output()
+
+    too_many, too_long = upload(visitors[0], [b"x"] * 801), visitors[0].post(UPLOAD, {"pasted": "x" * 2_700_000})
+    assert (too_many.status, too_long.status) == (400, 400)
+    assert "At most 800 files" in too_many.text and "at most 2.5 MB" in too_long.text
+
+    ApiToken.objects.update(last_used_at=None)
+    with transaction.atomic():  # On SQLite this holds the only write lock, as a long import does.
+        assert live.visit().get(RATES, bearer).status == 200
+
+
+def test_the_process_ends_if_its_web_thread_does(live):
+    breakable = (
+        "import os, sys, waitress.server as s, portal.cli\n"
+        "s.BaseWSGIServer.writable = lambda self: os.path.exists('break') and 1 / 0\n"
+        "sys.exit(portal.cli.main())"
+    )
+    live.command = [sys.executable, "-c", breakable]
+    live.start()
+    (live.folder / "break").touch()
+    assert live.server.wait(60) == 1 and "The web server ended" in live.output()
+
+
+def can_mount():
+    return shutil.which("unshare") and not subprocess.run(["unshare", "-Urm", "true"], capture_output=True).returncode
+
+
+@pytest.mark.skipif(ON_POSTGRES, reason="The disk that fills must be the database's.")
+def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, utility, staff, tmp_path):
+    if not can_mount():
+        pytest.skip("needs unshare, to give the server a small disk of its own")
+    from django.db import connection
+
+    gate, disk = tmp_path / "gate", live.folder / "disk"
+    job = enqueue(kind="sample.gated", utility=utility, actor=staff, title="Import", arguments={"gate": str(gate)})
+    cookies, unread = live.cookies_of(staff), live.cookies_of(staff)
+    connection.close()
+    disk.mkdir()
+    # The disk is mounted for these processes alone, and goes when they do.
+    script = 'mount -t tmpfs -o size=24m none disk && cp -r data/. disk && exec "$@"'
+    live.command = ["unshare", "-Urm", "sh", "-c", script, "sh", *live.command]
+    live.env.update(TEST_APPS="tests.sample_work", RATELEAF_DATA_DIR=str(disk), TMPDIR=str(disk))
+    live.start()
+    visitor, newcomer = live.visit(), live.visit()
+    visitor.cookies.update(cookies)
+    newcomer.cookies.update(unread)
+    wait_for(Path(f"{gate}.reached").exists)
+    assert visitor.get("/healthz").status == 200
+
+    filler = Path(f"/proc/{live.server.pid}/root{disk}/filler")
+
+    def fill():
+        with suppress(OSError), filler.open("ab", buffering=0) as file:
+            while True:
+                file.write(bytes(4096))
+
+    def add_a_class():
+        fill()
+        answer = visitor.post("/u/riverton/classes/", {"classes": f"{time.monotonic_ns()}, Sample"})
+        return answer if answer.status != 302 else None
+
+    refused = wait_for(add_a_class)  # SQLite's log may have had a little room inside it.
+    assert visitor.get(RATES, bearer).status == 200 and newcomer.get("/u/riverton/classes/").status == 200
+    bearer["Idempotency-Key"] = "first"
+    through_api = visitor.post(RATES.replace("rates", "uploads"), files={"file": ("a.csv", b"a,b")}, headers=bearer)
+    for answer in (refused, upload(visitor, [b"a,b"]), upload(visitor, [bytes(3 << 20)]), through_api):
+        assert answer.status == 503 and "disk" in answer.text
+    health = visitor.get("/healthz")
+    assert (health.status, health.json()) == (503, {"status": "disk full"})
+
+    gate.touch()
+    wait_for(lambda: "disk is full, so nothing was saved" in visitor.get("/u/riverton/jobs/?stopped").text)
+    filler.unlink()
+    assert visitor.get("/healthz").status == 200
+    assert visitor.post(f"/u/riverton/jobs/{job.pk}/retry/").status == 302
+    wait_for(lambda: "sample.done" in visitor.get("/u/riverton/audit/export.csv").text)
+
+
+@pytest.mark.skipif(not ON_POSTGRES, reason="needs DATABASE_URL to name a PostgreSQL server")
+def test_with_postgresql_down_reads_get_503_until_it_is_back(live, bearer, staff):
+    server = urlsplit(DATABASE_URL)
+    relay = Relay((server.hostname, server.port or 5432))
+    relay.start()
+    netloc = f"{server.netloc.rpartition('@')[0]}@127.0.0.1:{relay.port}".removeprefix("@")
+    live.env["DATABASE_URL"] = urlsplit(live.env["DATABASE_URL"])._replace(netloc=netloc).geturl()
+    live.start_web()
+    visitor = live.visit(staff)
+    try:
+        assert visitor.get(RATES, bearer).status == 200
+        relay.stop()
+        for answer in (visitor.get(RATES, bearer), visitor.get("/u/riverton/classes/")):
+            assert (answer.status, answer.headers["Retry-After"]) == (503, "30") and "database" in answer.text
+        relay.start()
+        assert visitor.get(RATES, bearer).status == 200
+    finally:
+        relay.stop()
+
+
+def test_a_job_that_exhausts_memory_stops_alone_and_says_why(live, utility, other_utility, tmp_path):
+    live.hurry().env["TEST_APPS"] = "tests.sample_work"
+    greedy, bystander = (
+        enqueue(kind=f"sample.{kind}", utility=owner, actor=None, title=kind, arguments={"gate": str(tmp_path / kind)})
+        for kind, owner in (("greedy", utility), ("gated", other_utility))
+    )
+    first = live.start_worker()
+    wait_for(lambda: len(list(tmp_path.glob("*.reached"))) == 2)
+    (tmp_path / "greedy").touch()
+    assert first.wait(60) == -9
+    (tmp_path / "gated").touch()
+    second = live.start_worker()
+    wait_for(lambda: not Job.objects.filter(utility__isnull=False, finished_at=None).exists())
+    greedy.refresh_from_db(), bystander.refresh_from_db()
+    assert greedy.has_failed and "more memory" in greedy.cause
+    assert (bystander.is_done, bystander.attempts, second.poll()) == (True, 2, None)
+    assert Path(f"/proc/{second.pid}/oom_score_adj").read_text() == "500\n"
+
+
+def test_expired_sign_ins_are_deleted(db):
+    for key, days in (("expired", -1), ("live", 1)):
+        Session.objects.create(session_key=key, expire_date=clock.now() + timedelta(days=days))
+    forget_expired_sign_ins()
+    assert [session.pk for session in Session.objects.all()] == ["live"]
