@@ -15,6 +15,7 @@ from portal import clock
 from portal.refusal import Refusal
 from portal.tokens.models import Scope
 from portal.tokens.services import MAX_DAYS, issue_token
+from portal.ui.repeats import only_once
 from portal.utilities.access import MEMBERS, TokenRequest, UtilityRequest, allow, token_scope
 
 YEAR = 12
@@ -59,9 +60,10 @@ def _month_asked(text: str | None) -> Month | None:
 @allow(*MEMBERS, post=MEMBERS)
 @require_POST
 def subscribe(request: UtilityRequest, slug: str) -> HttpResponse:
-    token, secret = issue_token(
-        utility=request.utility, actor=request.user, name="Calendar feed", scopes=[Scope.CALENDAR], days=MAX_DAYS
-    )
+    with only_once(request, "address"):
+        token, secret = issue_token(
+            utility=request.utility, actor=request.user, name="Calendar feed", scopes=[Scope.CALENDAR], days=MAX_DAYS
+        )
     address = f"{settings.BASE_URL}{reverse('calendar:feed', args=[slug])}?token={secret}"
     context = {"title": "Add this to your calendar", "token": token, "secret": address}
     return render(request, "calendar/subscribed.html", context)

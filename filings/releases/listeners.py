@@ -10,10 +10,11 @@ from calculations.inputs.events import on_new_version
 from calculations.inputs.models import DatasetVersion
 from filings.releases import services
 from filings.releases.declarations import daily
+from filings.releases.events import on_split_released
 from filings.releases.reach import overrides_for_signing
 from filings.releases.selectors import approved_months
 from filings.releases.signing import what_a_signature_does
-from filings.releases.tasks import with_daily_tasks
+from filings.releases.tasks import with_daily_tasks, with_restated_splits
 from filings.statements import hooks
 from filings.statements.daily import through
 from filings.statements.models import Event
@@ -42,6 +43,8 @@ def step_taken(event: Event) -> None:
     filing = event.filing
     if filing.is_open or event.action in ("commented", "withdrawn") or event.actor is None:
         return
+    if event.action == "approved" and not (filing.type.filed or filing.type.daily):
+        on_split_released.announce(filing.statement)
     runs = {run.mechanism: run for run in filing.current_runs}
     for mechanism in daily(mechanisms.every()):
         if mechanism.name in runs and event.action == "approved":
@@ -59,4 +62,4 @@ def _request(utility: Utility, people: Iterable[User], mechanism: Mechanism, per
 
 hooks.default_overrides.append(overrides_for_signing)
 hooks.more_concerns.append(what_a_signature_does)
-hooks.task_revisers.append(with_daily_tasks)
+hooks.task_revisers.extend([with_daily_tasks, with_restated_splits])

@@ -12,6 +12,7 @@ from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from calculations.runs.services import compute_run, start_run
 from filings.releases.days import Prices, already_released, change_text, prices_by_day
+from filings.releases.events import on_prices_released
 from filings.releases.models import Hold, Release
 from filings.releases.reach import reaches
 from filings.releases.selectors import approval_of
@@ -35,9 +36,8 @@ def release_signed(*, approval: Statement, run: Run) -> None:
     days = prices_by_day(run)
     released = already_released(run, days)
     wanted = _wanting_prices(run, days, released)
-    for day, prices in days.items():
-        if day in wanted or released[day].prices != prices:
-            _release(run, day, prices, approval, signed=True)
+    changed = {day: prices for day, prices in days.items() if day in wanted or released[day].prices != prices}
+    _release_days(run, changed, approval, signed=True)
     Hold.objects.filter(release__in=released.values()).delete()
 
 
@@ -92,13 +92,14 @@ def _settle(run: Run) -> bool:
             raise Refusal(run.outcome.refusal)
         approval, released = _approval(run.utility, run.declaration, run.month), already_released(run, days)
         held = {hold.pk: hold.change for hold in Hold.objects.filter(release__in=released.values())}
-        wanted = _wanting_prices(run, days, released)
+        wanted, new = _wanting_prices(run, days, released), {}
         for day, prices in days.items():
             change = change_text(released[day], prices) if day in released else ""
             if day in released and change != held.get(released[day].pk, ""):
                 _hold(released[day], run, change)
             if day in wanted and not change:
-                _release(run, day, prices, approval, signed=False)
+                new[day] = prices
+        _release_days(run, new, approval, signed=False)
     return True
 
 
@@ -108,7 +109,12 @@ def _wanting_prices(run: Run, days: Collection[date], released: Mapping[date, Re
     return {day for day in days if day not in released or (stops.overturn(released[day]) and not stops.leave_bare(day))}
 
 
-def _release(run: Run, day: date, prices: Prices, approval: Statement, *, signed: bool) -> None:
+def _release_days(run: Run, days: Mapping[date, Prices], approval: Statement, *, signed: bool) -> None:
+    if releases := [_release(run, day, prices, approval, signed=signed) for day, prices in days.items()]:
+        on_prices_released.announce(releases)
+
+
+def _release(run: Run, day: date, prices: Prices, approval: Statement, *, signed: bool) -> Release:
     release = Release.objects.create(
         utility=run.utility, mechanism=run.mechanism, day=day, prices=prices, run=run, approval=approval, signed=signed
     )
@@ -120,6 +126,7 @@ def _release(run: Run, day: date, prices: Prices, approval: Statement, *, signed
         summary=f"Released {release}" + ("" if signed else f", under {approval.approved_by}'s approval of the month"),
         details={"run": run.pk, "filing": approval.pk, "fingerprint": release.fingerprint()},
     )
+    return release
 
 
 def _hold(release: Release, run: Run, change: str) -> None:

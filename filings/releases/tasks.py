@@ -12,6 +12,7 @@ from calculations.engine.months import Month, long_date
 from filings.releases.declarations import daily
 from filings.releases.reach import Reach, reaches, stretches
 from filings.releases.selectors import DAY, approved_months, days_text, holds, spans, standing, unreleased
+from filings.restatements.selectors import restatements_of
 from filings.statements.due import Action, Task
 from filings.statements.planning import Planner
 from filings.statements.selectors import filed_history
@@ -27,6 +28,23 @@ def with_daily_tasks(planner: Planner, today: date, found: list[Task]) -> list[T
         months = DailyMonths(planner, mechanism, today)
         tasks += [months.task(period) for period in months.with_work() if period not in under_way]
     return tasks
+
+
+def with_restated_splits(planner: Planner, today: date, found: list[Task]) -> list[Task]:
+    """A month that is released whole is work again once its inputs would give other figures."""
+    kinds = {kind.code: kind for kind in planner.kinds if not (kind.filed or kind.daily)}
+    if not kinds:
+        return found
+    under_way = {(task.plan.kind, task.plan.period) for task in found if task.filing}
+    restated = []
+    for mark in restatements_of(planner.utility).filter(filing__kind__in=kinds, filing__superseded_from=None):
+        kind, period = kinds[mark.filing.kind], mark.filing.month
+        if (kind, period) not in under_way and (mark.differences or not mark.figures):
+            page = reverse("releases:month", args=[planner.utility.slug, mark.run.mechanism, period])
+            note = "Its inputs have been restated. Billing has the old figures until a correction is approved."
+            task = Task(planner.plan(kind, period), note=note, alert=True, page=page)
+            restated.append(replace(task, instead=_calculate(task, "Prepare the correction")))
+    return [*found, *restated]
 
 
 class DailyMonths:

@@ -53,11 +53,18 @@ def _send(message: Message) -> str:
     if 200 <= status < 300:
         return answer
     if status == HTTPStatus.GONE:
-        pause_as_gone(endpoint=message.endpoint)
+        _hold_as_gone(message)
         raise Refusal(f"{answer} The webhook is paused.")
     if 300 <= status < 400:
         raise TryAgain(f"{answer} Redirects are not followed: give the webhook the final address.")
-    raise TryAgain(answer)
+    raise TryAgain(answer, wait=status.retry_after)
+
+
+@transaction.atomic
+def _hold_as_gone(message: Message) -> None:
+    """The message that met the 410 is held with those after it, so that resuming sends it too."""
+    pause_as_gone(endpoint=message.endpoint)
+    Message.objects.filter(pk=message.pk, job=message.job).exclude(endpoint__paused_because="").update(job=None)
 
 
 def _headers(message: Message, body: bytes) -> dict[str, str]:

@@ -8,6 +8,15 @@ from portal import clock
 from portal.jobs.models import Job
 from portal.utilities.models import Utility
 
+GONE = "The receiver answered 410 Gone."
+
+
+class Topic(models.TextChoices):
+    """What a receiver may ask to hear of, besides filed rates."""
+
+    PRICES = "prices", "Hourly prices, as each day is released"
+    SPLITS = "splits", "ReCharge NY splits, as each month is released"
+
 
 def new_secret() -> str:
     return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
@@ -27,6 +36,7 @@ class Endpoint(models.Model):
     old_secret = models.CharField(max_length=60, blank=True)
     old_secret_until = models.DateTimeField(null=True)
     paused_because = models.TextField(blank=True, help_text="While it is paused, its messages are held.")
+    topics = models.JSONField(default=list, help_text="See Topic.")
     removed = models.BooleanField(default=False, help_text="The row stays for the sake of its log.")
 
     class Meta:

@@ -5,19 +5,29 @@ import ssl
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, timedelta
+from email.utils import parsedate_to_datetime
 from http.client import HTTPConnection, HTTPException
 
 from filings.webhooks.addresses import PORTS, Address, Target, checked_addresses
+from portal import clock
 
 CONNECT_SECONDS, ANSWER_SECONDS = 5, 15
 MOST_ADDRESSES = 4
+LONGEST_WAIT = timedelta(hours=24)
 
 
 class Unanswered(Exception):
     """The message says why, and never quotes what the other end sent."""
 
 
-def post(target: Target, headers: Mapping[str, str], body: bytes) -> int:
+class Status(int):
+    """An answer's HTTP status, with how long the receiver asked to be left alone."""
+
+    retry_after = timedelta()
+
+
+def post(target: Target, headers: Mapping[str, str], body: bytes) -> Status:
     """Gives the answer's status. Its body is never read."""
     addresses, late = checked_addresses(target), threading.Event()
     try:
@@ -63,7 +73,7 @@ def _cut_off_when_late(plain: socket.socket, late: threading.Event) -> Iterator[
             timer.cancel()
 
 
-def _exchange(plain: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> int:
+def _exchange(plain: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> Status:
     connection = HTTPConnection(target.host, target.port)
     connection.auto_open = False
     connection.default_port = PORTS["https" if target.secure else "http"]
@@ -73,9 +83,24 @@ def _exchange(plain: socket.socket, target: Target, headers: Mapping[str, str], 
     try:
         connection.request("POST", target.path, body, {**headers, "Connection": "close"})
         with connection.getresponse() as response:
-            return response.status
+            status = Status(response.status)
+            status.retry_after = min(_wait_asked(response.getheader("Retry-After", "").strip()), LONGEST_WAIT)
+            return status
     finally:
         connection.close()
+
+
+def _wait_asked(header: str) -> timedelta:
+    """A Retry-After header is a number of seconds or a date. Anything else asks for no wait."""
+    try:
+        if header.isdecimal():
+            return timedelta(seconds=int(header))
+        moment = parsedate_to_datetime(header)
+        return max(moment.replace(tzinfo=moment.tzinfo or UTC) - clock.now(), timedelta())
+    except OverflowError:
+        return LONGEST_WAIT
+    except ValueError:
+        return timedelta()
 
 
 def _cause(fault: Exception) -> str:

@@ -1,10 +1,11 @@
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import transaction
 
 from filings.webhooks.addresses import checked_addresses, target_of
 from filings.webhooks.events import queue, write_message
-from filings.webhooks.models import Endpoint, Message, new_secret
+from filings.webhooks.models import GONE, Endpoint, Message, Topic, new_secret
 from portal import clock
 from portal.audit.services import record
 from portal.refusal import Refusal
@@ -16,24 +17,28 @@ MOST_ENDPOINTS = 10
 SECRETS_OVERLAP = timedelta(hours=24)
 
 
-def add_endpoint(*, utility: Utility, actor: User, name: str, url: str) -> Endpoint:
+def add_endpoint(*, utility: Utility, actor: User, name: str, url: str, topics: Collection[str] = ()) -> Endpoint:
     _check_address(utility, actor, url)
     with transaction.atomic():
         lock_utility(utility)
         if utility.webhook_endpoints.filter(removed=False).count() >= MOST_ENDPOINTS:
             raise Refusal(f"A utility can have {MOST_ENDPOINTS} webhooks. Remove one first.")
-        endpoint = Endpoint(utility=utility, name=name, url=url)
+        endpoint = Endpoint(utility=utility, name=name, url=url, topics=_known(topics))
         _check_unlike_others(endpoint)
         _save(endpoint, actor, "added", f"Added the webhook “{endpoint}”")
     return endpoint
 
 
-def change_endpoint(*, endpoint: Endpoint, actor: User, name: str, url: str) -> None:
+def change_endpoint(
+    *, endpoint: Endpoint, actor: User, name: str, url: str, topics: Collection[str] | None = None
+) -> None:
     _check_address(endpoint.utility, actor, url)
     with transaction.atomic():
         endpoint = _locked(endpoint, actor)
         before = {"name": endpoint.name, "origin": endpoint.origin}
         endpoint.name, endpoint.url = name, url
+        if topics is not None:
+            endpoint.topics = _known(topics)
         _check_unlike_others(endpoint)
         _save(endpoint, actor, "changed", f"Changed the webhook “{endpoint}”", before=before)
 
@@ -59,7 +64,7 @@ def pause(*, endpoint: Endpoint, actor: User) -> None:
 def pause_as_gone(*, endpoint: Endpoint) -> None:
     lock_utility(endpoint.utility)
     if current := Endpoint.objects.filter(pk=endpoint.pk, url=endpoint.url, paused_because="").first():
-        current.paused_because = "The receiver answered 410 Gone."
+        current.paused_because = GONE
         _save(current, None, "paused", f"Paused the webhook “{current}”, whose receiver answered 410 Gone")
 
 
@@ -101,6 +106,12 @@ def send_again(*, message: Message, actor: User) -> None:
     _note(message, actor, "sent_again", f"Sent again to the webhook “{endpoint}”: {message}")
 
 
+def _known(topics: Collection[str]) -> list[str]:
+    if unknown := set(topics) - set(Topic.values):
+        raise Refusal(f"A webhook cannot hear of {', '.join(sorted(unknown))}. Choose from {', '.join(Topic.values)}.")
+    return sorted(set(topics))
+
+
 def _check_address(utility: Utility, actor: User, url: str) -> None:
     """Before any lock is taken, since a name server can be slow. Each attempt checks again."""
     require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
@@ -132,7 +143,7 @@ def _sending(endpoint: Endpoint) -> Endpoint:
 
 def _save(endpoint: Endpoint, actor: User | None, action: str, summary: str, **details: object) -> None:
     endpoint.save()
-    _note(endpoint, actor, action, summary, origin=endpoint.origin, **details)
+    _note(endpoint, actor, action, summary, origin=endpoint.origin, topics=endpoint.topics, **details)
 
 
 def _note(subject: Endpoint | Message, actor: User | None, action: str, summary: str, **details: object) -> None:

@@ -12,6 +12,7 @@ from filings.webhooks.models import Endpoint
 from filings.webhooks.selectors import endpoints_of, message_log
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
+from portal.ui.repeats import only_once
 from portal.utilities.access import ADMINISTRATORS, EDITORS, MEMBERS, UtilityRequest, allow
 
 
@@ -43,7 +44,7 @@ def overview(request: UtilityRequest, slug: str) -> HttpResponse:
 def add(request: UtilityRequest, slug: str) -> HttpResponse:
     form = EndpointForm(posted(request))
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), only_once(request, "secret"):
             endpoint = services.add_endpoint(utility=request.utility, actor=request.user, **form.cleaned_data)
             return _show_secret(request, endpoint)
     return render(request, "webhooks/form.html", {"title": "Add a webhook", "form": form})
@@ -53,7 +54,9 @@ def add(request: UtilityRequest, slug: str) -> HttpResponse:
 @form_methods
 def change(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     endpoint = _endpoint(request, pk)
-    form = EndpointForm(posted(request), initial={"name": endpoint.name, "url": endpoint.url})
+    form = EndpointForm(
+        posted(request), initial={"name": endpoint.name, "url": endpoint.url, "topics": endpoint.topics}
+    )
     if form.is_valid():
         with refusals_on(form):
             services.change_endpoint(endpoint=endpoint, actor=request.user, **form.cleaned_data)
@@ -65,7 +68,8 @@ def change(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 @allow(*ADMINISTRATORS)
 @require_POST
 def replace_secret(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    return _show_secret(request, services.replace_secret(endpoint=_endpoint(request, pk), actor=request.user))
+    with only_once(request, "secret"):
+        return _show_secret(request, services.replace_secret(endpoint=_endpoint(request, pk), actor=request.user))
 
 
 @allow(*ADMINISTRATORS)

@@ -7,6 +7,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from datetime import timedelta
 from typing import Any
 
 from django.db import Error as DatabaseFault
@@ -71,7 +72,7 @@ def carry_out(job: Job, *, raising: bool = False) -> None:
             _stop(job, str(refusal))
         except TryAgain as fault:
             logger.info("job put off", extra=about)
-            put_off_or_stop(job, str(fault))
+            put_off_or_stop(job, str(fault), least_wait=fault.wait)
         except Exception as fault:
             logger.exception("job failed", extra=about)
             if isinstance(fault, MemoryError):
@@ -110,12 +111,12 @@ def due_jobs() -> QuerySet[Job]:
     return Job.objects.filter(state=Job.State.QUEUED, due_at__lte=clock.now()).order_by("pk")
 
 
-def put_off_or_stop(job: Job, cause: str, *, at_once: bool = False) -> None:
+def put_off_or_stop(job: Job, cause: str, *, at_once: bool = False, least_wait: timedelta = timedelta()) -> None:
     kind = handlers().get(job.kind)
     if kind is None or job.attempts >= kind.most_attempts:
         _stop(job, cause)
     else:
-        due_at = clock.now() if at_once else clock.now() + kind.waits[job.attempts - 1]
+        due_at = clock.now() if at_once else clock.now() + max(kind.waits[job.attempts - 1], least_wait)
         _release(job, state=Job.State.QUEUED, cause=_storable(cause), due_at=due_at, sent_at=None)
 
 

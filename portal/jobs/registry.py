@@ -13,7 +13,14 @@ DEFAULT_WAITS = (timedelta(seconds=5), timedelta(seconds=30))
 
 
 class TryAgain(Exception):
-    """An expected, passing fault, such as a receiver that is down. The message is shown as it stands."""
+    """An expected, passing fault, such as a receiver that is down. The message is shown as it stands.
+
+    The next attempt comes no sooner than `wait`.
+    """
+
+    def __init__(self, *message: object, wait: timedelta = timedelta()) -> None:
+        super().__init__(*message)
+        self.wait = wait
 
 
 @dataclass(frozen=True)

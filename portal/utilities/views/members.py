@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from portal.ui.forms import form_methods, posted, refusals_on
+from portal.ui.repeats import only_once
 from portal.utilities import invitations, members
 from portal.utilities.access import ADMINISTRATORS, MEMBERS, UtilityRequest, allow
 from portal.utilities.forms import InvitationForm, RoleForm
@@ -52,7 +53,7 @@ def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 def invite(request: UtilityRequest, slug: str) -> HttpResponse:
     form = InvitationForm(posted(request), initial={"role": Role.STAFF})
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), only_once(request, "link"):
             invitation, path = invitations.invite(utility=request.utility, actor=request.user, **form.cleaned_data)
             if path is None:
                 messages.success(request, f"The invitation was emailed to {invitation.email}.")

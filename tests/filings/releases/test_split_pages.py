@@ -2,6 +2,8 @@ import io
 
 from openpyxl import load_workbook
 
+from portal.jobs import run_pending
+from tests.filings.offices import split_bills
 from tests.filings.releases.desk import release_splits
 from tests.filings.releases.reading import queries
 from tests.tariff_setup import set_up_mechanism
@@ -39,3 +41,14 @@ def test_the_split_page_lists_accounts_and_charts_one(desk, sign_in):
     _, row, _ = load_workbook(io.BytesIO(client.get(f"{SPLITS}figures.xlsx").getvalue())).active.values
     assert row[:3] == ("001", "2025-03-10", 2366.667)
     assert client.get(f"{SPLITS}hourly.csv").getvalue().count(b"33.333333,66.666667") == 71
+
+
+def test_a_restated_month_shows_on_its_page_and_the_overview(office, sign_in):
+    office.approve(office.submit(split_bills(office, "2025-03", ["001"])))
+    client = sign_in(office.staff)
+    assert "restated" not in client.get("/u/riverton/").text + client.get(SPLITS).text
+    header = "account,start,end,demand_kw,kwh,interval_billed,summer_peak_kw"
+    office.upload("rny_bills", header, "001,2025-03-01,2025-03-31,600,120000,no,600")
+    run_pending()
+    assert "60,000.000" in client.get(SPLITS).text  # 300 of 600 kW, on 120,000 kWh
+    assert "Billing has the old figures until a correction is approved" in client.get("/u/riverton/").text

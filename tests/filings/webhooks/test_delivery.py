@@ -138,12 +138,13 @@ def test_gone_pauses_it_and_what_was_held_goes_when_it_is_resumed(ppac, endpoint
     waiting = [services.send_test(endpoint=endpoint, actor=administrator) for _ in range(2)]
     run_pending()
     ppac.file_ppac("2025-06")
-    assert [message.status for message in Message.objects.order_by("pk")] == ["failed", "held", "held"]
+    assert [message.status for message in Message.objects.order_by("pk")] == ["held", "held", "held"]
     with pytest.raises(Refusal, match="paused"):
         services.send_again(message=waiting[0], actor=administrator)
-    assert services.resume(endpoint=endpoint, actor=administrator) == 2
+    assert services.resume(endpoint=endpoint, actor=administrator) == 3
     run_pending()
-    assert [got.payload["type"] for got in receiver.received[1:]] == ["webhook.test", "rate.published"]
+    assert [got.payload["type"] for got in receiver.received[1:]] == ["webhook.test", "webhook.test", "rate.published"]
+    assert receiver.received[1].headers["webhook-id"] == receiver.received[0].headers["webhook-id"]
 
 
 def test_a_removed_webhook_hears_nothing_more(ppac, endpoint, administrator, receiver):
