@@ -10,6 +10,11 @@ class TokenForm(forms.Form):
     name = forms.CharField(max_length=100, help_text="What will use it, such as “Billing system”.")
     scopes = forms.MultipleChoiceField(label="It may", widget=forms.CheckboxSelectMultiple, initial=[Scope.RATES])
     days = forms.IntegerField(label="Days until it expires", min_value=1, max_value=MAX_DAYS, initial=365)
+    of_utility = forms.BooleanField(
+        label="It belongs to the utility, not to me",
+        required=False,
+        help_text="For billing: it goes on working if you leave. Only a token that reads can belong to the utility.",
+    )
 
     def __init__(self, data: Any, role: str) -> None:
         super().__init__(data)

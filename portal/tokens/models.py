@@ -20,6 +20,7 @@ class ApiToken(models.Model):
     last_characters = models.CharField(max_length=4)
     scopes = models.JSONField(default=list)
     issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    of_utility = models.BooleanField(default=False, help_text="It only reads, and outlasts its issuer's membership.")
     issued_at = models.DateTimeField(default=clock.now)
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True, blank=True)
@@ -40,6 +41,10 @@ class ApiToken(models.Model):
     @property
     def expires_soon(self) -> bool:
         return self.status == "active" and self.expires_at - clock.now() < timedelta(days=30)
+
+    @property
+    def only_reads(self) -> bool:
+        return Scope.UPLOAD not in self.scopes
 
     @property
     def scope_labels(self) -> list[str]:

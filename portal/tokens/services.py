@@ -25,7 +25,7 @@ _WITH_DIGEST = f"""
     FROM {ApiToken._meta.db_table} token
     JOIN {Utility._meta.db_table} utility ON utility.id = token.utility_id
     JOIN {User._meta.db_table} issuer ON issuer.id = token.issued_by_id
-    WHERE token.digest = %s AND issuer.is_active AND (%s OR NOT issuer.is_sample)
+    WHERE token.digest = %s AND (issuer.is_active OR token.of_utility) AND (%s OR NOT issuer.is_sample)
 """
 
 
@@ -36,7 +36,7 @@ def scopes_open_to(role: str) -> list[Scope]:
 
 @transaction.atomic
 def issue_token(
-    *, utility: Utility, actor: User, name: str, scopes: Collection[str], days: int = 365
+    *, utility: Utility, actor: User, name: str, scopes: Collection[str], days: int = 365, of_utility: bool = False
 ) -> tuple[ApiToken, str]:
     """Return the token and its secret, which is not stored."""
     lock_utility(utility)
@@ -47,6 +47,8 @@ def issue_token(
         raise Refusal(f"The role of {role} cannot issue a token with the scope {', '.join(closed)}.")
     if not 1 <= days <= MAX_DAYS:
         raise Refusal(f"A token lasts from 1 to {MAX_DAYS} days, not {days}.")
+    if of_utility:
+        _check_fit_for_utility(scopes, role)
     secret = new_secret("rlf_")
     token = ApiToken.objects.create(
         utility=utility,
@@ -55,6 +57,7 @@ def issue_token(
         last_characters=secret[-4:],
         scopes=sorted({str(scope) for scope in scopes}),
         issued_by=actor,
+        of_utility=of_utility,
         expires_at=clock.now() + timedelta(days=days),
     )
     record(
@@ -63,9 +66,34 @@ def issue_token(
         action="token.issued",
         subject=token,
         summary=f"Issued the token “{name}”",
-        details={"scopes": token.scopes, "expires_at": token.expires_at},
+        details={"scopes": token.scopes, "expires_at": token.expires_at, "of_utility": of_utility},
     )
     return token, secret
+
+
+def _check_fit_for_utility(scopes: Collection[str], role: str) -> None:
+    if Scope.UPLOAD in scopes:
+        raise Refusal(
+            "Uploads and runs count as a person's work, so only a token that reads can belong to the utility."
+        )
+    if role not in EDITORS:
+        raise Refusal(f"The role of {role} cannot give the utility a token.")
+
+
+@transaction.atomic
+def hand_over_token(*, token: ApiToken, actor: User) -> None:
+    """Make a person's token the utility's, so that it outlasts their membership."""
+    lock_utility(token.utility)
+    roles = MEMBERS if token.issued_by_id == actor.pk else [Role.ADMINISTRATOR]
+    role = require_role(utility=token.utility, actor=actor, roles=roles).role
+    token.refresh_from_db()
+    _check_fit_for_utility(token.scopes, role)
+    if token.of_utility or token.status != "active":
+        raise Refusal(f"The token “{token}” is {'already the utility’s' if token.of_utility else token.status}.")
+    token.of_utility = True
+    token.save(update_fields=["of_utility"])
+    summary = f"Gave the token “{token}” to the utility"
+    record(utility=token.utility, actor=actor, action="token.handed_over", subject=token, summary=summary)
 
 
 @transaction.atomic
@@ -90,7 +118,7 @@ def revoke_token(*, token: ApiToken, actor: User) -> None:
 def revoke_tokens_beyond(*, utility: Utility, actor: User, issuer: User, role: str | None) -> int:
     """Revoke the issuer's tokens that `role` could not issue; with no role, all of them. Return how many."""
     kept_scopes = set(scopes_open_to(role)) if role else set()
-    live = utility.tokens.filter(issued_by=issuer, revoked_at=None, expires_at__gt=clock.now())
+    live = utility.tokens.filter(issued_by=issuer, of_utility=False, revoked_at=None, expires_at__gt=clock.now())
     beyond = [token for token in live if not set(token.scopes) <= kept_scopes]
     for token in beyond:
         revoke_token(token=token, actor=actor)

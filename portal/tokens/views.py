@@ -4,9 +4,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from portal.tokens.forms import TokenForm
-from portal.tokens.services import issue_token, revoke_token
+from portal.tokens.services import hand_over_token, issue_token, revoke_token
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
+from portal.ui.repeats import only_once
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
 
 
@@ -22,11 +23,20 @@ def token_list(request: UtilityRequest, slug: str) -> HttpResponse:
 def issue(request: UtilityRequest, slug: str) -> HttpResponse:
     form = TokenForm(posted(request), request.membership.role)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), only_once(request, "token"):
             token, secret = issue_token(utility=request.utility, actor=request.user, **form.cleaned_data)
             # No redirect: that would mean keeping the secret in the session.
             return render(request, "tokens/issued.html", {"title": "Copy your token", "token": token, "secret": secret})
     return render(request, "tokens/issue.html", {"title": "Issue a token", "form": form})
+
+
+@allow(*EDITORS)
+@require_POST
+def hand_over(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    token = get_object_or_404(request.utility.tokens, pk=pk)
+    hand_over_token(token=token, actor=request.user)
+    messages.success(request, f"“{token}” now belongs to {request.utility}.")
+    return redirect("tokens:list", slug)
 
 
 # An auditor may revoke a calendar token of their own.
