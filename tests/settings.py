@@ -16,5 +16,7 @@ PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CACHES = {**CACHES, "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "LOCATION": "tests"}}
 # Look static files up on demand, instead of listing them all for each test client.
 WHITENOISE_AUTOREFRESH = True
+# No test may reach the real site. Those of the fetch name a stand-in that they start.
+NYISO_PRICES_URL = "unset:"
 CELERY_BROKER_URL = "memory://"
 REMINDER_EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"

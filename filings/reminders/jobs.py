@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 
+from filings.reminders.connections import troubled_connections
 from filings.reminders.matters import Matter, deadlines, waiting_work
 from filings.reminders.services import tell
 from portal import clock
@@ -16,6 +17,11 @@ def tell_of_waiting_work() -> None:
 @periodic(every=timedelta(hours=1))
 def tell_of_deadlines() -> None:
     _tell_everyone(lambda utility: deadlines(utility, clock.today()))
+
+
+@periodic(every=timedelta(minutes=10))
+def tell_of_connections() -> None:
+    _tell_everyone(troubled_connections)
 
 
 def _tell_everyone(matters_of: Callable[[Utility], Iterable[Matter]]) -> None:

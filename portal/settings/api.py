@@ -9,6 +9,9 @@ API_WRITES_A_MINUTE = int(os.environ.get("RATELEAF_API_WRITES_A_MINUTE") or 600)
 # Each `host` or `host:port` to which webhooks may go though it is private, loopback or plain http.
 WEBHOOK_HOSTS = os.environ.get("RATELEAF_WEBHOOK_HOSTS", "").lower().replace(",", " ").split()
 
+# The folder of NYISO's day-ahead files. Nothing is fetched until an administrator turns that on.
+NYISO_PRICES_URL = (os.environ.get("RATELEAF_NYISO_URL") or "https://mis.nyiso.com/public/csv/damlbmp").rstrip("/")
+
 REST_FRAMEWORK: dict[str, object] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],

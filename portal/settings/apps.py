@@ -8,6 +8,7 @@ RATELEAF_APPS = [
     "portal.operations",
     "portal.tokens",
     "portal.utilities",
+    "calculations.feeds",
     "calculations.inputs",
     "calculations.runs",
     "calculations.setup",
