@@ -15,7 +15,7 @@ from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.plausibility import check_ranges
 from calculations.engine.progress import Progress
-from calculations.engine.publication import NOTICE_DAYS, FilingType, Publication, Term, calendar_month
+from calculations.engine.publication import FilingType, Publication, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
 
@@ -101,8 +101,7 @@ class Mechanism:
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
-        sets_notice = self.filing.filed and not self.filing.fixed_notice
-        return [*self.parameters, *([NOTICE_DAYS] if sets_notice else [])]
+        return [*self.parameters, *self.filing.parameters]
 
     @property
     def all_assumptions(self) -> list[Assumption]:
