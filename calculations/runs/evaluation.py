@@ -6,7 +6,7 @@ from typing import Any
 from calculations.engine.figures import Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.numbers import fixed
-from calculations.engine.publication import Publication, Term
+from calculations.engine.publication import Term
 from calculations.runs.frozen import FrozenCase
 from calculations.runs.models import Run
 from portal.refusal import Refusal
@@ -24,23 +24,13 @@ def evaluate(mechanism: Mechanism, frozen: FrozenCase, *, to_publish: bool, on_r
     result = mechanism.calculate(frozen.thaw(mechanism, on_record=on_record))
     if not to_publish:
         return Evaluation(result, {})
-    publication = _publication_json(mechanism.publish(result))
-    case = result.case
-    return Evaluation(result, publication, mechanism.term(case), mechanism.filing.notice_days(case.parameters))
-
-
-def _publication_json(publication: Publication) -> dict[str, Any]:
-    rates = [
-        {
-            **rate.figure.as_json(),
-            "title": rate.figure.kind.title,
-            "line": rate.line,
-            "service_classes": list(rate.service_classes),
-            "usage": rate.usage.as_json(),
-        }
-        for rate in publication.rates
-    ]
-    return {"rates": rates, "facts": [fact._asdict() for fact in publication.facts], "notes": list(publication.notes)}
+    publication, case, kind = mechanism.publish(result).as_json(), result.case, mechanism.filing
+    term, notice = mechanism.term(case), kind.notice(case.parameters)
+    if notice.business:
+        publication["business_days"] = True
+    if batch_term := kind.batch_term(case, term):
+        publication["batch_term"] = list(map(str, batch_term))
+    return Evaluation(result, publication, term, notice.days)
 
 
 def figures_json(result: Result) -> list[dict[str, str]]:
