@@ -113,7 +113,7 @@ def freeze(
     standing = tariffs.standing_values(utility, mechanism)
     rows = [value.row for value in standing]
     needs = mechanism.needs(period, Parameters([*rows, *overrides], period))
-    batches = tariffs.batch_dates(utility) if mechanism.filing.billed_by == "batch" else {}
+    batches = tariffs.batch_dates(utility) if mechanism.filing.reads_batches else {}
     ahead = period + BATCH_MONTHS_AHEAD
     return FrozenCase(
         period,
