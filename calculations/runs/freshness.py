@@ -153,7 +153,13 @@ def _other_changes(run: Run, then: Evaluation, now: Evaluation, figures: list[di
             f"A billing batch date has changed: the rates would run from {now.term.start} to {now.term.end}, "
             f"not from {then.term.start} to {then.term.end}."
         )
-    if now.publication != then.publication:
+    before, after = (each.publication.get("batch_term") for each in (then, now))
+    if before != after:
+        was, would = (" to ".join(term) if term else "no dates of their own" for term in (before, after))
+        yield f"The dates for batch bills have changed: they would have {would}, not {was}."
+    elif now.publication.get("business_days") != then.publication.get("business_days"):
+        yield "The notice that it needs has changed."
+    elif now.publication != then.publication:
         yield "The service classes that would pay these rates have changed."
     if values_of(figures) != values_of(run.outcome.figures):
         yield "A new run would give other figures."
