@@ -168,10 +168,10 @@ def statement_facts(case: Case, month: SupplyMonth) -> Iterator[Fact]:
     yield Fact("Base cost of supply in delivery rates", "None")
     for zone in month.zones:
         price = case.rows(FORECAST, case.period).where(zone=zone.name).cell("capacity_price")
-        yield Fact(f"Capacity price, {zone.name}", shown(price), PER_KW_MONTH)
-        yield Fact(zone.ancillary.name, shown(zone.ancillary), PER_KWH)
+        yield Fact("Capacity price", shown(price), PER_KW_MONTH, zone.name, "Zone")
+        yield Fact("OATT and NTAC", shown(zone.ancillary), PER_KWH, zone.name, "Zone")
     for voltage, multiplier in month.multipliers.items():
-        yield Fact(f"Factor for losses and taxes, {voltage}", shown(multiplier))
+        yield Fact("Factor for losses and taxes", shown(multiplier), key=voltage, by="Voltage")
 
 
 PRINTED_CLASSES = {
@@ -192,7 +192,9 @@ MECHANISM = Mechanism(
     title="Supply Service Charge",
     summary="States a month's capacity, OATT and NTAC rates from forecasts. The period is the month of service.",
     leaf=LEAF_228,
-    filing=FilingType("supply", "Supply Service Charge Statement", "SSC"),
+    filing=FilingType(
+        "supply", "Supply Service Charge Statement", "SSC", fixed_notice=3, business_days=True, first_batch=1
+    ),
     datasets=(FORECAST, ISO_ADJUSTMENTS),
     parameters=rule_46.PARAMETERS,
     figures=(CAPACITY_RATE, ANCILLARY_RATE, SUPER_PEAK_RATE, CAPACITY_TAG_RATE, ISO_ADJUSTMENT),
