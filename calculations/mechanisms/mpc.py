@@ -197,7 +197,7 @@ def publish(result: Result) -> Publication:
     ]
     for group in groups:
         facts.append(dollars(f"Cost allocated to group {group}", result.figure(ALLOCATED_COST, group).step.value))
-        facts.append(Fact(f"Average cost, group {group}", result.figure(MPC, group).text, PER_KWH))
+        facts.append(Fact("Average cost", result.figure(MPC, group).text, PER_KWH, group, "Group"))
     return Publication(rates, facts)
 
 
