@@ -27,7 +27,7 @@ COMMON_RULES = """\
   Monday to Friday, except `tariff_holidays`.
 - A parameter has the value in force on the first day of the period, unless a formula names another month.
   `name[key]` has a value for each key, and the value `none` ends a key.
-- Notice is counted in calendar days from the filing date to the effective date.
+- Notice runs from the filing date to the earlier effective date, in calendar days unless it says business days.
 - The leaves are fragments. A reading that they do not print is *assumed*: it is shown beside each result that relies
   on it, and the utility confirms it."""
 
@@ -55,8 +55,7 @@ def _link(mechanism: Mechanism) -> str:
 def _notice(mechanism: Mechanism) -> str:
     if not mechanism.filing.filed:
         return "Not filed"
-    fixed = mechanism.filing.fixed_notice
-    return f"{fixed} days" if fixed else f"{NOTICE_DAYS.default} days (assumed)"
+    return str(mechanism.filing.printed_notice or f"{NOTICE_DAYS.default} days (assumed)")
 
 
 def _mechanism(mechanism: Mechanism) -> Iterator[str]:
