@@ -196,7 +196,7 @@ def publish(result: Result) -> Publication:
         Fact(TOTAL_COST, shown(result.step(TOTAL_COST)), DOLLARS),
     ]
     for group in groups:
-        facts.append(dollars(f"Cost allocated to group {group}", result.figure(ALLOCATED_COST, group).step.value))
+        facts.append(dollars("Cost allocated", result.figure(ALLOCATED_COST, group).step.value, group, "Group"))
         facts.append(Fact("Average cost", result.figure(MPC, group).text, PER_KWH, group, "Group"))
     return Publication(rates, facts)
 
