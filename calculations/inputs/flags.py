@@ -27,14 +27,17 @@ def find_flags(dataset: Dataset, incoming: Mapping[str, Profile], held: Mapping[
         nearest = sorted(others, key=lambda other: abs(Month.parse(other).since(month)))[:MONTHS_OF_HISTORY]
         # What the month itself held may be the very mistake being corrected, so it counts only as a last resort.
         history = [others[other] for other in nearest] or [held.get(partition, {})]
-        texts = list(_oddities(dataset, profile, history))
+        found = list(_oddities(dataset, profile, history))
         if str(month - 1) not in incoming and _repeats(profile, held.get(str(month - 1), {})):
-            texts.insert(0, f"the figures are the same as those of {(month - 1).label}. Is this last month's file?")
-        if len(texts) > MOST_FLAGS_A_MONTH:
-            texts[MOST_FLAGS_A_MONTH:] = [
-                f"{len(texts) - MOST_FLAGS_A_MONTH:,} more values are far from their history."
-            ]
-        flags += [{"partition": partition, "text": f"{dataset.title}, {month.label}: {text}"} for text in texts]
+            repeated = f"the figures are the same as those of {(month - 1).label}. Is this last month's file?"
+            found.insert(0, (WHOLE, repeated))
+        if len(found) > MOST_FLAGS_A_MONTH:
+            more = f"{len(found) - MOST_FLAGS_A_MONTH:,} more values are far from their history."
+            found[MOST_FLAGS_A_MONTH:] = [(WHOLE, more)]
+        flags += [
+            {"partition": partition, "series": series, "text": f"{dataset.title}, {month.label}: {text}"}
+            for series, text in found
+        ]
     return flags
 
 
@@ -47,7 +50,8 @@ def _repeats(profile: Profile, previous: Profile) -> bool:
     return any_figures and all(totals(profile, key) == totals(previous, key) for key in keys)
 
 
-def _oddities(dataset: Dataset, profile: Profile, history: Sequence[Profile]) -> Iterator[str]:
+def _oddities(dataset: Dataset, profile: Profile, history: Sequence[Profile]) -> Iterator[tuple[str, str]]:
+    """Each odd value's series, and a sentence."""
     for column in (column for column in dataset.columns if column.numeric):
         for key in sorted(profile):
             value = _level(dataset, profile, key, column)
@@ -57,9 +61,9 @@ def _oddities(dataset: Dataset, profile: Profile, history: Sequence[Profile]) ->
                 continue
             if doubt := _doubt(value, past, FAR_FOR_A_LINE if line else FAR, column.unit):
                 measure = "average " if dataset.bulk else "total " if dataset.ledger else ""
-                subject = f"{measure}{column.name}" + (f" for {profile[key]['label']}" if key else "")
+                subject = f"{measure}{column.words}" + (f" for {profile[key]['label']}" if key else "")
                 now, usual = _shown(dataset, column, value), _shown(dataset, column, median_low(past))
-                yield f"{subject} is {now}, where {usual} is usual. {doubt}"
+                yield key, f"{subject} is {now}, where {usual} is usual. {doubt}"
                 if key == WHOLE:
                     break
 

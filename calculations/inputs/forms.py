@@ -64,7 +64,7 @@ class QuestionsForm(forms.Form):
             if (likely := upload.unplaced.get(str(file.pk))) is not None:
                 self._ask(("placed", file.pk, ""), _dataset_field(file.name, likely, datasets))
         for part in upload.parts.all():
-            for question in part.questions:
+            for question in part.open_questions:
                 self._ask(("answers", part.dataset, question["id"]), question_field(question, str(part)))
             if part.needs_mode:
                 months = part.preview["overlap"]

@@ -1,8 +1,11 @@
+from datetime import timedelta
+
+from calculations.inputs.batches import sweep_abandoned_rows
 from calculations.inputs.confirming import save_upload
 from calculations.inputs.previewing import preview_upload
 from calculations.inputs.uploads import READ, SAVE
 from calculations.reading.progress import Progress
-from portal.jobs import Job, handler, report_progress
+from portal.jobs import Job, handler, periodic, report_progress
 
 _PERCENT_A_STEP = 5
 
@@ -15,6 +18,11 @@ def read(job: Job, upload: int, revision: int) -> None:
 @handler(SAVE)
 def save(job: Job, upload: int, revision: int) -> None:
     save_upload(upload_id=upload, revision=revision, progress=progress_of(job))
+
+
+@periodic(every=timedelta(days=1))
+def remove_abandoned_rows() -> None:
+    sweep_abandoned_rows()
 
 
 def progress_of(job: Job) -> Progress:

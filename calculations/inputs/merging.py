@@ -1,15 +1,18 @@
 """What incoming rows do to the rows already held. Only the partitions that they fall in are touched."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
-from calculations.engine.datasets import Dataset, Kind
+from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.tables import FILE, REF
-from calculations.inputs.frames import PARTITION, at_one_scale, comparable
+from calculations.inputs.frames import PARTITION, at_one_scale, comparable, stacked
 
 _CELLS, _NTH, _HELD_AT, _INCOMING_AT, _STEP = "_cells", "_nth", "_held_at", "_incoming_at", "_step"
+_AT = "_at"
 _HOUR_MICROSECONDS = 3_600_000_000
 
 
@@ -27,6 +30,10 @@ class Change:
     @cached_property
     def partitions(self) -> list[str]:
         return sorted({name for rows in (self.new, self.updated, self.removed) for name in rows[PARTITION].unique()})
+
+    @property
+    def arriving(self) -> pl.DataFrame:
+        return pl.concat([self.new, self.updated])
 
 
 def merge_by_key(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
@@ -73,30 +80,81 @@ def replace_months(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame)
     nothing = incoming.clear()
     if held.is_empty():
         return Change(held, incoming, incoming, nothing, nothing, nothing)
-    # Two equal rows of a ledger are two costs, so each is numbered among its equals.
-    theirs, ours = (
-        _with_cells(dataset, frame).with_columns(pl.int_range(pl.len()).over(_CELLS).alias(_NTH))
-        for frame in (held, incoming)
-    )
-    new, removed = (
-        one.join(other, on=[_CELLS, _NTH], how="anti", maintain_order="left").drop(_CELLS, _NTH)
-        for one, other in ((ours, theirs), (theirs, ours))
-    )
+    same = pairs_of(dataset.columns, held, incoming)
+    new, removed = without(incoming, same.second), without(held, same.first)
     return Change(held, _within(incoming, new, removed), new, nothing, nothing, removed)
 
 
 def add_to_months(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
-    """Rows are added unless they repeat a month's whole content, or all that one earlier upload or file gave it."""
-    new = incoming
-    if not held.is_empty():
-        theirs, ours = _with_cells(dataset, held), _with_cells(dataset, incoming)
-        seen = pl.concat([_contents(theirs, by)[_CELLS] for by in ([], [REF], [REF, FILE])]).implode()
-        for by in ([], [FILE]):
-            repeats = _contents(ours, by).filter(pl.col(_CELLS).is_in(seen))
-            ours = ours.join(repeats, on=[PARTITION, *by], how="anti", maintain_order="left")
-        new = ours.drop(_CELLS)
-    nothing = incoming.clear()
+    return appended(held, not_added_before(dataset, held, incoming))
+
+
+def appended(held: pl.DataFrame, new: pl.DataFrame) -> Change:
+    nothing = new.clear()
     return Change(held, _within(pl.concat([held, new]), new), new, nothing, nothing, nothing)
+
+
+def not_added_before(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> pl.DataFrame:
+    """The rows, but for those that repeat a month's whole content, or all that one earlier upload or file gave it."""
+    if held.is_empty():
+        return incoming
+    theirs, ours = _with_cells(dataset, held), _with_cells(dataset, incoming)
+    seen = pl.concat([_contents(theirs, by)[_CELLS] for by in ([], [REF], [REF, FILE])]).implode()
+    for by in ([], [FILE]):
+        repeats = _contents(ours, by).filter(pl.col(_CELLS).is_in(seen))
+        ours = ours.join(repeats, on=[PARTITION, *by], how="anti", maintain_order="left")
+    return ours.drop(_CELLS)
+
+
+def also_removing(change: Change, held: pl.DataFrame, positions: pl.Series) -> Change:
+    """A change that was worked out without the held rows at these positions, with their removal added."""
+    gone = held[positions]
+    otherwise_unchanged = _within(change.held, gone).filter(~pl.col(PARTITION).is_in(change.partitions))
+    after, removed = stacked([change.after, otherwise_unchanged]), stacked([change.removed, gone])
+    return replace(change, held=held, after=after, removed=removed)
+
+
+def exchange(dataset: Dataset, held: pl.DataFrame, positions: pl.Series, fresh: pl.DataFrame) -> Change:
+    """The held rows at these positions go, and `fresh` ones come. One of the same line takes its forerunner's place."""
+    if not dataset.ledger:
+        leaving = without(positions.to_frame(), pairs_of(line_columns(dataset), held[positions], fresh).first)
+        gone = leaving.to_series()
+        return also_removing(merge_by_key(dataset, without(held, gone), fresh), held, gone)
+    edited = pairs_of(line_columns(dataset), held[positions], fresh)
+    updated, new = fresh[edited.second], without(fresh, edited.second)
+    removed, places = without(held[positions], edited.first), positions.gather(edited.first).alias(_AT)
+    rows = pl.concat([without(held.with_row_index(_AT), positions), updated.select(places, pl.all())])
+    after = _within(pl.concat([rows.sort(_AT).drop(_AT), new]), new, updated, removed)
+    return Change(held, after, new, held[places], updated, removed)
+
+
+def line_columns(dataset: Dataset) -> list[Column]:
+    """The columns that say which line a row is: its key or, in a ledger, all but its figures."""
+    return [column for column in dataset.columns if (column.name in dataset.key if dataset.key else not column.numeric)]
+
+
+class Pairs(NamedTuple):
+    """Positions in two frames, row by row."""
+
+    first: pl.Series
+    second: pl.Series
+
+
+def pairs_of(columns: Sequence[Column], first: pl.DataFrame, second: pl.DataFrame) -> Pairs:
+    """The rows that are alike in these columns. Two equal rows of a ledger are two costs, so each pairs only once."""
+    names = [column.name for column in columns]
+    ours, theirs = (_numbered(columns, frame) for frame in (first, second))
+    both = ours.join(theirs, on=[*names, _NTH], nulls_equal=True).select(_AT, f"{_AT}_right").sort(_AT)
+    return Pairs(*both.get_columns())
+
+
+def _numbered(columns: Sequence[Column], frame: pl.DataFrame) -> pl.DataFrame:
+    cells = frame.select(comparable(column, frame) for column in columns)
+    return cells.with_row_index(_AT).with_columns(pl.col(_AT).rank("ordinal").over(cells.columns).alias(_NTH))
+
+
+def without(frame: pl.DataFrame, positions: pl.Series) -> pl.DataFrame:
+    return frame.filter(~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(positions.implode()))
 
 
 def take_out(held: pl.DataFrame, unwanted: pl.Expr) -> Change:
@@ -106,13 +164,15 @@ def take_out(held: pl.DataFrame, unwanted: pl.Expr) -> Change:
 
 def _with_cells(dataset: Dataset, frame: pl.DataFrame) -> pl.DataFrame:
     cells = pl.struct(comparable(column, frame) for column in dataset.columns)
-    return frame.with_columns(cells.struct.json_encode().alias(_CELLS))
+    return frame.with_columns(cells.hash().cast(pl.Int128).alias(_CELLS))
 
 
 def _contents(frame: pl.DataFrame, by: list[str]) -> pl.DataFrame:
-    return frame.group_by(PARTITION, *by).agg(pl.col(_CELLS).sort().str.join("\n"))
+    """For each group, a sum of hashes that stands for its rows in whatever order."""
+    return frame.group_by(PARTITION, *by).agg(pl.col(_CELLS).sum())
 
 
 def _within(frame: pl.DataFrame, *differing: pl.DataFrame) -> pl.DataFrame:
     partitions = pl.concat([rows[PARTITION].unique() for rows in differing])
-    return frame.filter(pl.col(PARTITION).is_in(partitions.implode()))
+    wanted = frame[PARTITION].is_in(partitions.implode())
+    return frame if wanted.all() else frame.filter(wanted)

@@ -1,30 +1,39 @@
 """A change to a dataset, worked out against what is held and ready to be shown or saved. Nothing here writes."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 from django.db.models import Q
 
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.hours import hours_of
-from calculations.engine.months import Month, months_text
+from calculations.engine.months import Month
 from calculations.inputs import frames, merging
+from calculations.inputs.absences import absent_lines
+from calculations.inputs.doubts import Doubts, partitions_passed_over, rows_to_add, rows_to_go, without_copies
 from calculations.inputs.flags import MONTHS_OF_HISTORY, find_flags
 from calculations.inputs.frames import PARTITION
-from calculations.inputs.models import Mode, Slice, SliceProfile
+from calculations.inputs.models import DatasetVersion, Mode, Slice, SliceProfile
 from calculations.inputs.profiles import Profile, profiles_of
 from calculations.inputs.selectors import held_slices, slices_in_force
 from calculations.inputs.storage import load_frame
+from calculations.inputs.wording import partitions_text as partitions_text
+from calculations.inputs.wording import row_text
 from portal.audit.digests import digest_of
 from portal.codes import code_key
+from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`slices` are those in force for `scope`, the partitions that the plan looked at."""
+    """A change, and what it rests on: `slices` are those in force for `scope`, the partitions that it looked at.
+
+    `restored` are the earlier slices whose rows it brings back.
+    """
 
     utility: Utility
     dataset: Dataset
@@ -32,6 +41,8 @@ class Plan:
     scope: frozenset[str]
     slices: Mapping[str, Slice]
     change: merging.Change
+    doubts: Sequence[dict[str, Any]] = ()
+    restored: Sequence[Slice] = ()
 
     @property
     def basis(self) -> str:
@@ -40,7 +51,9 @@ class Plan:
     @property
     def overlap(self) -> list[str]:
         """The months of a ledger that hold rows already, and would get others."""
-        changing = self.change.partitions if self.dataset.ledger else []
+        changing = self.change.partitions if self.mode in (Mode.ADD, Mode.REPLACE) else []
+        if self.mode == Mode.ADD:
+            changing = sorted(self.change.new[PARTITION].unique())
         return [name for name in changing if name in self.slices and self.slices[name].row_count]
 
     def is_current(self) -> bool:
@@ -59,18 +72,37 @@ class Plan:
         return {name: len(hours_of(Month.parse(name))) - count for name, count in hours.iter_rows()}
 
     @cached_property
-    def flags(self) -> list[dict[str, str]]:
-        change = self.change
-        if self.mode == Mode.REMOVE or not self.dataset.dated or not change.partitions:
-            return []
-        whole_months = self.dataset.ledger or change.held.is_empty()
-        judged = self.profiles if whole_months else profiles_of(self.dataset, pl.concat([change.new, change.updated]))
-        first, last = Month.parse(change.partitions[0]), Month.parse(change.partitions[-1])
+    def _history(self) -> dict[str, Profile]:
+        changed = self.change.partitions
+        if not (self.dataset.dated and changed):
+            return {}
+        first, last = Month.parse(changed[0]), Month.parse(changed[-1])
         around = {str(month) for month in (first - MONTHS_OF_HISTORY).through(last + MONTHS_OF_HISTORY)}
-        # The first part of a ledger's month says nothing about the size of the whole.
-        wanted = around - set(change.partitions) if self.mode == Mode.ADD else around
-        history = SliceProfile.objects.filter(slice__in=held_slices(self.utility, self.dataset, wanted))
-        return find_flags(self.dataset, judged, dict(history.values_list("slice__partition", "series")))
+        history = SliceProfile.objects.filter(slice__in=held_slices(self.utility, self.dataset, around))
+        return dict(history.values_list("slice__partition", "series"))
+
+    @cached_property
+    def judged(self) -> pl.DataFrame:
+        """The rows that are set beside their history: a ledger's whole months, or else the rows that arrive."""
+        change = self.change
+        return change.after if self.dataset.ledger or change.held.is_empty() else change.arriving
+
+    @cached_property
+    def flags(self) -> list[dict[str, str]]:
+        if not self.dataset.dated or self.judged.is_empty():
+            return []
+        judged = self.profiles if self.judged is self.change.after else profiles_of(self.dataset, self.judged)
+        history = self._history
+        if self.mode in (Mode.ADD, Mode.REMOVE, Mode.TAKE_BACK):
+            # A part of a ledger's month, or a month that is being put right, says nothing about the size of the whole.
+            history = {month: found for month, found in history.items() if month not in self.change.partitions}
+        return find_flags(self.dataset, judged, history)
+
+    @cached_property
+    def absences(self) -> list[str]:
+        """The regular lines that the changed months would lack. Not stored, since a later file may bring them."""
+        months = {**self._history, **self.profiles}
+        return [text for month in sorted(self.profiles) for text in absent_lines(self.dataset, month, months)]
 
     @property
     def summary(self) -> str:
@@ -80,26 +112,108 @@ class Plan:
         return f"{partitions_text(self.dataset, change.partitions)}: {done}"
 
 
-def partitions_text(dataset: Dataset, partitions: Collection[str]) -> str:
-    if dataset.dated:
-        return months_text(map(Month.parse, partitions))
-    if dataset.customer_data or len(partitions) > 5:
-        return f"{len(partitions):,} value{'s' * (len(partitions) != 1)} of {dataset.partition}"
-    return ", ".join(sorted(partitions))
+def plan_import(
+    utility: Utility, dataset: Dataset, incoming: pl.DataFrame, mode: str, doubts: Doubts | None = None
+) -> Plan:
+    """What importing these rows would change. `mode` matters only to a ledger, since keyed rows always merge.
 
-
-def plan_import(utility: Utility, dataset: Dataset, incoming: pl.DataFrame, mode: str) -> Plan:
-    """`mode` matters only to a ledger. Keyed rows always merge."""
+    With no `doubts` there is nobody to ask, and the rows are taken as they stand.
+    """
     incoming = frames.with_partition(dataset, _spelled_as_held(utility, dataset, incoming))
-    scope = frozenset(incoming[PARTITION].unique())
+    if doubts and dataset.ledger:
+        incoming = without_copies(dataset, incoming, doubts)
+    scope = set(incoming[PARTITION].unique())
+    may_lack = bool(doubts and doubts.attended and not dataset.bulk)
+    passed_over = set()
+    if may_lack:
+        filled = held_slices(utility, dataset).values_list("partition", flat=True)
+        passed_over = partitions_passed_over(dataset, scope, list(filled))
+    slices = _in_force(utility, dataset, scope | passed_over)
+    held = _rows_of(dataset, slices.values(), like=incoming)
+    how = Mode.MERGE if not dataset.ledger else Mode.REPLACE if mode == Mode.REPLACE else Mode.ADD
+    change = _merged(dataset, held, incoming, how, doubts if mode else None)
+    if doubts and may_lack and len(held):
+        # What becomes of a ledger's changed month is settled by "replace or add".
+        settled = scope if how == Mode.REPLACE else change.partitions if dataset.ledger else []
+        if len(gone := rows_to_go(dataset, held, incoming, settled, doubts)):
+            quiet = Doubts(doubts.decisions, doubts.attended) if mode else None
+            rest = merging.without(held, gone)
+            change = merging.also_removing(_merged(dataset, rest, incoming, how, quiet), held, gone)
+    scope |= set(change.partitions)
+    slices = {name: piece for name, piece in slices.items() if name in scope}
+    return Plan(utility, dataset, how, frozenset(scope), slices, change, doubts.raised if doubts else ())
+
+
+def _merged(
+    dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame, how: Mode, doubts: Doubts | None
+) -> merging.Change:
+    if how == Mode.MERGE:
+        return merging.merge_by_key(dataset, held, incoming)
+    if how == Mode.REPLACE:
+        touched = held[PARTITION].is_in(incoming[PARTITION].unique().implode())
+        change = merging.replace_months(dataset, held if touched.all() else held.filter(touched), incoming)
+        return replace(change, held=held)
+    new = merging.not_added_before(dataset, held, incoming)
+    return merging.appended(held, rows_to_add(dataset, held, new, doubts) if doubts else new)
+
+
+def plan_correction(opened: Slice, typed: pl.DataFrame) -> Plan:
+    """What was edited in the `opened` rows, done to those held now. Rows that others have saved since then stay."""
+    utility, dataset = opened.utility, opened.version.declaration
+    typed = frames.with_partition(dataset, _spelled_as_held(utility, dataset, typed))
+    clash = (
+        "Someone else has changed the same lines since these rows were opened, so nothing was saved. Now held: {}. "
+        "Start again from the rows held now."
+    )
+    return _plan_edit(utility, dataset, Mode.CORRECT, _rows_of(dataset, [opened], like=typed), typed, clash)
+
+
+def plan_taking_back(version: DatasetVersion) -> Plan:
+    """What a version did, undone in the rows held now. What later versions did to other rows stays."""
+    utility, dataset, made = version.utility, version.declaration, list(version.slices.all())
+    partitions = {piece.partition for piece in made}
+    before = slices_in_force(utility, Q(dataset=dataset.name, version__number__lt=version.number))
+    earlier = [piece for piece in before if piece.partition in partitions]
+    left, found = (load_frame(dataset, slices) for slices in (made, earlier))
+    blank = next(frame.clear() for frame in (left, found) if frame is not None)
+    was, now = (frames.with_partition(dataset, blank if frame is None else frame) for frame in (left, found))
+    clash = (
+        f"{version} cannot be taken back, because a later version has changed the same lines. Now held: {{}}. "
+        "Take the later version back first."
+    )
+    return replace(_plan_edit(utility, dataset, Mode.TAKE_BACK, was, now, clash, partitions), restored=earlier)
+
+
+def _plan_edit(
+    utility: Utility,
+    dataset: Dataset,
+    mode: Mode,
+    was: pl.DataFrame,
+    now: pl.DataFrame,
+    clash: str,
+    seen: Collection[str] = (),
+) -> Plan:
+    """The difference between `was` and `now`, applied to what is held. `was` is all that the `seen` partitions had."""
+    seen = [*seen, *was[PARTITION].unique()]
+    scope = frozenset([*seen, *now[PARTITION].unique()])
     slices = _in_force(utility, dataset, scope)
-    loaded = load_frame(dataset, slices.values())
-    held = incoming.clear() if loaded is None else frames.with_partition(dataset, loaded)
-    if not dataset.ledger:
-        return Plan(utility, dataset, Mode.MERGE, scope, slices, merging.merge_by_key(dataset, held, incoming))
-    if mode == Mode.REPLACE:
-        return Plan(utility, dataset, Mode.REPLACE, scope, slices, merging.replace_months(dataset, held, incoming))
-    return Plan(utility, dataset, Mode.ADD, scope, slices, merging.add_to_months(dataset, held, incoming))
+    held, was, now = frames.at_one_scale([_rows_of(dataset, slices.values(), like=now), was, now])
+    kept = merging.pairs_of(dataset.columns, was, now)
+    gone, fresh = merging.without(was, kept.first), merging.without(now, kept.second)
+    newer = merging.without(held, merging.pairs_of(dataset.columns, held, was).first)
+    newer = newer.filter(pl.col(PARTITION).is_in(seen))
+    found, lines = merging.pairs_of(dataset.columns, held, gone), merging.line_columns(dataset)
+    lost = merging.without(gone, found.second)
+    rivals = newer[merging.pairs_of(lines, newer, pl.concat([lost, fresh])).first]
+    if len(lost) or len(rivals):
+        row = (rivals if len(rivals) else lost).row(0, named=True)
+        raise Refusal(clash.replace("{}", ("" if len(rivals) else "no row for ") + row_text(dataset, row)))
+    return Plan(utility, dataset, mode, scope, slices, merging.exchange(dataset, held, found.first, fresh))
+
+
+def _rows_of(dataset: Dataset, slices: Iterable[Slice], *, like: pl.DataFrame) -> pl.DataFrame:
+    loaded = load_frame(dataset, slices)
+    return like.clear() if loaded is None else frames.with_partition(dataset, loaded)
 
 
 def _spelled_as_held(utility: Utility, dataset: Dataset, incoming: pl.DataFrame) -> pl.DataFrame:

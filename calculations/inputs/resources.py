@@ -10,6 +10,7 @@ from import_export.results import Result, RowResult
 
 from calculations.engine.datasets import Dataset
 from calculations.inputs import frames
+from calculations.inputs.batches import start_batch
 from calculations.inputs.merging import Change
 from calculations.inputs.models import RowBatch, StoredRow
 from calculations.inputs.storage import checksum_of
@@ -66,9 +67,11 @@ class RowResource(resources.Resource):
     def contents(self, frame: pl.DataFrame) -> list[str]:
         return frame.select(pl.struct(*frames.text_schema(self.dataset)).struct.json_encode()).to_series().to_list()
 
-    def save_rows(self, partitions: list[str], contents: list[str], progress: Progress) -> RowBatch:
+    def save_rows(
+        self, partitions: list[str], contents: list[str], progress: Progress, batch: RowBatch | None = None
+    ) -> RowBatch:
         """In short transactions, so that other writers get their turn."""
-        batch = RowBatch.objects.create()
+        batch = batch or start_batch()
         for start in range(0, len(contents), ROWS_A_TRANSACTION):
             some = slice(start, start + ROWS_A_TRANSACTION)
             pairs = zip(partitions[some], contents[some], strict=True)

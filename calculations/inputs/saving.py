@@ -1,7 +1,7 @@
 """A plan becomes a version: rows are written first, with no lock, and one short transaction makes them count."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -10,18 +10,23 @@ from django.db.models import Max
 from calculations.engine.datasets import Dataset
 from calculations.engine.tables import REF
 from calculations.inputs import events, frames
+from calculations.inputs.attached_rows import carry_attachments
+from calculations.inputs.batches import refuse_if_lapsed, start_batch
 from calculations.inputs.frames import PARTITION
 from calculations.inputs.models import Authorship, DatasetVersion, Original, Slice, SliceProfile
 from calculations.inputs.plans import Plan
+from calculations.inputs.profiles import WHOLE, profiles_of
 from calculations.inputs.resources import RowResource
-from calculations.inputs.storage import digest_of, seal_of
-from calculations.reading.progress import Progress, unwatched
+from calculations.inputs.selectors import standing_flags
+from calculations.inputs.storage import RunningDigest, digest_of, seal_of
+from calculations.reading.progress import Progress, share_of, unwatched
 from portal.audit.services import record
 from portal.files.models import StoredFile
 from portal.files.services import store
 from portal.utilities.models import User
 
 SAVED = "dataset.version_saved"
+_ROWS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class Staged:
     slices: Sequence[Slice]
     flags: list[dict[str, str]]
     profiles: Mapping[str, Any]
+    standing_flags: Mapping[str, Any] = field(default_factory=dict)
 
 
 def stage(plan: Plan, progress: Progress = unwatched) -> Staged:
@@ -40,9 +46,11 @@ def stage(plan: Plan, progress: Progress = unwatched) -> Staged:
     slices = {}
     for partition in plan.change.partitions:
         holders = after_holders.get(partition, set())
-        if holders:
+        if holders and partition in plan.slices:
             # Whoever took rows out has shaped the month for as long as any of the rest stay.
-            holders |= set(plan.slices[partition].contributors) - before_holders[partition]
+            holders |= set(plan.slices[partition].contributors) - before_holders.get(partition, set())
+        if holders:
+            holders.update(*(piece.contributors for piece in plan.restored if piece.partition == partition))
         slices[partition] = Slice(
             utility=plan.utility,
             dataset=dataset.name,
@@ -54,7 +62,7 @@ def stage(plan: Plan, progress: Progress = unwatched) -> Staged:
         )
     if not after.is_empty():
         (_write_parquet if dataset.bulk else _write_rows)(dataset, after, slices, progress)
-    return Staged(plan, list(slices.values()), plan.flags, plan.profiles)
+    return Staged(plan, list(slices.values()), plan.flags, plan.profiles, _standing_flags(plan))
 
 
 def _holders(frame: pl.DataFrame) -> dict[str, set[int]]:
@@ -64,16 +72,36 @@ def _holders(frame: pl.DataFrame) -> dict[str, set[int]]:
     return found
 
 
+def _standing_flags(plan: Plan) -> dict[str, list[dict[str, Any]]]:
+    """By partition, the new flags and the earlier ones whose rows stay. A ledger's month is judged anew as a whole."""
+    dataset, after = plan.dataset, plan.change.after
+    found: dict[str, list[dict[str, Any]]] = {}
+    earlier = [] if dataset.ledger else [plan.slices[name] for name in plan.profiles if name in plan.slices]
+    for piece, flags in standing_flags(earlier).items():
+        for flag in flags:
+            rows = after.filter((pl.col(PARTITION) == piece.partition) & pl.col(REF).is_in(flag["refs"]))
+            if len(rows) and flag["series"] in (WHOLE, *profiles_of(dataset, rows).get(piece.partition, {})):
+                found.setdefault(piece.partition, []).append(flag)
+    if plan.flags:
+        refs = dict(plan.judged.group_by(PARTITION).agg(pl.col(REF).unique()).iter_rows())
+        for flag in plan.flags:
+            found.setdefault(flag["partition"], []).append({**flag, "refs": refs[flag["partition"]]})
+    return found
+
+
 def _write_rows(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Progress) -> None:
-    resource = RowResource(dataset)
-    frame = frame.sort(PARTITION, maintain_order=True)
-    contents = resource.contents(frame)
-    batch = resource.save_rows(frame[PARTITION].to_list(), contents, progress)
-    start = 0
-    for partition, count in frame.group_by(PARTITION, maintain_order=True).len().iter_rows():
-        piece = slices[partition]
-        piece.batch, piece.row_count, piece.digest = batch, count, digest_of(contents[start : start + count])
-        start += count
+    """A few rows at a time: as text, a million of them would fill the memory."""
+    resource, batch, done = RowResource(dataset), start_batch(), 0
+    places = frame.select(PARTITION).with_row_index().group_by(PARTITION).agg("index").sort(PARTITION)
+    for partition, positions in zip(places[PARTITION], places["index"], strict=True):
+        piece, digest = slices[partition], RunningDigest()
+        for start in range(0, len(positions), _ROWS_AT_ONCE):
+            contents = resource.contents(frame[positions.slice(start, _ROWS_AT_ONCE)])
+            share = share_of(progress, done / len(frame), (done + len(contents)) / len(frame))
+            resource.save_rows([partition] * len(contents), contents, share, batch)
+            digest.add(contents)
+            done += len(contents)
+        piece.batch, piece.row_count, piece.digest = batch, len(positions), digest.value
 
 
 def _write_parquet(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Progress) -> None:
@@ -97,6 +125,7 @@ def commit(
 ) -> DatasetVersion:
     """The caller holds the utility's lock, and has found the plan current since taking it."""
     plan = staged.plan
+    refuse_if_lapsed({piece.batch for piece in staged.slices if piece.batch})
     versions = DatasetVersion.objects.filter(utility=plan.utility, dataset=plan.dataset.name)
     version = DatasetVersion.objects.create(
         utility=plan.utility,
@@ -114,9 +143,17 @@ def commit(
         piece.version, piece.contributors = version, [*piece.contributors, version.pk]
     Slice.objects.bulk_create(staged.slices)
     SliceProfile.objects.bulk_create(
-        SliceProfile(slice=piece, series=staged.profiles[piece.partition])
+        SliceProfile(
+            slice=piece, series=staged.profiles[piece.partition], flags=staged.standing_flags.get(piece.partition, [])
+        )
         for piece in staged.slices
         if piece.partition in staged.profiles
+    )
+    carry_attachments(
+        dataset=plan.dataset,
+        earlier=[*plan.slices.values(), *plan.restored],
+        rows=plan.change.after,
+        later=staged.slices,
     )
     record(
         utility=plan.utility,

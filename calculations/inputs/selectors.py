@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 
-from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Need
 from calculations.engine.months import Month
 from calculations.engine.tables import BulkTable, Table
 from calculations.inputs import frames
-from calculations.inputs.models import DatasetVersion, Slice
+from calculations.inputs.models import DatasetVersion, Slice, SliceProfile
 from calculations.inputs.storage import load_frame
 from portal.utilities.models import Utility
 
@@ -54,7 +54,8 @@ def load_tables(slices: Iterable[Slice]) -> list[Table | BulkTable]:
     by_dataset: dict[str, list[Slice]] = {}
     for piece in slices:
         by_dataset.setdefault(piece.dataset, []).append(piece)
-    declared = mechanisms.datasets()
+    utilities = {pieces[0].utility_id for pieces in by_dataset.values()}
+    declared = {name: dataset for utility in utilities for name, dataset in catalog_of(utility).datasets().items()}
     loaded = ((declared[name], load_frame(declared[name], pieces)) for name, pieces in by_dataset.items())
     return [frames.table_of(dataset, frame) for dataset, frame in loaded if frame is not None]
 
@@ -76,10 +77,26 @@ def _status(need: Need, slices: list[Slice]) -> NeedStatus:
 
 
 def flags_of(slices: Iterable[Slice]) -> list[str]:
-    """What was flagged about these months, in the uploads whose rows they still hold."""
-    wanted = {(version, piece.partition) for piece in slices for version in piece.contributors}
-    versions = DatasetVersion.objects.filter(pk__in={version for version, _ in wanted}).order_by("dataset", "number")
-    flags = (
-        flag["text"] for version in versions for flag in version.flags if (version.pk, flag["partition"]) in wanted
-    )
-    return list(dict.fromkeys(flags))
+    """What was flagged about the rows that these slices hold."""
+    return list(dict.fromkeys(flag["text"] for flags in standing_flags(slices).values() for flag in flags))
+
+
+def standing_flags(slices: Iterable[Slice]) -> dict[Slice, list[dict[str, Any]]]:
+    """Each slice's flags. A flag's `refs` are the versions of the rows that it is about."""
+    slices = list(slices)
+    kept = dict(SliceProfile.objects.filter(slice__in=slices).values_list("slice", "flags"))
+    # A slice saved before slices had flags of their own shows those of every version that shaped it.
+    older = {version for piece in slices if kept.get(piece.pk, []) is None for version in piece.contributors}
+    raised = dict(DatasetVersion.objects.filter(pk__in=older).values_list("pk", "flags"))
+
+    def flags(piece: Slice) -> list[dict[str, Any]]:
+        if (own := kept.get(piece.pk, [])) is not None:
+            return [flag | {"refs": [ref or frames.ref_of(piece.version_id) for ref in flag["refs"]]} for flag in own]
+        return [
+            {"series": "", **flag, "refs": [frames.ref_of(version)]}
+            for version in piece.contributors
+            for flag in raised[version]
+            if flag["partition"] == piece.partition
+        ]
+
+    return {piece: flags(piece) for piece in slices}

@@ -46,7 +46,7 @@ def _part_status(part: Part) -> dict[str, Any]:
     return {
         "dataset": part.dataset,
         "problems": part.problems,
-        "questions": part.questions,
+        "questions": part.open_questions,
         "needs_mode": part.needs_mode,
         "mode": part.mode,
         "notes": part.notes,

@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import polars as pl
 from django.db.models import F
@@ -15,7 +15,7 @@ from portal.audit import digests
 from portal.files.models import StoredFile
 from portal.refusal import Refusal
 
-_SLICES_A_QUERY = 500
+_SLICES_A_QUERY, _ROWS_A_QUERY = 500, 50_000
 _OWN_REF = "_own_ref"
 
 
@@ -23,8 +23,25 @@ def checksum_of(content: str) -> int:
     return zlib.crc32(content.encode())
 
 
+class RunningDigest:
+    """The checksum of a slice's rows, which may be given a few at a time."""
+
+    def __init__(self) -> None:
+        self._hash, self._separator = hashlib.sha256(), ""
+
+    def add(self, contents: Sequence[str]) -> None:
+        self._hash.update((self._separator + "\n".join(contents)).encode())
+        self._separator = "\n"
+
+    @property
+    def value(self) -> str:
+        return self._hash.hexdigest()
+
+
 def digest_of(contents: Iterable[str]) -> str:
-    return hashlib.sha256("\n".join(contents).encode()).hexdigest()
+    digest = RunningDigest()
+    digest.add(list(contents))
+    return digest.value
 
 
 def seal_of(version: DatasetVersion) -> str:
@@ -73,16 +90,40 @@ def _bulk_frame(slices: Sequence[Slice]) -> pl.DataFrame:
 
 
 def _monthly_frame(dataset: Dataset, slices: Sequence[Slice]) -> pl.DataFrame:
-    stored = stored_contents(slices)
-    contents: list[str] = []
-    refs: list[str] = []
+    parts = []
+    for group in _in_groups(slices):
+        contents: list[str] = []
+        refs: list[str] = []
+        stored = stored_contents(group)
+        for piece in group:
+            if digest_of(stored[piece.pk]) != piece.digest:
+                raise altered(piece)
+            contents += stored[piece.pk]
+            refs += [frames.ref_of(piece.version_id)] * piece.row_count
+        parts.append(decoded(dataset, contents).with_columns(pl.Series(_OWN_REF, refs)))
+    return pl.concat(parts)
+
+
+def _in_groups(slices: Sequence[Slice]) -> Iterator[list[Slice]]:
+    """Small slices together, to save queries, and large ones apart, to save memory."""
+    group, rows = [], 0
     for piece in slices:
-        if digest_of(stored[piece.pk]) != piece.digest:
-            raise Refusal(
-                f"The rows of {piece} have been altered since they were saved. "
-                "Ask your administrator to run verify, and to bring them back from a backup."
-            )
-        contents += stored[piece.pk]
-        refs += [frames.ref_of(piece.version_id)] * piece.row_count
-    cells = pl.Series(contents, dtype=pl.String).str.json_decode(pl.Struct(frames.text_schema(dataset)))
-    return cells.struct.unnest().with_columns(pl.Series(_OWN_REF, refs))
+        group.append(piece)
+        rows += piece.row_count
+        if rows >= _ROWS_A_QUERY:
+            yield group
+            group, rows = [], 0
+    if group:
+        yield group
+
+
+def decoded(dataset: Dataset, contents: Sequence[str]) -> pl.DataFrame:
+    """Stored rows as a monthly frame."""
+    return pl.Series(contents, dtype=pl.String).str.json_decode(pl.Struct(frames.text_schema(dataset))).struct.unnest()
+
+
+def altered(piece: Slice) -> Refusal:
+    return Refusal(
+        f"The rows of {piece} have been altered since they were saved. "
+        "Ask your administrator to run verify, and to bring them back from a backup."
+    )

@@ -6,9 +6,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from calculations.engine.datasets import Dataset
+from calculations.inputs import doubts
 from calculations.inputs.answers import to_keep
 from calculations.inputs.catalog import dataset_named
-from calculations.inputs.models import Part, Upload
+from calculations.inputs.models import Mode, Part, Slice, Upload
 from calculations.inputs.services import check_mode
 from calculations.reading import Source
 from portal.audit.digests import digest_of
@@ -37,8 +38,13 @@ def start_upload(
     answers: Mapping[str, str] | None = None,
     key: str = "",
     return_to: str = "",
+    attended: bool = False,
+    corrects: Slice | None = None,
 ) -> Upload:
-    """With no `dataset`, each file's own is recognised. The same `key` and request give the first upload again."""
+    """Store files and have them previewed. With no `dataset`, each file's own is recognised.
+
+    The same `key` and request give the first upload again. `corrects` is the slice of which the files are an edit.
+    """
     require_role(utility=utility, actor=actor, roles=PREPARERS)
     name = dataset_named(utility, dataset.name).name if dataset else ""
     if not files:
@@ -56,11 +62,17 @@ def start_upload(
                 raise Refusal("That idempotency key has already been used for another upload.")
             return first
         upload = Upload.objects.create(
-            utility=utility, uploader=actor, dataset=name, key=key, request_digest=digest, return_to=return_to
+            utility=utility,
+            uploader=actor,
+            dataset=name,
+            key=key,
+            request_digest=digest,
+            return_to=return_to,
+            attended=attended,
         )
         _attach(upload, actor, stored)
         if dataset:
-            _settle(Part.objects.create(upload=upload, dataset=name), answers or {}, mode)
+            _settle(Part.objects.create(upload=upload, dataset=name, corrects=corrects), answers or {}, mode)
         queue(upload, actor, Upload.State.READING)
     return upload
 
@@ -74,10 +86,12 @@ def revise_upload(
     placed: Mapping[int, str] | None = None,
     ask_again: Collection[str] = (),
     files: Files = (),
+    instead_of: Collection[int] = (),
 ) -> Upload:
     """Change an upload and have it previewed again. `answers` and `modes` go by dataset name.
 
-    `placed` gives a file's dataset by its id; an empty name leaves the file out.
+    `placed` gives a file's dataset by its id; an empty name leaves the file out. `files` take the place of
+    those whose ids are in `instead_of`, whatever their names.
     """
     require_role(utility=upload.utility, actor=actor, roles=PREPARERS)
     answers, modes, stored = answers or {}, modes or {}, _store(files)
@@ -91,11 +105,14 @@ def revise_upload(
                 raise Refusal(f"This upload holds nothing for {name!r}.")
             if name in ask_again:
                 parts[name].answers.update(dict.fromkeys(parts[name].answers_used))
+                parts[name].decisions = {}
             _settle(parts[name], answers.get(name, {}), modes.get(name, ""))
         for file_id, name in (placed or {}).items():
             if not upload.files.filter(pk=file_id).exists():
                 raise Refusal("That file is not part of this upload.")
             upload.placed[str(file_id)] = name and dataset_named(upload.utility, name).name
+        if stored:
+            _stand_in(upload, stored, instead_of)
         _attach(upload, actor, stored)
         upload.revision, upload.notice = upload.revision + 1, ""
         queue(upload, actor, Upload.State.READING)
@@ -124,7 +141,7 @@ def confirm_upload(*, upload: Upload, actor: User, revision: int) -> Upload:
 def discard_upload(*, upload: Upload, actor: User) -> Upload:
     upload = _locked(upload, actor)
     if upload.state == Upload.State.SAVED:
-        raise Refusal("This upload has already been saved. Its rows can be removed on the dataset's page.")
+        raise Refusal("This upload has already been saved. It can be taken back on its page.")
     if upload.state != Upload.State.DISCARDED:
         upload.state = Upload.State.DISCARDED
         upload.save()
@@ -157,6 +174,26 @@ def _store(files: Files) -> list[StoredFile]:
     return [store(name=file.name or "", content=file.content if isinstance(file, Source) else file) for file in files]
 
 
+def _stand_in(upload: Upload, files: Sequence[StoredFile], instead_of: Collection[int]) -> None:
+    """Leave the mended files' forerunners out. One file that stands in for one other holds the same dataset."""
+    names = {file.name for file in upload.files.all()}
+    replaced = list(upload.files.filter(pk__in=instead_of))
+    one_for_one = len(replaced) == len(files) == 1 and files[0].name not in names - {replaced[0].name}
+    if one_for_one and (dataset := upload.placed.get(str(replaced[0].pk))):
+        upload.placed[str(files[0].pk)] = dataset
+    upload.placed.update({str(file.pk): "" for file in replaced})
+
+
+def broken_files(upload: Upload) -> list[StoredFile]:
+    """The files in which the reader found problems."""
+    broken = []
+    for part in (part for part in upload.parts.all() if part.problems):
+        places = {problem["file"] for group in part.problems for problem in group["problems"]}
+        files = upload.files_of(part.dataset)
+        broken += [file for file in files if any(place.startswith(file.name) for place in places)] or files
+    return broken
+
+
 def _attach(upload: Upload, actor: User, files: Sequence[StoredFile]) -> None:
     """A file takes the place of an earlier one with its name or its bytes. Copies sent together count once."""
     upload.authors.add(actor)
@@ -183,5 +220,11 @@ def _settle(part: Part, answers: Mapping[str, str], mode: str) -> None:
     if mode:
         check_mode(mode)
         part.mode = mode
-    part.answers.update(to_keep(answers, part.questions))
+        part.decisions.pop(doubts.REPEATS, None)
+    decided = {name: answer for name, answer in answers.items() if name.startswith(doubts.PREFIX)}
+    to_keep(decided, part.preview.get("doubts", []))  # It refuses an answer that is not among the choices.
+    part.decisions.update(decided)
+    if decided.get(doubts.REPEATS) == Mode.REPLACE:
+        part.mode = Mode.REPLACE
+    part.answers.update(to_keep({name: answers[name] for name in answers if name not in decided}, part.questions))
     part.save()

@@ -70,13 +70,18 @@ def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[tuple[str, str]]:
 
 
 @contextmanager
-def guards_lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
-    """For emptying a whole database, and for tests that play the forger."""
+def guards_lifted(using: str = DEFAULT_DB_ALIAS, only: type[AppendOnly] | None = None) -> Iterator[None]:
+    """Allow changes to append-only tables, or to `only` one. Inside a transaction, no other connection is allowed any.
+
+    It is for emptying a database, for clearing rows that never came to count, and for tests that play the forger.
+    """
     connection = connections[using]
     # PostgreSQL alters no table while deferred constraint checks on it are pending.
     _settle_constraints(using)
     with connection.cursor() as cursor:
         for table, event in _guards(using):
+            if only and table != only._meta.db_table:
+                continue
             where = f' ON "{table}"' if connection.vendor == "postgresql" else ""
             cursor.execute(f'DROP TRIGGER IF EXISTS "{_trigger(table, event)}"{where}')
     try:

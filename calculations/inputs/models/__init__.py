@@ -1,9 +1,11 @@
+from calculations.inputs.models.attachments import AttachedRow, Attachment, Detachment
 from calculations.inputs.models.uploads import Part, SavedAnswers, Upload
 from calculations.inputs.models.versions import (
     Authorship,
     DatasetVersion,
     Mode,
     Original,
+    Reversal,
     RowBatch,
     Slice,
     SliceProfile,
@@ -11,11 +13,15 @@ from calculations.inputs.models.versions import (
 )
 
 __all__ = [
+    "AttachedRow",
+    "Attachment",
     "Authorship",
     "DatasetVersion",
+    "Detachment",
     "Mode",
     "Original",
     "Part",
+    "Reversal",
     "RowBatch",
     "SavedAnswers",
     "Slice",

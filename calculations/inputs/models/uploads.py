@@ -1,10 +1,12 @@
 """Files on their way to becoming versions."""
 
+from typing import Any
+
 from django.db import models
 
 from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
-from calculations.inputs.models.versions import DatasetVersion, Mode
+from calculations.inputs.models.versions import DatasetVersion, Mode, Slice
 from portal import clock
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
@@ -29,6 +31,7 @@ class Upload(models.Model):
     request_digest = models.CharField(max_length=64)
     dataset = models.CharField(max_length=100, blank=True, help_text="Empty if each file's dataset is to be found.")
     return_to = models.TextField(blank=True)
+    attended = models.BooleanField(default=False, help_text="Sent by a person, who can be asked more than a program.")
 
     files = models.ManyToManyField(StoredFile, related_name="+")
     placed = models.JSONField(default=dict, help_text="Each file's dataset, by file id. An empty one is left out.")
@@ -73,6 +76,10 @@ class Part(models.Model):
     dataset = models.CharField(max_length=100)
     answers = models.JSONField(default=dict, help_text="By question id. None sets a remembered answer aside.")
     mode = models.CharField(max_length=10, choices=Mode, blank=True)
+    decisions = models.JSONField(default=dict, help_text="Answers about this upload alone, which are not remembered.")
+    corrects = models.ForeignKey(
+        Slice, models.PROTECT, null=True, related_name="+", help_text="The rows that were opened, to correct by hand."
+    )
 
     read_with = models.CharField(max_length=64, blank=True, help_text="A digest of the files and options last read.")
     answers_used = models.JSONField(default=dict)
@@ -92,15 +99,20 @@ class Part(models.Model):
 
     @property
     def declaration(self) -> Dataset:
-        return catalog_of(self.utility_id).datasets()[self.dataset]
+        return catalog_of(self.upload.utility_id).datasets()[self.dataset]
 
     @property
     def needs_mode(self) -> bool:
         return bool(self.preview.get("overlap")) and not self.mode
 
     @property
+    def open_questions(self) -> list[dict[str, Any]]:
+        """The reader's questions, and the doubts about how the rows fit those held."""
+        return [*self.questions, *(doubt for doubt in self.preview.get("doubts", []) if not doubt["answer"])]
+
+    @property
     def ready(self) -> bool:
-        return bool(self.preview) and not self.needs_mode
+        return bool(self.preview) and not self.needs_mode and not self.open_questions
 
 
 class SavedAnswers(models.Model):

@@ -15,6 +15,8 @@ class Mode(models.TextChoices):
     ADD = "add", "Added"
     MERGE = "merge", "Merged"
     REMOVE = "remove", "Removed"
+    CORRECT = "correct", "Corrected by hand"
+    TAKE_BACK = "take_back", "Taken back"
 
 
 class DatasetVersion(AppendOnly):
@@ -59,8 +61,20 @@ class Original(AppendOnly):
         return f"File of version {self.version_id}"
 
 
+class Reversal(AppendOnly):
+    """That a version was taken back, by a later one."""
+
+    version = models.OneToOneField(DatasetVersion, models.PROTECT, primary_key=True, related_name="reversal")
+    by = models.ForeignKey(DatasetVersion, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Reversal of version {self.version_id}"
+
+
 class RowBatch(AppendOnly):
     """Rows written ahead of their version, a few at a time. They count only once a slice points here."""
+
+    started_at = models.DateTimeField(null=True, help_text="By the machine's own clock, which the demo does not move.")
 
     def __str__(self) -> str:
         return f"Row batch {self.pk}"
@@ -106,6 +120,7 @@ class SliceProfile(AppendOnly):
 
     slice = models.OneToOneField(Slice, models.PROTECT, primary_key=True, related_name="profile")
     series = models.JSONField(help_text="See profiles.Profile.")
+    flags = models.JSONField(null=True, help_text="The flags whose rows it holds. If null, see its contributors'.")
 
     def __str__(self) -> str:
         return f"Profile of slice {self.slice_id}"

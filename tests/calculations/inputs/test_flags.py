@@ -38,7 +38,7 @@ def test_each_group_has_its_own_history_and_a_correction_clears_the_flag(enter, 
     enter("sales_forecast", SALES + "2025-01,lighting,9100,8900\n")
     december, january = slices("sales_forecast")
     (flag,) = flags_of([january])
-    assert "billed_kwh for General is 8,900 kWh" in flag
+    assert "billed kWh for General is 8,900 kWh" in flag
     assert "MWh for kWh" in flag
     assert flags_of([december]) == []
     enter("sales_forecast", SALES + "2025-01,general,9100000,8900000\n")
