@@ -13,7 +13,7 @@ from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.refusals import CaseRefusal
 from calculations.reading import NeedsAnswers, QuestionKind, ReadOptions
-from calculations.reading.folders import load_case
+from calculations.reading.folders import MANIFEST, formula_for, load_case
 from portal.refusal import Refusal
 
 _OWN_TIMES = "Give each interval's beginning, in New York time or with its offset, under a column named time."
@@ -30,8 +30,7 @@ _MENDING = {
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        mechanism = mechanisms.get(arguments.mechanism)
-        result = _calculate(mechanism, arguments)
+        mechanism, result = _calculate(arguments)
         if arguments.workpaper:
             _save_workpaper(mechanism, result, arguments.workpaper)
     except NeedsAnswers as refusal:
@@ -61,16 +60,24 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _calculate(mechanism: Mechanism, arguments: argparse.Namespace) -> Result:
+def _calculate(arguments: argparse.Namespace) -> tuple[Mechanism, Result]:
+    today = mechanisms.get(arguments.mechanism)
     try:
         period = Month.parse(arguments.period)
     except ValueError as error:
         raise Refusal(f"The period {error}.") from None
+    mechanism = formula_for(mechanisms.BUILT_IN, today.name, period, arguments.folder)
     mechanism.check_period(period)
     options = ReadOptions(dict(answer.partition("=")[::2] for answer in arguments.answer))
     case = load_case(mechanism, period, arguments.folder, options)
+    if mechanism.revision != today.revision:
+        note = (
+            f"This folder was exported from a run on revision {mechanism.revision} of the formula, which is replayed "
+            f"here. Delete {MANIFEST} to use today's, revision {today.revision}. {today.correction}"
+        )
+        case = case.replacing(notes=[note.strip()])
     try:
-        return mechanism.calculate(case)
+        return mechanism, mechanism.calculate(case)
     except CaseRefusal as refusal:
         # What the reader noticed in that dataset, such as the row after a gap, often shows where to look.
         notes = [note for note in case.notes if note.startswith(f"{refusal.dataset}: ")]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from calculations.analysis.reads import ParameterRead, parameters_read
 from calculations.engine import forms
@@ -17,8 +17,11 @@ from calculations.engine.figures import Figure, Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.numbers import fixed
 from calculations.engine.parameters import ParameterRow
+from calculations.engine.ranges import Range
 from calculations.engine.tables import Origin, Row, Table, cell_text
 from portal.refusal import Refusal
+
+_T = TypeVar("_T")
 
 TRIED = Origin("the value tried")
 LONGEST_TEXT = 500
@@ -54,7 +57,8 @@ class _ParameterValue(Adjustable):
     read: ParameterRead
 
     def parse(self, text: str) -> object:
-        return self.read.parameter.form.parse(self.cleaned(text))
+        value = self.read.parameter.form.parse(self.cleaned(text))
+        return _possible(value, self.read.parameter.plausible)
 
     def cleaned(self, text: str) -> str:
         return _ungrouped(text) if self.read.parameter.form.numeric else text
@@ -70,7 +74,14 @@ class _Cell(Adjustable):
         if not text and self.column.optional:
             return None
         signed, percent = self.column.signed, self.column.kind == Kind.FRACTION
-        return forms.number(lambda value: signed or value >= 0, "zero or more", percent=percent).parse(_ungrouped(text))
+        form = forms.number(lambda value: signed or value >= 0, "zero or more", percent=percent)
+        return _possible(form.parse(_ungrouped(text)), self.column.plausible)
+
+
+def _possible(value: _T, plausible: Range | None) -> _T:
+    if plausible and isinstance(value, Decimal | int) and (doubt := plausible.doubt(value)) and doubt.impossible:
+        raise ValueError(f"it must be from {plausible.possible}")
+    return value
 
 
 def adjustables(result: Result) -> list[Adjustable]:

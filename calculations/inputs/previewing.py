@@ -15,6 +15,7 @@ from calculations.inputs.catalog import datasets_of, known_codes
 from calculations.inputs.models import Part, Upload
 from calculations.inputs.plans import Plan, plan_import
 from calculations.inputs.previews import preview_of
+from calculations.inputs.ranges import refuse_impossible
 from calculations.reading import NeedsAnswers, ReadOptions, Source, Unreadable, recognise
 from calculations.reading.progress import Progress, share_of
 from portal.audit.digests import digest_of
@@ -98,7 +99,15 @@ def _preview(part: Part, progress: Progress) -> None:
             part.rows = store(name=f"{part.dataset}-as-read.parquet", content=frames.parquet(rows))
         part.answers_used = answers.used
     progress(_READING_SHARE, f"Comparing with the {part.declaration.title.lower()} already held…")
-    part.preview = preview_of(plan_of(part, rows)) if part.rows else {}
+    part.preview = {}
+    if part.rows:
+        plan = plan_of(part, rows)
+        try:
+            refuse_impossible(plan)
+        except Unreadable as unreadable:
+            part.read_with, part.rows, part.problems = "", None, grouped_problems(unreadable)
+        else:
+            part.preview = preview_of(plan)
 
 
 def grouped_problems(unreadable: Unreadable) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from import_export.results import RowResult
 from calculations.inputs.frames import PARTITION, partition_label
 from calculations.inputs.plans import Plan, partitions_text
 from calculations.inputs.profiles import WHOLE, Profile, profiles_of, summed_columns
+from calculations.inputs.ranges import unlikely_values
 from calculations.inputs.resources import RowResource
 
 MOST_PARTITIONS_SHOWN = 36
@@ -30,6 +31,7 @@ def preview_of(plan: Plan) -> dict[str, Any]:
         "held_already": partitions_text(dataset, held_already) if held_already else "",
         "overlap": partitions_text(dataset, plan.overlap) if plan.overlap else "",
         "flags": [flag["text"] for flag in plan.flags],
+        "unlikely": unlikely_values(plan),
         "partitions": _partitions(plan),
         "partitions_not_shown": max(0, len(plan.scope) - MOST_PARTITIONS_SHOWN),
         "rows": [{"kind": _KINDS[row.import_type], "cells": row.diff} for row in result.rows],

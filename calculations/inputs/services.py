@@ -10,6 +10,7 @@ from calculations.inputs import frames, merging
 from calculations.inputs.answers import to_keep
 from calculations.inputs.models import DatasetVersion, Mode, Slice
 from calculations.inputs.plans import Plan, plan_import
+from calculations.inputs.ranges import refuse_impossible
 from calculations.inputs.saving import commit, stage
 from calculations.inputs.storage import load_frame
 from calculations.reading import ReadOptions, Source
@@ -44,6 +45,7 @@ def import_files(
     incoming, notes = frames.read(dataset, sources, options)
     answers = to_keep(options.answers, [])
     while (plan := plan_import(utility, dataset, incoming, mode)).change.partitions:
+        refuse_impossible(plan)
         files = [store(name=source.name, content=source.content) for source in sources]
         staged = stage(plan)
         with transaction.atomic():

@@ -22,7 +22,7 @@ def _modules() -> dict[str, str]:
 
 
 def names() -> list[str]:
-    return [*_modules(), *_registered]
+    return list({**_modules(), **_registered})
 
 
 def get(name: str) -> Mechanism:

@@ -3,8 +3,10 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from calculations.engine.case import Case
+from calculations.engine.catalog import Catalog
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
@@ -37,7 +39,7 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
     refusals: list[Unreadable | NeedsAnswers] = []
     try:
         entries = sorted(folder.iterdir())
-        _check_format(folder / MANIFEST)
+        exported = _exported_from(folder, mechanism.name, period)
         for dataset in (PARAMETERS, *mechanism.datasets):
             try:
                 if not (sources := _sources(folder, entries, dataset)):
@@ -58,7 +60,21 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
     if asked := [refusal for refusal in refusals if isinstance(refusal, NeedsAnswers)]:
         names = " and ".join(refusal.dataset for refusal in asked)
         raise NeedsAnswers(names, (question for refusal in asked for question in refusal.questions))
-    return Case(period, tables, parameters, notes=notes)
+    # A folder that names no revision was exported before there were ranges, so it may hold what they refuse.
+    return Case(period, tables, parameters, notes=notes, on_record=bool(exported) and "revision" not in exported)
+
+
+def formula_for(catalog: Catalog, name: str, period: Month, folder: Path | str) -> Mechanism:
+    """The mechanism at the revision that the folder was exported with, or today's for any other folder."""
+    today = catalog.get(name, period)
+    exported = _exported_from(Path(folder), name, period)
+    return catalog.revision(name, exported.get("revision", 1)) if exported else today
+
+
+def _exported_from(folder: Path, name: str, period: Month) -> dict[str, Any]:
+    """The folder's manifest, if it is that of a run of this mechanism and period."""
+    manifest = _manifest(folder / MANIFEST)
+    return manifest if (manifest.get("mechanism"), manifest.get("period")) == (name, str(period)) else {}
 
 
 def _months_needed(mechanism: Mechanism, dataset: Dataset, parameters: Parameters) -> frozenset[Month] | None:
@@ -92,13 +108,16 @@ def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:
     return table
 
 
-def _check_format(manifest: Path) -> None:
+def _manifest(path: Path) -> dict[str, Any]:
     """A folder made by hand has no manifest, and is taken to be of today's format."""
-    if not manifest.is_file():
-        return
     try:
-        with manifest.open("rb") as stream:
-            version = int(json.loads(stream.read(limits.MEGABYTE)).get("format", FORMAT))
+        if not path.is_file():
+            return {}
+        with path.open("rb") as stream:
+            manifest: dict[str, Any] = json.loads(stream.read(limits.MEGABYTE))
+        version = int(manifest.get("format", FORMAT))
+    except OSError as error:
+        raise Refusal(f"Cannot read the case folder: {error.filename}: {error.strerror}.") from None
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError):
         raise Refusal(f'{MANIFEST} is damaged. It should hold {{"format": {FORMAT}}}: mend or delete it.') from None
     if version > FORMAT:
@@ -106,6 +125,9 @@ def _check_format(manifest: Path) -> None:
             f"This case folder is in format {version} ({MANIFEST}), which a newer Rateleaf wrote. "
             f"This version reads formats up to {FORMAT}: upgrade Rateleaf to replay it."
         )
+    if type(revision := manifest.get("revision", 1)) is not int or not 1 <= revision < 10**6:
+        raise Refusal(f"{MANIFEST} is damaged. Its revision should be a whole number, such as 1: mend or delete it.")
+    return manifest
 
 
 def _sources(folder: Path, entries: list[Path], dataset: Dataset) -> list[Source]:
@@ -127,8 +149,9 @@ def _name(folder: Path, path: Path) -> str:
     return path.relative_to(folder).as_posix().encode(errors="replace").decode()
 
 
-def case_files(mechanism: Mechanism, case: Case) -> dict[str, bytes]:
+def case_files(mechanism: Mechanism, case: Case, *, with_revision: bool = True) -> dict[str, bytes]:
     files = {f"{name}.csv": to_csv(table) for name, table in case.tables.items()}
     files["parameters.csv"] = rows_to_csv(("name", "key", "value", "from"), (row[:4] for row in case.parameters.rows))
-    files[MANIFEST] = json.dumps({"format": FORMAT, "mechanism": mechanism.name, "period": str(case.period)}).encode()
+    manifest = {"format": FORMAT, "mechanism": mechanism.name, "period": str(case.period)}
+    files[MANIFEST] = json.dumps(manifest | ({"revision": mechanism.revision} if with_revision else {})).encode()
     return files

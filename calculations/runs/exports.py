@@ -12,7 +12,8 @@ def file_stem(run: Run) -> str:
 
 
 def case_folder(run: Run) -> dict[str, bytes]:
-    return case_files(run.declaration, case_of(run))
+    """A run from before revisions were recorded keeps its folder to the byte. Naming none means revision 1."""
+    return case_files(run.declaration, case_of(run), with_revision="revision" in run.frozen)
 
 
 def workpaper(run: Run) -> bytes:

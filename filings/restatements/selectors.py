@@ -11,9 +11,25 @@ from filings.restatements.models import Restatement
 from filings.statements.models import FINAL, Filing, Status
 from portal.utilities.models import Utility
 
+FORMULA_REVISED = "formula.revised"
+
 
 def runs_on_file(utility: Utility) -> QuerySet[Run]:
     return utility.runs.filter(filings__status__in=FINAL).distinct()
+
+
+def newly_outdated(utility: Utility) -> dict[str, int]:
+    """Today's revision, by run id, for each run on file that has yet to be compared with it."""
+    catalog, compared = catalog_of(utility), {}
+    for entry in utility.audit_entries.filter(action=FORMULA_REVISED).order_by("sequence"):
+        compared |= entry.details["revisions"]
+    known = runs_on_file(utility).filter(mechanism__in=catalog.names())
+    found = {}
+    for pk, name, period, revision in known.values_list("pk", "mechanism", "period", "revision"):
+        today = catalog.get(name, Month.parse(period)).revision
+        if today != compared.get(str(pk), revision):
+            found[str(pk)] = today
+    return found
 
 
 def runs_touched_by(version: DatasetVersion) -> list[int]:

@@ -40,11 +40,12 @@ def _keep(run: Run, found: Staleness) -> None:
     if found.changes:
         Restatement.objects.create(run=run, filing=filing, changes=found.changes, figures=found.figures)
     summary = "have been restated" if found.changes else "are again as they were filed"
+    what = "formula or inputs" if run.outdated else "inputs"
     record(
         utility=run.utility,
         actor=None,
         action="filing.restated",
         subject=filing,
-        summary=f"The inputs of {run} {summary}",
+        summary=f"The {what} of {run} {summary}",
         details={"run": run.pk, "changes": found.changes},
     )

@@ -80,7 +80,7 @@ def file_decoupling(office):
 
 
 def file_supply(office):
-    """July 2025, with 88 super-peak hours. In WEST, secondary: 0.10000 a super-peak kWh and 8.80 a kW of tag."""
+    """July 2025, with 88 super-peak hours. In WEST, secondary: 0.10000 a super-peak kWh and 8.00 a kW of tag."""
     kinds = {"1-L": "time_of_use", "2D": "standard", "3A": "hourly"}
     parameters = {f"class_kind[{code}]": kind for code, kind in kinds.items()}
     parameters |= {f"load_factor[{code}]": "1" for code in kinds}

@@ -6,10 +6,12 @@ from django import template
 
 from calculations.engine.datasets import Column, Dataset
 from calculations.inputs.profiles import summed_columns
+from calculations.inputs.ranges import unlikely_in
 from portal.ui.tags import figure
 
 register = template.Library()
 register.filter(summed_columns)
+register.filter(unlikely_in)
 
 
 @register.filter

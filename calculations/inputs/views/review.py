@@ -9,6 +9,7 @@ from calculations.inputs import uploads
 from calculations.inputs.catalog import datasets_of
 from calculations.inputs.forms import QuestionsForm
 from calculations.inputs.models import Upload
+from calculations.inputs.ranges import unlikely_in
 from calculations.inputs.status import status_word
 from calculations.inputs.views.shared import onward, whole_number
 from portal.ui.forms import form_methods, posted, refusals_on
@@ -88,7 +89,11 @@ def revise(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 @require_POST
 def confirm(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     revision = whole_number(request.POST.get("revision", "")) or 0
-    confirmed = uploads.confirm_upload(upload=_upload(request, pk), actor=request.user, revision=revision)
+    upload = _upload(request, pk)
+    if upload.state == Upload.State.REVIEW and unlikely_in(upload) and not request.POST.get("unlikely"):
+        messages.error(request, "Nothing was saved. Confirm that you have checked the unlikely values, or mend them.")
+        return onward(upload)
+    confirmed = uploads.confirm_upload(upload=upload, actor=request.user, revision=revision)
     return onward(confirmed, then_return=True)
 
 

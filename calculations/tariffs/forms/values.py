@@ -10,9 +10,13 @@ from django.db.models import QuerySet
 from django.utils.text import capfirst, slugify
 
 from calculations.engine.parameters import RETIRED, Parameter, ParameterRow
+from calculations.engine.plausibility import ADVICE
 from calculations.tariffs.models import LeafRevision
+from calculations.tariffs.selectors.changes import doubt_about
 from calculations.tariffs.selectors.settings import SERVICE_CLASS, Setting, Settings, key_noun
+from calculations.tariffs.selectors.values import identity
 from calculations.tariffs.services.values import LONGEST_KEY, LONGEST_VALUE
+from portal.audit.digests import digest_of
 from portal.codes import code_key
 
 START_HELP = "A period uses the values in force on its first day, so a later day of a month counts from the next one."
@@ -32,6 +36,8 @@ class ValueField(forms.CharField):
                 self.parameter.form.parse(value)
         except ValueError as error:
             raise forms.ValidationError(f"{capfirst(str(error))}.") from None
+        if value and (doubt := self.parameter.doubt(value)) and doubt.impossible:
+            raise forms.ValidationError(f"This is {value}, {doubt.text}. {ADVICE}")
 
 
 @dataclass
@@ -93,6 +99,7 @@ class ValuesForm(forms.Form):
         self.settings = settings
         self.singles: list[Cell] = []
         self.grids: list[Grid] = []
+        self.unlikely: list[str] = []
 
     def add_single(self, parameter: Parameter[Any]) -> Cell:
         hint = f"{capfirst(parameter.form.hint)}. {capfirst(parameter.help)}"
@@ -105,6 +112,8 @@ class ValuesForm(forms.Form):
         for key in self.settings.keys(family):
             name = code_key(key)
             row = KeyRow([self._cell(f"value-{p.name}-{name}", p, key, f"{p.title}: {key}") for p in family], key)
+            for cell in row.cells:
+                cell.field.field.disabled = not cell.setting.applies
             if retiring and _live(row):
                 box = forms.CheckboxInput({"aria-label": f"Retire {key}"})
                 row.retire = self._add(f"retire-{prefix}-{name}", forms.BooleanField(required=False, widget=box))
@@ -136,6 +145,21 @@ class ValuesForm(forms.Form):
             self.add_error(None, "Nothing was proposed. Correct what is marked below.")
         elif not self.entries:
             self.add_error(None, "Enter at least one value.")
+        else:
+            self.unlikely = list(self._unlikely_values())
+            if self.unlikely and self.data.get("unlikely") != self.unlikely_mark:
+                self.add_error(None, "Nothing was proposed yet. Correct what is unlikely, or confirm it below.")
+
+    @property
+    def unlikely_mark(self) -> str:
+        """Stands for the values that were shown, so that a tick confirms no others."""
+        return digest_of(self.unlikely)
+
+    def _unlikely_values(self) -> Iterator[str]:
+        declared = {identity(parameter): parameter for _, parameter in self.settings.declared()}
+        for name, key, value in self.entries:
+            if text := doubt_about(declared[name, bool(key)], key, value):
+                yield text
 
     def _typed(self, bound: forms.BoundField | None) -> Any:
         return self.cleaned_data.get(bound.name) if bound is not None else None
@@ -155,6 +179,11 @@ class ValuesForm(forms.Form):
             self.add_error(row.new_key.name, f"Name the {grid.noun}.")
 
     def _check_new_row(self, row: KeyRow, filled: list[Cell]) -> None:
+        if "/" in self._typed(row.new_key) and (refined := [c for c in row.cells if c.setting.parameter.refined_by]):
+            for cell in filled:
+                if cell not in refined:
+                    self.add_error(cell.field.name, "Leave this empty: it is the same for the whole of the class.")
+            return
         needed = [cell for cell in row.cells if cell.setting.needed and not cell.setting.parameter.waived]
         for cell in needed or ([] if filled else row.cells[:1]):
             if cell not in filled and cell.field.name not in self.errors:

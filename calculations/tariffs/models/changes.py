@@ -47,7 +47,9 @@ class Change(AppendOnly):
         max_length=400, help_text="What it sets. An approval supersedes the same subject's last."
     )
     reason = models.TextField(blank=True)
-    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proposed_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="None where Rateleaf itself proposed it."
+    )
     proposed_at = models.DateTimeField(default=clock.now)
     bundle = models.TextField(blank=True, default="", help_text="Pending changes that share one are decided together.")
 
@@ -59,6 +61,10 @@ class Change(AppendOnly):
 
     def __str__(self) -> str:
         return self.subject
+
+    @property
+    def proposer(self) -> str:
+        return str(self.proposed_by or "Rateleaf")
 
     @property
     def state(self) -> str:

@@ -19,6 +19,7 @@ from calculations.tariffs.models import (
 )
 from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity, standing_values
 from portal.codes import code_key
+from portal.refusal import Refusal
 from portal.utilities.models import Role, User, Utility
 
 NOT_SET = "Not set"
@@ -86,6 +87,7 @@ class Comparison:
     unit: str = ""
     movement: str = ""
     revision: LeafRevision | None = None
+    doubt: str = ""  # a sentence, if the value is outside its usual range
 
 
 def compared(change: AnyChange, standing: Standing, before: str | None = None) -> Comparison:
@@ -97,9 +99,17 @@ def compared(change: AnyChange, standing: Standing, before: str | None = None) -
     if parameter is None:
         return Comparison(change, before, change.label, revision=change.revision)
     title = f"{parameter.title}: {change.key}" if change.key else parameter.title
-    return Comparison(
-        change, before, title, parameter.unit, _movement(parameter, before, change.value), change.revision
-    )
+    movement, doubt = _movement(parameter, before, change.value), doubt_about(parameter, change.key, change.value)
+    return Comparison(change, before, title, parameter.unit, movement, change.revision, doubt)
+
+
+def doubt_about(parameter: Parameter[Any], key: str, value: str) -> str:
+    """A sentence about a value outside its usual range. It is empty for any other, and for what is no number."""
+    try:
+        doubt = parameter.doubt(value)
+    except Refusal:
+        return ""
+    return f"{parameter.title}{f' for {key}' if key else ''} is {value}, {doubt.text}." if doubt else ""
 
 
 def _movement(parameter: Parameter[Any], before: str, after: str) -> str:

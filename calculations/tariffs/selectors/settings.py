@@ -40,6 +40,7 @@ class Setting:
     waiting: list[ParameterChange]
     needed: bool
     stray: bool  # its key should be a service class, and is none
+    applies: bool = True  # False under a key, such as 2D/primary, that is only for others of its family
 
     @property
     def missing(self) -> bool:
@@ -63,6 +64,7 @@ class Settings:
     def __init__(self, utility: Utility, day: date) -> None:
         self.day = day
         self.mechanisms = values.enabled_mechanisms(utility)
+        self._refined_keys = {each.key for used in self.mechanisms for each in used.parameters if each.refined_by}
         self.classes = {each.key: each.code for each in utility.service_classes.all()}
         standing, waiting = values.standing_values(utility), values.pending_values(utility)
         self._standing, self._waiting = _by_parameter(standing), _by_parameter(waiting)
@@ -88,20 +90,25 @@ class Settings:
     def setting(self, parameter: Parameter[Any], key: str = "") -> Setting:
         name, compared = values.identity(parameter), code_key(key)
         history = self._standing.get(name, {}).get(compared, [])
+        applies = bool(parameter.refined_by) or "/" not in key or parameter.key not in self._refined_keys
         return Setting(
             parameter,
             key,
             value=next((value for value in reversed(history) if value.start <= self.day), None),
             later=[value for value in history if value.start > self.day],
             waiting=self._waiting.get(name, {}).get(compared, []),
-            needed=is_required(parameter) and not (parameter.waived and parameter.waived(self._proposed, key)),
+            needed=applies
+            and is_required(parameter)
+            and not (parameter.waived and parameter.waived(self._proposed, key)),
             stray=bool(key) and parameter.key == SERVICE_CLASS and compared not in self.classes,
+            applies=applies,
         )
 
     def of(self, parameter: Parameter[Any], mechanism: Mechanism) -> list[Setting]:
         family = family_of(parameter, mechanism) if is_required(parameter) else [parameter]
         keys = self.keys(family) if parameter.key else []
-        return [self.setting(parameter, key) for key in keys or [""]]
+        found = [each for key in keys if (each := self.setting(parameter, key)).applies]
+        return found or [self.setting(parameter)]
 
     def declared(self) -> Iterator[tuple[Mechanism, Parameter[Any]]]:
         """Each parameter once, under the first mechanism that has it."""

@@ -7,8 +7,9 @@ from django.db import transaction
 from calculations.tariffs.events import on_approval
 from calculations.tariffs.models import BatchChange, Change, ParameterChange, RevisionChange, Verdict
 from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of
+from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity
 from calculations.tariffs.services.proposals import begin_editing, decide
-from calculations.tariffs.services.values import check_batch_order
+from calculations.tariffs.services.values import check_batch_order, check_possible
 from portal.refusal import Refusal
 from portal.utilities.models import User, Utility
 
@@ -19,6 +20,10 @@ def approve_changes(*, utility: Utility, actor: User, changes: Iterable[Change],
     _require_second_person(utility, actor, waiting)
     details = [change.detail for change in waiting]
     check_batch_order(utility, [detail for detail in details if isinstance(detail, BatchChange)])
+    declared = declared_parameters(enabled_mechanisms(utility))
+    for detail in details:
+        if isinstance(detail, ParameterChange) and detail.value and identity(detail) in declared:
+            check_possible(detail, declared[identity(detail)])  # it may have waited since before there was a range
     on_record = set(RevisionChange.objects.filter(utility=utility).approved().values_list("revision", flat=True))
     on_record |= {detail.revision_id for detail in details if isinstance(detail, RevisionChange)}
     for detail in details:
@@ -42,7 +47,7 @@ def withdraw_changes(*, utility: Utility, actor: User, changes: Iterable[Change]
     waiting = _still_waiting(utility, actor, changes)
     for change in waiting:
         if change.proposed_by_id != actor.pk:
-            raise Refusal(f"Only {change.proposed_by}, who proposed {change.detail}, can withdraw it.")
+            raise Refusal(f"Only {change.proposer}, who proposed {change.detail}, can withdraw it.")
     _decide_all(utility, actor, waiting, Verdict.WITHDRAWN, comment)
 
 

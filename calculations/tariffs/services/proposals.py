@@ -11,7 +11,7 @@ from calculations.tariffs.models import (
     ParameterChange,
     Verdict,
 )
-from calculations.tariffs.selectors.changes import Standing, changes_of
+from calculations.tariffs.selectors.changes import Standing, changes_of, compared
 from portal.audit.services import record
 from portal.refusal import Refusal
 from portal.utilities.access import EDITORS, require_role
@@ -44,7 +44,7 @@ def new_among(utility: Utility, actor: User, drafts: Sequence[Draft]) -> list[Dr
 
 
 def _new_among(
-    actor: User, drafts: Sequence[Draft], standing: Mapping[str, AnyChange], waiting: Mapping[str, Change]
+    actor: User | None, drafts: Sequence[Draft], standing: Mapping[str, AnyChange], waiting: Mapping[str, Change]
 ) -> list[Draft]:
     new: dict[str, Draft] = {}
     seen: dict[str, Draft] = {}
@@ -56,9 +56,9 @@ def _new_among(
             problems.append(f"{draft} is given twice, as {first.after} and as {draft.after}.")
         elif current and current.content == draft.content:
             continue
-        elif rival and rival.proposed_by_id != actor.pk:
+        elif rival and (actor is None or rival.proposed_by_id != actor.pk):
             problems.append(
-                f"{draft} already has a change by {rival.proposed_by} that waits for approval ({rival.detail.after}). "
+                f"{draft} already has a change by {rival.proposer} that waits for approval ({rival.detail.after}). "
                 "It must be approved, declined or withdrawn first."
             )
         else:
@@ -67,10 +67,12 @@ def _new_among(
     return list(new.values())
 
 
-def propose(utility: Utility, actor: User, drafts: Sequence[Draft], reason: str, bundle: str = "") -> list[Draft]:
+def propose(
+    utility: Utility, actor: User | None, drafts: Sequence[Draft], reason: str, bundle: str = ""
+) -> list[Draft]:
     """Save what is new among the drafts. The actor's own earlier proposal on a subject gives way.
 
-    Drafts with a `bundle`, which is a title, can only be decided together.
+    Drafts with a `bundle`, which is a title, can only be decided together. With no actor, Rateleaf itself proposes.
     """
     if not drafts:
         return []
@@ -83,15 +85,15 @@ def propose(utility: Utility, actor: User, drafts: Sequence[Draft], reason: str,
 
 
 def save_draft(
-    utility: Utility, actor: User, draft: AnyChange, reason: str, standing: Standing, replaced: Change | None
+    utility: Utility, actor: User | None, draft: AnyChange, reason: str, standing: Standing, replaced: Change | None
 ) -> None:
     """Save one new draft, in place of the actor's own earlier proposal and in its bundle."""
-    if replaced:
+    if replaced and actor:
         decide(replaced, actor, Verdict.WITHDRAWN, "Replaced by a newer proposal.", standing)
         draft.bundle = draft.bundle or replaced.bundle
     draft.utility, draft.proposed_by, draft.reason = utility, actor, reason.strip()
     draft.save(force_insert=True)
-    _audit(utility, actor, "proposed", draft, standing.before(draft), draft.reason)
+    _audit(utility, actor, "proposed", draft, standing.before(draft), draft.reason, standing)
 
 
 def only(proposed: Sequence[Draft]) -> Draft:
@@ -103,14 +105,17 @@ def only(proposed: Sequence[Draft]) -> Draft:
 def decide(change: Change, actor: User, verdict: Verdict, comment: str, standing: Standing) -> None:
     before = standing.before(change.detail)
     Decision.objects.create(change=change, verdict=verdict, before=before, comment=comment, by=actor)
-    _audit(change.utility, actor, verdict.value, change.detail, before, comment)
+    _audit(change.utility, actor, verdict.value, change.detail, before, comment, standing)
 
 
 def _waiting(utility: Utility) -> dict[str, Change]:
     return {change.subject: change for change in changes_of(utility).filter(decision__isnull=True)}
 
 
-def _audit(utility: Utility, actor: User, verb: str, change: AnyChange, before: str, comment: str) -> None:
+def _audit(
+    utility: Utility, actor: User | None, verb: str, change: AnyChange, before: str, comment: str, standing: Standing
+) -> None:
+    doubted = {"unlikely": doubt} if (doubt := compared(change, standing, before).doubt) else {}
     cited = {"cites": str(change.revision)} if isinstance(change, ParameterChange) and change.revision else {}
     sealed = {"fingerprint": change.fingerprint()} if verb == Verdict.APPROVED else {}
     record(
@@ -119,5 +124,5 @@ def _audit(utility: Utility, actor: User, verb: str, change: AnyChange, before: 
         action=f"{change.subject.partition(':')[0]}.{verb}",
         subject=change,
         summary=f"{verb.capitalize()} {change}: {change.after}",
-        details={"before": before, "after": change.after, "comment": comment, **cited, **sealed},
+        details={"before": before, "after": change.after, "comment": comment, **cited, **sealed, **doubted},
     )

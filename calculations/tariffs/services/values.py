@@ -8,8 +8,10 @@ from django.db import transaction
 
 from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.engine.plausibility import ADVICE
 from calculations.tariffs.models import BatchChange, LeafRevision, ParameterChange
 from calculations.tariffs.selectors import leaves, library, values
+from calculations.tariffs.selectors.changes import doubt_about
 from calculations.tariffs.services.proposals import begin_editing, check_year, only, propose, refuse_all
 from portal.codes import code_key
 from portal.refusal import Refusal
@@ -127,8 +129,15 @@ def _check_value(draft: ParameterChange, declared: Mapping[values.Identity, Para
     if not draft.value or len(draft.value) > LONGEST_VALUE or not draft.value.isprintable():
         raise Refusal(f"The parameter {draft.label} needs a value on one line: {parameter.form.hint}.")
     check_year(draft.start)
-    if not draft.retires:
-        parameter.parse(draft.value, draft.key)
+    check_possible(draft, parameter)
+
+
+def check_possible(change: ParameterChange, parameter: Parameter[Any]) -> None:
+    if change.retires:
+        return
+    parameter.parse(change.value, change.key)
+    if (doubt := parameter.doubt(change.value)) and doubt.impossible:
+        raise Refusal(f"{doubt_about(parameter, change.key, change.value)} {ADVICE}")
 
 
 @transaction.atomic

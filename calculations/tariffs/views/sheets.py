@@ -61,10 +61,13 @@ def _signer(request: UtilityRequest) -> signing.Signer:
 def _preview(request: UtilityRequest, sheet: Sheet, source: Source, start: date | None) -> dict[str, object]:
     drafts, notes = imports.preview_sheet(sheet=sheet, actor=request.user, source=source, start=start)
     standing = Standing(request.utility)
-    ticket = [store(name=source.name, content=source.content).pk, str(start or "")] if drafts else None
+    comparisons = [compared(draft, standing) for draft in drafts]
+    unlikely = [comparison.doubt for comparison in comparisons if comparison.doubt]
+    ticket = [store(name=source.name, content=source.content).pk, str(start or ""), bool(unlikely)] if drafts else None
     return {
         "file_name": source.name,
-        "comparisons": [compared(draft, standing) for draft in drafts],
+        "comparisons": comparisons,
+        "unlikely": unlikely,
         "notes": notes,
         "ticket": _signer(request).sign_object(ticket),
     }
@@ -72,9 +75,11 @@ def _preview(request: UtilityRequest, sheet: Sheet, source: Source, start: date 
 
 def _confirm(request: UtilityRequest, sheet: Sheet) -> HttpResponse:
     try:
-        file_id, start = _signer(request).unsign_object(request.POST["previewed"])
-    except (signing.BadSignature, TypeError):
+        file_id, start, unlikely = _signer(request).unsign_object(request.POST["previewed"])
+    except (signing.BadSignature, TypeError, ValueError):
         raise Refusal("That preview is no longer good. Choose the sheet again.") from None
+    if unlikely and not request.POST.get("unlikely"):
+        raise Refusal("Nothing was proposed. Go back, and confirm that you have checked the unlikely values.")
     file, day = StoredFile.objects.get(pk=file_id), date.fromisoformat(start) if start else None
     say_proposed(request, imports.import_sheet(sheet=sheet, actor=request.user, file=file, start=day))
     return redirect("tariffs:changes", request.utility.slug)

@@ -18,6 +18,7 @@ def restated(context: Context, filing: Filing) -> dict[str, Any]:
         "utility": filing.utility,
         "filing": filing,
         "marks": marks,
+        "formula_revised": any(mark.run.outdated for mark in marks),
         "later": carried_into(filing) if marks or filing.superseded_from or stopped else [],
         "can_prepare": context.get("can_prepare"),
     }

@@ -29,7 +29,9 @@ def propose(utility, actor, value="0.02", start=JULY):
 
 def test_changes_typed_on_the_pages_are_approved_together(utility, ppac, sign_in, staff, supervisor):
     clerk, boss = sign_in(staff), sign_in(supervisor)
-    clerk.post(f"{BASE}/parameters/of/base_cost_input/", {"value-base_cost_input": "0.16403", "start": JULY})
+    typed = {"value-base_cost_input": "0.16403", "start": JULY}
+    asked = clerk.post(f"{BASE}/parameters/of/base_cost_input/", typed)
+    clerk.post(f"{BASE}/parameters/of/base_cost_input/", typed | {"unlikely": asked.context["form"].unlikely_mark})
     clerk.post(f"{BASE}/batches/?year=2025&batch=8", {"2025-07": "2025-07-14"})
     assert (base_costs(utility), selectors.batch_dates(utility)) == (["0.016403"], {})
     page = boss.get(f"{BASE}/tariff-changes/").text

@@ -28,7 +28,7 @@ TARIFFS = {
     offices.file_winter_ppac: ["$0.050000 per kWh", "Base cost of power at system input $0.02", "December 2024"],
     offices.file_market_charges: ["($0.00100) per kWh", "$0.10080 per kWh", "April 12, 2025 through May 11, 2025"],
     offices.file_decoupling: ["($0.50) per kW", "$0.002000 per kWh", "July 1, 2025 through June 30, 2026"],
-    file_supply_and_prices: ["Zone S.C. No. Primary Secondary", "WEST 3A $8.00 $8.80"],
+    file_supply_and_prices: ["Zone S.C. No. Primary Secondary", "WEST 3A $8.00 $8.00"],
 }
 
 
