@@ -48,7 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="rateleaf calculate", description="Work out a mechanism from a case folder.")
-    parser.add_argument("mechanism", metavar="MECHANISM", help=", ".join(mechanisms.names()))
+    names = ", ".join(mechanisms.names())
+    parser.add_argument("mechanism", metavar="MECHANISM", help=f"{names}, or the name in FOLDER/definition.toml")
     parser.add_argument("period", metavar="PERIOD", help="a month, such as 2025-07")
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="the datasets and parameters")
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -60,13 +61,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _defined(name: str, folder: Path) -> Mechanism | None:
+    if not os.path.isfile(folder / "definition.toml"):
+        return None
+    from calculations.definitions import mechanism_in  # a built-in starts faster without the parser
+
+    return mechanism_in(folder, name)
+
+
 def _calculate(arguments: argparse.Namespace) -> tuple[Mechanism, Result]:
-    today = mechanisms.get(arguments.mechanism)
+    defined = _defined(arguments.mechanism, arguments.folder)
+    today = defined or mechanisms.get(arguments.mechanism)
     try:
         period = Month.parse(arguments.period)
     except ValueError as error:
         raise Refusal(f"The period {error}.") from None
-    mechanism = formula_for(mechanisms.BUILT_IN, today.name, period, arguments.folder)
+    mechanism = defined or formula_for(mechanisms.BUILT_IN, today.name, period, arguments.folder)
     mechanism.check_period(period)
     options = ReadOptions(dict(answer.partition("=")[::2] for answer in arguments.answer))
     case = load_case(mechanism, period, arguments.folder, options)

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from calculations.engine.expressions import Constant, Expr, Node, Rounded, Step, walk
+from calculations.engine.branching import Condition
+from calculations.engine.expressions import Constant, Expr, Node, Rounded, Step, unknown_node, walk
 from calculations.engine.figures import Result
 from calculations.engine.notation import PROSE, as_term, write
 from calculations.engine.numbers import fixed, plain, readable
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
-from calculations.engine.series import Series, SeriesStep, SeriesSum
+from calculations.engine.series import Series, SeriesStep, SeriesSum, Window
 from calculations.engine.tables import cell_text
 from calculations.engine.units import DOLLARS
 
@@ -34,7 +35,9 @@ def explain(result: Result) -> dict[str, Any]:
 
 def shown(node: Expr) -> str:
     if isinstance(node, Step) and isinstance(node.operands[0], Rounded):
-        return fixed(node.value, node.operands[0].places, grouped=True)
+        return fixed(node.value, max(node.operands[0].places, 0), grouped=True)
+    if isinstance(node, Condition) or (isinstance(node, Step) and isinstance(node.operands[0], Condition)):
+        return "true" if node.value else "false"
     if isinstance(node, Cells | ParameterValue):
         return fixed(node.value, len(plain(node.entered).partition(".")[2]), grouped=True)
     return readable(node.value, least_places=2 if node.unit == DOLLARS else 0)
@@ -59,7 +62,9 @@ def _describe(node: Node, positions: dict[Node, int]) -> dict[str, Any]:
     if node.dataset_name:
         sources = _cell_sources(node) if isinstance(node, Cells) else _hourly_sources(node)
         return entry | {"kind": "input", "dataset": node.dataset_name} | sources
-    return entry
+    if isinstance(node, Constant | Window):
+        return entry
+    raise unknown_node(node)
 
 
 def _step(node: Step | SeriesStep, positions: dict[Node, int]) -> dict[str, Any]:

@@ -102,10 +102,40 @@ class Greatest(Expr):
         self.value = max(candidate.value for candidate in candidates)
 
 
+class Least(Expr):
+    def __init__(self, *candidates: Expr) -> None:
+        self.operands = candidates
+        self.value = min(candidate.value for candidate in candidates)
+
+
+class Negative(Expr):
+    def __init__(self, operand: Expr) -> None:
+        self.operands, self.value = (operand,), -operand.value
+
+
+class Magnitude(Expr):
+    def __init__(self, operand: Expr) -> None:
+        self.operands, self.value = (operand,), abs(operand.value)
+
+
+class Power(Expr):
+    """The exponent must be a whole number, or the value would not be exact."""
+
+    def __init__(self, base: Expr, exponent: Expr) -> None:
+        if exponent.value.denominator != 1:
+            raise ValueError("An exponent must be a whole number.")
+        self.operands, self.value = (base, exponent), base.value**exponent.value.numerator
+
+
 class Rounded(Expr):
+    """Places below zero round to tens, hundreds and so on."""
+
     def __init__(self, operand: Expr, places: int) -> None:
         self.operands, self.places = (operand,), places
-        self.value = round_half_away(operand.value, places)
+        if places < 0:
+            self.value = round_half_away(operand.value / 10**-places, 0) * 10**-places
+        else:
+            self.value = round_half_away(operand.value, places)
 
 
 @dataclass(frozen=True)
@@ -163,6 +193,11 @@ def divisor(value: Expr | Exact) -> Expr:
         dataset=datasets[0] if datasets else "",
         parameter=parameters[0] if parameters and not datasets else "",
     )
+
+
+def unknown_node(node: Node) -> TypeError:
+    """The error for whatever walks nodes to raise on a kind that it does not know."""
+    return TypeError(f"There is no rule here for a {type(node).__name__}.")
 
 
 def walk(roots: Iterable[Node]) -> Iterator[Node]:

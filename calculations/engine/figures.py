@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
+from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Clause
 from calculations.engine.expressions import Basis, Expr, Step, walk
@@ -107,6 +108,7 @@ class Result:
     case: Case
     figures: Sequence[Figure]
     hourly: Sequence[HourlyFigure]
+    accounts: Sequence[AccountMonth] = ()  # the months that the figures rest on; `Account.work` gives any others
 
     @property
     def warnings(self) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Dataset
@@ -70,6 +71,22 @@ class Tracker:
     report: Callable[[Case], Progress]
 
 
+@dataclass(frozen=True)
+class Account:
+    """An account that a mechanism keeps. `key` says what its keys are.
+
+    `work` gives its months through the case's period, which may be any month. Its case is built with these `needs`:
+    see `Mechanism.accounting`.
+    """
+
+    name: str
+    title: str
+    needs: Callable[[Month, Parameters], Sequence[Need]]
+    work: Callable[[Case], Sequence[AccountMonth]]
+    key: str = ""
+    help: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Mechanism:
     name: str
@@ -82,7 +99,7 @@ class Mechanism:
     figures: Sequence[FigureKind]
     assumptions: Sequence[Assumption]
     needs: Callable[[Month, Parameters], Sequence[Need]]
-    compute: Callable[[Case], Iterable[Figure | HourlyFigure]]
+    compute: Callable[[Case], Iterable[Figure | HourlyFigure | AccountMonth]]
     publish: Callable[[Result], Publication] = lambda result: Publication(())
     term: Callable[[Case], Term] = calendar_month
     carry: Callable[[Case, History], Case] = lambda case, history: case
@@ -98,6 +115,8 @@ class Mechanism:
     tracker: Tracker | None = None
     revision: int = 1  # of the formula: raise it when the same inputs would give other figures
     correction: str = ""  # what this revision changed, in a sentence or two for users
+    accounts: Sequence[Account] = ()
+    definition: Any = None  # the `Definition` that it was compiled from, unless it is written in Python
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -127,6 +146,10 @@ class Mechanism:
         assert self.tracker
         return replace(self, needs=self.tracker.needs, carry=self.tracker.carry)
 
+    def accounting(self, account: Account) -> Mechanism:
+        """Stands in for this mechanism to work out one account through any month, with no rate."""
+        return replace(self, needs=account.needs, compute=account.work, months=range(1, 13), first_period=None)
+
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""
         self.check_period(case.period)
@@ -136,4 +159,5 @@ class Mechanism:
         computed = list(self.compute(case))
         check_ranges(case)
         figures = [figure for figure in computed if isinstance(figure, Figure)]
-        return Result(self.name, case, figures, [figure for figure in computed if isinstance(figure, HourlyFigure)])
+        hourly = [figure for figure in computed if isinstance(figure, HourlyFigure)]
+        return Result(self.name, case, figures, hourly, [each for each in computed if isinstance(each, AccountMonth)])

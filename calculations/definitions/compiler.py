@@ -1,0 +1,100 @@
+"""Compiling a definition to a `Mechanism`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from calculations import mechanisms
+from calculations.definitions import limits
+from calculations.definitions.carrying import carry
+from calculations.definitions.declarations import Declarations
+from calculations.definitions.evaluation import Evaluator
+from calculations.definitions.faults import DefinitionRefusal
+from calculations.definitions.model import Definition
+from calculations.definitions.needs import needs_of
+from calculations.definitions.pieces import FiledReference
+from calculations.definitions.program import Program
+from calculations.definitions.reading import read_definition
+from calculations.engine.mechanism import Account, Mechanism, Opening
+from calculations.engine.publication import FilingType
+from calculations.mechanisms.common.market import TARIFF_HOLIDAYS
+from portal.refusal import Refusal
+
+DEFINITION_FILE = "definition.toml"
+_OPENINGS = {
+    "filed": "Enter the earlier figures that the formulas look back to, from before your first statement here.",
+    "opening_balances": "Enter each account's balance at the start of the first month that Rateleaf should keep.",
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DefinedMechanism(Mechanism):
+    """A mechanism that was compiled from a definition."""
+
+    definition: Definition
+    program: Program
+
+
+def compile_definition(
+    definition: Definition, *, stored: bool = False, among: Sequence[Mechanism] | None = None
+) -> DefinedMechanism:
+    """The mechanism that a definition describes. Any fault in it raises a `DefinitionRefusal`.
+
+    A case folder uses the plain names. The portal passes `stored`: the definition's own parameters and datasets are
+    then named `NAME__x`, what it shares is found `among` the utility's other mechanisms (the oldest first; the
+    built-ins if None), and one that `continues` a built-in takes that one's name, statement, datasets and parameters.
+    """
+    declared = Declarations(definition, stored, among)
+    program = Program(declared)
+    datasets = program.datasets()
+    looks_back = any(isinstance(reference, FiledReference) for reference in program.references())
+    openings = [Opening(declared.datasets[name], text) for name, text in _OPENINGS.items()]
+    return DefinedMechanism(
+        name=declared.name,
+        title=declared.title,
+        summary=definition.help,
+        leaf=declared.leaf,
+        filing=FilingType(declared.name, f"Statement of {declared.title}", declared.name.upper()),
+        datasets=datasets,
+        parameters=(*declared.parameters.values(), *([TARIFF_HOLIDAYS] if program.uses_holidays else [])),
+        figures=tuple(program.figures.values()),
+        assumptions=tuple(basis.assumed for basis in program.bases.values() if basis.assumed),
+        needs=partial(needs_of, program),
+        compute=lambda case: Evaluator(program, case).everything(),
+        carry=partial(carry, program) if looks_back else Mechanism.carry,
+        openings=tuple(opening for opening in openings if opening.dataset in datasets),
+        accounts=tuple(_account(program, name) for name in definition.accounts),
+        definition=definition,
+        program=program,
+    )
+
+
+def _account(program: Program, name: str) -> Account:
+    table = program.definition.accounts[name]
+    needs = partial(needs_of, program, account=name)
+    key = "/".join(table.by)
+    return Account(
+        name, program.titles[name], needs, lambda case: Evaluator(program, case).account(name), key, table.help
+    )
+
+
+def mechanism_in(folder: Path, name: str) -> Mechanism | None:
+    """The folder's definition, if it has this name or continues the built-in of this name. None is that built-in."""
+    path = folder / DEFINITION_FILE
+    try:
+        with path.open(encoding="utf-8") as stream:
+            definition = read_definition(stream.read(limits.CHARACTERS + 1))
+        if name in (definition.name, definition.continues):
+            return compile_definition(definition)
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeError:
+        raise Refusal(f"{DEFINITION_FILE} is not UTF-8 text. Save it with that encoding.") from None
+    except DefinitionRefusal as refusal:
+        raise Refusal("\n".join(f"{DEFINITION_FILE}: {fault}" for fault in refusal.faults)) from None
+    if name not in mechanisms.names():
+        raise Refusal(
+            f"There is no mechanism named {name!r}. The folder's {DEFINITION_FILE} is named {definition.name}."
+        )
+    return None

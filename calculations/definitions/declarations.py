@@ -1,0 +1,268 @@
+"""The engine's parameters and datasets for a definition's tables, under the names by which they are stored."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from calculations import mechanisms
+from calculations.definitions import limits
+from calculations.definitions.faults import DefinitionRefusal, Fault, Path, nearest
+from calculations.definitions.model import DatasetTable, Definition, ParameterTable, title_of
+from calculations.engine import forms
+from calculations.engine.accounts import ACCOUNT_ADJUSTMENTS, OPENING_BALANCES
+from calculations.engine.citations import Assumption, Leaf
+from calculations.engine.datasets import Column, Dataset, Kind, month_column
+from calculations.engine.mechanism import Mechanism
+from calculations.engine.parameters import Form, Parameter
+from portal.codes import code_key
+
+SEPARATOR = "__"
+FILED = Dataset(
+    "filed",
+    "Figures filed earlier",
+    "Figures as they were filed. Enter those from before your first statement here.",
+    (
+        month_column("The period that it was filed for."),
+        Column("mechanism", Kind.CODE, "Leave it empty for this clause's own figure.", optional=True),
+        Column("figure", Kind.CODE, "The figure's name in formulas.", example="deferred"),
+        Column("key", Kind.CODE, "The class or group, where the figure has one for each.", optional=True),
+        Column("value", Kind.NUMBER, "As it was filed.", example="125000.00"),
+    ),
+    key=("month", "mechanism", "figure", "key"),
+)
+STANDARD = {dataset.name: dataset for dataset in (FILED, OPENING_BALANCES, ACCOUNT_ADJUSTMENTS)}
+_RESERVED = {"datasets": (*STANDARD, "parameters"), "parameters": ("tariff_holidays",)}
+_FORMS: dict[str, Form[Any]] = {
+    "number": forms.number(lambda value: True, "a number, such as 0.0185 or 2%", percent=True),
+    "text": forms.CODE,
+    "month": forms.MONTH,
+    "months": forms.MONTH_NUMBERS,
+    "codes": forms.CODES,
+}
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
+
+
+def stored_name(mechanism: str, name: str) -> str:
+    """The name under which the portal keeps a definition's own parameter or dataset."""
+    return f"{mechanism}{SEPARATOR}{name}"
+
+
+class Declarations:
+    """`parameters` and `datasets` go by the names that formulas use. Any fault in their tables is refused at once."""
+
+    def __init__(self, definition: Definition, stored: bool, among: Sequence[Mechanism] | None) -> None:
+        self.definition, self.stored, self._among = definition, stored, among
+        if faults := [*_name_faults(definition), *_key_faults(definition), *_column_faults(definition)]:
+            raise DefinitionRefusal(faults)
+        self.continued = mechanisms.get(definition.continues) if stored and definition.continues else None
+        self.name = self.continued.name if self.continued else definition.name
+        self.title = title_of(definition.name, definition)
+        self.leaf = self._leaf()
+        self._faults: list[Fault] = []
+        self.parameters = {name: self._parameter(name, table) for name, table in definition.parameters.items()}
+        self.datasets = {name: self._dataset(name, table) for name, table in definition.datasets.items()}
+        for name, dataset in STANDARD.items():
+            own = replace(dataset, name=stored_name(self.name, name), title=f"{self.title}: {dataset.title.lower()}")
+            self.datasets[name] = own if stored else dataset
+        if self._faults:
+            raise DefinitionRefusal(self._faults)
+
+    def others(self) -> Sequence[Mechanism]:
+        """The mechanisms with which it may share."""
+        return mechanisms.every() if self._among is None else self._among
+
+    def columns(self, dataset: str) -> dict[str, Column]:
+        """The columns that formulas may name. A shared dataset may have more."""
+        table, every = self.definition.datasets.get(dataset), self.datasets[dataset].columns
+        return {column.name: column for column in every if table is None or column.name in table.columns}
+
+    def filer(self, mechanism: str | None) -> str:
+        """Whose figure a row of `filed` is, in a form for comparing. It is empty for this definition's own."""
+        compared = code_key(mechanism or "")
+        return "" if compared in (code_key(self.definition.name), code_key(self.definition.continues)) else compared
+
+    def assumption(self, name: str, text: str) -> Assumption | None:
+        """Its code changes with its wording, so that a new reading must be confirmed anew."""
+        digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:6]
+        return Assumption(f"{self.name}-{name}"[:70] + f"-{digest}", text) if text else None
+
+    def _leaf(self) -> Leaf:
+        leaf = self.definition.leaf
+        if leaf is None or not leaf.number:
+            return self.continued.leaf if self.continued else Leaf("", "Definition", self.definition.name, self.title)
+        title = leaf.title or self.title
+        return Leaf(
+            leaf.company, leaf.schedule, leaf.number, title, leaf.revision, leaf.effective, None, leaf.case_number
+        )
+
+    def _own(self, path: Path, name: str) -> str:
+        own = stored_name(self.name, name) if self.stored else name
+        if len(own) > limits.NAME_LENGTH:
+            most = limits.NAME_LENGTH - len(stored_name(self.name, ""))
+            self._faults.append(Fault(path, f"This name is too long to be stored. Shorten it to {most} characters."))
+        return own
+
+    def _shared(self, table: str, name: str, shared: bool | str, keyed: bool = False) -> Any:
+        """The utility's parameter or dataset of that name: a built-in's, or else the oldest definition's."""
+        if not self.stored or not (shared or self.continued):
+            return None
+        owners = [*([self.continued] if self.continued else []), *(self.others() if shared else [])]
+        owners = [owner for owner in owners if not isinstance(shared, str) or shared in ("", owner.name)]
+        held = [(owner, each) for owner in owners for each in getattr(owner, table)]
+        found = [each for _, each in held if each.name == name]
+        found += [each for owner, each in held if each.name == stored_name(owner.name, name)]
+        if table == "parameters":
+            found.sort(key=lambda parameter: bool(parameter.key) != keyed)
+        if shared and not found:
+            like = nearest(name, (each.name.rpartition(SEPARATOR)[2] for _, each in held))
+            self._faults.append(Fault((table, name, "shared"), f"The utility has no {name} to share. {like}"))
+        return found[0] if found else None
+
+    def _parameter(self, name: str, table: ParameterTable) -> Parameter[Any]:
+        path = ("parameters", name)
+        form = forms.choice(*table.choices) if table.choices else _FORMS[table.kind]
+        if table.choices and table.kind != "text":
+            self._faults.append(Fault((*path, "choices"), 'Only a parameter with kind = "text" has choices.'))
+        try:
+            default = None if table.default is None else form.parse(table.default.strip())
+        except ValueError as error:
+            self._faults.append(Fault((*path, "default"), f"The default cannot be {table.default!r}: {error}."))
+            default = None
+        if shared := self._shared("parameters", name, table.shared, bool(table.by)):
+            self._faults += (Fault(path, text) for text in _parameter_misfits(table, default, shared))
+            return shared
+        title, assumed = title_of(name, table), self.assumption(name, table.assumed)
+        key = "/".join(table.by)
+        return Parameter(
+            self._own(path, name), title, form, table.help, table.unit, key, table.default, assumed=assumed
+        )
+
+    def _dataset(self, name: str, table: DatasetTable) -> Dataset:
+        path, month = ("datasets", name), table.columns.get("month")
+        columns = [month_column((month and month.help) or "The month that the row belongs to.")]
+        for label, column in table.columns.items():
+            source = self.definition.keys.get(label, "")
+            keys_of = self.parameters[source].name if source and "/" not in self.parameters[source].key else ""
+            if label != "month":
+                about = (column.help or column.title, column.example or "", column.unit)
+                rules = (column.optional, column.choices, column.signed)
+                columns.append(Column(label, Kind(column.kind), *about, *rules, keys_of))
+        key = tuple(dict.fromkeys(["month", *table.key])) if table.key else ()
+        own = Dataset(name, title_of(name, table), table.help, tuple(columns), key)
+        if shared := self._shared("datasets", name, table.shared):
+            self._faults += (Fault(path, text) for text in _dataset_misfits(own, shared))
+            return shared
+        return replace(own, name=self._own(path, name))
+
+
+def _parameter_misfits(table: ParameterTable, default: object, shared: Parameter[Any]) -> Iterator[str]:
+    """A case folder knows only the definition's table, so that must mean the same as what it shares."""
+    kind = "number" if shared.form.numeric else "text" if shared.form.choices else ""
+    kind = kind or next((name for name, form in _FORMS.items() if form is shared.form), "")
+    if kind != table.kind:
+        yield (
+            f'The shared parameter has kind = "{kind}".'
+            if kind
+            else "This parameter is of a kind that cannot be shared."
+        )
+    elif default != (None if shared.default is None else shared.parse(shared.default)):
+        yield f"The shared parameter has {f'the default {shared.default}' if shared.default else 'no default'}."
+    if bool(shared.key) != bool(table.by):
+        yield f"The shared parameter has {f'a value for each {shared.key}' if shared.key else 'no keys'}."
+    if table.unit and shared.unit and table.unit != shared.unit:
+        yield f"The shared parameter is in {shared.unit}."
+
+
+def _dataset_misfits(own: Dataset, shared: Dataset) -> Iterator[str]:
+    if shared.bulk or shared.customer_data or shared.partition != "month":
+        yield "Only a monthly dataset with no customer data can be shared."
+        return
+    theirs = {column.name: column for column in shared.columns}
+    for column in own.columns:
+        other = theirs.get(column.name)
+        if other is None:
+            yield f"The shared dataset has no column {column.name}. {nearest(column.name, theirs)}"
+        elif other.numeric != column.numeric or (other.optional and not column.optional):
+            yield f'Its column {column.name} has kind = "{other.kind}"{" and is optional" if other.optional else ""}.'
+        elif column.unit and other.unit and column.unit != other.unit:
+            yield f"Its column {column.name} is in {other.unit}."
+    if own.key and set(own.key) != set(shared.key):
+        yield f"The shared dataset has {'the key ' + ', '.join(shared.key) if shared.key else 'no key'}."
+
+
+def _bad_name(name: str) -> str:
+    if name == "M":
+        return "M is the month being worked out. Choose another name."
+    if len(name) > limits.NAME_LENGTH or not _NAME.fullmatch(name):
+        most = limits.NAME_LENGTH
+        return f"A name begins with a letter and has up to {most} letters, digits and single underscores: base_cost."
+    return ""
+
+
+def _name_faults(definition: Definition) -> Iterator[Fault]:
+    name, most, built_in = definition.name, limits.MECHANISM_NAME_LENGTH, mechanisms.names()
+    if len(name) > most or not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
+        yield Fault(("name",), f"The name must be up to {most} small letters, digits and hyphens, as in village-ppac.")
+    elif name.replace("_", "-") in built_in:
+        yield Fault(("name",), f"{name} is a built-in mechanism, so its name cannot be taken. Choose another.")
+    if definition.continues and definition.continues not in built_in:
+        like = nearest(definition.continues, built_in)
+        yield Fault(("continues",), f"No built-in mechanism is named {definition.continues[:60]!r}. {like}")
+    taken: dict[str, str] = {}
+    for table in ("parameters", "datasets", "steps", "accounts"):
+        for name in getattr(definition, table):
+            # Files are matched to these names with no regard to capitals or underscores.
+            alike = [name, f"{table} {name.casefold().replace('_', '')}"]
+            if message := _bad_name(name):
+                yield Fault((table, name), message)
+            elif name.casefold() in _RESERVED.get(table, ()):
+                yield Fault((table, name), f"Every definition has {name} already. Choose another name.")
+            elif other := next((taken[each] for each in alike if each in taken), ""):
+                yield Fault((table, name), f"The name {name} is already used by {other}. Names must be distinct.")
+            taken |= dict.fromkeys(alike, f"{table}.{name}")
+
+
+def _key_faults(definition: Definition) -> Iterator[Fault]:
+    for key, source in definition.keys.items():
+        table = definition.parameters.get(source)
+        if message := _bad_name(key) or (key == "month" and "Every value is by month already. Choose another name."):
+            yield Fault(("keys", key), message)
+        elif table is None:
+            yield Fault(("keys", key), f"No parameter is named {source!r}. {nearest(source, definition.parameters)}")
+        elif len(table.by) != 1 and key not in table.by:
+            yield Fault(("keys", key), f'The parameter {source} needs by = "{key}", so that it has keys to give.')
+    for name in ("parameters", "steps", "accounts", "checks", "printed"):
+        tables = getattr(definition, name)
+        for place, each in enumerate(tables) if isinstance(tables, tuple) else tables.items():
+            for key in each.by:
+                if key not in definition.keys:
+                    yield Fault(
+                        (name, place, "by"), f"There is no key {key!r} in keys. {nearest(key, definition.keys)}"
+                    )
+            if len(set(each.by)) < len(each.by) or len(each.by) > limits.KEYS_OF_ONE_THING:
+                yield Fault((name, place, "by"), f"Name up to {limits.KEYS_OF_ONE_THING} keys, each once.")
+
+
+def _column_faults(definition: Definition) -> Iterator[Fault]:
+    for name, table in definition.datasets.items():
+        seen = set()
+        for label, column in table.columns.items():
+            path, compared = ("datasets", name, "columns", label), label.casefold().replace("_", "")
+            if message := _bad_name(label):
+                yield Fault(path, message)
+            elif compared in seen or (compared == "month" and label != "month"):
+                yield Fault(path, "Another column has this name, apart from capitals and underscores.")
+            elif label == "month" and (column.kind not in ("month", "number") or column.optional):
+                yield Fault(path, "Every dataset has a month column already. Leave this one out.")
+            elif bool(column.choices) != (column.kind == "choice"):
+                yield Fault(path, 'A column with kind = "choice" needs choices, and no other may have them.')
+            elif label in definition.keys and column.kind not in ("code", "choice", "text"):
+                yield Fault(path, f'{label} is a key, so its column needs kind = "code".')
+            seen.add(compared)
+        if not set(table.columns) - {"month"}:
+            yield Fault(("datasets", name, "columns"), "A dataset needs a column besides month.")
+        for label in table.key:
+            if label != "month" and label not in table.columns:
+                yield Fault(("datasets", name, "key"), f"There is no column {label!r}. {nearest(label, table.columns)}")

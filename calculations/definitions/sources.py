@@ -1,0 +1,150 @@
+"""What formulas read from a case: keys, parameters, columns and filed figures. Each is one node however often read."""
+
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+from typing import Any
+
+from calculations.definitions.declarations import Declarations
+from calculations.engine.accounts import compared_key
+from calculations.engine.branching import Settled
+from calculations.engine.case import Case
+from calculations.engine.expressions import Expr
+from calculations.engine.months import Month
+from calculations.engine.rows import Cells, Rows
+from calculations.engine.tables import Row, cell_text
+from portal.codes import code_key
+
+Codes = tuple[str, ...]
+
+
+class Sources:
+    def __init__(self, declared: Declarations, case: Case) -> None:
+        self._declared, self._definition, self.case = declared, declared.definition, case
+        self._keys: dict[str, dict[str, str]] = {}
+        self._nodes: dict[tuple[object, ...], Any] = {}
+        self._groups: dict[tuple[str, Month, Codes], dict[Codes, list[Row]]] = {}
+        self._spellings: dict[tuple[str, Month], dict[Codes, str]] = {}
+        self._filed: dict[Month, dict[Codes, dict[Codes, list[Row]]]] = {}
+
+    def codes(self, key: str) -> Mapping[str, str]:
+        """The codes that a key has in the period, by the form in which they compare."""
+        if key not in self._keys:
+            source = self._definition.keys[key]
+            by, found = self._definition.parameters[source].by, dict[str, str]()
+            for whole in self.case.parameters.keys(self._declared.parameters[source]):
+                parts = whole.split("/")
+                code = parts[by.index(key)].strip() if len(parts) == len(by) > 1 else whole
+                found.setdefault(code_key(code), code)
+            self._keys[key] = found
+        return self._keys[key]
+
+    def parameter(self, name: str, month: Month, codes: Codes) -> Any:
+        identity = (name, month, codes)
+        if identity not in self._nodes:
+            parameter, parameters = self._declared.parameters[name], self.case.parameters
+            key = self._spelled(name, month, codes) if codes else ""
+            read = parameters.number if parameter.form.numeric else parameters.setting
+            self._nodes[identity] = read(parameter, key, month)
+        return self._nodes[identity]
+
+    def _spelled(self, name: str, month: Month, codes: Codes) -> str:
+        """The key as the parameter's own rows spell it."""
+        parameter, by, key = self._declared.parameters[name], self._definition.parameters[name].by, "/".join(codes)
+        if len(by) == 1 and parameter.default is None:
+            return key
+        if (name, month) not in self._spellings:
+            held = self.case.parameters.keys(parameter, month, required=False)
+            self._spellings[name, month] = {compared_key(each): each for each in held}
+            # A misspelt key would leave the default in force without a word.
+            for each in held if parameter.default is not None and month == self.case.period else ():
+                parts = compared_key(each) if len(by) > 1 else (code_key(each),)
+                if len(parts) != len(by) or any(part not in self.codes(k) for k, part in zip(by, parts, strict=True)):
+                    self.case.warn(f"{parameter.label(each)} is not used: there is no such {' and '.join(by)}.")
+        return self._spellings[name, month].get(compared_key(key), key)
+
+    def cells(self, name: str, column: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str]) -> Expr:
+        identity = (name, column, month, *keys.items(), None, *chosen.items())
+        if identity not in self._nodes:
+            table = self._definition.datasets.get(name)
+            optional = table.optional if table else name == "account_adjustments"
+            self._nodes[identity] = Cells(self._rows(name, month, keys, chosen, optional), column)
+        return self._nodes[identity]
+
+    def is_given(
+        self, name: str, column: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str]
+    ) -> Expr:
+        rows = self._rows(name, month, keys, chosen, True)
+        words = f"{rows.dataset.title} ({rows.scope}) gives {rows.dataset.column(column).words}"
+        return Settled(words, any(row[column] is not None for row in rows))
+
+    def _rows(
+        self, name: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str], optional: bool
+    ) -> Rows:
+        dataset, criteria = self._declared.datasets[name], {**keys, **chosen}
+        if not optional and not self._matching(name, month, keys):
+            self.case.rows(dataset, month)
+            Rows(dataset, (), (month,), keys).required()
+        for key, code in chosen.items():
+            if key in self._definition.keys and code and code_key(code) not in self.codes(key):
+                self.case.warn(f"A formula takes the rows of {dataset.name} for {code}, but there is no such {key}.")
+        return Rows(dataset, self._matching(name, month, criteria), (month,), criteria)
+
+    def _matching(self, name: str, month: Month, criteria: Mapping[str, str]) -> Sequence[Row]:
+        """A month's rows are sorted once for each set of columns, so that many keys cost no more than their rows."""
+        labels = tuple(criteria)
+        groups = self._groups.get((name, month, labels))
+        if groups is None:
+            groups = {}
+            if labels:
+                for row in self._matching(name, month, {}):
+                    groups.setdefault(tuple([code_key(cell_text(row[label])) for label in labels]), []).append(row)
+            else:
+                groups[()] = self._month(name, month)
+            self._groups[name, month, labels] = groups
+        return groups.get(tuple(map(code_key, criteria.values())), ())
+
+    def _month(self, name: str, month: Month) -> list[Row]:
+        rows = self.case.find(self._declared.datasets[name], month)
+        table = self._definition.datasets.get(name)
+        for key, source in self._definition.keys.items():
+            if table and key in table.columns and (coded := [row for row in rows if row[key]]):
+                known = list(self.codes(key).values())
+                Rows(rows.dataset, coded).check_known(key, known, self._declared.parameters[source].name)
+        return list(rows)
+
+    def filed(self, mechanism: str, figure: str, month: Month, codes: Codes, others: Sequence[str] = ()) -> Expr:
+        """A figure as filed. Its key has all of `codes`, and as many of `others` as its rows go by."""
+        identity = ("filed", mechanism, figure, month, codes, *others)
+        if identity not in self._nodes:
+            dataset = self._declared.datasets["filed"]
+            held = self._filed_in(month).get((code_key(mechanism), code_key(figure)), {})
+            keys = ["/".join(codes)] if not mechanism else _possible_keys(codes, others)
+            key = next((key for key in keys if compared_key(key) in held), keys[0])
+            named = {"mechanism": mechanism, "figure": figure, "key": key}
+            rows = Rows(dataset, held.get(compared_key(key), ()), (month,), {k: v for k, v in named.items() if v})
+            if not rows:
+                has = (
+                    f" It has the keys {', '.join(each[0]['key'] or 'none' for each in held.values())}." if held else ""
+                )
+                raise rows.refusal(f"has no row for {rows.scope}.{has} File that period, or enter what was filed.")
+            if len({row["value"] for row in rows}) > 1:
+                raise rows.refusal(f"has different values for {rows.scope}. Keep the right one.")
+            cells = self._nodes[identity] = Cells(Rows(dataset, rows.rows[:1], rows.months, rows.criteria), "value")
+            cells.unit = "" if mechanism else self._definition.steps[figure].unit
+        return self._nodes[identity]
+
+    def _filed_in(self, month: Month) -> Mapping[Codes, Mapping[Codes, list[Row]]]:
+        if month not in self._filed:
+            found = self._filed[month] = {}
+            for row in self._matching("filed", month, {}):
+                figure = (self._declared.filer(row["mechanism"]), code_key(row["figure"]))
+                found.setdefault(figure, {}).setdefault(compared_key(row["key"]), []).append(row)
+        return self._filed[month]
+
+
+def _possible_keys(codes: Codes, others: Sequence[str]) -> list[str]:
+    """The fullest first."""
+    every = [*codes, *others][:5]
+    sizes = range(len(every), len(codes) - 1, -1)
+    keys = ["/".join(key) for size in sizes for key in permutations(every, size) if set(codes) <= set(key)]
+    return keys or ["/".join(codes)]
