@@ -12,11 +12,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
-from calculations import mechanisms
 from calculations.engine.months import Month
+from portal.codes import code_key
 
 PAGE_SIZE, LARGEST_PAGE = 1000, 10_000
-QUANTITY = r"[0-9]{1,12}(\.[0-9]{1,6})?"
+QUANTITY = r"-?[0-9]{1,12}(\.[0-9]{1,6})?"
 
 
 class Query(serializers.Serializer):
@@ -65,19 +65,27 @@ class MonthField(serializers.Field):
 class QuantityField(serializers.Field):
     def to_internal_value(self, data: Any) -> Decimal:
         if not re.fullmatch(QUANTITY, data):
-            raise ValidationError("Give a number from 0 up, like 1250.5, with at most 12 digits and 6 places.")
+            raise ValidationError("Give a number, like 1250.5 or -300, with at most 12 digits and 6 places.")
         return Decimal(data)
 
 
-class MechanismField(serializers.CharField):
-    """One whose rates are filed."""
+@extend_schema_field({"type": "string", "example": "Delivery charges:45.10;Meter rent:2"})
+class ChargesField(serializers.Field):
+    """Named amounts of dollars."""
 
-    def to_internal_value(self, data: Any) -> str:
-        name = super().to_internal_value(data)
-        filed = [mechanism.name for mechanism in mechanisms.every() if mechanism.filing.filed]
-        if name not in filed:
-            raise ValidationError(f"No filed mechanism is named {name!r}. Choose from {', '.join(filed)}.")
-        return name
+    def to_internal_value(self, data: Any) -> dict[str, Decimal]:
+        amounts: dict[str, Decimal] = {}
+        for charge in filter(str.strip, data.split(";")):
+            if not (found := re.fullmatch(r"(.+): *(-?[0-9]{1,12}(?:\.[0-9]{1,2})?)", charge.strip())):
+                raise ValidationError(f"Write a name, a colon and whole cents, like Delivery:45.10, not {charge!r}.")
+            if code_key(found[1]) in map(code_key, amounts):
+                raise ValidationError(f"Give {found[1]} only once.")
+            amounts[found[1].strip()] = Decimal(found[2])
+        return amounts
+
+
+class MechanismField(serializers.CharField):
+    """The name of one whose rates are filed. The look-up checks it, since each utility has its own."""
 
 
 def known_at_field() -> MomentField:

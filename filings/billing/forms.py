@@ -1,13 +1,16 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing.pricing.bills import UNITS
+from filings.billing.pricing.lengths import LONGEST_MONTH, SHORTEST_MONTH, BillLength
 from filings.billing.pricing.payers import CONDITIONS
 from filings.billing.pricing.terms import DATED_BY, Proration, metered_field
 from filings.billing.quotes import HELP
-from filings.billing.selectors import usages_published
+from filings.billing.selectors import charges_given, usages_published
+from portal.audit.digests import digest_of
 from portal.utilities.models import Utility
 
 LABELS = {
@@ -20,6 +23,8 @@ LABELS = {
     "capacity_window_kwh": "Capacity window energy (kWh)",
     "kw": "Demand (kW)",
     "capacity_tag_kw": "Capacity tag (kW)",
+    "contract_kw": "Contract demand (kW)",
+    "therms": "Gas (therms)",
 }
 
 
@@ -55,14 +60,19 @@ class QuoteForm(forms.Form):
                 fields[name] = self._choice(words.capitalize(), [(value, value) for value in values])
         billed = {"kwh", *(metered_field(usage) for usage in usages if not usage.included_in)}
         for name in filter(billed.__contains__, UNITS):
-            fields[name] = forms.DecimalField(
-                label=LABELS[name], required=False, min_value=0, max_digits=18, decimal_places=6
-            )
+            fields[name] = forms.DecimalField(label=LABELS[name], required=False, max_digits=18, decimal_places=6)
             fields[name].widget.attrs["step"] = "any"
+        self._charges = {f"charge_{digest_of(name)[:8]}": name for name in charges_given(utility)}
+        for field, name in self._charges.items():
+            fields[field] = forms.DecimalField(label=f"{name} ($)", required=False, max_digits=14, decimal_places=2)
         if any(usage.full_service_only for usage in usages):
             fields["full_service"] = forms.BooleanField(required=False, initial=True, help_text=HELP["full_service"])
         if any(usage.seasonal_excluded for usage in usages):
             fields["seasonal"] = forms.BooleanField(required=False, help_text=HELP["seasonal"])
+
+    def charges(self) -> dict[str, Decimal]:
+        amounts = {name: self.cleaned_data[field] for field, name in self._charges.items()}
+        return {name: amount for name, amount in amounts.items() if amount is not None}
 
     @staticmethod
     def _choice(label: str, choices: list[tuple[str, str]], help_text: str = "") -> forms.ChoiceField:
@@ -74,5 +84,14 @@ class ProrationForm(forms.Form):
         label="When a billing period spans a change of rate",
         choices=[(each.value, each.label) for each in Proration],
         coerce=Proration,
+        widget=forms.RadioSelect,
+    )
+    bill_length = forms.TypedChoiceField(
+        label="When a charge is monthly, such as one per kW, and the bill is short or long",
+        help_text=f"A bill of {SHORTEST_MONTH} to {LONGEST_MONTH} days always pays one month.",
+        choices=[(each.value, each.label) for each in BillLength],
+        coerce=BillLength,
+        empty_value=None,
+        required=False,
         widget=forms.RadioSelect,
     )

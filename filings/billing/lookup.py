@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from calculations.catalog import catalog_of
+from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Mechanism
 from filings.billing import selectors
 from filings.billing.pricing.bills import BadBill
@@ -65,6 +66,8 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
         selectors.check_class("service_class", search.service_class, list(dict.fromkeys([*codes, *rated])))
     # One that is asked for by name is missing even if the utility does not use it: no rows must not pass for zero.
     declared = catalog_of(utility)
+    if search.mechanism:
+        _check_mechanism(search.mechanism, declared)
     names, known = [search.mechanism] if search.mechanism else selectors.mechanism_names(utility), declared.names()
     mechanisms = [each for name in names if name in known and (each := declared.get(name)).filing.filed]
     if position is None:
@@ -77,6 +80,12 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
             return Found(rates, *_without_rates(mechanisms, spans, search), None)
         position = Position(0, selectors.newest_rate_id(utility))
     return _page(_rates(utility, search, position.newest), search, mechanisms, limit, position)
+
+
+def _check_mechanism(name: str, catalog: Catalog) -> None:
+    if name not in catalog.names() or not catalog.get(name).filing.filed:
+        filed = ", ".join(mechanism.name for mechanism in catalog.every() if mechanism.filing.filed)
+        raise BadBill({"mechanism": f"No filed mechanism is named {name!r}. Choose from {filed}."})
 
 
 def _first_batch(utility: Utility, search: Search) -> list[RateRow]:

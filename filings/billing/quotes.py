@@ -11,7 +11,7 @@ from calculations.engine.months import Month
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing import selectors
 from filings.billing.pricing.amounts import Quote, price
-from filings.billing.pricing.bills import UNITS, BadBill, BillContext
+from filings.billing.pricing.bills import UNITS, BadBill, BillContext, commodities_of
 from filings.billing.pricing.rates import FiledRate, usage_from_json
 from filings.billing.pricing.terms import Resolution, resolve
 from portal.refusal import Refusal
@@ -31,13 +31,16 @@ HELP = {
     "schedule": "The time-of-use schedule.",
     "zone": "The NYISO zone.",
     "voltage": "The delivery voltage.",
-    "kwh": "All energy in the billing period.",
+    "kwh": "All energy in the billing period. A net-metered credit is negative.",
     "on_peak_kwh": "Energy in the schedule's peak hours.",
     "off_peak_kwh": "Energy outside the schedule's peak hours.",
     "super_peak_kwh": "Energy in the super-peak hours of every weekday of the bill, in or out of season.",
     "capacity_window_kwh": "Energy in the capacity window's hours of the whole billing period.",
     "kw": "Billed demand.",
     "capacity_tag_kw": "The customer's capacity tag.",
+    "contract_kw": "The customer's contract demand.",
+    "therms": "All gas in the billing period.",
+    "charges": "Amounts priced elsewhere, of which a rate is a percentage, like `Delivery charges:45.10;Meter rent:2`.",
 }
 
 
@@ -67,22 +70,25 @@ class RateBook:
         self.rates = [_filed_rate(row) for row in rows]
         rated = (code for rate in self.rates for code in rate.service_classes)  # a class may since have been removed
         self.classes = list(dict.fromkeys([*selectors.class_codes(utility), *rated]))
-        self.proration = selectors.proration_of(utility, known_at)
+        self.proration, self.bill_length = selectors.billing_rules(utility, known_at)
         names = [mechanism.name for mechanism in enabled_mechanisms(utility)]
         names += [name for rate in self.rates for name in (rate.mechanism, rate.usage.included_in) if name]
-        self.mechanisms = [catalog_of(utility).get(name) for name in dict.fromkeys(names)]
+        self.mechanisms = list(map(catalog_of(utility).get, dict.fromkeys(names)))
+        on_charges = any(rate.usage.of_charges for rate in self.rates)
+        self._all_lines = selectors.line_mechanisms(utility) if on_charges else None
         self._prices: dict[tuple[object, ...], ReleasedPrice | Refusal] = {}
 
     def resolve(self, bill: BillContext) -> Resolution:
         selectors.check_class("service_class", bill.service_class, self.classes)
         if bill.oasc:
             selectors.check_class("oasc", bill.oasc, self.classes)
-        resolution = resolve(bill, self.rates, self.mechanisms, self.proration)
+        rules = (self.mechanisms, self.proration, self.bill_length, self._all_lines)
+        resolution = resolve(bill, self.rates, *rules)
         # The filed rates alone show which released prices the bill owes: those that they leave missing.
         owed = [gap.mechanism for gap in resolution.missing if gap.mechanism.filing.daily]
         answers = {mechanism.name: self._released(mechanism, bill) for mechanism in owed}
         if found := [each for each in answers.values() if isinstance(each, ReleasedPrice)]:
-            resolution = resolve(bill, [*self.rates, *(each.rate for each in found)], self.mechanisms, self.proration)
+            resolution = resolve(bill, [*self.rates, *(each.rate for each in found)], *rules)
             resolution.assumptions += [each.assumption for each in found]
         resolution.missing = [
             gap._replace(cause=str(answers.get(gap.mechanism.name, ""))) for gap in resolution.missing
@@ -108,21 +114,27 @@ def _filed_rate(row: selectors.RateRow) -> FiledRate:
 def quote(utility: Utility, asked: Mapping[str, Any], known_at: datetime | None = None) -> Quote:
     """`asked` has the names in HELP. Those left out, None or empty are not given."""
     given = {name: value for name, value in asked.items() if value not in (None, "")}
-    if "batch" in given or "billing_month" in given:
+    if "batch" in given:
         given["batch_date"] = date_of_batch(selectors.batch_dates_known(utility, known_at), given)
+    metered = {name: given[name] for name in UNITS if name in given}
+    given |= commodities_of(metered)
     bill = BillContext(**{field.name: given[field.name] for field in fields(BillContext) if field.name in given})
     days = [day for day in (bill.start, bill.end, bill.issued, bill.batch_date) if day]
     resolution = RateBook(utility, min(days), max(days), known_at).resolve(bill)
-    return price(resolution, {name: given[name] for name in UNITS if name in given})
+    return price(resolution, metered, given.get("charges"))
 
 
 def date_of_batch(dates: Mapping[tuple[Month, int], date], given: Mapping[str, Any]) -> date:
-    if "batch_date" in given:
-        raise BadBill({"batch_date": "Give either the batch's date, or its number and billing month."})
-    for name in ("batch", "billing_month"):
-        if name not in given:
-            raise BadBill({name: "A batch is known by its number and its billing month. Give both."})
+    """The date of a bill's batch. Where both its date and its number are given, they must not disagree."""
+    stated: date | None = given.get("batch_date")
+    if lacking := [name for name in ("batch", "billing_month") if name not in given]:
+        if stated:
+            return stated
+        raise BadBill({lacking[0]: "A batch is known by its number and its billing month. Give both."})
     month: Month = given["billing_month"]
-    if (day := dates.get((month, given["batch"]))) is None:
-        raise BadBill({"batch": f"Batch {given['batch']} of {month.label} has no date on file. Give its batch_date."})
+    batch, day = f"Batch {given['batch']} of {month.label}", dates.get((month, given["batch"]), stated)
+    if day is None:
+        raise BadBill({"batch": f"{batch} has no date on file. Give its batch_date."})
+    if stated and stated != day:
+        raise BadBill({"batch_date": f"{batch} is dated {day}, not {stated}. Give the one that is right."})
     return day

@@ -10,8 +10,10 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 from calculations.engine.months import Month
 from calculations.engine.publication import Usage
 from calculations.tariffs.models import BatchChange, EnabledMechanism
-from calculations.tariffs.selectors import batch_dates
+from calculations.tariffs.selectors import batch_dates, enabled_mechanisms
 from filings.billing.pricing.bills import BadBill
+from filings.billing.pricing.lengths import BillLength
+from filings.billing.pricing.percentages import given_charges
 from filings.billing.pricing.rates import StatementRef, among, usage_from_json
 from filings.billing.pricing.terms import Proration
 from filings.rates.models import PublishedRate, RateQuerySet
@@ -113,7 +115,33 @@ def batch_dates_known(utility: Utility, known_at: datetime | None) -> dict[tuple
     return batch_dates(utility) | {(entry.period, entry.batch): entry.day for entry in then}
 
 
-def proration_of(utility: Utility, known_at: datetime | None = None) -> Proration:
+def billing_rules(utility: Utility, known_at: datetime | None = None) -> tuple[Proration, BillLength]:
     choices = utility.proration_choices.all()
-    choice = (choices.filter(chosen_at__lte=known_at) if known_at else choices).last()
-    return Proration(choice.proration) if choice else Proration.DAYS
+    if choice := (choices.filter(chosen_at__lte=known_at) if known_at else choices).last():
+        return Proration(choice.proration), BillLength(choice.bill_length)
+    return Proration.DAYS, BillLength.CALENDAR_MONTHS
+
+
+def proration_of(utility: Utility, known_at: datetime | None = None) -> Proration:
+    return billing_rules(utility, known_at)[0]
+
+
+def line_mechanisms(utility: Utility) -> dict[str, set[str]]:
+    """The mechanisms of each line that the utility bills. One that has published nothing yet goes by its title."""
+    lines: dict[str, set[str]] = {}
+    for line, name in utility.rates.order_by("line").values_list("line", "mechanism").distinct():
+        lines.setdefault(line, set()).add(name)
+    published = set().union(*lines.values())
+    for mechanism in enabled_mechanisms(utility):
+        if mechanism.filing.daily:
+            (price,) = (kind for kind in mechanism.figures if kind.key.endswith("/hour"))
+            lines.setdefault(price.title, set()).add(mechanism.name)
+        elif mechanism.filing.filed and mechanism.name not in published:
+            lines.setdefault(mechanism.title, set()).add(mechanism.name)
+    return lines
+
+
+def charges_given(utility: Utility) -> list[str]:
+    """The charges that are priced elsewhere, and of which some rate is a fraction."""
+    named = sorted(name for usage in usages_published(utility) for name in usage.of_charges)
+    return given_charges(named, line_mechanisms(utility)) if named else []

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
 from filings.billing.models import ProrationChoice
+from filings.billing.pricing.lengths import BillLength
 from portal.audit.models import AuditEntry
 from portal.operations.verifying import check
 
@@ -13,5 +14,7 @@ def proration_as_recorded() -> Iterator[str]:
         entry = recorded.pop(str(choice.pk), None)
         if entry is None or (entry.utility, entry.details["after"]) != (choice.utility, choice.proration):
             yield f"{choice.utility}: the proration setting “{choice.proration}” was never chosen on the record."
+        elif entry.details.get("bill_length", BillLength.CALENDAR_MONTHS) != choice.bill_length:
+            yield f"{choice.utility}: the bill length setting “{choice.bill_length}” was never chosen on the record."
     for entry in recorded.values():
         yield f"{entry.utility}: the proration setting of audit entry {entry.sequence} has been removed."

@@ -10,7 +10,7 @@ from filings.billing.lookup import Search, look_up
 from filings.billing.pricing.bills import BadBill
 from filings.billing.pricing.terms import DATED_BY
 from filings.billing.quotes import quote
-from filings.billing.selectors import proration_of
+from filings.billing.selectors import billing_rules
 from filings.billing.services import SETTERS, choose_proration
 from portal import clock
 from portal.ui.forms import posted
@@ -39,7 +39,7 @@ def try_quote(request: UtilityRequest, slug: str) -> HttpResponse:
     form, priced = QuoteForm(request.GET or None, initial=initial, utility=request.utility), None
     if form.is_valid():
         try:
-            priced = quote(request.utility, form.cleaned_data)
+            priced = quote(request.utility, {**form.cleaned_data, "charges": form.charges()})
         except BadBill as bad:
             for field, message in bad.errors.items():
                 form.add_error(field if field in form.fields else None, message)
@@ -49,17 +49,18 @@ def try_quote(request: UtilityRequest, slug: str) -> HttpResponse:
 
 @allow(*MEMBERS, post=SETTERS)
 def billing_settings(request: UtilityRequest, slug: str) -> HttpResponse:
-    proration = proration_of(request.utility)
-    form = ProrationForm(posted(request), initial={"proration": proration.value})
+    proration, bill_length = billing_rules(request.utility)
+    form = ProrationForm(posted(request), initial={"proration": proration.value, "bill_length": bill_length.value})
     if form.is_valid():
-        choose_proration(utility=request.utility, actor=request.user, proration=form.cleaned_data["proration"])
-        messages.success(request, "Saved. Quotes follow this rule from now on.")
+        choose_proration(utility=request.utility, actor=request.user, **form.cleaned_data)
+        messages.success(request, "Saved. Quotes and bill checks follow these rules from now on.")
         return redirect("billing:settings", slug)
     filed = [mechanism for mechanism in enabled_mechanisms(request.utility) if mechanism.filing.filed]
     context = {
         "title": "Billing rules",
         "form": form,
         "proration": proration,
+        "bill_length": bill_length,
         "rules": [(mechanism, DATED_BY.get(mechanism.filing.billed_by)) for mechanism in filed],
         "choice": request.utility.proration_choices.select_related("chosen_by").last(),
         "may_choose": request.membership.role in SETTERS,

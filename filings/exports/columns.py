@@ -96,5 +96,9 @@ CONTENTS = {
     "above_kwh": Content("Tier: above kWh", lambda entry: entry.tier_bound("above_kwh"), True),
     "up_to_kwh": Content("Tier: up to kWh", lambda entry: entry.tier_bound("up_to_kwh"), True),
     "full_service": Content("Full service only (Y or N)", lambda entry: "NY"[entry.rate["usage"]["full_service_only"]]),
+    "quantity": Content("Quantity that it is charged on", _usage("quantity"), True),
+    "of_charges": Content(
+        "Charges that it is a percentage of", lambda entry: "; ".join(entry.rate["usage"].get("of_charges", ()))
+    ),
     FIXED_TEXT: Content("Fixed text"),
 }

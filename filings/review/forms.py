@@ -8,7 +8,7 @@ from filings.review.selectors import typical_uses
 from filings.review.typical_bill import Use
 from portal.utilities.models import ServiceClass, Utility
 
-UNITS = {"kwh": "kWh", "kw": "kW"}
+UNITS = {"kwh": "kWh", "kw": "kW", "therms": "Therms", "charges": "Other charges"}
 
 
 class TypicalUsageForm(forms.Form):

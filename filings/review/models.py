@@ -11,6 +11,8 @@ class TypicalUsage(models.Model):
     service_class = models.OneToOneField(ServiceClass, models.CASCADE, related_name="typical_usage")
     kwh = models.PositiveIntegerField()
     kw = models.PositiveIntegerField()
+    therms = models.PositiveIntegerField(default=80)
+    charges = models.PositiveIntegerField(default=50, help_text="Dollars, for a rate that is a percentage of them.")
 
     def __str__(self) -> str:
         return f"{self.kwh:,} kWh and {self.kw:,} kW"

@@ -12,8 +12,8 @@ from portal.utilities.models import Utility
 
 
 def typical_uses(utility: Utility) -> dict[str, Use]:
-    rows = utility.service_classes.values_list("code", "typical_usage__kwh", "typical_usage__kw")
-    return {code: DEFAULT_USE if kwh is None else Use(kwh, kw) for code, kwh, kw in rows}
+    rows = utility.service_classes.values_list("code", *(f"typical_usage__{name}" for name in Use._fields))
+    return {code: DEFAULT_USE if use[0] is None else Use(*use) for code, *use in rows}
 
 
 def bill_effects(utility: Utility, comparisons: Sequence[Comparison]) -> list[TypicalBill]:

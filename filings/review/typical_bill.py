@@ -2,22 +2,35 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from calculations.engine.numbers import fixed, round_half_away
+from calculations.engine.numbers import fixed
+from calculations.engine.units import KW, KWH
+from filings.billing.pricing.amounts import amounts_of
+from filings.billing.pricing.bills import UNITS, BadBill
+from filings.billing.pricing.lines import Line, Term, measure_of
 from filings.billing.pricing.payers import CONDITIONS
-from filings.billing.pricing.terms import Measure
+from filings.billing.pricing.percentages import linked
+from filings.billing.pricing.rates import FiledRate, StatementRef, among, usage_from_json
 from filings.review.baselines import Figure
+from portal.codes import code_key
 
 HOURS_A_WEEK, WEEKDAYS = 168, 5
+_OTHER_CHARGES = "charges on no statement here"
+_UNFILED = StatementRef(0, "", None, "")
 
 
 class Use(NamedTuple):
+    """A month's use. `kw` stands for every kind of demand, and `charges` for the dollars that a percentage is of."""
+
     kwh: int
     kw: int
+    therms: int = 80
+    charges: int = 50
 
 
 DEFAULT_USE = Use(kwh=600, kw=5)
@@ -44,7 +57,10 @@ def typical_bills(now: Sequence[Figure], before: Sequence[Figure] | None, uses: 
     for code, use in uses.items():
         own, earlier = ([rate for rate in rates if code in rate["service_classes"]] for rates in (now, before or ()))
         if own:
-            bill = _most_changed(code, use, own, earlier if earlier or before == [] else None)
+            try:
+                bill = _most_changed(code, use, own, earlier if earlier or before == [] else None)
+            except BadBill:  # a line is a percentage of itself, which a quote explains
+                continue
             if bill not in rows:
                 rows.append(bill)
             rows[rows.index(bill)].classes.append(code)
@@ -72,30 +88,40 @@ def _by_conditions(rates: Iterable[Figure]) -> dict[tuple[str, ...], list[Figure
     return grouped
 
 
-def _total(code: str, use: Use, rates: Iterable[Figure]) -> str:
-    """Each line is rounded to the cent, as on a bill."""
-    lines: dict[str, Fraction] = {}
-    for rate in rates:
-        lines[rate["line"]] = lines.get(rate["line"], 0) + Fraction(rate["value"]) * _units(code, use, rate["usage"])
-    return fixed(sum(round_half_away(dollars, 2) for dollars in lines.values()), 2)
+def _total(code: str, use: Use, rates: Sequence[Figure]) -> str:
+    """The lines' amounts by the rules of a quote, for a bill of ordinary length."""
+    own, terms = [rate["line"] for rate in rates], dict[str, list[Term]]()
+    for rate in map(_as_filed, rates):
+        measure = measure_of(rate.usage, code)
+        charges = dict.fromkeys(name if among(name, own) else _OTHER_CHARGES for name in measure.charges)
+        terms.setdefault(code_key(rate.line), []).append(Term(rate, measure._replace(charges=tuple(charges)), 1, 1))
+    lines = linked([Line(parts[0].rate.line, tuple(parts), complete=True) for parts in terms.values()], (), ())
+    amounts = amounts_of(lines, lambda term: _used(use, term), {code_key(_OTHER_CHARGES): Fraction(use.charges)})
+    return fixed(sum(amounts[key] for key in terms), 2)
 
 
-def _units(code: str, use: Use, usage: Mapping[str, Any]) -> Fraction:
-    if usage["quantity"] != "kwh":
-        return Fraction(use.kw)
-    kwh = Decimal(use.kwh)
-    if code in usage["tier_classes"]:
-        up_to = Decimal(usage["up_to_kwh"]) if usage["up_to_kwh"] else None
-        kwh = Measure("kwh", Decimal(usage["above_kwh"] or 0), up_to).of(kwh)
-    if not usage["window"]:
-        return Fraction(kwh)
-    start, end = map(int, usage["window"].split("-"))
+def _as_filed(rate: Figure) -> FiledRate:
+    priced = (rate["line"], rate["value"], rate.get("unit", ""), (), usage_from_json(rate["usage"]))
+    return FiledRate("", "", "", "", *priced, date.min, date.max, _UNFILED)
+
+
+def _used(use: Use, term: Term) -> Fraction:
+    usage = term.rate.usage
+    whole = {KWH: use.kwh, KW: use.kw, UNITS["therms"]: use.therms}.get(UNITS.get(usage.quantity, ""), 0)
+    quantity = Fraction(term.measure.of(Decimal(whole)))
+    if not usage.window:
+        return quantity
+    start, end = map(int, usage.window.split("-"))
     inside = Fraction(WEEKDAYS * (end - start), HOURS_A_WEEK)
-    return Fraction(kwh) * (1 - inside if usage["period"] == "off_peak" else inside)
+    return quantity * (1 - inside if usage.period == "off_peak" else inside)
 
 
 def _stated(use: Use, rates: Sequence[Figure]) -> str:
-    by_energy = [rate["usage"]["quantity"] == "kwh" for rate in rates]
-    evenly = " spread evenly" if any(rate["usage"]["window"] for rate in rates) else ""
-    parts = [f"{use.kwh:,} kWh{evenly}" if any(by_energy) else "", "" if all(by_energy) else f"{use.kw:,} kW"]
-    return " and ".join(filter(None, parts))
+    usages, own = [rate["usage"] for rate in rates], [rate["line"] for rate in rates]
+    units = {UNITS.get(usage["quantity"]) for usage in usages}
+    evenly = " spread evenly" if any(usage["window"] for usage in usages) else ""
+    amounts = {KWH: f"{use.kwh:,} kWh{evenly}", KW: f"{use.kw:,} kW", UNITS["therms"]: f"{use.therms:,} therms"}
+    parts = [words for unit, words in amounts.items() if unit in units]
+    if any(not among(name, own) for usage in usages for name in usage.get("of_charges", ())):
+        parts.append(f"${use.charges:,} of other charges")
+    return " and ".join(parts) or "one bill"

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from filings.api import shapes
 from filings.api.base import Json, TableView
-from filings.api.queries import MonthField, QuantityField, Query, known_at_field
+from filings.api.queries import ChargesField, MonthField, QuantityField, Query, known_at_field
 from filings.billing.pricing.amounts import Part, PricedLine
 from filings.billing.pricing.bills import UNITS
 from filings.billing.quotes import HELP, quote
@@ -25,6 +25,7 @@ class QuoteQuery(Query):
     billing_month = MonthField(required=False, help_text=HELP["billing_month"])
     full_service = serializers.BooleanField(default=True, help_text=HELP["full_service"])
     seasonal = serializers.BooleanField(default=False, help_text=HELP["seasonal"])
+    charges = ChargesField(required=False, help_text=HELP["charges"])
     known_at = known_at_field()
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -37,14 +38,15 @@ class QuoteQuery(Query):
 
 
 class PartSerializer(serializers.Serializer):
-    """One rate's part in a line: quantity × rate × days ÷ of_days, not rounded."""
+    """One rate's part in a line: quantity × rate × days ÷ of_days, not rounded. A rate in % is ÷ 100."""
 
     mechanism = shapes.text()
     name = shapes.text()
     key = shapes.text()
-    quantity = shapes.decimal_text()
+    quantity = shapes.decimal_text("Null for a percentage of a line that has no amount.", allow_null=True)
     unit = shapes.text("Of the quantity.")
     rate = shapes.decimal_text()
+    rate_unit = shapes.text("As the statement prints it.")
     days = serializers.IntegerField()
     of_days = serializers.IntegerField()
     statement = shapes.StatementRefSerializer()
@@ -117,6 +119,7 @@ class QuoteView(TableView):
             "quantity": part.quantity,
             "unit": part.unit,
             "rate": rate.value,
+            "rate_unit": rate.unit,
             "days": part.term.days,
             "of_days": part.term.of_days,
             "statement": shapes.statement_json(rate.statement, self.root_url),

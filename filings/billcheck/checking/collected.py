@@ -5,10 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from calculations import mechanisms
+from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Recovery
 from calculations.engine.numbers import units_text
 from calculations.engine.parameters import ParameterRow, Parameters, natural_order
+from calculations.mechanisms import BUILT_IN
 from calculations.tariffs.selectors import enabled_mechanisms, parameter_rows
 from filings.billcheck.checking.comparing import Comparison
 from filings.billcheck.checking.kinds import Context, Kind
@@ -29,7 +30,7 @@ def _totals(recovery: Recovery, comparison: Comparison, parameters: Sequence[Par
     names = {name for name, billing in kinds.lines.items() if billing.intersection(recovery.of)}
     if not any(kind.name in names for kind in kinds.all):
         return []
-    groups = Groups(recovery, parameters)
+    groups = Groups(recovery, parameters, kinds.rates.catalog)
     places = pl.DataFrame(
         [
             (str(context.month), None if kind.obstacle else groups.of(context)) if kind.name in names else (None, None)
@@ -79,9 +80,9 @@ def _other_terms(kind: Kind, recovery: Recovery) -> list[Term]:
 class Groups:
     """The group whose recoveries a bill adds to."""
 
-    def __init__(self, recovery: Recovery, parameters: Sequence[ParameterRow]) -> None:
+    def __init__(self, recovery: Recovery, parameters: Sequence[ParameterRow], catalog: Catalog = BUILT_IN) -> None:
         self.recovery = recovery
-        figures = (figure for name in recovery.of for figure in mechanisms.get(name).figures)
+        figures = (figure for name in recovery.of for figure in catalog.get(name).figures)
         self._keyed_by_group = {figure.name for figure in figures if figure.key == recovery.by}
         self._rows = [row for row in parameters if recovery.class_groups and row.name == recovery.class_groups.name]
 

@@ -58,7 +58,7 @@ class Arithmetic:
 
     def formula(self, terms: Iterable[Term]) -> Formula:
         terms = tuple(terms)
-        key = tuple((term.rate.value, term.measure, term.days, term.of_days) for term in terms)
+        key = tuple((term.rate.value, term.rate.unit, term.measure, term.days, term.of_days) for term in terms)
         if key not in self._formulas:
             self._formulas[key] = Formula(*Line("", terms, complete=True).weights())
         return self._formulas[key]

@@ -5,13 +5,12 @@ from copy import copy
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from calculations import mechanisms
-from calculations.tariffs.selectors import enabled_mechanisms
+from calculations.catalog import catalog_of
 from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.rates import FiledRate
 from filings.billing.pricing.terms import DATED_BY, Line, Resolution
 from filings.billing.quotes import RateBook
-from filings.releases.declarations import price_kind
+from filings.billing.selectors import line_mechanisms as line_mechanisms
 from portal.utilities.models import Utility
 
 DAY = timedelta(days=1)
@@ -19,23 +18,10 @@ DAY = timedelta(days=1)
 LINGERS = timedelta(days=62)
 
 
-def line_mechanisms(utility: Utility) -> dict[str, set[str]]:
-    """Each bill line's mechanisms. One that has published nothing yet goes by its title."""
-    lines: dict[str, set[str]] = {}
-    for line, name in utility.rates.order_by("line").values_list("line", "mechanism").distinct():
-        lines.setdefault(line, set()).add(name)
-    published = set().union(*lines.values())
-    for mechanism in enabled_mechanisms(utility):
-        if mechanism.filing.daily:
-            lines.setdefault(price_kind(mechanism).title, set()).add(mechanism.name)
-        elif mechanism.filing.filed and mechanism.name not in published:
-            lines.setdefault(mechanism.title, set()).add(mechanism.name)
-    return lines
-
-
 class RateFile:
     def __init__(self, utility: Utility, first: date, last: date, known_at: datetime) -> None:
         self.book = RateBook(utility, first, last, known_at)
+        self.catalog = catalog_of(utility)
         earliest = min([max(first, date.min + 2 * LINGERS) - LINGERS, *(r.effective_from for r in self.book.rates)])
         self._history = RateBook(utility, earliest - DAY, last, known_at).rates
         self._changes: dict[str, set[date]] = {}
@@ -63,7 +49,7 @@ class RateFile:
         """For each mechanism, the latest day on which a rate began or ran out, as of this bill."""
         found = []
         for name in sorted(self._changes.keys() & names):
-            dated_by = DATED_BY.get(mechanisms.get(name).filing.billed_by)
+            dated_by = DATED_BY.get(self.catalog.get(name).filing.billed_by)
             day = getattr(bill, dated_by.field) if dated_by else bill.end
             if day and (changes := [change for change in self._changes[name] if change <= day]):
                 found.append((name, max(changes)))

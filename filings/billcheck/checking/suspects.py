@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from calculations import mechanisms
 from filings.billcheck.checking.causes import Cause
 from filings.billcheck.checking.columns import Arithmetic
 from filings.billcheck.checking.kinds import Kind, Kinds
 from filings.billing.pricing.bills import BillContext
-from filings.billing.pricing.terms import DATED_BY, Measure, Resolution, Term
+from filings.billing.pricing.lengths import is_ordinary
+from filings.billing.pricing.terms import DATED_BY, Resolution, Term
 
 SLIPS = (10, 100, 1000)
 
@@ -54,9 +54,10 @@ def explain(mismatches: pl.DataFrame, kinds: Kinds, arithmetic: Arithmetic) -> p
 def _family(kind: Kind, kinds: Kinds) -> object:
     """Kinds that differ only in dates which this line does not follow have the same suspects."""
     bill = kinds.contexts[kind.context].bill
-    rules = {mechanisms.get(name).filing.billed_by for name in kinds.lines.get(kind.name, ())}
+    rules = {kinds.rates.catalog.get(name).filing.billed_by for name in kinds.lines.get(kind.name, ())}
     ignored = {dated.field for rule, dated in DATED_BY.items() if rule not in rules}
-    ignored |= {"start", "end"} if rules and rules <= DATED_BY.keys() else set()
+    assert bill
+    ignored |= {"start", "end"} if rules and rules <= DATED_BY.keys() and is_ordinary(bill) else set()
     return kind.name, *(value for name, value in vars(bill).items() if name not in ignored)
 
 
@@ -102,16 +103,16 @@ def _misloaded(terms: Sequence[Term]) -> Iterator[Suspect]:
 
 
 def _untiered(terms: Sequence[Term], resolution: Resolution) -> Iterator[Suspect]:
-    if all(term.measure == Measure(term.measure.field) for term in terms):
+    if all(term.measure == term.measure.untiered for term in terms):
         return
-    whole = [term._replace(measure=Measure(term.measure.field)) for term in terms]
+    whole = [term._replace(measure=term.measure.untiered) for term in terms]
     yield Suspect(Cause.TIER, whole, "It fits this rate on all of the usage.")
     own = terms[0]
     for other in (term for line in resolution.lines for term in line.terms):
         if other.rate.mechanism == own.rate.mechanism and other.measure != own.measure:
             detail = f"It fits the other tier's rate, {other.rate.value}."
             yield Suspect(Cause.TIER, [other._replace(measure=own.measure)], detail)
-            yield Suspect(Cause.TIER, [other._replace(measure=Measure(own.measure.field))], detail)
+            yield Suspect(Cause.TIER, [other._replace(measure=own.measure.untiered)], detail)
 
 
 def _of_other_classes(kind: Kind, bill: BillContext, kinds: Kinds) -> Iterator[Suspect]:

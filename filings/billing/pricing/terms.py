@@ -3,17 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum
-from fractions import Fraction
-from math import lcm
 from typing import NamedTuple
 
 from calculations.engine.mechanism import Mechanism
-from calculations.engine.publication import Usage
 from filings.billing.pricing.bills import BadBill, BillContext
+from filings.billing.pricing.commodities import of_other_commodity, of_own_commodity
+from filings.billing.pricing.lengths import BillLength, for_length, is_monthly, is_ordinary
+from filings.billing.pricing.lines import Line, Term, measure_of
+from filings.billing.pricing.lines import Measure as Measure
+from filings.billing.pricing.lines import metered_field as metered_field
 from filings.billing.pricing.payers import paid_by
-from filings.billing.pricing.rates import Days, FiledRate, Gap, among, gaps
+from filings.billing.pricing.percentages import linked
+from filings.billing.pricing.rates import Days, FiledRate, Gap, gaps
+from portal.codes import code_key
 
 
 class Proration(StrEnum):
@@ -41,48 +44,6 @@ DATED_BY = {
 }
 
 
-class Measure(NamedTuple):
-    """A metered quantity, or the tier of it between two bounds."""
-
-    field: str
-    above: Decimal = Decimal(0)
-    up_to: Decimal | None = None
-
-    def of(self, metered: Decimal) -> Decimal:
-        capped = metered if self.up_to is None else min(metered, self.up_to)
-        return max(capped - self.above, Decimal(0)) if self.above else capped
-
-
-class Term(NamedTuple):
-    """`rate` × `measure` × `days` ÷ `of_days`. A rate that one date decides has 1 day of 1."""
-
-    rate: FiledRate
-    measure: Measure
-    days: int
-    of_days: int
-
-    @property
-    def per_unit(self) -> Fraction:
-        return Fraction(self.rate.value) * self.days / self.of_days
-
-
-@dataclass(frozen=True)
-class Line:
-    """One line of the bill. It is not `complete` if a rate that may belong on it is missing."""
-
-    name: str
-    terms: tuple[Term, ...]
-    complete: bool
-
-    def weights(self) -> tuple[dict[Measure, int], int]:
-        """In whole numbers, for exact column arithmetic: dollars = Σ quantity × weight ÷ the denominator."""
-        denominator = lcm(*(term.per_unit.denominator for term in self.terms))
-        weights: dict[Measure, int] = {}
-        for term in self.terms:
-            weights[term.measure] = weights.get(term.measure, 0) + int(term.per_unit * denominator)
-        return weights, denominator
-
-
 class NotBilled(NamedTuple):
     mechanism: str
     title: str
@@ -95,6 +56,7 @@ class Resolution:
     missing: list[Gap] = field(default_factory=list)
     not_billed: list[NotBilled] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    other_commodity: list[str] = field(default_factory=list)  # mechanisms, which are also among those not billed
 
 
 def resolve(
@@ -102,33 +64,49 @@ def resolve(
     rates: Iterable[FiledRate],
     mechanisms: Sequence[Mechanism],
     proration: Proration = Proration.DAYS,
+    bill_length: BillLength = BillLength.CALENDAR_MONTHS,
+    all_lines: Mapping[str, set[str]] | None = None,
 ) -> Resolution:
-    """`mechanisms` are those that the utility bills. `rates` may hold more than the bill's dates need."""
+    """The lines that a bill owes, with what is missing, left off and assumed.
+
+    `mechanisms` are those that the utility bills. `rates` may hold more than the bill's dates need. `all_lines` has
+    the mechanisms of each line that the utility bills at any time; only a rate on other charges needs it.
+    """
     by_mechanism: dict[str, list[FiledRate]] = {mechanism.name: [] for mechanism in mechanisms}
     for rate in rates:
         by_mechanism[rate.mechanism].append(rate)
     resolution = Resolution()
     errors: dict[str, str] = {}
     terms: list[Term] = []
+    skipped = of_other_commodity(bill, mechanisms, by_mechanism)
     # Filed rates first: they say whether a released price is owed at all.
     for mechanism in sorted(mechanisms, key=lambda each: not each.filing.filed):
-        if mechanism.filing.filed or any(term.rate.usage.included_in == mechanism.name for term in terms):
+        if mechanism.name in skipped:
+            resolution.other_commodity.append(mechanism.name)
+            resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, skipped[mechanism.name]))
+        elif mechanism.filing.filed or any(term.rate.usage.included_in == mechanism.name for term in terms):
             try:
-                terms += _terms_of(mechanism, by_mechanism[mechanism.name], bill, proration, resolution)
+                own = _terms_of(mechanism, by_mechanism[mechanism.name], bill, proration, resolution)
+                by_days = mechanism.filing.billed_by not in DATED_BY and proration is Proration.DAYS
+                terms += _by_length(own, bill, by_days, bill_length, resolution)
             except BadBill as bad:
                 errors |= {name: message for name, message in bad.errors.items() if name not in errors}
     if errors:
         raise BadBill(errors)
     lines: dict[str, list[Term]] = {}
+    spellings: dict[str, str] = {}
     for term in terms:
         if carrier := term.rate.usage.included_in:
             reason = f"The released {carrier} price already contains it."
             resolution.not_billed.append(NotBilled(term.rate.mechanism, term.rate.title, reason))
         else:
-            lines.setdefault(term.rate.line, []).append(term)
+            lines.setdefault(spellings.setdefault(code_key(term.rate.line), term.rate.line), []).append(term)
     resolution.not_billed = list(dict.fromkeys(resolution.not_billed))
     unsure = _lines_short_of(resolution.missing, by_mechanism, mechanisms)
-    resolution.lines = [Line(name, tuple(parts), name not in unsure) for name, parts in lines.items()]
+    owed = [Line(name, tuple(parts), name not in unsure) for name, parts in lines.items()]
+    bare = {gap.mechanism.name for gap in resolution.missing}
+    unsure |= {name for name, billing in (all_lines or {}).items() if billing & bare}
+    resolution.lines = linked(owed, all_lines or (), unsure)
     return resolution
 
 
@@ -146,8 +124,29 @@ def _terms_of(
         assumed = f"The billing period spans a change in {mechanism.title}. {proration.label}."
         resolution.assumptions.append(assumed)
     of_days = (last - first).days + 1
-    in_order = sorted(paid, key=lambda rate: rate.effective_from)
-    return [Term(rate, _measure(rate, bill), _overlap(rate, first, last), of_days) for rate in in_order]
+    return [
+        Term(rate, measure_of(rate.usage, bill.service_class), _overlap(rate, first, last), of_days)
+        for rate in sorted(of_own_commodity(bill, paid), key=lambda rate: rate.effective_from)
+    ]
+
+
+def _by_length(
+    terms: list[Term], bill: BillContext, by_days: bool, rule: BillLength, resolution: Resolution
+) -> list[Term]:
+    """The terms, with monthly charges prorated if the bill is not of ordinary length."""
+    if is_ordinary(bill):
+        return terms
+    found = []
+    for term in terms:
+        if not is_monthly(term.rate):
+            found.append(term)
+            continue
+        first, last = _days(term.rate) if by_days else (bill.start, bill.end)
+        found += for_length(term, max(first, bill.start), min(last, bill.end), rule)
+        assumed = f"The billing period is not of ordinary length, and {term.rate.title} is monthly. {rule.label}."
+        if assumed not in resolution.assumptions:
+            resolution.assumptions.append(assumed)
+    return found
 
 
 def _deciding_days(mechanism: Mechanism, bill: BillContext, proration: Proration) -> Days:
@@ -170,17 +169,6 @@ def _overlap(rate: FiledRate, first: date, last: date) -> int:
 
 def _changes_within(rate: FiledRate, bill: BillContext) -> bool:
     return bill.start < rate.effective_from <= bill.end or bill.start <= rate.effective_to < bill.end
-
-
-def metered_field(usage: Usage) -> str:
-    return f"{usage.period}_{usage.quantity}" if usage.period else usage.quantity
-
-
-def _measure(rate: FiledRate, bill: BillContext) -> Measure:
-    usage, name = rate.usage, metered_field(rate.usage)
-    if not among(bill.service_class, usage.tier_classes):
-        return Measure(name)
-    return Measure(name, Decimal(usage.above_kwh or 0), Decimal(usage.up_to_kwh) if usage.up_to_kwh else None)
 
 
 def _lines_short_of(

@@ -62,10 +62,18 @@ def split_view(mechanism: Mechanism, *, hourly: bool) -> type[TableView]:
                 gap = Term(period.first_day, period.last_day)
                 return shapes.naming_missing(self.page([], missing=missing_json(mechanism, [gap])))
             split = splits.Split(mechanism, approval, self.asked.get(subject, ""))
+            if split.subject and not split.rows():
+                return shapes.naming_missing(self.page([], missing=[self._not_in_release(split.subject)]))
             shown, after = one_page(self, split.hourly_rows(done) if hourly else split.rows()[done:])
             source = {"release": approval.pk, "released_at": approval.approved_at.astimezone(NEW_YORK).isoformat()}
             following = {"cursor": f"{approval.pk}-{done + len(shown)}"} if after else None
             return self.page([{**each, **source} for each in shown], following, missing=[])
+
+        def _not_in_release(self, name: str) -> dict[str, str]:
+            """No rows would read as a share of nothing."""
+            period = self.asked["period"]
+            (gap,) = missing_json(mechanism, [Term(period.first_day, period.last_day)])
+            return gap | {"detail": f"{mechanism.title} for {period.label} has no {subject} {name!r}."}
 
         def _position(self) -> tuple[Statement | None, int]:
             """Later pages stay on the first page's release, even if a correction has been approved since."""

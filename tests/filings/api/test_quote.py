@@ -33,6 +33,7 @@ def test_the_winter_tier_follows_the_issue_date(office, api):
     assert (quote["total"], quote["assumptions"]) == ("40.00", [])
     assert quote["lines"][0]["statements"][0]["title"] == "PPAC Statement No. 1"
     assert [total(api, **bill, kwh=kwh) for kwh in ("0", "1500", "1500.1")] == ["0.00", "15.00", "15.01"]
+    assert [total(api, **bill, kwh=kwh) for kwh in ("-300", "-1500.1", "-2000")] == ["-3.00", "-15.01", "-40.00"]
     assert total(api, **bill | {"service_class": "2"}, kwh="2000") == "20.00"
 
     exempt = api.json("quote/", **bill | {"service_class": "8"})
@@ -46,7 +47,7 @@ def test_the_winter_tier_follows_the_issue_date(office, api):
 
     wrong = [
         ("kwh", bill),
-        ("kwh", bill | {"kwh": "-1"}),
+        ("kwh", bill | {"kwh": "1-"}),
         ("kwh", bill | {"kwh": "NaN"}),
         ("issued", {name: bill[name] for name in ("service_class", "start", "end")} | {"kwh": "1"}),
         ("service_class", bill | {"service_class": "3", "kwh": "1"}),
@@ -70,6 +71,10 @@ def test_market_charges_follow_the_batch_and_the_mpc_line_is_rounded_once(office
     assert amounts(api, **in_batch) == {MPC: "1.01", MPA: "-0.01", MISC: "0.02"}
     assert [line["rate"] for line in api.json("quote/", **in_batch)["lines"] if line["line"] == MPC] == ["0.10080"]
     assert total(api, **bill, batch=8, billing_month="2025-04") == "1.02"
+    assert total(api, **in_batch, billing_month="2025-04") == "1.02"
+    assert total(api, **in_batch, batch=8, billing_month="2025-04") == "1.02"
+    disagreeing = bill | {"batch_date": "2025-04-13", "batch": 8, "billing_month": "2025-04"}
+    assert "is dated 2025-04-12" in api.faults("quote/", disagreeing)["batch_date"]
     assert total(api, **bill, batch_date="2025-04-11") is None
     before = clock.now()
     change_batches(office.utility, monthly_batches("2025-04", "2025-04", day=11))
@@ -202,8 +207,8 @@ def test_released_prices_are_quoted_at_their_load_weighted_average(utility, staf
     assert "load_shapes" in why_not()
     desk.loads(july(1), july(2), lambda at: 3 if at.day == 2 else 1)
     quote = api.json("quote/", **bill)
-    # (0.013 + 3 × 0.023) ÷ 4, with OATT and NTAC inside it; and 10 kW of tag at 8.80.
-    assert [(line["rate"], line["amount"]) for line in quote["lines"]] == [("8.80", "88.00"), ("0.02050", "20.50")]
-    assert (quote["total"], len(quote["assumptions"])) == ("108.50", 1)
+    # (0.013 + 3 × 0.023) ÷ 4, with OATT and NTAC inside it; and 10 kW of tag at 8.80, for 2 of July's 31 days.
+    assert [(line["rate"], line["amount"]) for line in quote["lines"]] == [(None, "5.68"), ("0.02050", "20.50")]
+    assert (quote["total"], len(quote["assumptions"])) == ("26.18", 2)
     assert "not released for July 3, 2025" in why_not(end="2025-07-03")
     assert "No price has been released" in why_not(known_at="2025-07-01T00:00:00Z")

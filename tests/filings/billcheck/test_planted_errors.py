@@ -1,6 +1,7 @@
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from random import Random
 
 from filings.billcheck.checking.causes import Cause
@@ -28,6 +29,13 @@ def ppac_lines(bill, rates):
     return {PPAC: cents(bill["kwh"] - above, rates[0])} | ({SUPPLEMENTAL: cents(above, rates[1])} if above else {})
 
 
+def kw_months(bill):
+    """Of 91 days, those of October count 1/31 each, and so on."""
+    days = [bill["start"] + timedelta(days=n) for n in range((bill["end"] - bill["start"]).days + 1)]
+    months = 1 if len(days) < 36 else sum(Fraction(1, 30 if day.month == 11 else 31) for day in days)
+    return bill["kw"] * months.numerator / months.denominator
+
+
 def right_lines(bill):
     lines, rated_as = ppac_lines(bill, JANUARY), bill["oasc"] or bill["service_class"]
     if rated_as == "1":
@@ -36,21 +44,21 @@ def right_lines(bill):
         lines[RDM] = cents(bill["kwh"], "0.001")
         lines[INTERIM] = cents(bill["kwh"] * Decimal("0.002") * interim_days / days)
     if rated_as == "2":
-        lines[RDM] = cents(bill["kw"], "-0.50")
+        lines[RDM] = cents(kw_months(bill), "-0.50")
     return lines
 
 
 # Each mistake: the classes that can suffer it, and the lines that it bills instead. None leaves a line off.
 MISTAKES = [
     (Cause.STALE, ("1", "2"), lambda bill: ppac_lines(bill, DECEMBER)),
-    (Cause.SIGN, ("2",), lambda bill: {RDM: cents(bill["kw"], "0.50")}),
+    (Cause.SIGN, ("2",), lambda bill: {RDM: cents(kw_months(bill), "0.50")}),
     (Cause.SIGN, ("2", "11"), lambda bill: {PPAC: cents(bill["kwh"], "-0.017")}),
     (Cause.DECIMAL, ("1",), lambda bill: {RDM: cents(bill["kwh"], "0.01")}),
     (Cause.DECIMAL, ("2",), lambda bill: {PPAC: cents(bill["kwh"], "0.00017")}),
     (Cause.EXCLUDED, ("5",), lambda bill: {PPAC: cents(bill["kwh"], "0.017"), RDM: cents(bill["kwh"], "0.001")}),
     (Cause.EXCLUDED, ("2",), lambda bill: {SUPPLEMENTAL: cents(bill["kwh"] - 1500, "0.0643")}),
     (Cause.WRONG_CLASS, ("2",), lambda bill: {RDM: cents(bill["kwh"], "0.001")}),
-    (Cause.WRONG_CLASS, ("1",), lambda bill: {RDM: cents(bill["kw"], "-0.50")}),
+    (Cause.WRONG_CLASS, ("1",), lambda bill: {RDM: cents(kw_months(bill), "-0.50")}),
     (Cause.TIER, ("1",), lambda bill: {PPAC: cents(bill["kwh"], "0.017"), SUPPLEMENTAL: None}),
     (Cause.TIER, ("1",), lambda bill: {SUPPLEMENTAL: cents(bill["kwh"] - 1500, "0.017")}),
     (Cause.NOT_BILLED, ("2",), lambda bill: {RDM: None}),

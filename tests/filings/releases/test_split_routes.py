@@ -40,7 +40,11 @@ def test_splits_need_the_scope_for_customer_data(desk, api, accounts):
     }
     assert (other["account"], other["nypa_kwh"]) == ("A/2", "35500.000")
     assert accounts.json("rny/", period="2025-03", account="A/2")["results"] == [other]
-    assert accounts.json("rny/hourly/", period="2025-03", account="A/2")["results"] == []
+    unmetered = accounts.json("rny/hourly/", period="2025-03", account="A/2")
+    assert (unmetered["results"], unmetered["missing"]) == ([], [])
+    for route in ("rny/", "rny/hourly/"):
+        unknown = accounts.get(route, {"period": "2025-03", "account": "1"})
+        assert "has no account '1'" in unknown.json()["missing"][0]["detail"] and unknown["Rateleaf-Missing"] == "rny"
     assert list(accounts.faults("rny/", {"period": "2025-03", "zone": "WEST"})) == ["zone"]
     assert list(accounts.faults("rny/", {"period": "2025-04", "cursor": f"{filing.pk}-1"})) == ["cursor"]
 

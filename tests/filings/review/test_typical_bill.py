@@ -66,3 +66,14 @@ def test_the_usage_is_a_setting_on_the_record(ppac, sign_in):
     saved = words(client.post(f"{setting}?next={page}", fields | {general: "4000"}, follow=True))
     assert "SC 1 600 kWh $6.30" in saved and "SC 2 4,000 kWh $42.00" in saved
     assert ppac.utility.audit_entries.get(action="typical_usage.set").details["2"]["after"]["kwh"] == 4000
+
+
+def test_therms_a_bill_contract_demand_and_a_percentage_are_each_priced_on_their_own_quantity():
+    use = Use(600, 5, therms=90, charges=40)
+    assert summary([rate("0.12", quantity="therms")], [], sc1=use) == [(["1"], "90 therms", "", "10.80", "10.80")]
+    assert summary([rate("1.25", quantity="bill")], [], sc1=use) == [(["1"], "one bill", "", "1.25", "1.25")]
+    tax = rate("0.025", line="Tax", quantity="charges", of_charges=("Standby", "Delivery", "Meter rent"))
+    # 5 kW at 4.00, and 2.5% of that and of the 40.00 that is on no statement.
+    assert summary([tax, rate("4", line="Standby", quantity="contract_kw")], [], sc1=use) == [
+        (["1"], "5 kW and $40 of other charges", "", "21.50", "21.50")
+    ]
