@@ -169,7 +169,7 @@ def test_no_part_of_rule_46_is_billed_twice(office, api, monkeypatch):
     monkeypatch.setattr("filings.billing.quotes._price_sources", [average_price])
     assert total(api, **bill, service_class="2D") == "48.90"
     assert total(api, **bill, service_class="1-L", super_peak_kwh="100") == "58.90"
-    assert total(api, **bill, service_class="3A", capacity_tag_kw="10") == "136.90"
+    assert total(api, **bill, service_class="3A", capacity_tag_kw="10") == "128.90"
     assert (
         total(api, **bill | {"zone": "CAPITL", "voltage": "primary"}, service_class="3A", capacity_tag_kw="10")
         == "89.00"

@@ -12,7 +12,7 @@ from filings.billing.pricing.rates import FiledRate, StatementRef
 from filings.billing.pricing.terms import Proration, resolve
 from filings.billing.services import choose_proration
 from filings.billing.verification import proration_as_recorded
-from tests.filings.billcheck.extracts import PPAC, file_winter_month
+from tests.filings.billcheck.extracts import PPAC, SUPPLEMENTAL, file_winter_month
 from tests.filings.billing.clauses import GAS, RIDER, TAX, file_gas, registered_clauses  # noqa: F401
 from tests.filings.offices import file_winter_ppac
 
@@ -45,7 +45,7 @@ def test_units_differ_by_class_and_a_percentage_is_of_lines_and_given_amounts(of
     file_gas(office, riders=True)
     bill = {"kwh": "1000", "contract_kw": "20", "charges": "delivery: 38.00"}
 
-    assert amounts(api, **bill, service_class="1") == {PPAC: "10.00", RIDER: "4.00", TAX: "1.05"}
+    assert amounts(api, **bill, service_class="1") == {PPAC: "10.00", SUPPLEMENTAL: "0.00", RIDER: "4.00", TAX: "1.05"}
     assert amounts(api, **bill) == {PPAC: "10.00", RIDER: "62.00", TAX: "2.50"}
     # 2.5% of 1.25 + 10.80 + 38.00 is 1.25125.
     assert amounts(api, **bill, service_class="8", therms="90") == {GAS: "10.80", RIDER: "1.25", TAX: "1.25"}
