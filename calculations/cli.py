@@ -77,7 +77,8 @@ def _calculate(arguments: argparse.Namespace) -> tuple[Mechanism, Result]:
     except ValueError as error:
         raise Refusal(f"The period {error}.") from None
     mechanism = defined or formula_for(mechanisms.BUILT_IN, today.name, period, arguments.folder)
-    mechanism.check_period(period)
+    if mechanism.period_month is None:  # otherwise the folder's parameters say which months can be its period
+        mechanism.check_period(period)
     options = ReadOptions(dict(answer.partition("=")[::2] for answer in arguments.answer))
     case = load_case(mechanism, period, arguments.folder, options)
     if mechanism.revision != today.revision:

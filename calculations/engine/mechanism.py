@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any, NamedTuple
 
 from calculations.engine.accounts import AccountMonth
@@ -19,6 +20,7 @@ from calculations.engine.progress import Progress
 from calculations.engine.publication import FilingType, Publication, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
+from calculations.engine.wording import departs, reword
 
 
 class Need(NamedTuple):
@@ -30,10 +32,14 @@ class Need(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """What staff enter for the time before their first filing here. Later filings carry it by themselves."""
+    """What staff enter for the time before their first filing here. Later filings carry it by themselves.
+
+    Where only some months' rows are ever read, `month_for` gives the one that stands for any month.
+    """
 
     dataset: Dataset
     text: str
+    month_for: Callable[[Month, Parameters], Month] | None = None
 
 
 class Recovery(NamedTuple):
@@ -117,6 +123,8 @@ class Mechanism:
     correction: str = ""  # what this revision changed, in a sentence or two for users
     accounts: Sequence[Account] = ()
     definition: Any = None  # the `Definition` that it was compiled from, unless it is written in Python
+    period_month: Parameter[int] | None = None  # sets the one month that can be its period; `months` is its default
+    dated_span: Callable[[Month, Parameters], str] | None = None  # the filing's `once_per`, where parameters move it
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -127,11 +135,24 @@ class Mechanism:
         of_parameters = (parameter.assumed for parameter in self.all_parameters)
         return list(dict.fromkeys(filter(None, [*self.assumptions, *of_parameters])))
 
-    def check_period(self, period: Month) -> None:
-        if period.number not in self.months:
-            allowed = " or ".join(MONTH_NAMES[number - 1] for number in self.months)
-            before = next(period - n for n in range(1, 12) if (period - n).number in self.months)
-            after = next(period + n for n in range(1, 12) if (period + n).number in self.months)
+    def _months_in(self, period: Month, parameters: Parameters | None) -> Sequence[int | None]:
+        return [parameters.peek(self.period_month, period)] if self.period_month and parameters else self.months
+
+    def has_period(self, period: Month, parameters: Parameters | None = None) -> bool:
+        """Whether this month can be its period. Without `parameters`, the defaults decide."""
+        return period.number in self._months_in(period, parameters)
+
+    def span_of(self, period: Month, parameters: Parameters) -> str | None:
+        """The name of the span around this period that allows only one statement, if there is such a limit."""
+        if self.dated_span:
+            return self.dated_span(period, parameters)
+        return self.filing.once_per(period) if self.filing.once_per else None
+
+    def check_period(self, period: Month, parameters: Parameters | None = None) -> None:
+        if not self.has_period(period, parameters):
+            allowed = " or ".join(MONTH_NAMES[number - 1] for number in self._months_in(period, parameters) if number)
+            before = next(period - n for n in count(1) if self.has_period(period - n, parameters))
+            after = next(period + n for n in count(1) if self.has_period(period + n, parameters))
             first = self.first_period or before
             nearest = f"are {before} and {after}" if before >= first else f"is {max(after, first)}"
             raise CaseRefusal(f"The period of {self.name} must be {allowed}; {period} is not. The nearest {nearest}.")
@@ -152,12 +173,15 @@ class Mechanism:
 
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""
-        self.check_period(case.period)
+        self.check_period(case.period, case.parameters)
         case = case.replacing()
-        if caution := self.leaf.caution(case.period):
+        if not case.own_leaf and (caution := self.leaf.caution(case.period)):
             case.warn(caution)
         computed = list(self.compute(case))
         check_ranges(case)
         figures = [figure for figure in computed if isinstance(figure, Figure)]
         hourly = [figure for figure in computed if isinstance(figure, HourlyFigure)]
-        return Result(self.name, case, figures, hourly, [each for each in computed if isinstance(each, AccountMonth)])
+        result = Result(self.name, case, figures, hourly, [each for each in computed if isinstance(each, AccountMonth)])
+        if case.own_leaf or departs(self.parameters, case.parameters):
+            reword(result)
+        return result

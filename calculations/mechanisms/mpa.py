@@ -2,10 +2,14 @@
 
 The period's sales forecast names the groups, and each needs a row of recoveries. Bills show the REC/ZEC/ACP component
 on the MPC's line, so take it out of `mpc_recovered`.
+
+Where `mpa_peak_periods` is `apart`, the time-of-use group is still reconciled as one. Its MPA is then stated for
+on-peak and off-peak kWh, in the proportions of the MPC that it reconciles.
 """
 
 from collections.abc import Iterator
 
+from calculations.engine import forms
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
@@ -15,13 +19,16 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
 from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameters
+from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
+from calculations.engine.ranges import Range
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
 from calculations.engine.tables import Row, Table
 from calculations.engine.units import DOLLARS, KWH, PER_KWH
-from calculations.mechanisms.common import leaf_105
+from calculations.mechanisms.common import leaf_105, peak_periods
 from calculations.mechanisms.common.leaf_105 import LEAF_105, SALES_FORECAST
+from calculations.mechanisms.common.peak_periods import PEAK_END, PEAK_START, TIME_OF_USE_GROUP
 from portal.codes import code_key
 
 CLAUSE = LEAF_105.clause("Market Price Adjustment Factor")
@@ -29,6 +36,26 @@ LAG = 3
 CARRIED = {"mpc_cost": ("mpc", "allocated_cost"), "mpa_due": ("mpa", "mpa_amount")}  # column: mechanism, figure
 
 REMAINDER = Assumption("mpa-remainder", "What an earlier MPA failed to collect or refund is carried into this one.")
+
+
+def _stated_apart(parameters: Parameters) -> bool:
+    return parameters.setting(PEAK_PERIODS) == "apart"
+
+
+PEAK_SHARES = Assumption(
+    "mpa-peak-shares",
+    "The on-peak and off-peak MPA are in the proportions of the on-peak and off-peak MPC that they reconcile.",
+    applies=_stated_apart,
+)
+PEAK_PERIODS: Parameter[str] = Parameter(
+    "mpa_peak_periods",
+    "MPA for on-peak and off-peak kWh",
+    forms.choice("together", "apart"),
+    "Whether the time-of-use group pays one MPA on all kWh, or one for each period.",
+    default="together",
+    reading_of=PEAK_SHARES,
+    alternatives=("apart",),
+)
 
 
 def amount_column(name: str, help: str, example: str, *, optional: bool = True) -> Column:
@@ -49,6 +76,20 @@ RECOVERIES = Dataset(
     ),
     key=("month", "group"),
 )
+_MPC = Range("-2 to 2", likely="0.005 to 0.6")
+PEAK_RATES = Dataset(
+    "mpc_peak_rates",
+    "On-peak and off-peak MPC already filed",
+    "The time-of-use group's MPC. Needed only if the MPA is stated apart, and that month's MPC was not filed here.",
+    (
+        month_column("The collection month that is reconciled."),
+        Column("schedule", Kind.CODE, "The time-of-use schedule.", example="2017", keys_of=PEAK_START.name),
+        Column("mpc", Kind.NUMBER, "The group's average MPC.", "0.06200", PER_KWH, plausible=_MPC),
+        Column("mpc_on_peak", Kind.NUMBER, "Its on-peak MPC.", "0.09100", PER_KWH, plausible=_MPC),
+        Column("mpc_off_peak", Kind.NUMBER, "Its off-peak MPC.", "0.05600", PER_KWH, plausible=_MPC),
+    ),
+    key=("month", "schedule"),
+)
 
 AMOUNT = FigureKind(
     "mpa_amount",
@@ -59,20 +100,56 @@ AMOUNT = FigureKind(
     key="group",
 )
 MPA = FigureKind("mpa", "Market Price Adjustment", PER_KWH, "The amount ÷ billed kWh.", CLAUSE, key="group")
+_BY_PERIOD = (
+    "Where stated apart: the time-of-use group's MPA × that period's MPC ÷ its average MPC, three months before."
+)
+ON_PEAK = FigureKind("mpa_on_peak", "On-peak MPA", PER_KWH, _BY_PERIOD, CLAUSE, "schedule", PEAK_SHARES)
+OFF_PEAK = FigureKind("mpa_off_peak", "Off-peak MPA", PER_KWH, _BY_PERIOD, CLAUSE, "schedule", PEAK_SHARES)
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
-    return [Need(RECOVERIES, [period - LAG]), Need(SALES_FORECAST, [period])]
+    apart = [Need(PEAK_RATES, [period - LAG], optional=True)] if _stated_apart(parameters) else []
+    return [Need(RECOVERIES, [period - LAG]), Need(SALES_FORECAST, [period]), *apart]
 
 
 def compute(case: Case) -> Iterator[Figure]:
     sales, recoveries = case.rows(SALES_FORECAST, case.period), case.rows(RECOVERIES, case.period - LAG)
     groups = leaf_105.groups_of(sales)
     recoveries.check_known("group", groups, f"{SALES_FORECAST.name} for {case.period}")
+    split_group = _split_group(case, groups)
     for group in groups:
         amount = unrecovered(case, group, recoveries.where(group=group))
         yield AMOUNT.of(amount, 2, group)
-        yield MPA.spread(amount, sales.where(group=group).cell("billed_kwh"), 5, group)
+        billed = sales.where(group=group).cell("billed_kwh")
+        yield MPA.spread(amount, billed, 5, group)
+        if group == split_group:
+            yield from _peak_rates(
+                case, step(f"MPA before rounding, {group}", amount / billed, unit=PER_KWH, cite=CLAUSE)
+            )
+
+
+def _split_group(case: Case, groups: list[str]) -> str | None:
+    """The group whose MPA is stated apart, if any is."""
+    if not _stated_apart(case.parameters):
+        return None
+    group = peak_periods.time_of_use_group(case, groups)
+    if not (group and peak_periods.peak_windows(case.parameters)):
+        message = "The MPA is to be stated apart, which needs a time-of-use group and a schedule of peak hours."
+        raise CaseRefusal(message, parameter=TIME_OF_USE_GROUP.name)
+    return group
+
+
+def _peak_rates(case: Case, rate: Expr) -> Iterator[Figure]:
+    for schedule in peak_periods.peak_windows(case.parameters):
+        filed = case.find(PEAK_RATES, case.period - LAG).where(schedule=schedule)
+        if not filed:
+            raise filed.refusal(
+                f"has no row for {filed.scope}, and none was carried from a filed Market Price Charge. "
+                "Enter that month's average, on-peak and off-peak MPC."
+            )
+        average = filed.cell("mpc")
+        yield ON_PEAK.of(rate * filed.cell("mpc_on_peak") / average, 5, schedule)
+        yield OFF_PEAK.of(rate * filed.cell("mpc_off_peak") / average, 5, schedule)
 
 
 def unrecovered(case: Case, group: str, own: Rows) -> Expr:
@@ -108,7 +185,25 @@ def carry(case: Case, history: History) -> Case:
                 f"No {mechanism.upper()} is on file for {month.label}, though earlier ones are. "
                 f"Its {column} is as entered in mpc_recoveries: make sure that it holds all that was owed."
             )
-    return case.replacing(Table(RECOVERIES, rows), notes=notes)
+    case = case.replacing(Table(RECOVERIES, rows), notes=notes)
+    filed = filed_for(history, "mpc", month)
+    return _with_peak_rates(case, filed) if filed and _stated_apart(case.parameters) else case
+
+
+def _with_peak_rates(case: Case, filed: Filed) -> Case:
+    group = code_key(case.parameters.get(TIME_OF_USE_GROUP) or "")
+    average = next((rate for key, rate in filed.values("mpc").items() if code_key(key) == group), None)
+    if average is None:
+        return case
+    off_peak, notes = filed.values("mpc_off_peak"), []
+    rows = {code_key(row["schedule"]): row for row in case.table(PEAK_RATES).partitions.get(filed.period, ())}
+    for schedule, on_peak in filed.values("mpc_on_peak").items():
+        rates = {"mpc": average, "mpc_on_peak": on_peak, "mpc_off_peak": off_peak[schedule]}
+        if entered := rows.get(code_key(schedule)):
+            for column, rate in rates.items():
+                notes += overruled(PEAK_RATES.name, entered, column, rate, filed.origin)
+        rows[code_key(schedule)] = Row({"month": filed.period, "schedule": schedule, **rates}, filed.origin)
+    return case.replacing(Table(PEAK_RATES, list(rows.values())), notes=notes)
 
 
 def filled(rows: list[Row], column: str, filed: Filed, figure: str) -> tuple[list[Row], list[str]]:
@@ -144,7 +239,14 @@ def publish(result: Result) -> Publication:
             dollars(f"To collect or (if negative) refund, group {group}", result.figure(AMOUNT, group).step.value),
             Fact(f"Estimated billed sales, group {group}", shown(sales.cell("billed_kwh")), KWH),
         ]
-    return Publication([Rate(figure, MPA.title, payers[figure.key], usage) for figure in result.of(MPA)], facts)
+    split_group = _split_group(case, list(payers))
+    rates: list[Rate] = []
+    for figure in result.of(MPA):
+        if figure.key == split_group:
+            rates += peak_periods.published(result, ON_PEAK, OFF_PEAK, MPA.title, payers[figure.key])
+        else:
+            rates.append(Rate(figure, MPA.title, payers[figure.key], usage))
+    return Publication(rates, facts)
 
 
 MECHANISM = Mechanism(
@@ -153,10 +255,10 @@ MECHANISM = Mechanism(
     summary="Reconciles each MPC Group's recoveries and cost, three months on. The period is the collection month.",
     leaf=LEAF_105,
     filing=leaf_105.MARKET_PRICE_STATEMENT,
-    datasets=(RECOVERIES, SALES_FORECAST),
-    parameters=(leaf_105.EFFECTIVE_BATCH, leaf_105.MPC_GROUP),
-    figures=(AMOUNT, MPA),
-    assumptions=(REMAINDER,),
+    datasets=(RECOVERIES, SALES_FORECAST, PEAK_RATES),
+    parameters=(leaf_105.EFFECTIVE_BATCH, leaf_105.MPC_GROUP, PEAK_PERIODS, TIME_OF_USE_GROUP, PEAK_START, PEAK_END),
+    figures=(AMOUNT, MPA, ON_PEAK, OFF_PEAK),
+    assumptions=(REMAINDER, PEAK_SHARES),
     needs=needs,
     compute=compute,
     publish=publish,
@@ -165,7 +267,7 @@ MECHANISM = Mechanism(
     requires=("mpc",),
     recoveries=(
         Recovery(RECOVERIES, "mpc_recovered", ("mpc",), "group", leaf_105.MPC_GROUP),
-        Recovery(RECOVERIES, "mpa_recovered", ("mpa",), "group"),
+        Recovery(RECOVERIES, "mpa_recovered", ("mpa",), "group", leaf_105.MPC_GROUP),
     ),
     openings=(
         Opening(

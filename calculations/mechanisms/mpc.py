@@ -4,11 +4,13 @@ Costs, prices and load shapes are those of `cost_lag_months` before the period; 
 load-weighted price is Σ(LBMP × load) ÷ Σ load over that month. Rates come from the unrounded allocation.
 
 The time-of-use group is billed its on-peak and off-peak rates, a pair for each schedule in force, and not their
-average.
+average. Its share of any `on_peak_items` is recovered on on-peak kWh alone; its share of the other costs is split by
+each period's load-weighted price. Other groups' rates stay as they are.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
+from itertools import combinations
 
 from calculations.engine import forms
 from calculations.engine.case import Case
@@ -20,25 +22,33 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.hours import hours_of
 from calculations.engine.mechanism import Mechanism, Need, Preset
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameter, ParameterRow, Parameters, natural_order
+from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
-from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
-from calculations.engine.refusals import CaseRefusal
+from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT
 from calculations.engine.series import Series
 from calculations.engine.units import DOLLARS, PER_KWH, PER_MWH, RATIO
-from calculations.mechanisms.common import leaf_105, market
+from calculations.mechanisms.common import leaf_105, market, peak_periods
 from calculations.mechanisms.common.leaf_105 import LEAF_105, MPC_LINE, SALES_FORECAST, cost_month
 from calculations.mechanisms.common.market import LOAD_SHAPES, PRICES
+from calculations.mechanisms.common.peak_periods import (
+    PEAK_END,
+    PEAK_START,
+    TIME_OF_USE_GROUP,
+    peak_windows,
+    time_of_use_group,
+)
+from calculations.mechanisms.common.peak_periods import PEAK_HOURS as PEAK_HOURS
 from portal.codes import code_key
 
 ALLOCATION, FACTOR_CLAUSE, PEAKS = map(LEAF_105.clause, ("MPC allocation", "MPC factor", "on-peak and off-peak MPC"))
 TOTAL_COST = "Total actual MPC cost"
 
 PEAK_SPLIT = Assumption(
-    "mpc-peak-split", "Peak rates scale the group's MPC by each period's load-weighted price, which is revenue-neutral."
-)
-PEAK_HOURS = Assumption(
-    "mpc-peak-hours", "The leaf prints no peak hours. One window for each schedule stands for all of its choices."
+    "mpc-peak-split",
+    "Peak rates scale the group's MPC by each period's load-weighted price, which is revenue-neutral.",
+    general="Peak rates scale the group's MPC by each period's load-weighted price, apart from any costs that "
+    "are set to be recovered on on-peak kWh alone. That is revenue-neutral.",
+    applies=peak_periods.has_time_of_use,
 )
 
 MPC_COSTS = Dataset(
@@ -62,23 +72,24 @@ FACTOR = Parameter(
     key="group",
     plausible=FACTOR_OF_ADJUSTMENT,
 )
-TIME_OF_USE_GROUP = Parameter("time_of_use_group", "Time-of-use group", forms.or_none(forms.CODE), default="none")
-PEAK_START = Parameter(
-    "peak_start",
-    "First peak hour",
-    forms.whole(0, 23),
-    key="schedule",
-    optional=True,
-    assumed=PEAK_HOURS,
-    plausible=Range(likely="6 to 18"),
-)
-PEAK_END = Parameter(
-    "peak_end",
-    "Hour at which the peak ends",
-    forms.whole(1, 24),
-    key="schedule",
-    optional=True,
-    plausible=Range(likely="12 to 24"),
+
+
+def _item_choices(case: Case) -> list[str]:
+    """Each of the cost items, and each pair of them, where there are peak rates to bear them."""
+    if not case.parameters.get(TIME_OF_USE_GROUP):
+        return []
+    items = sorted({code_key(row["item"]): row["item"] for row in case.table(MPC_COSTS).rows}.values())
+    return ["; ".join(chosen) for size in (1, 2) if size < len(items) for chosen in combinations(items, size)]
+
+
+ON_PEAK_ITEMS = Parameter(
+    "on_peak_items",
+    "Costs recovered on on-peak kWh alone",
+    forms.NAMES,
+    "Items of the market supply costs, such as Capacity, that the time-of-use group pays only on its on-peak kWh.",
+    default="none",
+    reading_of=PEAK_SPLIT,
+    alternatives=_item_choices,
 )
 
 ALLOCATED_COST = FigureKind(
@@ -91,7 +102,9 @@ ALLOCATED_COST = FigureKind(
     key="group",
 )
 MPC = FigureKind("mpc", "Market Price Charge", PER_KWH, "Allocated cost ÷ billed kWh.", FACTOR_CLAUSE, key="group")
-_BY_PERIOD = "The time-of-use group's MPC × that period's load-weighted price ÷ the whole month's."
+_BY_PERIOD = (
+    "The time-of-use group's MPC × that period's load-weighted price ÷ the whole month's, apart from on-peak items."
+)
 ON_PEAK = FigureKind("mpc_on_peak", "On-peak MPC", PER_KWH, _BY_PERIOD, PEAKS, "schedule", PEAK_SPLIT)
 OFF_PEAK = FigureKind("mpc_off_peak", "Off-peak MPC", PER_KWH, _BY_PERIOD, PEAKS, "schedule", PEAK_SPLIT)
 
@@ -125,6 +138,8 @@ def compute(case: Case) -> Iterator[Figure]:
     }
 
     in_cents, by_time_of_use = to_the_cent(cost, allocated), time_of_use_group(case, groups)
+    if case.parameters.setting(ON_PEAK_ITEMS) and not by_time_of_use:
+        case.warn("Some costs are set to be recovered on on-peak kWh alone, but there is no time-of-use group.")
     for group in groups:
         billed = sales.where(group=group).cell("billed_kwh")
         rate = step(f"MPC before rounding, {group}", allocated[group] / billed, unit=PER_KWH, cite=FACTOR_CLAUSE)
@@ -145,36 +160,38 @@ def to_the_cent(cost: Expr, allocated: dict[str, Expr]) -> dict[str, Figure]:
     return {**figures, largest: ALLOCATED_COST.of(remainder, 2, largest)}
 
 
-def time_of_use_group(case: Case, groups: Sequence[str]) -> str | None:
-    named = case.parameters.get(TIME_OF_USE_GROUP)
-    group = next((group for group in groups if named and code_key(group) == code_key(named)), None)
-    if named and not group:
-        message = f"The parameter time_of_use_group is {named!r}, but the groups are {', '.join(groups)}."
-        raise CaseRefusal(message, parameter=TIME_OF_USE_GROUP.name)
-    return group
-
-
-def peak_windows(parameters: Parameters) -> dict[str, tuple[int, int]]:
-    named = [*parameters.keys(PEAK_END, required=False), *parameters.keys(PEAK_START, required=False)]
-    schedules = sorted({code_key(name): name for name in named}.values(), key=natural_order)
-    windows = {name: (parameters.setting(PEAK_START, name), parameters.setting(PEAK_END, name)) for name in schedules}
-    for name, (start, end) in windows.items():
-        if start >= end:
-            message = f"The parameter {PEAK_END.label(name)} is {end}, but it must be after peak_start, {start}."
-            raise CaseRefusal(message, parameter=PEAK_END.name)
-    return windows
-
-
 def peak_rates(case: Case, rate: Expr, billed: Expr, ratio: Expr, price: Series, load: Series) -> Iterator[Figure]:
     windows = peak_windows(case.parameters)
     if not windows:
         case.warn("time_of_use_group is set, but no schedule has a peak_start in force, so there are no peak rates.")
+    on_peak_part = _on_peak_part(case, rate)
+    if on_peak_part is not None:
+        rate = step("MPC for costs of all hours", rate - on_peak_part, unit=PER_KWH, cite=PEAKS)
     for schedule, (start, end) in windows.items():
         peak = market.window(case, price.hours, start, end)
         for kind, name, hours in ((ON_PEAK, "on-peak", peak), (OFF_PEAK, "off-peak", 1 - peak)):
             used = load * hours
             weighted = rate * weighted_price(f"{name}, {schedule}", price, used) / ratio
+            if on_peak_part is not None and kind is ON_PEAK:
+                share = step(f"On-peak share of load, {schedule}", used.sum() / load.sum(), unit=RATIO, cite=PEAKS)
+                weighted += on_peak_part / share
             yield kind.of(weighted, 5, schedule, billed_on=billed * used.sum() / load.sum())
+
+
+def _on_peak_part(case: Case, rate: Expr) -> Expr | None:
+    """The part of the time-of-use group's average MPC that is for on-peak items, if there are any."""
+    items = {code_key(item): item for item in case.parameters.setting(ON_PEAK_ITEMS)}
+    if not items:
+        return None
+    costs = case.rows(MPC_COSTS, cost_month(case.period, case.parameters))
+    held = {code_key(row["item"]) for row in costs}
+    if absent := [item for key, item in items.items() if key not in held]:
+        raise costs.refusal(
+            f"has no item {' or '.join(absent)} for {costs.scope}, though it is to be recovered on on-peak kWh alone. "
+            "If there was no such cost, enter it as 0."
+        )
+    own = costs.keep("on-peak items", lambda row: code_key(row["item"]) in items).sum("amount")
+    return step("MPC for on-peak items", rate * own / costs.sum("amount"), unit=PER_KWH, cite=PEAKS)
 
 
 def publish(result: Result) -> Publication:
@@ -202,14 +219,7 @@ def publish(result: Result) -> Publication:
 
 
 def published_peak_rates(result: Result, payers: list[str]) -> Iterator[Rate]:
-    for schedule, (start, end) in peak_windows(result.case.parameters).items():
-        hours = f"{start}-{end}"
-        on_peak = f"On-peak kWh, {schedule} schedule (weekdays {start}:00–{end}:00, except holidays)"
-        usage = Usage(on_peak, full_service_only=True, schedule=schedule, period="on_peak", window=hours)
-        yield Rate(result.figure(ON_PEAK, schedule), MPC_LINE, payers, usage)
-        off_peak = f"Off-peak kWh, {schedule} schedule"
-        usage = Usage(off_peak, full_service_only=True, schedule=schedule, period="off_peak", window=hours)
-        yield Rate(result.figure(OFF_PEAK, schedule), MPC_LINE, payers, usage)
+    return peak_periods.published(result, ON_PEAK, OFF_PEAK, MPC_LINE, payers)
 
 
 MECHANISM = Mechanism(
@@ -221,7 +231,7 @@ MECHANISM = Mechanism(
     datasets=(MPC_COSTS, SALES_FORECAST, PRICES, LOAD_SHAPES),
     parameters=(
         *(ZONE, FACTOR, market.LOAD_SHAPE, TIME_OF_USE_GROUP, PEAK_START, PEAK_END, market.TARIFF_HOLIDAYS),
-        *(leaf_105.COST_LAG, leaf_105.EFFECTIVE_BATCH, leaf_105.MPC_GROUP),
+        *(leaf_105.COST_LAG, leaf_105.EFFECTIVE_BATCH, leaf_105.MPC_GROUP, ON_PEAK_ITEMS),
     ),
     figures=(ALLOCATED_COST, MPC, ON_PEAK, OFF_PEAK),
     assumptions=(PEAK_SPLIT,),

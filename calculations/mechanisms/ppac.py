@@ -32,6 +32,7 @@ from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
 from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
+from portal.codes import bare_class
 
 REVISED = date(2016, 5, 1)
 LEAF_36 = Leaf("Massena", "PSC 2", "36", "Purchased Power Adjustment Charge", 6, REVISED, case_number="15-E-0307")
@@ -289,7 +290,7 @@ def publish(result: Result) -> Publication:
         if not tiered or not set(tiered) <= set(payers):
             message = "In winter the parameter tier_class must name a class that pays the PPAC."
             raise CaseRefusal(message, parameter=TIER_CLASS.name)
-        tier, names = case[TIER_KWH], " and ".join(f"SC {code}" for code in tiered)
+        tier, names = case[TIER_KWH], " and ".join(f"SC {bare_class(code)}" for code in tiered)
         bound = readable(tier.value).replace(",", "")
         above = Usage(f"{names} kWh above {shown(tier)}", tier_classes=tiered, above_kwh=bound)
         others = Usage(f"All kWh, except {above.description}", tier_classes=tiered, up_to_kwh=bound)
@@ -298,7 +299,7 @@ def publish(result: Result) -> Publication:
             Rate(result.figure(BASE_PPAC), line, payers, others),
         ]
     notes = ["These charges apply to bills issued on the dates shown."]
-    notes += [f"Service Classification No. {code} pays no PPAC." for code in exempt]
+    notes += [f"Service Classification No. {bare_class(code)} pays no PPAC." for code in exempt]
     return Publication(rates, list(statement_facts(result)), notes)
 
 

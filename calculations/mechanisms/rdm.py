@@ -1,12 +1,14 @@
 """The annual Revenue Decoupling Mechanism: a Rate Year's gap between target and actual delivery revenue.
 
-A Rate Year runs from May to April. Each RDM class has a monthly ledger: change = target − actual − RDM amounts billed.
-Its balance carries into the next year, which trues up whatever a rate collected too much or too little.
+A Rate Year runs from May to April and the rate from July to June, unless `rate_year_start` and `rdm_effective_month`
+say otherwise. A change of either makes one shorter or longer year. Each RDM class has a monthly ledger: change =
+target − actual − RDM amounts billed. Its balance carries into the next year, which trues up whatever a rate collected
+too much or too little.
 
 Actual revenue is amount + discount over the included components, without excluded classes and seasonal service. Every
-class needs some in every month. `proration` is allowed only in May and June, and never below zero. A month with no
-target repeats an earlier year's, back to `targets_repeat_from`. Each migration moves the target by a twelfth of its
-yearly revenue, rounded to cents, for as long as it lasts.
+class needs some in every month. `proration` is allowed only in a Rate Year's first two months, and never below
+zero. A month with no target repeats an earlier year's, back to `targets_repeat_from`. Each migration moves the target
+by a twelfth of its yearly revenue, rounded to cents, for as long as it lasts.
 
 A class that had an annual rate in force needs an opening balance. Each month in which any rate was in force needs the
 amount billed.
@@ -23,8 +25,9 @@ from calculations.engine.mechanism import Mechanism, Need, Recovery
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Term
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import DOLLARS, PER_KW, PER_KWH
-from calculations.mechanisms.common.rule_7 import carrying, ledger, rates, tariff
+from calculations.mechanisms.common.rule_7 import carrying, ledger, rates, tariff, years
 from calculations.mechanisms.common.rule_7.datasets import (
     BILLED,
     FORECAST,
@@ -35,20 +38,20 @@ from calculations.mechanisms.common.rule_7.datasets import (
     TARGETS,
 )
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE, Account
-from calculations.mechanisms.common.rule_7.tariff import TRUE_UP_RULE, YEAR_END_RULE
+from calculations.mechanisms.common.rule_7.tariff import JULY_TO_JUNE, TRUE_UP_RULE, YEAR_END_RULE
+from calculations.mechanisms.common.rule_7.years import DEFAULTS
 
 PENDING_COLLECTION = Assumption(
-    "rdm-pending", "What rates on file will still collect after April is taken off, or it would be collected twice."
-)
-JULY_TO_JUNE = Assumption(
-    "rdm-july-to-june", "The rate is spread over July to June: 7.3.c speaks of the next Rate Year, but 7.4 of July 1."
+    "rdm-pending",
+    "What rates on file will still collect after April is taken off, or it would be collected twice.",
+    general="What rates on file will still collect after the Rate Year is taken off, or it would be collected twice.",
 )
 
 CLOSING = FigureKind(
     "closing_balance",
     "Closing balance",
     DOLLARS,
-    "Opening balance + variance − RDM amounts billed + interest, at the end of April.",
+    "Opening balance + variance − RDM amounts billed + interest, at the end of the Rate Year.",
     TRUE_UP_RULE,
     key="rdm_class",
 )
@@ -56,7 +59,7 @@ PENDING = FigureKind(
     "pending",
     "Still to be billed",
     DOLLARS,
-    "Σ rate × forecast units, over the months after April in which rates that started by then still run.",
+    "Σ rate × forecast units, over the months after the Rate Year in which rates that started by then still run.",
     TRUE_UP_RULE,
     key="rdm_class",
     assumed=PENDING_COLLECTION,
@@ -68,28 +71,29 @@ RDM = FigureKind(
     "rdm",
     "RDM Adjustment",
     f"{PER_KWH} or {PER_KW}",
-    "That amount ÷ forecast units from July to June.",
+    "That amount ÷ forecast units until the next annual rate.",
     YEAR_END_RULE,
     key="rdm_class",
     assumed=JULY_TO_JUNE,
 )
 
 
-def reconciled(period: Month) -> tuple[Month, ...]:
-    return tariff.rate_year(period - 12)
+def reconciled(period: Month, parameters: Parameters = DEFAULTS) -> tuple[Month, ...]:
+    return years.reconciled(period, parameters)
 
 
-def collected(period: Month) -> tuple[Month, ...]:
-    return period.through(period + 11)
+def collected(period: Month, parameters: Parameters = DEFAULTS) -> tuple[Month, ...]:
+    return period.through(years.collection(period, parameters)[-1])
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
-    months = reconciled(period)
+    months = reconciled(period, parameters)
+    between = years.rate_year(period, parameters)[0].through(period - 1)
     return [
         Need(TARGETS, None),
         Need(REVENUES, months),
-        Need(FORECAST, collected(period)),
-        Need(FORECAST, [period - 2, period - 1], optional=True),
+        Need(FORECAST, collected(period, parameters)),
+        *([Need(FORECAST, between, optional=True)] if between else []),
         Need(MIGRATIONS, None, optional=True),
         Need(OPENING, months[:1], optional=True),
         Need(RATES, None, optional=True),
@@ -98,7 +102,14 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 
 
 def compute(case: Case) -> Iterator[Figure]:
-    months = reconciled(case.period)
+    months = reconciled(case.period, case.parameters)
+    if not months:
+        before = years.collection(case.period - 1, case.parameters)[0]
+        raise CaseRefusal(
+            f"No Rate Year has ended since the annual statement for {before.label}, so there is nothing to reconcile "
+            f"in {case.period.label}. Date the change of month so that it comes before that statement.",
+            parameter=tariff.EFFECTIVE_MONTH.name,
+        )
     case.rows(REVENUES, *months)
     for year in ledger.years(case, months):
         name, account = year.name, Account(case, year.name, months)
@@ -106,7 +117,7 @@ def compute(case: Case) -> Iterator[Figure]:
         pending = PENDING.of(still_to_be_billed(account, months[-1]), 2, name)
         amount = step(f"Balance not yet provided for, {name}", closing - pending.step, unit=DOLLARS, cite=TRUE_UP_RULE)
         yield from (*figures, CLOSING.of(closing, 2, name), pending, AMOUNT.of(amount, 2, name))
-        yield rates.rate(case, RDM, name, amount, collected(case.period))
+        yield rates.rate(case, RDM, name, amount, collected(case.period, case.parameters))
 
 
 def still_to_be_billed(account: Account, april: Month) -> Expr:
@@ -119,29 +130,32 @@ def still_to_be_billed(account: Account, april: Month) -> Expr:
 
 
 def carry(case: Case, history: History) -> Case:
-    """The opening balances are last July's closing balances, and the earlier rates are those on file."""
-    return carrying.with_rates(carrying.with_opening(case, history, reconciled(case.period)[0]), history)
+    """The opening balances are the last annual statement's closing balances, and the earlier rates those on file."""
+    if months := reconciled(case.period, case.parameters):
+        case = carrying.with_opening(case, history, months[0])
+    return carrying.with_rates(case, history)
 
 
 def overtaken(case: Case) -> list[Need]:
     """The next Rate Year's ledger trues up the forecast of deliveries."""
-    return [Need(FORECAST, collected(case.period)[1:])]
+    return [Need(FORECAST, collected(case.period, case.parameters)[1:])]
 
 
 def term(case: Case) -> Term:
-    """From July 1 to June 30."""
-    return Term(case.period.first_day, collected(case.period)[-1].last_day)
+    """From the first of the period until the next annual rate: by default, July 1 to June 30."""
+    return Term(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
 
 
 def publish(result: Result) -> Publication:
-    may, *_, april = reconciled(result.case.period)
-    return rates.publication(result, RDM, AMOUNT, [Fact("Rate Year reconciled", f"{may.label} to {april.label}")])
+    months = reconciled(result.case.period, result.case.parameters)
+    reconciled_year = Fact("Rate Year reconciled", f"{months[0].label} to {months[-1].label}")
+    return rates.publication(result, RDM, AMOUNT, [reconciled_year])
 
 
 MECHANISM = Mechanism(
     name="rdm",
     title="Revenue Decoupling Mechanism",
-    summary="Trues up the Rate Year that ended in April. The period is the July in which the rate takes effect.",
+    summary="Trues up the Rate Year that has ended. The period is the month in which the rate takes effect.",
     leaf=tariff.RULE_7,
     filing=FilingType("rdm", "Revenue Decoupling Mechanism Statement", tariff.SERIES, fixed_notice=30, fixed_date=True),
     datasets=(TARGETS, REVENUES, FORECAST, MIGRATIONS, OPENING, RATES, BILLED),
@@ -155,6 +169,7 @@ MECHANISM = Mechanism(
     carry=carry,
     overtaken=overtaken,
     months=(7,),
+    period_month=tariff.EFFECTIVE_MONTH,
     preset=tariff.PRESET,
     recoveries=(Recovery(BILLED, "amount", ("rdm", "rdm-interim"), "rdm_class"),),
     openings=(carrying.EARLIER_BALANCES, carrying.EARLIER_RATES),

@@ -1,9 +1,9 @@
 """The interim Revenue Decoupling Mechanism, allowed once in a Rate Year when revenue strays far from its target.
 
-Targets, actual revenue and interest are as in the annual mechanism. The ledger starts at zero in May, with nothing
-billed, and runs through the last month before the period that has revenues. It is refused if the variance, unrounded,
-is nearer zero than `interim_threshold`, or if an interim rate already starts in the Rate Year. A correction is not a
-second interim.
+Targets, actual revenue and interest are as in the annual mechanism. The ledger starts at zero with the Rate Year, with
+nothing billed, and runs through the last month before the period that has revenues. It is refused if the variance,
+unrounded, is nearer zero than `interim_threshold`, or if an interim rate already starts in the Rate Year. A correction
+is not a second interim.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,8 @@ from calculations.engine.units import DOLLARS, MONTHS, PER_KW, PER_KWH, PERCENT
 from calculations.mechanisms.common.rule_7 import carrying, eligibility, ledger, rates, tariff, tracking
 from calculations.mechanisms.common.rule_7.datasets import FORECAST, MIGRATIONS, RATES, REVENUES, TARGETS
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE
-from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE, rate_year
+from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE
+from calculations.mechanisms.common.rule_7.years import DEFAULTS, rate_year, rate_year_name
 
 LEAST_MONTHS = 4
 
@@ -31,10 +32,12 @@ VARIANCE_PERCENT = FigureKind(
     "variance_percent",
     "Accumulated variance",
     PERCENT,
-    "100 × (actual − target) ÷ target, over all classes since May. Nearer zero than the threshold, it is refused.",
+    "100 × (actual − target) ÷ target, over all classes so far. Nearer zero than the threshold, it is refused.",
     INTERIM_RULE,
 )
-DURATION = FigureKind("months", "Months in force", MONTHS, "Four, or to the end of April if longer.", INTERIM_RULE)
+DURATION = FigureKind(
+    "months", "Months in force", MONTHS, "Four, or to the end of the Rate Year if longer.", INTERIM_RULE
+)
 AMOUNT = FigureKind("amount", "Amount to collect", DOLLARS, "Variance + interest.", INTERIM_RULE, key="rdm_class")
 RDM_INTERIM = FigureKind(
     "rdm_interim",
@@ -46,18 +49,18 @@ RDM_INTERIM = FigureKind(
 )
 
 
-def collected(period: Month) -> tuple[Month, ...]:
-    return period.through(max(period + LEAST_MONTHS - 1, rate_year(period)[-1]))
+def collected(period: Month, parameters: Parameters = DEFAULTS) -> tuple[Month, ...]:
+    return period.through(max(period + LEAST_MONTHS - 1, rate_year(period, parameters)[-1]))
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
-    may = rate_year(period)[0]
-    later = (may + 1).through(period - 1)
+    first = rate_year(period, parameters)[0]
+    later = (first + 1).through(period - 1)
     return [
         Need(TARGETS, None),
-        Need(REVENUES, [may]),
+        Need(REVENUES, [first]),
         *([Need(REVENUES, later, optional=True)] if later else []),
-        Need(FORECAST, collected(period)),
+        Need(FORECAST, collected(period, parameters)),
         Need(MIGRATIONS, None, optional=True),
         Need(RATES, None, optional=True),
     ]
@@ -66,13 +69,14 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 def compute(case: Case) -> Iterator[Figure]:
     case.assume(FIRST_OF_MONTH)
     years, percent = eligibility.eligible(case)
-    left = Constant(rate_year(case.period)[-1].since(case.period) + 1, "Months left in the Rate Year", MONTHS)
+    last = rate_year(case.period, case.parameters)[-1]
+    left = Constant(last.since(case.period) + 1, "Months left in the Rate Year", MONTHS)
     yield VARIANCE_PERCENT.of(percent, 4)
     yield DURATION.of(greatest(LEAST_MONTHS, left), 0)
     for year in years:
         figures, closing = ledger.reconcile(case, year, Constant(0))
         yield from (*figures, AMOUNT.of(closing, 2, year.name))
-        yield rates.rate(case, RDM_INTERIM, year.name, closing, collected(case.period))
+        yield rates.rate(case, RDM_INTERIM, year.name, closing, collected(case.period, case.parameters))
 
 
 def carry(case: Case, history: History) -> Case:
@@ -82,14 +86,15 @@ def carry(case: Case, history: History) -> Case:
 
 def overtaken(case: Case) -> list[Need]:
     """It rests on the months that had been billed by then, and the annual filing trues up the rest."""
-    earlier, billed = rate_year(case.period)[0].through(case.period - 1), case.table(REVENUES).partitions
+    earlier = rate_year(case.period, case.parameters)[0].through(case.period - 1)
+    billed = case.table(REVENUES).partitions
     unbilled = [month for month in earlier if month not in billed]
-    return [Need(REVENUES, unbilled), Need(FORECAST, collected(case.period)[1:])]
+    return [Need(REVENUES, unbilled), Need(FORECAST, collected(case.period, case.parameters)[1:])]
 
 
 def term(case: Case) -> Term:
-    """From the first of the period, for four months or to the end of April, whichever is longer."""
-    return Term(case.period.first_day, collected(case.period)[-1].last_day)
+    """From the first of the period, for four months or to the end of the Rate Year, whichever is longer."""
+    return Term(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
 
 
 def publish(result: Result) -> Publication:
@@ -130,4 +135,5 @@ MECHANISM = Mechanism(
     preset=Preset([ParameterRow(tariff.THRESHOLD.name, "", "1.5%", tariff.RATE_YEAR_1)]),
     openings=(carrying.EARLIER_RATES,),
     tracker=tracking.TRACKER,
+    dated_span=rate_year_name,
 )

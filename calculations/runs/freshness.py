@@ -18,6 +18,7 @@ from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.hourly import hourly_frame
 from calculations.runs.models import Run
 from calculations.runs.row_changes import row_changes
+from calculations.tariffs.selectors import revisions_relied_on
 from portal.audit.digests import digest_of
 from portal.clock import NEW_YORK
 from portal.refusal import Refusal
@@ -32,6 +33,19 @@ class Staleness(NamedTuple):
 
 def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
     """Both cases go through the engine and their readings are compared, so no change is judged by guesswork."""
+    found = _staleness(run, history)
+    return found._replace(changes=[*found.changes, *_citation_changes(run)])
+
+
+def _citation_changes(run: Run) -> Iterator[str]:
+    """A new revision may leave every value as it was, yet the statement must cite it."""
+    then, now = list(run.revisions.all()), revisions_relied_on(run.utility, run.current_declaration, run.month)
+    if set(then) != set(now):
+        cited, due = (" and ".join(map(str, revisions)) or "no leaf" for revisions in (then, now))
+        yield f"It cites {cited}, but {run.month.label} now rests on {due}."
+
+
+def _staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
     frozen = FrozenCase.of(run)
     try:
         current = freeze(run.utility, run.current_declaration, run.month, history, frozen.overrides)

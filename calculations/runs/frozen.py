@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from calculations.engine.case import Case
+from calculations.engine.citations import Leaf
 from calculations.engine.history import Filed
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
@@ -44,6 +45,7 @@ class FrozenCase:
     history: tuple[FiledRun, ...]
     notes: tuple[str, ...]
     revision: int = 1  # of the formula
+    own_leaf: Leaf | None = None  # the utility's, unless it is the one that the mechanism was read from
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -56,6 +58,7 @@ class FrozenCase:
             "history": [[run_id, *map(str, term), list(origin)] for run_id, term, origin in self.history],
             "notes": list(self.notes),
             "revision": self.revision,
+            **({"own_leaf": [own.company, own.schedule, own.number, own.title]} if (own := self.own_leaf) else {}),
         }
 
     @classmethod
@@ -74,6 +77,7 @@ class FrozenCase:
             ),
             tuple(stored["notes"]),
             stored.get("revision", 1),
+            Leaf(*stored["own_leaf"]) if "own_leaf" in stored else None,
         )
 
     def slices(self) -> list[Slice]:
@@ -88,6 +92,7 @@ class FrozenCase:
             batches={(month, batch): day for month, batch, day in self.batches},
             notes=self.notes,
             on_record=on_record,
+            own_leaf=self.own_leaf,
         )
         return mechanism.carry(case, RunHistory(self.history))
 
@@ -109,10 +114,11 @@ def freeze(
     overrides: Sequence[ParameterRow] = (),
 ) -> FrozenCase:
     """The case as it stands now."""
-    mechanism.check_period(period)
     standing = tariffs.standing_values(utility, mechanism)
     rows = [value.row for value in standing]
-    needs = mechanism.needs(period, Parameters([*rows, *overrides], period))
+    parameters = Parameters([*rows, *overrides], period)
+    mechanism.check_period(period, parameters)
+    needs = mechanism.needs(period, parameters)
     batches = tariffs.batch_dates(utility) if mechanism.filing.reads_batches else {}
     ahead = period + BATCH_MONTHS_AHEAD
     return FrozenCase(
@@ -125,6 +131,7 @@ def freeze(
         tuple(history) if mechanism.carry is not Mechanism.carry else (),
         tuple(tariffs.leaf_notes(utility, mechanism, period, standing)),
         mechanism.revision,
+        tariffs.own_leaf(utility, mechanism),
     )
 
 

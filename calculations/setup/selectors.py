@@ -115,7 +115,9 @@ class _Checklist:
             yield Step("batches", "Billing batch dates", done, detail, "Enter batch dates", self.url("tariffs:batches"))
 
     def openings(self) -> Iterator[Step]:
-        declared = {opening.dataset.name: (each, *opening) for each in reversed(self.used) for opening in each.openings}
+        declared = {
+            opening.dataset.name: (each, *opening[:2]) for each in reversed(self.used) for opening in each.openings
+        }
         for _, (owner, dataset, text) in sorted(declared.items()):
             code = f"opening:{dataset.name}"
             done = code in self.attested or owner.name in self.stated or held_slices(self.utility, dataset).exists()

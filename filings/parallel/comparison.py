@@ -1,6 +1,6 @@
 """A filed figure beside the computed one, and what the computed one rests on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -68,9 +68,16 @@ class Comparison:
         self._exact = {(figure.kind.name, figure.key): at for at, figure in numbered}
         self._loose = {(figure.kind.name, compared_key(figure.key)): at for at, figure in numbered}
 
+    def _position(self, filed: FiledFigure) -> int | None:
+        return self._exact.get((filed.name, filed.key), self._loose.get((filed.name, compared_key(filed.key))))
+
+    def figure(self, filed: FiledFigure) -> Figure | None:
+        position = self._position(filed)
+        return None if position is None else self.result.figures[position]
+
     def line(self, filed: FiledFigure) -> Line:
         line = bare_line(self.mechanism, filed)
-        position = self._exact.get((filed.name, filed.key), self._loose.get((filed.name, compared_key(filed.key))))
+        position = self._position(filed)
         if position is None:
             return replace(line, remark=self._instead(filed))
         figure = self.result.figures[position]
@@ -107,7 +114,9 @@ class Comparison:
 
     def as_filed(self, lines: Sequence[Line]) -> list[list[str]]:
         """Every figure, with the sheet's value in place of the computed one where it gives one."""
-        given = {(line.name, line.key): line.filed for line in lines}
+        return self.overlaid({(line.name, line.key): line.filed for line in lines})
+
+    def overlaid(self, given: Mapping[tuple[str, str], str]) -> list[list[str]]:
         return [
             [figure.kind.name, figure.key, given.get((figure.kind.name, figure.key), figure.text)]
             for figure in self.result.figures

@@ -18,9 +18,14 @@ REF = "parallel:"
 
 
 def case_of(mechanism: Mechanism, frozen: FrozenCase, earlier: Sequence[Trial]) -> Case:
+    return frozen.thaw(replace(mechanism, carry=lambda case, _: with_history(mechanism, frozen, case, earlier)))
+
+
+def with_history(mechanism: Mechanism, frozen: FrozenCase, case: Case, earlier: Sequence[Trial]) -> Case:
+    """The case with what it carries from filed statements and from the run's earlier months."""
     history = _History(mechanism, frozen, earlier)
-    case = frozen.thaw(replace(mechanism, carry=lambda case, _: mechanism.carry(case, history)))
-    return case.replacing(notes=history.gaps.values())
+    carried = mechanism.carry(case, history)
+    return carried.replacing(notes=history.gaps.values())
 
 
 def carried_from(case: Case) -> list[str]:
@@ -63,7 +68,8 @@ class _History:
 
 
 def _term(mechanism: Mechanism, frozen: FrozenCase) -> Term:
-    case = Case(frozen.period, (), frozen.parameters, batches={(m, number): day for m, number, day in frozen.batches})
+    batches = {(month, number): day for month, number, day in frozen.batches}
+    case = Case(frozen.period, (), [*frozen.parameters, *frozen.overrides], batches=batches)
     try:
         return mechanism.term(case)
     except CaseRefusal:  # nobody need enter past batch dates to compare rates

@@ -44,3 +44,25 @@ class Trial(Calculation):
     class Meta:
         ordering = ["period", "id"]
         constraints = [models.UniqueConstraint(fields=["run", "mechanism", "period"], name="one_trial_a_month")]
+
+
+class Search(AppendOnly):
+    """The other readings that were tried for one family of a run's mechanisms, and those that did better."""
+
+    run = models.ForeignKey(ParallelRun, models.PROTECT, related_name="searches")
+    mechanism = models.CharField(max_length=60, help_text="The first of the family.")
+    title = models.TextField()
+    figures = models.PositiveIntegerField(help_text="How many filed figures the family has.")
+    matches = models.PositiveIntegerField(help_text="How many of them the readings in force give.")
+    possible = models.PositiveBigIntegerField(help_text="How many other combinations there are.")
+    tried = models.PositiveIntegerField()
+    tied = models.PositiveIntegerField(help_text="How many combinations share the best result.")
+    found = models.JSONField(default=list, help_text="Best first: `matches`, and `rows` of name, value and start.")
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "searches"
+        constraints = [models.UniqueConstraint(fields=["run", "mechanism"], name="one_search_a_family")]
+
+    def __str__(self) -> str:
+        return f"Search of the readings of the {self.title}"

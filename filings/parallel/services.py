@@ -1,27 +1,34 @@
-"""Starting a parallel run, and working through its months."""
+"""Starting a parallel run, working through its months, and proposing the readings that it finds."""
 
 import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import date
 
 from django.db import transaction
 
 from calculations import mechanisms
 from calculations.engine.explanation import explain
 from calculations.engine.months import Month, months_text
+from calculations.engine.parameters import ParameterRow
 from calculations.engine.refusals import CaseRefusal
 from calculations.reading import Source
 from calculations.runs.frozen import FiledRun, freeze
 from calculations.setup.selectors import with_requirements
+from calculations.tariffs.models import ParameterChange
+from calculations.tariffs.services import propose_parameters
+from calculations.tariffs.services.proposals import begin_editing
 from filings.parallel.comparison import Comparison, bare_line
 from filings.parallel.history import carried_from, case_of
-from filings.parallel.models import ParallelRun, Trial
+from filings.parallel.models import ParallelRun, Search, Trial
+from filings.parallel.search import searches
 from filings.parallel.sheet import FiledFigure, read_filed
 from filings.statements.selectors import filed_history
 from portal.audit.services import record
 from portal.files.services import store
 from portal.jobs import enqueue, report_progress
+from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
@@ -66,6 +73,29 @@ def compare_months(*, run: ParallelRun) -> None:
         report_progress(run.job, 100 * len(done) // len(months), f"Calculating {trial}…")
         _work_out(trial, months[period, mechanism], history, list(done.values()))
         done[period, mechanism] = _save(trial)
+    for search in searches(run, list(done.values()), months, history):
+        _save_search(search)
+
+
+@transaction.atomic
+def propose_found(*, search: Search, position: int, actor: User) -> list[ParameterChange]:
+    """Propose one of the combinations that a search found. A second person decides it as a whole."""
+    found, run = search.found[position], search.run
+    bundle = f"Readings found for the {search.title}"
+    begin_editing(run.utility, actor)
+    if run.utility.tariff_changes.filter(bundle=bundle, decision__isnull=True).exists():
+        raise Refusal(f"Readings of the {search.title} already wait. Have them decided or withdrawn first.")
+    return propose_parameters(
+        utility=run.utility,
+        actor=actor,
+        rows=[ParameterRow(name, "", value, date.fromisoformat(start)) for name, value, start in found["rows"]],
+        reason=(
+            f"In the parallel run of {run.span}, these readings give {found['matches']} of {search.figures} filed "
+            f"figures; those then in force gave {search.matches}."
+            + (f" {search.tied} combinations share the best result." if search.tied > 1 else "")
+        ),
+        bundle=bundle,
+    )
 
 
 def _work_out(
@@ -101,3 +131,10 @@ def _save(trial: Trial) -> Trial:
         return first
     trial.save()
     return trial
+
+
+@transaction.atomic
+def _save_search(search: Search) -> None:
+    lock_utility(search.run.utility)
+    if not search.run.searches.filter(mechanism=search.mechanism).exists():
+        search.save()

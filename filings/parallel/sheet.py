@@ -82,7 +82,7 @@ def template_rows(utility: Utility) -> Iterator[Sequence[object]]:
         parameters = Parameters(values, month)
         for mechanism in used:
             for kind in comparable(mechanism):
-                if month.number in mechanism.months and is_rate(kind.unit):
+                if mechanism.has_period(month, parameters) and is_rate(kind.unit):
                     keys = parameters.keys(keyed[kind.key], required=False) if kind.key in keyed else []
                     yield from ((str(month), mechanism.name, kind.name, key, None, None) for key in keys or [""])
 
@@ -112,7 +112,8 @@ def read_filed(utility: Utility, source: Source) -> tuple[list[FiledFigure], lis
 def _figure(row: Row, used: Sequence[Mechanism]) -> FiledFigure:
     mechanism, kind = _named(row, used)
     month, key = row["month"], row["key"] or ""
-    mechanism.check_period(month)
+    if mechanism.period_month is None:  # otherwise the month is one of the readings that the run may find
+        mechanism.check_period(month)
     if month > Month.of(clock.today()) + 1:
         raise Refusal(f"{month.label} is still to come. Give months that you have filed.")
     if bool(key) != bool(kind.key):

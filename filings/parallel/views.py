@@ -9,15 +9,17 @@ from calculations.reading import Source
 from calculations.runs.models import Outcome
 from calculations.runs.selectors import cure_link, source_url
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
+from calculations.tariffs.views.common import say_proposed
 from filings.parallel import selectors, services, sheet
 from filings.parallel.comparison import Line
+from filings.parallel.findings import findings
 from filings.parallel.forms import FiledRatesForm
 from filings.parallel.models import ParallelRun, Trial
 from portal.files.responses import download
 from portal.refusal import Refusal
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
-from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
+from portal.utilities.access import EDITORS, MEMBERS, PREPARERS, UtilityRequest, allow
 
 LINES_PER_PAGE = 100
 
@@ -72,6 +74,7 @@ def run_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
         "refused": [(each, cure_link(request.utility, Outcome(cure=each.cure))) for each in trials if each.refusal],
         "warned": [trial for trial in trials if trial.warnings],
         "totals": selectors.totals_by_rate(entries),
+        "findings": findings(run) if run.job.is_done else [],
         "suspects": selectors.suspects(entries),
         "confirmed": confirmed_assumptions(request.utility),
         "only_open": only_open,
@@ -104,6 +107,21 @@ def line_page(request: UtilityRequest, slug: str, pk: int, number: int) -> HttpR
 @require_POST
 def again(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     return redirect("parallel:run", slug, services.run_again(run=_run(request, pk), actor=request.user).pk)
+
+
+@allow(*EDITORS)
+@require_POST
+def propose(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    offered = {
+        f"{search.pk}-{position}": (search, position)
+        for search in _run(request, pk).searches.all()
+        for position in range(len(search.found))
+    }
+    if request.POST.get("found") not in offered:
+        raise Refusal("Choose one of the combinations that this run found.")
+    search, position = offered[request.POST["found"]]
+    say_proposed(request, services.propose_found(search=search, position=position, actor=request.user))
+    return redirect("parallel:run", slug, pk)
 
 
 @allow(*MEMBERS)

@@ -1,6 +1,8 @@
 """A figure through the periods on file."""
 
 from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
+from calculations.runs.frozen import FrozenCase
 from calculations.runs.models import Run
 from filings.review.baselines import Counterparts, Figure
 from filings.statements.selectors import final_runs
@@ -17,7 +19,8 @@ def history_of(run: Run, figure: Figure) -> dict[Month, str | None]:
     for earlier in on_file.filter(pk__in=list(newest.values())[-MOST_PERIODS:]).defer("frozen"):
         if found := Counterparts(run, earlier).of(figure):
             values[earlier.month] = found["value"]
-    months = [month for month in min(values).through(run.month) if month.number in run.declaration.months]
+    parameters, span = Parameters(FrozenCase.of(run).parameters, run.month), min(values).through(run.month)
+    months = [month for month in span if month in values or run.declaration.has_period(month, parameters)]
     return {month: values.get(month) for month in months[-MOST_PERIODS - 1 :]}
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from calculations.engine.case import Case
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
 from calculations.engine.publication import FilingType
 from calculations.inputs.selectors import NeedStatus, need_status
 from calculations.tariffs import selectors as tariffs
@@ -30,12 +31,12 @@ class Planner:
         # A daily release can begin on its first day's data.
         first_day = [through(mechanism, period.first_day) for mechanism in self.kinds[kind] if kind.daily]
         case = Case(period, parameters=[*self._parameters, *first_day], batches=self._batches)
-        return Plan(self.utility, kind, period, in_period(self.kinds[kind], period), case)
+        return Plan(self.utility, kind, period, in_period(self.kinds[kind], period, case.parameters), case)
 
     def next_period(self, kind: FilingType, period: Month, step: int = 1) -> Month:
         """The nearest month after this one (or before it) that can be a period of that kind."""
-        period += step
-        while not in_period(self.kinds[kind], period):
+        period, parameters = period + step, Parameters(self._parameters, period)
+        while not in_period(self.kinds[kind], period, parameters):
             period += step
         return period
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from django.db import transaction
 
@@ -13,6 +14,7 @@ from calculations.engine.numbers import fixed
 from calculations.engine.parameters import ParameterRow
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.services import start_run
+from calculations.tariffs.selectors import parameters_for
 from filings.statements import hooks, selectors
 from filings.statements.content import statement_content
 from filings.statements.corrections import estimate_overcollection
@@ -70,9 +72,10 @@ def _mechanisms(utility: Utility, kind: str, period: Month, only: Collection[str
     members = next((members for each, members in selectors.filing_types(utility).items() if each.code == kind), None)
     if members is None:
         raise Refusal(f"{utility} does not use {kind}. An administrator can add it in the set-up.")
-    due = selectors.in_period(members, period)
+    parameters = parameters_for(utility, period)
+    due = selectors.in_period(members, period, parameters)
     if not due:
-        members[0].check_period(period)
+        members[0].check_period(period, parameters)
     chosen = [mechanism for mechanism in due if only is None or mechanism.name in only]
     if not chosen or (only and len(set(only)) > len(chosen)):
         raise Refusal(f"Choose what to calculate for {period.label} from: {', '.join(each.name for each in due)}.")
@@ -108,9 +111,10 @@ def check_fresh(filing: Filing) -> None:
 
 def check_only_one(filing: Filing) -> None:
     """Some statements are allowed once in a span. A correction, or a refiling after rejection, is not a second."""
-    span_of = filing.type.once_per
-    if span_of is None:
+    if filing.type.once_per is None:
         return
+    parameters = parameters_for(filing.utility, filing.month)
+    span_of = partial(filing.current_runs[0].current_declaration.span_of, parameters=parameters)
     others = filing.utility.filings.filter(kind=filing.kind, status__in=[Status.APPROVED, Status.SUSPENDED, *FINAL])
     for other in others.exclude(period=filing.period):
         if span_of(other.month) == span_of(filing.month):

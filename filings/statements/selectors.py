@@ -5,6 +5,7 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
 from calculations.engine.publication import FilingType, Term
 from calculations.engine.tables import Origin
 from calculations.runs.freshness import staleness
@@ -37,8 +38,8 @@ def leading_first(mechanisms: Iterable[Mechanism]) -> list[Mechanism]:
     return sorted(mechanisms, key=lambda each: (each.name != each.filing.code, -len(each.months), each.name))
 
 
-def in_period(mechanisms: Iterable[Mechanism], period: Month) -> list[Mechanism]:
-    return [mechanism for mechanism in mechanisms if period.number in mechanism.months]
+def in_period(mechanisms: Iterable[Mechanism], period: Month, parameters: Parameters | None = None) -> list[Mechanism]:
+    return [mechanism for mechanism in mechanisms if mechanism.has_period(period, parameters)]
 
 
 def filed_history(utility: Utility) -> list[FiledRun]:

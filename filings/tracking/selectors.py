@@ -44,8 +44,9 @@ def verdict(planner: Planner, mechanism: Mechanism, today: date) -> Verdict:
     filings = list(filings_of(planner.utility).filter(kind=kind.code, status__in=[*OPEN, *FINAL, Status.SUSPENDED]))
     if under_way := next((filing for filing in filings if filing.is_open), None):
         return Verdict(plan, False, f"The statement for {under_way.month.label} is under way.", under_way)
+    span = mechanism.span_of(plan.period, plan.case.parameters)
     for filing in filings:
-        if kind.once_per and kind.once_per(filing.month) == (span := kind.once_per(plan.period)):
+        if span and mechanism.span_of(filing.month, plan.case.parameters) == span:
             text = f"Only one is allowed in {span}, and {filing.statement} for {filing.month.label} is {filing.stage}."
             return Verdict(plan, False, text, filing)
     try:

@@ -42,6 +42,7 @@ COST_LAG = Parameter(
     "How many months before the collection month the costs arose. An early billing batch needs 2.",
     default="1",
     assumed=Assumption("cost-lag", "Costs are collected in the next month, unless cost_lag_months says otherwise."),
+    alternatives=("0", "2"),
     plausible=Range(likely="0 to 3"),
 )
 EFFECTIVE_BATCH = Parameter(

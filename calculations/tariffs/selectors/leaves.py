@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from calculations.engine import citations
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
+from calculations.tariffs.selectors.own_tariff import is_own
 from calculations.tariffs.selectors.values import declared_parameters, identity, in_force, standing_values
 from portal import clock
 from portal.utilities.models import Utility
@@ -45,6 +47,14 @@ def nearest(records: list[RevisionChange], day: date) -> RevisionChange | None:
 
 def leaf_of(utility: Utility, mechanism: Mechanism) -> Leaf | None:
     return Leaf.objects.filter(utility=utility, mechanisms__name=mechanism.name).first()
+
+
+def own_leaf(utility: Utility, mechanism: Mechanism) -> citations.Leaf | None:
+    """The utility's leaf for a mechanism, unless it is the one that the mechanism was read from."""
+    leaf = leaf_of(utility, mechanism)
+    if leaf is None or not is_own(leaf, mechanism):
+        return None
+    return citations.Leaf(utility.name, leaf.schedule, leaf.number, leaf.title)
 
 
 def revisions_relied_on(utility: Utility, mechanism: Mechanism, period: Month) -> list[LeafRevision]:

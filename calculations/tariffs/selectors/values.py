@@ -7,7 +7,7 @@ from typing import Any
 from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.tariffs.models import BatchChange, ParameterChange
 from portal.codes import code_key
 from portal.utilities.models import Utility
@@ -54,6 +54,10 @@ def in_force(values: Iterable[ParameterChange], day: date) -> dict[tuple[str, st
 
 def parameter_rows(utility: Utility) -> list[ParameterRow]:
     return [value.row for value in standing_values(utility)]
+
+
+def parameters_for(utility: Utility, period: Month) -> Parameters:
+    return Parameters(parameter_rows(utility), period)
 
 
 def batch_dates(utility: Utility) -> dict[tuple[Month, int], date]:

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from calculations.tariffs.models import LeafRevision
+from calculations.tariffs.selectors import parameters_for
 from filings.statements import approval, forms, selectors
 from filings.statements.models import Status
 from portal.ui.forms import refusals_on
@@ -22,7 +23,8 @@ def filing_list(request: UtilityRequest, slug: str) -> HttpResponse:
     if form.is_valid():
         code, period = form.cleaned_data["kind"], form.cleaned_data["period"]
         with refusals_on(form):
-            next(members for kind, members in kinds.items() if kind.code == code)[0].check_period(period)
+            leading = next(members for kind, members in kinds.items() if kind.code == code)[0]
+            leading.check_period(period, parameters_for(request.utility, period))
             return redirect("statements:period", slug, code, period)
     filings, shown = selectors.filings_of(request.utility), request.GET.get("show", "")
     page = paginate(request, filings.filter(kind=shown) if shown in titles else filings)

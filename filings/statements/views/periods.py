@@ -17,13 +17,12 @@ from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 def period_page(request: UtilityRequest, slug: str, kind: str, period: Month) -> HttpResponse:
     planner = Planner(request.utility)
     filing_type = next((each for each in planner.kinds if each.code == kind), None)
-    if filing_type is None or not selectors.in_period(planner.kinds[filing_type], period):
+    if filing_type is None or not (plan := planner.plan(filing_type, period)).mechanisms:
         raise Http404
     if request.method == "POST":
         only = request.POST.getlist("only") if "choosing" in request.POST else None
         filing = preparation.calculate(utility=request.utility, actor=request.user, kind=kind, period=period, only=only)
         return redirect("statements:filing", slug, filing.pk)
-    plan = planner.plan(filing_type, period)
     filings = list(selectors.filings_of(request.utility).filter(kind=kind, period=str(period)))
     context = {
         "title": f"{filing_type.title}, {period.label}",

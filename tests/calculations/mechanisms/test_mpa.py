@@ -1,7 +1,7 @@
 import pytest
 
 from calculations.engine.refusals import CaseRefusal
-from tests.cases import FakeHistory, calculate, example, figures, rows_of
+from tests.cases import FakeHistory, calculate, example, figures, published, rows_of
 
 RECOVERIES = rows_of("mpa", "mpc_recoveries")
 
@@ -69,3 +69,33 @@ def test_a_month_skipped_in_the_record_is_warned_of(february):
         "mpa", period="2025-06", mpc_recoveries=["2025-03,general,2,1"], sales_forecast=["2025-06,general,1,1"]
     )
     assert "No MPC is on file for March 2025" in february.calculate("mpa", june).warnings[0]
+
+
+APART = {"mpa_peak_periods": "apart", "time_of_use_group": "sc6", "peak_start[day]": "12", "peak_end[day]": "20"}
+
+
+def test_the_mpa_can_be_stated_apart_in_the_proportions_of_the_mpc():
+    # −250 ÷ 400,000, times 0.12 ÷ 0.06 and 0.048 ÷ 0.06
+    rates = published("mpa", APART, mpc_peak_rates=["2025-02,day,0.06,0.12,0.048"])
+    assert {label: (rate.figure.text, rate.usage.period) for label, rate in rates.items()} == {
+        "mpa[general]": ("0.00200", ""),
+        "mpa_on_peak[day]": ("-0.00125", "on_peak"),
+        "mpa_off_peak[day]": ("-0.00050", "off_peak"),
+    }
+
+
+def test_the_proportions_are_carried_from_the_filed_mpc():
+    history = FakeHistory()
+    history.file("mpc", example("mpc"))
+    got = figures(history.calculate("mpa", example("mpa", APART)))
+    # (35,379.31 − 34,250) ÷ 400,000, times 0.09828 ÷ 0.07371 and 0.06019 ÷ 0.07371
+    assert (got["mpa_on_peak[day]"], got["mpa_off_peak[day]"]) == ("0.00376", "0.00231")
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [(APART, "mpc_peak_rates has no row for 2025-02, schedule day"), ({"mpa_peak_periods": "apart"}, "time-of-use")],
+)
+def test_it_is_never_stated_apart_on_a_guess(parameters, cause):
+    with pytest.raises(CaseRefusal, match=cause):
+        calculate("mpa", parameters)

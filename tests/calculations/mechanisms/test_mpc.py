@@ -85,3 +85,15 @@ def test_the_time_of_use_group_pays_its_peak_rates_and_not_their_average():
 def test_no_class_or_group_can_go_unbilled(parameters, said):
     with pytest.raises(CaseRefusal, match=said):
         published("mpc", parameters)
+
+
+def test_capacity_can_be_recovered_on_on_peak_kwh_alone():
+    # Of the group's 0.0737069, 14 ÷ 114 (0.0090517) is capacity. On-peak hours bear 352 of its 992 units of load.
+    # On-peak: 0.0646552 × 60 ÷ 45 + 0.0090517 × 992 ÷ 352. Off-peak: 0.0646552 × 36.75 ÷ 45.
+    got = figures(calculate("mpc", {"on_peak_items": "capacity"}))
+    assert got == figures(calculate("mpc")) | {"mpc_on_peak[day]": "0.11172", "mpc_off_peak[day]": "0.05280"}
+
+
+def test_an_on_peak_item_that_the_month_lacks_is_refused():
+    with pytest.raises(CaseRefusal, match="has no item Ancillary services for 2025-01"):
+        calculate("mpc", {"on_peak_items": "Capacity; Ancillary services"})

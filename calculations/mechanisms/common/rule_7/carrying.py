@@ -6,14 +6,23 @@ from calculations.engine.case import Case
 from calculations.engine.history import Filed, History, filed_for, overruled
 from calculations.engine.mechanism import Opening
 from calculations.engine.months import Month
+from calculations.engine.parameters import Parameters
 from calculations.engine.tables import Row, Table
 from calculations.mechanisms.common.rule_7.datasets import ANNUAL, INTERIM, OPENING, RATES
-from calculations.mechanisms.common.rule_7.tariff import rate_year
+from calculations.mechanisms.common.rule_7.years import DEFAULTS, closing_period, rate_year
 from portal.codes import code_key
 
 RATE_FIGURES = {ANNUAL: ("rdm", "rdm"), INTERIM: ("rdm-interim", "rdm_interim")}  # kind: mechanism, figure
+
+
+def _year_start(month: Month, parameters: Parameters) -> Month:
+    return rate_year(month, parameters)[0]
+
+
 EARLIER_BALANCES = Opening(
-    OPENING, "If an annual RDM was filed before your first one here, enter each class's closing balance from it."
+    OPENING,
+    "If an annual RDM was filed before your first one here, enter each class's closing balance from it.",
+    _year_start,
 )
 EARLIER_RATES = Opening(
     RATES, "Enter the annual and interim rates, filed elsewhere, that ran in the first Rate Year that you file here."
@@ -21,8 +30,8 @@ EARLIER_RATES = Opening(
 
 
 def with_opening(case: Case, history: History, may: Month) -> Case:
-    july = may + 2
-    filed = filed_for(history, "rdm", july)
+    """The case with the filed balances that open the Rate Year. `may` is its first month, whichever that is."""
+    filed = filed_for(history, "rdm", closing_period(may, case.parameters))
     if filed is None:
         return case
     balances = filed.values("closing_balance")
@@ -41,14 +50,14 @@ def with_rates(case: Case, history: History, *, correcting: Month | None = None)
     filed = [
         (statement, row)
         for kind, (mechanism, figure) in RATE_FIGURES.items()
-        for statement, start, end in months_in_force(history.filed(mechanism))
+        for statement, start, end in months_in_force(history.filed(mechanism), case.parameters)
         for name, rate in statement.values(figure).items()
         for row in [Row({"rdm_class": name, "kind": kind, "rate": rate, "start": start, "end": end}, statement.origin)]
     ]
     rows = [row for statement, row in filed if not (row["kind"] == INTERIM and statement.period == correcting)]
     notes = []
     for entered in case.table(RATES).rows:
-        twins = [row for _, row in filed if same_statement(entered, row)]
+        twins = [row for _, row in filed if same_statement(entered, row, case.parameters)]
         if not twins:
             rows.append(entered)
         elif all(row["rate"] != entered["rate"] for row in twins):
@@ -56,21 +65,23 @@ def with_rates(case: Case, history: History, *, correcting: Month | None = None)
     return case.replacing(Table(RATES, rows), notes=notes)
 
 
-def months_in_force(statements: Sequence[Filed]) -> Iterator[tuple[Filed, Month, Month]]:
+def months_in_force(
+    statements: Sequence[Filed], parameters: Parameters = DEFAULTS
+) -> Iterator[tuple[Filed, Month, Month]]:
     """A month that a statement shares with its correction goes to the correction, so that it is counted once."""
     for position, filed in enumerate(statements):
         corrections = (later for later in statements[position + 1 :] if later.period == filed.period)
-        end = min([Month.of(filed.term.end), *(first_month(later) - 1 for later in corrections)])
-        if first_month(filed) <= end:
-            yield filed, first_month(filed), end
+        end = min([Month.of(filed.term.end), *(first_month(later, parameters) - 1 for later in corrections)])
+        if (first := first_month(filed, parameters)) <= end:
+            yield filed, first, end
 
 
-def first_month(filed: Filed) -> Month:
-    """A statement delayed past April still belongs to its own Rate Year, and what it has yet to collect is pending."""
-    return min(Month.of(filed.term.start), rate_year(filed.period)[-1])
+def first_month(filed: Filed, parameters: Parameters = DEFAULTS) -> Month:
+    """The month from which a statement counts. One delayed past the end of its Rate Year still belongs to that year."""
+    return min(Month.of(filed.term.start), rate_year(filed.period, parameters)[-1])
 
 
-def same_statement(one: Row, other: Row) -> bool:
+def same_statement(one: Row, other: Row, parameters: Parameters = DEFAULTS) -> bool:
     """A class has one statement of each kind in a Rate Year."""
     alike = one["kind"] == other["kind"] and code_key(one["rdm_class"]) == code_key(other["rdm_class"])
-    return alike and rate_year(one["start"])[0] == rate_year(other["start"])[0]
+    return alike and rate_year(one["start"], parameters) == rate_year(other["start"], parameters)

@@ -85,7 +85,7 @@ OPENING = Dataset(
     "RDM opening balances",
     "The closing_balance (not the amount) of the last annual statement. Enter it only if that was not filed here.",
     (
-        month_column("The May in which the Rate Year begins."),
+        month_column("The month in which the Rate Year begins."),
         _CLASS,
         Column("balance", Kind.NUMBER, "Negative if owed to customers.", example="4700000.00", unit=DOLLARS),
     ),

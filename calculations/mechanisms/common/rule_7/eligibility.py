@@ -12,22 +12,24 @@ from calculations.engine.units import DOLLARS, PERCENT
 from calculations.mechanisms.common.rule_7 import ledger
 from calculations.mechanisms.common.rule_7.datasets import INTERIM, REVENUES
 from calculations.mechanisms.common.rule_7.ledger import Year
-from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE, THRESHOLD, rate_year, rate_year_name
+from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE, THRESHOLD
+from calculations.mechanisms.common.rule_7.years import rate_year, rate_year_name
 
 
 def eligible(case: Case) -> tuple[list[Year], Expr]:
     """Each class's year so far and the variance in percent, or a refusal that says why there can be no interim."""
     check_none_filed(case)
-    may = rate_year(case.period)[0]
-    if case.period == may:
+    months = rate_year(case.period, case.parameters)
+    first = months[0]
+    if case.period == first:
         raise CaseRefusal(
-            f"An interim RDM cannot take effect in {may.label}, as the Rate Year has no delivery_revenues before it. "
-            f"The months allowed are {may + 1} to {may + 11}."
+            f"An interim RDM cannot take effect in {first.label}, as the Rate Year has no delivery_revenues before it. "
+            f"The months allowed are {first + 1} to {months[-1]}."
         )
-    earlier = may.through(case.period - 1)
+    earlier = first.through(case.period - 1)
     last = max((month for month in earlier if month in case.table(REVENUES).partitions), default=earlier[-1])
-    case.rows(REVENUES, *may.through(last))
-    years = ledger.years(case, may.through(last))
+    case.rows(REVENUES, *first.through(last))
+    years = ledger.years(case, first.through(last))
     percent = variance_percent(years)
     if abs(percent.value) < band_percent(case):
         raise CaseRefusal(f"No interim RDM may be filed. {standing(case, years, percent.value)}")
@@ -35,13 +37,13 @@ def eligible(case: Case) -> tuple[list[Year], Expr]:
 
 
 def check_none_filed(case: Case) -> None:
-    months = rate_year(case.period)
+    months = rate_year(case.period, case.parameters)
     filed = ledger.filed_rates(case, lambda row: row["kind"] == INTERIM and row["start"] in months)
     if filed:
         first = min(filed, key=lambda row: row["start"])
         raise filed.refusal(
             f"already has an interim rate from {first['start']} ({first.origin}). Only one is allowed in "
-            f"{rate_year_name(case.period)}; the next Rate Year begins in {months[-1] + 1}."
+            f"{rate_year_name(case.period, case.parameters)}; the next Rate Year begins in {months[-1] + 1}."
         )
 
 

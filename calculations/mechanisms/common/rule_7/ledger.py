@@ -14,6 +14,7 @@ from calculations.engine.units import DOLLARS
 from calculations.mechanisms.common.rule_7 import tariff
 from calculations.mechanisms.common.rule_7.datasets import ANNUAL, BILLED, OPENING, RATES
 from calculations.mechanisms.common.rule_7.revenue import Revenue, Revenues, check_classes
+from calculations.mechanisms.common.rule_7.years import closing_period
 
 VARIANCE = FigureKind(
     "variance", "Variance", DOLLARS, "Σ(target − actual revenue).", tariff.YEAR_END_RULE, key="rdm_class"
@@ -22,7 +23,8 @@ INTEREST = FigureKind(
     "interest",
     "Interest",
     DOLLARS,
-    "Σ of each month's (opening balance + half its change) × interest rate ÷ 12, rounded to cents.",
+    "Σ of each month's (opening balance + half its change) × interest rate ÷ 12, rounded to cents. Parameters can "
+    "put it on the opening balance alone, and take tax off that balance.",
     tariff.YEAR_END_RULE,
     key="rdm_class",
 )
@@ -67,7 +69,8 @@ def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | 
     change = step(
         f"Change, {label}", shortfall if billed is None else shortfall - billed, unit=DOLLARS, cite=tariff.MONTHLY_RULE
     )
-    accrued = (opening + change / 2) * case.parameters.number(tariff.INTEREST_RATE, month=revenue.month) / 12
+    earning = _earning(case, opening, change, revenue.month)
+    accrued = earning * case.parameters.number(tariff.INTEREST_RATE, month=revenue.month) / 12
     interest = step(
         f"Interest, {label}",
         accrued.rounded(2),
@@ -78,6 +81,14 @@ def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | 
     return Entry(
         interest, step(f"Balance, {label}", opening + change + interest, unit=DOLLARS, cite=tariff.TRUE_UP_RULE)
     )
+
+
+def _earning(case: Case, opening: Expr, change: Expr, month: Month) -> Expr:
+    """The balance that bears interest in a month."""
+    on_average = case.parameters.setting(tariff.INTEREST_BALANCE, month=month) == tariff.AVERAGE
+    balance = opening + change / 2 if on_average else opening
+    tax = case.parameters.number(tariff.INTEREST_TAX, month=month)
+    return balance * (1 - tax) if tax.value else balance
 
 
 def reconcile(
@@ -118,7 +129,8 @@ class Account:
         if self.rates.where(kind=ANNUAL):
             raise rows.refusal(
                 f"has no balance for the RDM class {self.name} in {self.may}, though it had an annual rate in force. "
-                f"It is the closing_balance of the annual statement for {(self.may + 2).label}."
+                "It is the closing_balance of the annual statement for "
+                f"{closing_period(self.may, self.case.parameters).label}."
             )
         return Constant(0)
 

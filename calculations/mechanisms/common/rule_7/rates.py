@@ -14,7 +14,7 @@ from calculations.mechanisms.common.rule_7 import ledger, tariff
 from calculations.mechanisms.common.rule_7.datasets import FORECAST
 from calculations.mechanisms.common.rule_7.revenue import check_classes, class_map
 from calculations.mechanisms.common.rule_7.tariff import CLASS_MAP, UNIT
-from portal.codes import code_key
+from portal.codes import bare_class, code_key
 
 
 def forecast_units(case: Case, name: str, months: Sequence[Month]) -> Expr:
@@ -68,7 +68,7 @@ def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Seq
         (excluded, "These rates do not apply to SC {}."),
         (seasonal, "These rates do not apply to seasonal service in SC {}."),
     )
-    notes = [text.format(", ".join(codes)) for codes, text in remarks if codes]
+    notes = [text.format(", ".join(map(bare_class, codes))) for codes, text in remarks if codes]
     return Publication(rates, [*facts, *class_facts(result, amount)], notes)
 
 

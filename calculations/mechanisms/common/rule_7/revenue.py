@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from calculations.engine.case import Case
 from calculations.engine.expressions import Expr, step
-from calculations.engine.months import Month
+from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.numbers import plain
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
@@ -13,6 +13,7 @@ from calculations.engine.units import DOLLARS
 from calculations.mechanisms.common.rule_7 import tariff
 from calculations.mechanisms.common.rule_7.datasets import MIGRATIONS, REVENUES, TARGETS
 from calculations.mechanisms.common.rule_7.tariff import CLASS_MAP, COMPONENT, EXCLUDED, OASC, PRORATION, UNIT
+from calculations.mechanisms.common.rule_7.years import rate_year
 from portal.codes import code_key
 
 
@@ -95,17 +96,20 @@ class Revenues:
         return EXCLUDED if left_out else self._mapped[service_class]
 
     def _check_proration(self, month: Month, rows: Rows) -> None:
+        prorated = rate_year(month, self.case.parameters)[: len(tariff.PRORATED_MONTHS)]
+        names = " and ".join(MONTH_NAMES[each.number - 1] for each in prorated)
         for row in rows:
-            if month.number not in tariff.PRORATED_MONTHS:
-                raise rows.refusal(f"has proration in {month} ({row.origin}). It is allowed only in May and June.")
+            if month not in prorated:
+                raise rows.refusal(f"has proration in {month} ({row.origin}). It is allowed only in {names}.")
             if row["amount"] < 0:
                 found = f"has a negative proration of {plain(row['amount'])} in {month} ({row.origin})"
                 raise rows.refusal(f"{found}. It adjusts revenue upward, so it must be 0 or more.")
         if rows:
             self.case.assume(tariff.PRORATION_RAISES)
-        elif month.number in tariff.PRORATED_MONTHS:
+        elif month in prorated and (self.case.own_leaf is None or PRORATION in self._included):
+            rule = "Rule 7.3.e" if self.case.own_leaf is None else "That component"
             self.case.warn(
-                f"delivery_revenues has no proration for {month}. Rule 7.3.e adjusts May and June upward "
+                f"delivery_revenues has no proration for {month}. {rule} adjusts {names} upward "
                 "where a change in delivery rates was prorated."
             )
 

@@ -6,7 +6,7 @@ from calculations.engine import forms
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.mechanism import Preset
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameter, ParameterRow
+from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.ranges import Range
 from calculations.engine.units import KW, KWH, RATIO
 
@@ -21,7 +21,7 @@ DEFAULT_PLACES = {KWH: 6, KW: 2}
 
 
 def rate_year(month: Month) -> tuple[Month, ...]:
-    """May to April, around this month."""
+    """May to April, around this month. A utility's own Rate Years are in `years`."""
     may = month - (month.number - MAY) % 12
     return may.through(may + 11)
 
@@ -31,10 +31,27 @@ def rate_year_name(month: Month) -> str:
     return f"the Rate Year {may.label} to {april.label}"
 
 
-PRORATION_RAISES = Assumption("rdm-proration", "The adjustment for proration in May and June raises actual revenue.")
+def _counts_proration(parameters: Parameters) -> bool:
+    return parameters.get(COMPONENT, PRORATION) == INCLUDED
+
+
+PRORATION_RAISES = Assumption(
+    "rdm-proration",
+    "The adjustment for proration in May and June raises actual revenue.",
+    general="Any adjustment for proration, in a Rate Year's first two months, raises actual revenue.",
+    applies=_counts_proration,
+)
 TWELFTHS = Assumption("rdm-twelfths", "A migration moves each month's target by a twelfth of its yearly revenue.")
 INTEREST_METHOD = Assumption(
-    "rdm-interest", "Interest is a twelfth of the yearly rate on each month's average balance, compounded monthly."
+    "rdm-interest",
+    "Interest is a twelfth of the yearly rate on each month's average balance, compounded monthly.",
+    general="Interest is a twelfth of the yearly rate, compounded monthly. It is on each month's average balance, "
+    "before tax, unless the parameters say otherwise.",
+)
+JULY_TO_JUNE = Assumption(
+    "rdm-july-to-june",
+    "The rate is spread over July to June: 7.3.c speaks of the next Rate Year, but 7.4 of July 1.",
+    general="The rate is spread over the months from its effective date until the next annual rate.",
 )
 ASSUMPTIONS = (PRORATION_RAISES, TWELFTHS, INTEREST_METHOD)
 
@@ -53,7 +70,7 @@ CLASS_MAP = Parameter(
     key="service_class",
 )
 SEASONAL_EXCLUDED = Parameter(
-    "seasonal_excluded", "Classes whose seasonal service is excluded", forms.CODES, default="1 8"
+    "seasonal_excluded", "Classes whose seasonal service is excluded", forms.CLASSES, default="1 8", borrowed=True
 )
 COMPONENT = Parameter(
     "revenue_component",
@@ -84,6 +101,7 @@ THRESHOLD = Parameter(
     "How far accumulated revenue must stray from its target, either way.",
     RATIO,
     default="1.5%",
+    borrowed=True,
     plausible=Range("0 to 50%", likely="0.25% to 10%"),
 )
 PLACES = Parameter(
@@ -96,7 +114,52 @@ PLACES = Parameter(
     assumed=Assumption("rdm-places", "Rates have six places per kWh and two per kW, unless places says otherwise."),
     plausible=Range(likely="2 to 8"),
 )
-PARAMETERS = (UNIT, CLASS_MAP, SEASONAL_EXCLUDED, COMPONENT, INTEREST_RATE, REPEAT_FROM, PLACES)
+_EVERY_MONTH = tuple(map(str, range(1, 13)))
+YEAR_START = Parameter(
+    "rate_year_start",
+    "First month of the Rate Year",
+    forms.MONTH_NUMBER,
+    "The Rate Year under way ends when this month next comes. Date it from the start of your first Rate Year here.",
+    default=str(MAY),
+    reading_of=JULY_TO_JUNE,
+    alternatives=_EVERY_MONTH,
+    borrowed=True,
+)
+EFFECTIVE_MONTH = Parameter(
+    "rdm_effective_month",
+    "Month in which the annual RDM takes effect",
+    forms.MONTH_NUMBER,
+    "The rate starts on its first day, and runs until the month next comes.",
+    default="7",
+    reading_of=JULY_TO_JUNE,
+    alternatives=_EVERY_MONTH,
+    borrowed=True,
+)
+AVERAGE = "average"
+INTEREST_BALANCE = Parameter(
+    "interest_balance",
+    "Balance that bears interest",
+    forms.choice(AVERAGE, "opening"),
+    "The average is the month's opening balance plus half of its change.",
+    default=AVERAGE,
+    reading_of=INTEREST_METHOD,
+    alternatives=("opening",),
+)
+INTEREST_TAX = Parameter(
+    "interest_tax_rate",
+    "Tax taken off the balance that bears interest",
+    forms.FRACTION,
+    "The combined federal and state income tax rate, for interest net of tax. At 0, interest is on the gross balance.",
+    RATIO,
+    default="0",
+    plausible=Range("0 to 60%", likely="0 to 45%"),
+    reading_of=INTEREST_METHOD,
+    alternatives=("26.135%", "26.7275%"),  # 21% federal, with New York's 6.5% or 7.25%
+)
+PARAMETERS = (
+    *(UNIT, CLASS_MAP, SEASONAL_EXCLUDED, COMPONENT, INTEREST_RATE, REPEAT_FROM, PLACES),
+    *(YEAR_START, EFFECTIVE_MONTH, INTEREST_BALANCE, INTEREST_TAX),
+)
 
 # Rule 7 names its classes by number, and does not say which of them lack a kWh delivery charge.
 _RESIDENTIAL, _GENERAL = ("1", "8", "12"), ("2", "3P", "3S", "6", "7-1", "7-2", "7-3", "9")

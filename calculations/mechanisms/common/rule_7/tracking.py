@@ -17,7 +17,8 @@ from calculations.mechanisms.common.rule_7 import carrying, eligibility
 from calculations.mechanisms.common.rule_7.datasets import BILLED, MIGRATIONS, OPENING, RATES, REVENUES, TARGETS
 from calculations.mechanisms.common.rule_7.ledger import Account, post
 from calculations.mechanisms.common.rule_7.revenue import Revenue, Revenues
-from calculations.mechanisms.common.rule_7.tariff import UNIT, rate_year, rate_year_name
+from calculations.mechanisms.common.rule_7.tariff import UNIT
+from calculations.mechanisms.common.rule_7.years import rate_year, rate_year_name
 
 T = TypeVar("T")
 
@@ -34,18 +35,19 @@ class Gaps(dict[str, str]):
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
-    months = rate_year(period)
+    months = rate_year(period, parameters)
     wanted = {TARGETS: None, MIGRATIONS: None, RATES: None, REVENUES: months, BILLED: months, OPENING: months[:1]}
     return [Need(dataset, span, optional=True) for dataset, span in wanted.items()]
 
 
 def carry(case: Case, history: History) -> Case:
-    return carrying.with_rates(carrying.with_opening(case, history, rate_year(case.period)[0]), history)
+    first = rate_year(case.period, case.parameters)[0]
+    return carrying.with_rates(carrying.with_opening(case, history, first), history)
 
 
 def report(case: Case) -> Progress:
     """The ledger covers the period's Rate Year. The verdict is on an interim that would take effect in the period."""
-    case, months, gaps = case.replacing(), rate_year(case.period), Gaps()
+    case, months, gaps = case.replacing(), rate_year(case.period, case.parameters), Gaps()
     monthly = list(months_so_far(case, months, gaps))
     opening, classes = {}, {}
     for name in case.parameters.keys(UNIT, required=False):
@@ -54,7 +56,7 @@ def report(case: Case) -> Progress:
         opening[name] = _value(balance)
         classes[name] = list(entries(account, balance, [by_class[name] for by_class in monthly], gaps))
     return Progress(
-        rate_year_name(case.period),
+        rate_year_name(case.period, case.parameters),
         months,
         opening,
         classes,
