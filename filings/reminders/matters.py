@@ -38,7 +38,8 @@ def waiting_work(utility: Utility) -> Iterator[Matter]:
     yield from _tariff_changes(utility)
     yield from _held_prices(utility)
     for mark in restatements_of(utility).filter(filing__superseded_from=None):
-        text = f"The inputs of {mark.run} have changed since it was {mark.filing.status}. See whether to correct it."
+        what = "formula or inputs" if mark.run.outdated else "inputs"
+        text = f"The {what} of {mark.run} have changed since it was {mark.filing.status}. See whether to correct it."
         key = f"restated:{mark.run_id}:{mark.noticed_at.timestamp():.0f}"
         if mark.differences or not mark.figures:
             yield Matter(key, f"Inputs restated: {mark.run}", text, _page(mark.filing), _people(utility, PREPARERS))
@@ -110,7 +111,7 @@ def _tariff_changes(utility: Utility) -> Iterator[Matter]:
     oldest = {person: change for change in reversed(pending) if approvers for person in approvers.of(change)}
     path = reverse("tariffs:changes", args=[utility.slug])
     for person, change in oldest.items():
-        text = f"{change.proposed_by} has proposed changes to the tariff set-up. None is used until it is approved."
+        text = f"{change.proposer} has proposed changes to the tariff set-up. None is used until it is approved."
         yield Matter(f"change:{change.pk}", "To approve: changes to the tariff set-up", text, path, [person])
 
 

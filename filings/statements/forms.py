@@ -110,6 +110,19 @@ class RecordFilingForm(forms.Form):
     )
     receipt = forms.FileField(required=False)
 
+    def __init__(self, *args: Any, filing: Filing | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if filing and any(run.outdated for run in filing.current_runs):
+            # What the Commission already has is on file whatever we now think of it, so it must still be recorded.
+            self.fields["already_sent"] = forms.BooleanField(
+                label="It was sent to the Commission before the formula changed",
+                help_text="If it was not, do not file it: withdraw it and calculate again.",
+                error_messages={"required": "Its formula has changed, so it must be withdrawn and calculated again."},
+            )
+
+    def clean(self) -> None:
+        self.cleaned_data.pop("already_sent", None)
+
 
 class OrderForm(forms.Form):
     kind = forms.ChoiceField()

@@ -7,6 +7,7 @@ from datetime import date
 from zipfile import ZipFile
 
 import pytest
+from django.urls import reverse
 
 from calculations import cli, mechanisms
 from calculations.mechanisms import ppac as formula
@@ -88,3 +89,16 @@ def test_an_exported_folder_replays_its_own_revision(ppac, tmp_path, capsys):
             assert said in calculated()
         (tmp_path / "case.json").unlink()
         assert calculated()["figures"][0]["value"] == "0.021000"
+
+
+def test_an_approved_filing_is_recorded_only_if_it_had_been_sent(ppac, submitted, sign_in):
+    approved, client = ppac.approve(submitted), sign_in(ppac.staff)
+    record = reverse("statements:record", args=["riverton", approved.pk])
+    receipt = {"filed-filed_on": "2025-06-20", "filed-submission_id": "240001"}
+    with revised():
+        page = client.post(record, receipt).text
+        assert "The formula has changed since" in page and "must be withdrawn and calculated again" in page
+        assert fresh(approved).status == "approved"
+        client.post(record, receipt | {"filed-already_sent": "on"})
+        run_pending()
+        assert restatements_of(ppac.utility).get().differences[0].change == "0.010500"

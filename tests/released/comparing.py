@@ -55,7 +55,9 @@ def in_workbook(place, then, now):
         rows = enumerate(zip_longest(_rows(old[name]), _rows(new[name])), 1)
         for number, (before, after) in rows:
             if before != after:
-                cells = next(pair for pair in zip_longest(before or (), after or (), fillvalue="") if pair[0] != pair[1])
+                cells = next(
+                    pair for pair in zip_longest(before or (), after or (), fillvalue="") if pair[0] != pair[1]
+                )
                 yield f"{place}, sheet {name}, row {number}: {cells[0]!r} is now {cells[1]!r}"
                 break
 

@@ -91,10 +91,13 @@ def _dates(filing: Filing) -> dict[str, Any]:
 def _next_step(request: UtilityRequest, filing: Filing) -> dict[str, Any]:
     if not filing.is_open:
         return {}
-    step: dict[str, Any] = {"changes": changes_since_run(filing)}
+    step: dict[str, Any] = {
+        "changes": changes_since_run(filing),
+        "outdated": any(run.outdated for run in filing.current_runs),
+    }
     if filing.status == Status.APPROVED:
         initial = {"filed_on": filing.really_filed_on or clock.today()}
-        return step | {"filed_form": forms.RecordFilingForm(initial=initial)}
+        return step | {"filed_form": forms.RecordFilingForm(initial=initial, filing=filing)}
     step["concerns"] = found = concerns(filing)
     if filing.status == Status.DRAFT:
         return step | {"submit_form": forms.SubmitForm(filing)}

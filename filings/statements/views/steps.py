@@ -86,5 +86,6 @@ def comment(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 @allow(*PREPARERS)
 @require_POST
 def record_filing(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    form, done = forms.RecordFilingForm(request.POST, request.FILES), "Filing recorded. Billing can now read its rates."
-    return _act(request, filing_or_404(request, pk), "filed_form", form, publishing.record_filing, done)
+    filing, done = filing_or_404(request, pk), "Filing recorded. Billing can now read its rates."
+    form = forms.RecordFilingForm(request.POST, request.FILES, filing=filing)
+    return _act(request, filing, "filed_form", form, publishing.record_filing, done)

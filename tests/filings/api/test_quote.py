@@ -207,7 +207,7 @@ def test_released_prices_are_quoted_at_their_load_weighted_average(utility, staf
     assert "load_shapes" in why_not()
     desk.loads(july(1), july(2), lambda at: 3 if at.day == 2 else 1)
     quote = api.json("quote/", **bill)
-    # (0.013 + 3 × 0.023) ÷ 4, with OATT and NTAC inside it; and 10 kW of tag at 8.80, for 2 of July's 31 days.
+    # (0.013 + 3 × 0.023) ÷ 4, with OATT and NTAC inside it; and 10 kW of tag at 8.00, for 2 of July's 31 days.
     assert [(line["rate"], line["amount"]) for line in quote["lines"]] == [(None, "5.68"), ("0.02050", "20.50")]
     assert (quote["total"], len(quote["assumptions"])) == ("26.18", 2)
     assert "not released for July 3, 2025" in why_not(end="2025-07-03")

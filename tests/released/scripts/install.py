@@ -93,7 +93,7 @@ def upstate(desk, administrator):
     with clock.set_to(date(2025, 8, 20)):
         desk.upload("market_forecast", FORECAST, "2025-09,WEST,8,0,0,0.002,0.001")
         desk.submit(desk.calculate("supply", "2025-09"))
-    return [f"escost/?{SERIES}", f"escost/average/?{SERIES}", f"quote/?service_class=3A&capacity_tag_kw=10&{BILL}"]
+    return [f"escost/?{SERIES}", f"escost/average/?{SERIES}", f"quote/?service_class=2D&{BILL}"]
 
 
 def pages(user, first):
