@@ -33,6 +33,9 @@ class Delimited(Sheet):
     def __init__(self, content: bytes, names: Collection[str]) -> None:
         super().__init__("", lambda: ((row, cells) for row, cells, _ in self._records(self.start, 0)))
         self.content, encoding = as_utf8(content)
+        most = 2 * limits.BULK_ROWS
+        if len(self.content) > most and (self.content.count(b"\n") or self.content.count(b"\r")) > most:
+            raise limits.past(f"more than {most:,} lines", f"{limits.BULK_ROWS:,} rows")
         hint = _HINT.match(self.content)
         self.start = hint.end() if hint else 0
         if hint and hint[1].isascii():
@@ -95,9 +98,19 @@ class Delimited(Sheet):
         taken: list[str] = []
         start = end = offset
 
+        blank = re.compile(rb'(?:[\r\n \t%s]+|""(?!"))*+' % re.escape(self.separator.encode()))
+        after_blank = False
+
         def lines() -> Iterator[str]:
-            nonlocal end
-            for match in _LINE.finditer(self.content, offset):
+            nonlocal start, end, row, after_blank
+            while True:
+                if after_blank and (run := blank.match(self.content, end)):  # Millions may follow: pass them at once.
+                    last = max(self.content.rfind(mark, end, run.end()) for mark in (b"\n", b"\r"))
+                    passed, after_blank = self.content[end : last + 1], False
+                    row += passed.count(b"\n") + passed.count(b"\r") - passed.count(b"\r\n")
+                    start = end = end + len(passed)
+                if not (match := _LINE.match(self.content, end)):
+                    break
                 end = match.end()
                 if end - start > limits.ROW_BYTES:
                     raise csv.Error
@@ -118,8 +131,8 @@ class Delimited(Sheet):
                 if any(cells := [cell.strip() for cell in cells[: limits.COLUMNS]]):
                     self.done = end / len(self.content)
                     yield row, cells, end
-                elif row > 2 * limits.BULK_ROWS:
-                    raise limits.past(f"more than {row - 1:,} rows", f"{limits.BULK_ROWS:,} rows")
+                else:
+                    after_blank = True
         except csv.Error:
             if len(taken) > 1:
                 raise _open_quote(row + 1) from None

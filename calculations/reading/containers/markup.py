@@ -14,6 +14,8 @@ _DEEPEST = 200
 class Walker:
     """Subclasses take tags without their prefix, and gather text in `texts` while `listening`."""
 
+    reads = "a workbook"
+
     def __init__(self) -> None:
         self.texts: list[str] = []
         self.listening = False
@@ -60,7 +62,7 @@ class Walker:
                 yield
             parser.Parse(b"", True)
         except (expat.ExpatError, ValueError, LookupError, OverflowError):
-            raise damaged("a workbook") from None
+            raise damaged(self.reads) from None
         yield
 
 

@@ -20,8 +20,12 @@ _OTHER_KINDS = (
     (rb"\s*%PDF-", "a PDF document", _EXPORT),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00|....ftyp", "a picture", _EXPORT),
     (rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ", "an archive that is not a zip", "Unpack it, or zip it."),
-    (rb"(?:\xef\xbb\xbf)?\s*<(?i:\?xml|!doctype|html|table|head|meta)", "a web page or XML file", _SAVE_AS),
     (rb"\{\\rtf", "a word-processor document", _EXPORT),
+)
+_MARKUP = re.compile(
+    rb"\A[\xef\xbb\xbf\xfe\xff\s]*(?:<(?:[?!]|(?:\w+:)?(?:html|head|meta|body|div|span|style|script|title|link|form|"
+    rb"center|font|p|b|br|h\d|feed|workbook)[\s>/])|MIME-Version:)|<table[\s>].*<t[dh][\s>]|\A\W*<table",
+    re.IGNORECASE | re.DOTALL,
 )
 _OTHER_PACKAGES = {
     "xl/workbook.bin": ("a binary workbook (.xlsb)", _SAVE_AS),
@@ -80,13 +84,20 @@ def _open(content: bytes, names: Collection[str], allowance: Allowance) -> list[
     for start, found, right in _OTHER_KINDS:
         if re.match(start, content[:1024], re.DOTALL):
             raise Fault(ProblemKind.FILE, found, right)
+    opening = content[:8192].replace(b"\0", b"")  # so that UTF-16 shows its tags too
+    if _MARKUP.search(opening):
+        from calculations.reading.containers import green_button
+
+        if b"naesb.org/espi" in content:
+            return [green_button.sheet_of(content)]
+        raise Fault(ProblemKind.FILE, "a web page or XML file", _SAVE_AS)
     return [Delimited(content, names)]
 
 
 def _open_package(archive: Archive) -> list[Sheet] | Archive:
     from calculations.reading.containers import ods, xlsx
 
-    if xlsx.WORKBOOK in archive.parts:
+    if xlsx.workbook_part(archive):
         return xlsx.Workbook(archive).sheets()
     if ods.MANIFEST in archive.parts:
         return ods.sheets_of(archive)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
@@ -18,13 +19,25 @@ _ROWS_A_FRAME = 20_000
 Line = tuple[int, list[str]]  # a row's number, and its cells without surrounding spaces
 
 
+@dataclass
+class Markings:
+    """What a workbook shows besides its values. It is complete once every row has been read."""
+
+    merges: set[tuple[int, int, int]] = field(default_factory=set)  # a column's position, a first and a last row
+    hidden_rows: set[int] = field(default_factory=set)
+    filtered: bool = False
+    sum_rows: set[int] = field(default_factory=set)  # rows with a formula that adds up its own column
+    boxes: list[str] = field(default_factory=list)  # the words in text boxes
+
+
 class Sheet:
     """`lines` gives the rows that are not blank, afresh each time. `notes` say how the file was opened."""
 
     separator = ""
 
     def __init__(self, name: str, lines: Callable[[], Iterator[Line]], *, hidden: bool = False) -> None:
-        self.name, self.lines, self.hidden = name, lines, hidden
+        self.name, self.lines, self.hidden = name.replace("\0", ""), lines, hidden
+        self.markings = Markings()
         self.notes: list[str] = []
         self.done = 0.0
 
