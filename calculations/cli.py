@@ -24,6 +24,10 @@ _MENDING = {
     QuestionKind.ACCOUNT: "Add a column named account.",
     QuestionKind.INTERVAL: _OWN_TIMES,
     QuestionKind.CLOCK: _OWN_TIMES,
+    QuestionKind.UNIT: "Give the figures in the dataset's own units, and take the other unit's name out of the file.",
+    QuestionKind.SIGN: "Give each amount its own sign, in one column.",
+    QuestionKind.ROWS: "Mend or delete the rows that are not data.",
+    QuestionKind.DATE: "Write months like 2025-01, and dates like 2025-01-31.",
 }
 
 

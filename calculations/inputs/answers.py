@@ -3,7 +3,7 @@
 A kept answer is a dictionary of the `question`, the `answer` and its `label`, under the question's id.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping
 from typing import Any
 
 from django.db import transaction
@@ -18,6 +18,7 @@ from portal.utilities.models import User, Utility
 
 Kept = dict[str, str]
 LONGEST_ANSWER = 200
+HOLDS = "holds:"  # begins the id of an answer about which dataset a file holds
 
 
 class Answers(Mapping[str, str]):
@@ -30,6 +31,13 @@ class Answers(Mapping[str, str]):
     def __getitem__(self, question: str) -> str:
         self.used[question] = self.kept[question]
         return self.used[question]["answer"]
+
+    def __contains__(self, question: object) -> bool:
+        return question in self.kept
+
+    def items(self) -> ItemsView[str, str]:
+        """A look through them all, which counts as using none."""
+        return {question: kept["answer"] for question, kept in self.kept.items()}.items()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.kept)
@@ -68,6 +76,11 @@ def remember(part: Part) -> None:
         saved, _ = SavedAnswers.objects.get_or_create(utility=part.upload.utility, dataset=part.dataset)
         saved.answers.update(part.answers_used)
         saved.save()
+    if moved := {question for question in part.answers_used if question.startswith(HOLDS)}:
+        for other in SavedAnswers.objects.filter(utility=part.upload.utility).exclude(dataset=part.dataset):
+            if moved & other.answers.keys():
+                other.answers = {question: kept for question, kept in other.answers.items() if question not in moved}
+                other.save()
 
 
 @transaction.atomic

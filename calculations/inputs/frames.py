@@ -15,7 +15,7 @@ import polars as pl
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.months import Month
 from calculations.engine.tables import FILE, REF, ROW, BulkTable, Origin, Row, Table, cell_text
-from calculations.reading import ReadOptions, Source, read_frame
+from calculations.reading import ReadOptions, Source, Tally, read_frame
 from calculations.reading.progress import Progress, unwatched
 from portal.clock import NEW_YORK
 from portal.codes import code_key
@@ -55,10 +55,14 @@ def version_in(ref: str) -> int:
 
 
 def read(
-    dataset: Dataset, sources: Iterable[Source], options: ReadOptions | None = None, progress: Progress = unwatched
+    dataset: Dataset,
+    sources: Iterable[Source],
+    options: ReadOptions | None = None,
+    progress: Progress = unwatched,
+    tally: Tally | None = None,
 ) -> tuple[pl.DataFrame, list[str]]:
     """Freshly read rows, and the reader's notes."""
-    frame, notes = read_frame(dataset, sources, options=options, progress=progress)
+    frame, notes = read_frame(dataset, sources, options=options, progress=progress, tally=tally)
     return frame.with_columns(pl.lit(None, pl.String).alias(REF)), notes
 
 

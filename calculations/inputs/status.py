@@ -4,7 +4,7 @@ from typing import Any
 
 from calculations.inputs.models import Part, Upload
 
-_PREVIEWED = ("covers", "summary", "counts", "flags", "partitions")
+_PREVIEWED = ("covers", "summary", "counts", "flags", "partitions", "reconciliation")
 
 
 def status_word(upload: Upload) -> str:
@@ -50,6 +50,6 @@ def _part_status(part: Part) -> dict[str, Any]:
         "needs_mode": part.needs_mode,
         "mode": part.mode,
         "notes": part.notes,
-        "preview": {name: part.preview[name] for name in _PREVIEWED} if part.preview else None,
+        "preview": {name: part.preview.get(name) for name in _PREVIEWED} if part.preview else None,
         "version": part.version.number if part.version else None,
     }

@@ -14,7 +14,7 @@ from calculations.engine.tables import ROW
 from calculations.reading.cells import name_key
 from calculations.reading.findings import Place
 from calculations.reading.layout import nyiso
-from calculations.reading.layout.headers import Header
+from calculations.reading.layout.header import PART, Header
 from calculations.reading.options import Question, QuestionKind
 from calculations.reading.problems import Fault, ProblemKind
 from calculations.reading.values.columns import OFFSET, comparable_number
@@ -22,8 +22,8 @@ from calculations.reading.values.dates import ZONES
 from portal.clock import NEW_YORK
 
 HOUR = 3600
-_INTERVALS = {"beginning": "the beginning of its interval", "ending": "the end of its interval"}
-_CLOCKS = {"local": "New York time, with daylight time", "standard": "Eastern Standard Time all year", "utc": "UTC"}
+INTERVALS = {"beginning": "the beginning of its interval", "ending": "the end of its interval"}
+CLOCKS = {"local": "New York time, with daylight time", "standard": "Eastern Standard Time all year", "utc": "UTC"}
 _FIXED_OFFSETS = {"standard": ZONES["EST"], "utc": 0}
 _NAMELESS = re.compile(r"(?:pastedcells|export|download|data|usage|intervals?|meter|readings?|book\d*|sheet\d*)+")
 
@@ -31,25 +31,6 @@ _NAMELESS = re.compile(r"(?:pastedcells|export|download|data|usage|intervals?|me
 class Convention(NamedTuple):
     interval: str = "beginning"
     clock: str = "local"
-
-
-def ask_convention(header: Header, place: Place, *, zoned: bool) -> Convention | None:
-    """A column named `time` is by definition the beginning, in New York. Under any other name, only a person knows."""
-    if "time" not in header.mapped:
-        return Convention()
-    name = header.label(header.positions["time"])
-
-    def answer(kind: QuestionKind, text: str, choices: dict[str, str]) -> str | None:
-        options = tuple((answer, label[0].upper() + label[1:]) for answer, label in choices.items())
-        return place.findings.answer(Question(f"{kind}:{name_key(name)}", kind, text, options, file=place.file))
-
-    interval = answer(QuestionKind.INTERVAL, f'Does each time under "{name}" begin or end its interval?', _INTERVALS)
-    text = f'Do the times under "{name}" follow daylight time?'
-    clock = "local" if zoned else answer(QuestionKind.CLOCK, text, _CLOCKS)
-    if not (interval and clock):
-        return None
-    place.note(f"Each time was read as {_INTERVALS[interval]}{f', in {_CLOCKS[clock]}' * (not zoned)}, as answered.")
-    return Convention(interval, clock)
 
 
 def ask_account(header: Header, place: Place) -> str | None:
@@ -71,7 +52,7 @@ def wall_text(seconds: int) -> str:
 
 def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, place: Place) -> pl.DataFrame:
     """`time` comes in seconds on the file's clock, and leaves in seconds since 1970 in UTC."""
-    series = [name for name in dataset.key if name != "time"]
+    series = [name for name in (*dataset.key, PART) if name != "time" and name in rows.columns]
     if not dataset.sub_hourly:
         odd = rows.filter((pl.col("time") - pl.col(OFFSET).fill_null(0).cast(pl.Int64) * 60) % HOUR != 0)
         if len(odd) and (fault := nyiso.finer_than_hourly(dataset, wall_text(odd["time"][0]))):
@@ -79,7 +60,7 @@ def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, pl
             return rows.clear().drop(OFFSET)
     if convention.clock in _FIXED_OFFSETS:
         rows = rows.with_columns(pl.col(OFFSET).fill_null(_FIXED_OFFSETS[convention.clock]))
-    step = _step(rows, series) if convention.interval == "ending" else None
+    step = interval_lengths(rows, series) if convention.interval == "ending" else None
     if step is not None and _ends_on_the_old_clock(rows, series):
         rows, step = rows.with_columns(pl.col("time") - step), None
     if rows[OFFSET].null_count() == len(rows):
@@ -100,7 +81,7 @@ def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, pl
     return rows.drop_nulls("time") if instants.has_nulls() else rows
 
 
-def _step(rows: pl.DataFrame, series: list[str]) -> pl.Series:
+def interval_lengths(rows: pl.DataFrame, series: list[str]) -> pl.Series:
     """The length of each row's interval: the shortest between two readings of its series on its day."""
     gaps = pl.col("time").unique().sort().diff().min()
     by_day = gaps.over(*series, (pl.col("time") - 1) // (24 * HOUR))
@@ -132,6 +113,32 @@ def _offsets_by_hour(walls: pl.Series, ambiguous: str) -> pl.Series:
     return local.dt.epoch("s") - clock.dt.epoch("s")
 
 
+def _runs_backwards(rows: pl.DataFrame, twice: pl.Series, series: list[str]) -> pl.Series:
+    """For each row of the repeated hour, whether the rows of its series on that day run newest first."""
+    day = pl.col("time") // (24 * HOUR)
+    near = (
+        rows.select(*series, "time")
+        .with_row_index("_at")
+        .filter(day.is_in((rows["time"][twice] // (24 * HOUR)).unique().implode()))
+    )
+    backwards = (pl.col("time").first() > pl.col("time").last()).over(*series, day)
+    return near.select(backwards.filter(pl.col("_at").is_in(twice.implode()))).to_series()
+
+
+def _later_hour_first(repeated: pl.DataFrame, series: list[str], values: pl.Expr, place: Place) -> bool:
+    """Sorting a file newest first leaves equal times side by side in their old order, which reversing it does not."""
+    side_by_side = (pl.col("time") == pl.col("time").shift()).over(series or pl.lit(0)).any()
+    if not repeated.select(side_by_side & (values.n_unique().over(*series, "time").max() > 1)).item():
+        return True
+    text = f"{place} runs newest first, and has 01:00 twice from row {repeated[ROW][0]}. Which comes first?"
+    choices = {
+        "standard": "The later hour, as the meter gave it",
+        "daylight": "The earlier hour: the file was sorted afterwards",
+    }
+    identity = f"repeated:{zlib.crc32(repr(repeated.select(*series, 'time', values).rows()[:8]).encode()):08x}"
+    return place.ask(QuestionKind.CLOCK, identity, text, choices) == "standard"
+
+
 def _localised(dataset: Dataset, rows: pl.DataFrame, series: list[str], place: Place) -> pl.Series:
     usual = pl.concat(_offsets_by_hour(rows["time"], ambiguous) for ambiguous in ("earliest", "latest")).unique()
     if len(usual) == 1 and not usual.has_nulls():  # The clocks did not change.
@@ -141,11 +148,17 @@ def _localised(dataset: Dataset, rows: pl.DataFrame, series: list[str], place: P
     twice = ((daylight != _offsets(rows["time"], "latest")) & rows[OFFSET].is_null()).arg_true()
     if twice.is_empty():
         return instants
-    place.note("The repeated 01:00 has no time zone, so each series' first was read as daylight time.")
     numbers = [comparable_number(column.name) for column in dataset.columns if column.numeric]
     values, same = pl.concat_str(numbers, separator="|", ignore_nulls=True), [*series, "time"]
     # Where the file repeats itself, copies of the first value stay with it.
     differing = values != values.first()
     later = pl.when(values.n_unique() > 1).then(differing).otherwise(pl.int_range(pl.len()) % 2 == 1).over(same)
-    standard = rows[twice].select(later).to_series()
+    repeated = rows[twice]
+    standard = repeated.select(later).to_series()
+    backwards = _runs_backwards(rows, twice, series)
+    if backwards.any() and _later_hour_first(repeated.filter(backwards), series, values, place):
+        standard ^= backwards & repeated.select(same).is_duplicated()
+        place.note("The file runs newest first, so the first of each repeated 01:00 was read as standard time.")
+    else:
+        place.note("The repeated 01:00 has no time zone, so each series' first was read as daylight time.")
     return instants.scatter(twice, instants.gather(twice) + standard.cast(pl.Int64) * HOUR)

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from calculations.engine.datasets import Dataset
 from calculations.engine.tables import Origin
-from calculations.reading.options import NeedsAnswers, Question, ReadOptions
+from calculations.reading.options import NeedsAnswers, Question, QuestionKind, ReadOptions
 from calculations.reading.problems import LISTED_PER_KIND, Fault, Problem, ProblemKind, Unreadable
+from calculations.reading.tally import Tally
+
+if TYPE_CHECKING:
+    import polars as pl
 
 MOST_NOTES = 40
 MOST_QUESTIONS = 100
 
 
 class Findings:
-    def __init__(self, dataset: Dataset, options: ReadOptions) -> None:
-        self.dataset, self.options = dataset, options
+    def __init__(self, dataset: Dataset, options: ReadOptions, tally: Tally | None = None) -> None:
+        self.dataset, self.options, self.tally = dataset, options, tally or Tally()
+        self.times_asked = 0  # counts a question each time that it comes up
         self.problems: list[Problem] = []
         self.counts: Counter[ProblemKind] = Counter()
         self.questions: dict[str, Question] = {}
@@ -45,7 +51,15 @@ class Findings:
         self.ask(question)
         return None
 
+    def has_answer(self, identity: str) -> bool:
+        return identity in self.options.answers
+
+    def answers_like(self, start: str) -> dict[str, str]:
+        """The answers whose ids start so, without their being recorded as used."""
+        return {key: answer for key, answer in self.options.answers.items() if key.startswith(start)}
+
     def ask(self, question: Question) -> None:
+        self.times_asked += 1
         if len(self.questions) < MOST_QUESTIONS:
             self.questions.setdefault(question.id, question)
 
@@ -78,14 +92,21 @@ class Place:
     def refuse(self, fault: Fault, row: int = 0, column: str = "") -> None:
         self.findings.refuse(fault.at(self.file, self.sheet, row, column))
 
+    def ask(self, kind: QuestionKind, identity: str, text: str, choices: Mapping[str, str] | None = None) -> str | None:
+        """The answer, or None once the question has been kept to be asked."""
+        return self.findings.answer(Question(identity, kind, text, tuple((choices or {}).items()), file=self.file))
+
+    def ask_again(self, kind: QuestionKind, identity: str, text: str) -> None:
+        self.findings.ask(Question(identity, kind, text, file=self.file))
+
     def note(self, text: str) -> None:
         self.findings.note(str(self), text)
 
 
-def listed(items: Sequence[object], most: int = 5) -> str:
+def listed(items: Sequence[object] | pl.Series, most: int = 5) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
 
 
-def rows_text(rows: Sequence[int]) -> str:
+def rows_text(rows: Sequence[int] | pl.Series) -> str:
     return f"row{'s' * (len(rows) > 1)} {listed(rows)}"

@@ -16,7 +16,7 @@ from calculations.engine.tables import BulkTable, Table
 from calculations.reading import limits
 from calculations.reading.cells import name_key
 from calculations.reading.containers.archives import is_litter
-from calculations.reading.options import NeedsAnswers, ReadOptions
+from calculations.reading.options import NeedsAnswers, QuestionKind, ReadOptions
 from calculations.reading.parameter_rows import PARAMETERS, read_parameters
 from calculations.reading.problems import Problem, ProblemKind, Unreadable
 from calculations.reading.reader import Reading, read_dataset
@@ -28,7 +28,7 @@ FORMAT = 1
 MANIFEST = "case.json"
 _ENDINGS = (".csv", ".xlsx", ".zip")
 # Taken only where there is nothing better, since NAME.txt beside NAME.csv is more likely notes.
-_OTHER_ENDINGS = (".xls", ".xlsm", ".ods", ".tsv", ".txt")
+_OTHER_ENDINGS = (".xls", ".xlsm", ".ods", ".tsv", ".txt", ".xml")
 _ROW_FAULTS = frozenset(ProblemKind) - {ProblemKind.FILE, ProblemKind.LIMIT, ProblemKind.WRONG_REPORT}
 
 
@@ -93,9 +93,15 @@ def _read(dataset: Dataset, sources: list[Source], options: ReadOptions, months:
     except Unreadable as refusal:
         if months is None or not _ROW_FAULTS.issuperset(refusal.counts):
             raise
-        table, notes = read_dataset(dataset, sources, options=replace(options, only_months=months), partial=True)
-        ignored = f"{dataset.name}: Faults in rows for other months were ignored. The first is in {refusal.problems[0]}"
-        return Reading(table, [*notes, ignored])
+        first = str(refusal.problems[0])
+    except NeedsAnswers as asked:
+        if months is None or any(question.kind != QuestionKind.LABEL for question in asked.questions):
+            raise
+        first = asked.questions[0].text.partition(" Which")[0]
+    table, notes = read_dataset(dataset, sources, options=replace(options, only_months=months), partial=True)
+    return Reading(
+        table, [*notes, f"{dataset.name}: Faults in rows for other months were ignored. The first is in {first}"]
+    )
 
 
 def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:

@@ -9,6 +9,8 @@ from enum import StrEnum
 from calculations.engine.months import Month
 from portal.refusal import Refusal
 
+READ, LEAVE_OUT = "read", "leave-out"  # the answers about whatever may be used or left out
+
 
 class QuestionKind(StrEnum):
     COLUMN = "column"
@@ -17,6 +19,10 @@ class QuestionKind(StrEnum):
     ACCOUNT = "account"
     INTERVAL = "interval"
     CLOCK = "clock"
+    UNIT = "unit"
+    SIGN = "sign"
+    ROWS = "rows"
+    DATE = "date"
 
 
 @dataclass(frozen=True)
@@ -37,11 +43,14 @@ class ReadOptions:
 
     `known` gives the codes that a column may hold. Any other label in that column becomes a question.
     With `only_months`, the rows of every other month are passed over, faults and all. It is never saved.
+    A `thorough` reading has a person at hand. It also asks about amounts that seem only to explain the data, such as a
+    price or a running balance, which any other reading leaves out with a note.
     """
 
     answers: Mapping[str, str] = field(default_factory=dict)
     known: Mapping[str, Sequence[str]] = field(default_factory=dict)
     only_months: frozenset[Month] | None = None
+    thorough: bool = False
 
 
 class NeedsAnswers(Refusal):

@@ -19,7 +19,7 @@ from calculations.reading import limits
 from calculations.reading.cells import name_key
 from calculations.reading.extracts import Retyping
 from calculations.reading.findings import Findings
-from calculations.reading.layout.headers import Header
+from calculations.reading.layout.header import Header
 from calculations.reading.problems import Fault, quoted
 from calculations.reading.values.numbers import parse_number
 

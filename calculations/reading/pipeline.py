@@ -9,13 +9,15 @@ import polars as pl
 
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.months import Month
-from calculations.reading import assembly, gaps, limits, repeats
+from calculations.engine.tables import FILE
+from calculations.reading import adding, assembly, gaps, limits, repeats
+from calculations.reading.cells import name_key
 from calculations.reading.containers.archives import is_litter
 from calculations.reading.containers.opening import Opened, open_source
 from calculations.reading.extracts import Extractor, Retyping
 from calculations.reading.findings import Findings, Place
-from calculations.reading.layout import nyiso
-from calculations.reading.layout.headers import find_header, holds_figures, names_of
+from calculations.reading.layout import meanings, nyiso, periods
+from calculations.reading.layout.headers import find_header, holds_figures, names_above_figures, names_of
 from calculations.reading.layout.mapping import choose_sheets
 from calculations.reading.problems import Fault, Problem, ProblemKind
 from calculations.reading.progress import Progress
@@ -48,15 +50,21 @@ def read_rows(
         findings.stop_if_unsettled()
     progress(_FILES_SHARE, "Checking the rows against each other…")
     whole_files = not (findings.problems or findings.questions)
-    rows = pl.concat((repeats.without_copies(dataset, filled, findings) if dataset.ledger else filled) or parts)
-    del parts, filled
-    rows = spelled_alike(dataset, rows, findings)
+    kept = repeats.without_copies(dataset, filled, findings) if dataset.ledger else filled
+    for copy in (part for part in filled if not any(part is other for other in kept)):
+        findings.tally.record("Left out: a file with the same rows as another", copy, None, copy[FILE][0])
+    rows = pl.concat(kept or parts, how="diagonal")
+    del parts, filled, kept
+    rows = as_given = spelled_alike(dataset, rows, findings)
+    rows = adding.parts_added(dataset, rows, findings)
     if dataset.key and dataset.column(dataset.partition).kind == Kind.TIME:
         # A refused row would show again as a gap. A meter's outage is refused only by the bill that it falls in.
         allowed = partial or dataset.sub_hourly or not whole_files
         rows = gaps.whole_series(dataset, rows, findings, gaps_allowed=allowed)
     elif dataset.key:
         rows = repeats.one_row_a_key(dataset, rows, findings)
+    if len(rows) < len(as_given):
+        findings.tally.record("Left out: rows that repeat an earlier one", as_given, rows)
     if months and dataset.dated and whole_files and len(rows):
         assembly.check_months(dataset, rows, months, findings)
     findings.stop_if_unsettled()
@@ -112,6 +120,18 @@ def _is_prose(dataset: Dataset, opened: Opened) -> bool:
     return "readme" in opened.name.lower() or not any(map(holds_figures, opened.sheets))
 
 
+def heading_keys(source: Source, datasets: Sequence[Dataset]) -> set[str]:
+    names = {key for dataset in datasets for key in names_of(dataset)}
+    opened = next(open_source(source, names, limits.Allowance(len(source.content), limits.ROWS)))
+    try:
+        found = [cell for sheet in opened.sheets for cell in names_above_figures(sheet) if cell]
+    except Fault:
+        return set()
+    return {
+        "(months)" if periods.is_month(cell) or periods.month_number(cell) else name_key(cell)[:60] for cell in found
+    }
+
+
 def likely_datasets(source: Source, datasets: Sequence[Dataset]) -> list[Dataset]:
     """Those whose columns the file, or the first files of a zip, come nearest to having."""
     names = {key for dataset in datasets for key in names_of(dataset)}
@@ -123,10 +143,16 @@ def likely_datasets(source: Source, datasets: Sequence[Dataset]) -> list[Dataset
                 fits = {}
                 for dataset in datasets:
                     header = find_header(dataset, sheet)
-                    if header and header.positions and not header.twice:
-                        meter = dataset.partition == "time" and dataset.customer_data and len(header.spare) < 2
+                    if header and (header.positions or "day" in header.helpers) and not header.twice:
+                        meter = (
+                            meanings.is_timed(dataset)
+                            and dataset.customer_data
+                            and (len(header.spare) < 2 or len(header.lacking(dataset)) < 2)
+                        )
                         wrong = nyiso.wrong_report(dataset, header.keys, "")
-                        if not header.lacking(dataset) or (meter and not wrong and "kwh" in header.positions):
+                        if not header.lacking(dataset) or (
+                            meter and not wrong and ("kwh" in header.positions or header.across)
+                        ):
                             fits[dataset] = (not header.lacking(dataset), len(header.positions))
                 likely.update((dataset, None) for dataset, fit in fits.items() if fit == max(fits.values()))
         except Fault:

@@ -10,6 +10,7 @@ from calculations.reading.findings import Findings
 from calculations.reading.options import ReadOptions
 from calculations.reading.progress import Progress, unwatched
 from calculations.reading.sources import Source
+from calculations.reading.tally import Tally
 
 if TYPE_CHECKING:
     import polars as pl
@@ -27,6 +28,13 @@ def recognise(source: Source, datasets: Iterable[Dataset]) -> list[Dataset]:
     from calculations.reading.pipeline import likely_datasets
 
     return likely_datasets(source, list(datasets))
+
+
+def column_names(source: Source, datasets: Iterable[Dataset]) -> set[str]:
+    """Keys of the names that head a file's table, by which next month's file can be known again."""
+    from calculations.reading.pipeline import heading_keys
+
+    return heading_keys(source, list(datasets))
 
 
 def read_dataset(
@@ -57,11 +65,12 @@ def read_frame(
     *,
     options: ReadOptions | None = None,
     progress: Progress = unwatched,
+    tally: Tally | None = None,
 ) -> tuple["pl.DataFrame", list[str]]:
     """The same reading with no object for each row. Unless the dataset is bulk, cells are a clean file's text."""
     from calculations.reading import assembly, pipeline
 
-    findings = Findings(dataset, options or ReadOptions())
+    findings = Findings(dataset, options or ReadOptions(), tally)
     rows = pipeline.read_rows(dataset, list(sources), findings, progress)
     frame = assembly.bulk_table_of(dataset, rows, findings).frame if dataset.bulk else assembly.texts_of(dataset, rows)
     return frame, findings.notes

@@ -9,6 +9,7 @@ from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.tables import FILE, ROW
 from calculations.reading.findings import MOST_QUESTIONS, Findings, listed
 from calculations.reading.layout import nyiso
+from calculations.reading.layout.header import PART
 from calculations.reading.options import Question, QuestionKind
 from calculations.reading.problems import quoted
 from portal.codes import code_key
@@ -26,8 +27,18 @@ def spelled_alike(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> p
         else:
             spellings = _spellings(column, rows, findings)
             if changes := {label: code for label, code in spellings.items() if label != code}:
+                keys = {label: code_key(label) for label in spellings}
+                if column.name in dataset.key and len(set(keys.values())) > len(set(spellings.values())):
+                    rows = _with_parts(rows, column.name, keys)
                 rows = rows.with_columns(pl.col(column.name).replace(changes))
     return rows
+
+
+def _with_parts(rows: pl.DataFrame, name: str, keys: dict[str, str]) -> pl.DataFrame:
+    """Several of the utility's own labels mean one code, so each row keeps the label that it came under."""
+    first = {key: label for label, key in reversed(keys.items())}
+    label = pl.col(name).replace({label: first[key] for label, key in keys.items()})
+    return rows.with_columns((pl.col(PART) + ", " + label if PART in rows.columns else label).alias(PART))
 
 
 def _spellings(column: Column, rows: pl.DataFrame, findings: Findings) -> dict[str, str]:

@@ -20,6 +20,17 @@ def by_column(cells: Iterable[Any], dataset: Dataset) -> list[tuple[Column, Any]
 
 
 @register.filter
+def columns_of(names: Iterable[str], dataset: Dataset) -> list[Column]:
+    return list(map(dataset.column, names))
+
+
+@register.filter
+def heading(column: Column) -> str:
+    words = column.words if column.words.startswith("kW") else column.words[0].upper() + column.words[1:]
+    return f"{words} ({column.unit_to_add})" if column.unit_to_add else words
+
+
+@register.filter
 def as_cell(text: str, column: Column) -> str:
     return figure(text) if column.numeric else text or "—"
 

@@ -1,4 +1,4 @@
-"""Green Button XML (the ESPI feed), laid out as a sheet of readings. A row's number is the reading's place in the feed."""
+"""Green Button XML (the ESPI feed), laid out as a sheet with a row for each reading."""
 
 from __future__ import annotations
 

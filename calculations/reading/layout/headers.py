@@ -3,73 +3,22 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import zip_longest
 
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.reading import cells
 from calculations.reading.cells import name_key
 from calculations.reading.containers.sheets import Line, Sheet
-from calculations.reading.layout import nyiso
-from calculations.reading.problems import Fault
-from calculations.reading.values import dates
+from calculations.reading.layout import meanings, nyiso, obvious, periods
+from calculations.reading.layout.header import FIGURE, Header
 
-_ACCOUNT_NAMES = ("accountnumber", "accountno", "account#", "acct", "acctno", "acct#")
 _HINTS = {Kind.MONTH: "yyyymm", Kind.FRACTION: "%"}
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
-_FIGURE = re.compile(r"[\x01-\x03].*|[-+($ ]*\d[\d.,:/ T-]*[)%]?")
-
-
-@dataclass
-class Header:
-    """`positions` go by the dataset's column names. `months` are the positions of months across the top."""
-
-    sheet: Sheet
-    line: Line
-    positions: dict[str, int] = field(default_factory=dict)
-    twice: list[str] = field(default_factory=list)
-    months: list[int] = field(default_factory=list)
-    measure: int | None = None  # with months across the top, the column that says which number a row holds
-    value: str = ""  # or else the one number that they all hold
-    mapped: set[str] = field(default_factory=set)  # columns that a person has pointed out
-
-    @property
-    def row(self) -> int:
-        return self.line[0]
-
-    @property
-    def keys(self) -> list[str]:
-        return [name_key(cell) for cell in self.line[1]]
-
-    @property
-    def published(self) -> bool:
-        return nyiso.is_published(self.keys)
-
-    @property
-    def spare(self) -> list[int]:
-        """The named columns that have no use yet."""
-        used = {*self.positions.values(), *self.months, self.measure}
-        return [at for at, cell in enumerate(self.line[1]) if cell and at not in used]
-
-    @property
-    def above(self) -> list[Line]:
-        return [line for line in self.sheet.head if line[0] < self.row]
-
-    def label(self, position: int) -> str:
-        return cells.tidied(cells.shown(self.line[1][position]))[:60]
-
-    def below(self, position: int) -> list[str]:
-        """The first filled cells of a column."""
-        lines = (row for number, row in self.sheet.head if number > self.row)
-        return [row[position] for row in lines if position < len(row) and row[position]]
-
-    def spare_named(self, *keys: str) -> int | None:
-        return next((at for at in self.spare if name_key(self.line[1][at]) in keys), None)
-
-    def lacking(self, dataset: Dataset) -> list[Column]:
-        """The required columns that are not here. Months across the top bring the month and the numbers."""
-        absent = (column for column in dataset.columns if not column.optional and column.name not in self.positions)
-        return [column for column in absent if not (self.months and (column.numeric or column.name == "month"))]
+# Such a unit after a column's name leaves no doubt about the column. Its figures are asked about later.
+_OTHER_UNIT = re.compile(r"(?:in)?(?:x?1?000s?|thousands|millions|k|mm?|[mg]?wh|cents)")
+_MOST_TRIED = 12
 
 
 @lru_cache(maxsize=256)
@@ -77,24 +26,96 @@ def names_of(dataset: Dataset) -> dict[str, Column]:
     """The key of each name by which a column is known without asking."""
     others = nyiso.names_for(dataset)
     names = {key: column for column in dataset.columns for key in others.get(column.name, ())}
-    names |= {key: column for column in dataset.columns if column.name == "account" for key in _ACCOUNT_NAMES}
+    names |= {key: column for column in dataset.columns if column.name == "account" for key in obvious.ACCOUNT_NAMES}
     return names | {name_key(column.name): column for column in dataset.columns}
 
 
 def find_header(dataset: Dataset, sheet: Sheet) -> Header | None:
-    """The first row that names the most columns; failing that, months across the top or a row of other names."""
+    """The first row that names the most columns; failing that, one that gives them in other ways, or by other names."""
     headers = [_named(dataset, sheet, line) for line in sheet.head]
     best = max(headers, key=lambda header: (-len(header.lacking(dataset)), len(header.positions)), default=None)
-    if best is None or not best.lacking(dataset):
-        return best
-    for header in headers:
-        if len(header.positions) >= len(best.positions) and _take_months(dataset, header):
+    if best is None:
+        return None
+    if not best.lacking(dataset):
+        return _completed(dataset, _with_lower_row(dataset, best))
+    for header in _candidates(dataset, sheet, len(best.positions)):
+        lacking = header.lacking(dataset)
+        if header.months or all(meanings.is_timed(dataset) and column.kind == Kind.ACCOUNT for column in lacking):
             return header
-    if best.positions and (len(best.positions) > 1 or _is_names(best.line) or not any(map(_is_names, sheet.head))):
-        return best
-    first_figures = next((at for at, header in enumerate(headers) if _is_figures(header.line)), 0)
-    candidates = [header for header in headers[:first_figures] if _is_names(header.line)]
-    return max(reversed(candidates), key=lambda header: len(set(header.line[1]) - {""}), default=None)
+    # A meter's file opens with pairs of a name and a value, which are neither its header nor its data.
+    wide = [header for header in headers if sum(map(bool, header.line[1])) > 2]
+    headers = wide if any(_is_names(header.line) for header in wide) else headers
+    named = len(best.positions) > 1 or (_is_names(best.line) and best in headers) or not any(map(_is_names, sheet.head))
+    if not (best.positions and named):
+        first_figures = next((at for at, header in enumerate(headers) if _is_figures(header.line)), 0)
+        candidates = [header for header in headers[:first_figures] if _is_names(header.line)]
+        best = max(reversed(candidates), key=lambda header: len(set(header.line[1]) - {""}), default=None)
+    return best and _completed(dataset, _with_lower_row(dataset, best))
+
+
+def _completed(dataset: Dataset, header: Header) -> Header:
+    obvious.take_the_obvious(dataset, header)
+    return header
+
+
+def _candidates(dataset: Dataset, sheet: Sheet, most_named: int) -> Iterator[Header]:
+    """Each row, or pair of rows, that may head the table, with all that is obvious in it."""
+    lines = [(above, line) for above, line in zip([None, *sheet.head], sheet.head, strict=False) if _may_head(line)]
+    for above, line in lines[:_MOST_TRIED]:
+        header = _with_lower_row(dataset, _named(dataset, sheet, line))
+        tried = [header]
+        if above and above[0] == line[0] - 1 and not header.upper:
+            years = [cell for cell in above[1] if re.fullmatch(r"\x01?20\d\d", cell)]
+            if years and len(years) > 1 or _is_names(above):
+                tried.insert(0 if years else 1, _stacked(dataset, sheet, above, line))
+        for header in tried:
+            if len(header.positions) >= most_named:
+                periods.take_months_across(dataset, header)
+            yield _completed(dataset, header)
+
+
+def _may_head(line: Line) -> bool:
+    filled = [cell for cell in line[1] if cell]
+    figures = (cell for cell in filled if FIGURE.fullmatch(cell))
+    return len(filled) > 23 or (len(filled) > 1 and all(map(periods.is_month, figures)))
+
+
+def _with_lower_row(dataset: Dataset, header: Header) -> Header:
+    """The header joined to the row beneath it, if that divides one of its names among several columns."""
+    top, sheet = header.line[1], header.sheet
+    lower = next((line for line in sheet.head if line[0] == header.row + 1), None)
+    if not lower or not _is_names(lower):
+        return header
+    pairs = list(zip_longest(top, lower[1], fillvalue=""))
+    spanning = (
+        name and below and not after and beside
+        for (name, below), (after, beside) in zip(pairs, pairs[1:], strict=False)
+    )
+    return _stacked(dataset, sheet, header.line, lower) if any(spanning) else header
+
+
+def _stacked(dataset: Dataset, sheet: Sheet, upper: Line, lower: Line) -> Header:
+    """Two rows as one. A name in the upper row holds for the columns to its right that have none."""
+    known, names, over = names_of(dataset), [], ""
+    pairs = list(zip_longest(upper[1], lower[1], fillvalue=""))
+    for (top, below), (following, beside) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
+        over = (top or over) if below else ""
+        shared = not top or (beside and not following)
+        joined = f"{cells.shown(over)} {cells.shown(below)}" if over and over != below else below or top
+        if over and periods.is_month(over):
+            actual = re.fullmatch("actuals?|amount", name_key(below)) and not meanings.is_planned(dataset)
+            joined = over if actual or not shared else joined
+        elif over and not _column_named(joined, known):
+            sided = re.fullmatch(f"{obvious.DEBIT}|{obvious.CREDIT}", name_key(below))
+            if not shared and _column_named(over, known) and not sided:
+                joined = over if len(name_key(below)) < 2 else f"{over} ({below})"
+            elif sided or _column_named(below, known):
+                joined = joined if re.search("budget|prior|last|ytd", name_key(over)) else below
+        names.append(joined)
+    header = _named(dataset, sheet, (lower[0], names))
+    header.upper = upper
+    header.notes.append(f"The header is in rows {upper[0]} and {lower[0]}.")
+    return header
 
 
 def _named(dataset: Dataset, sheet: Sheet, line: Line) -> Header:
@@ -122,44 +143,28 @@ def _column_named(cell: str, names: dict[str, Column]) -> Column | None:
         unit = name_key(match[2]).replace("usd", "").replace("dollars", "").replace("per", "")
         if unit in (name_key(column.unit), "optional", _HINTS.get(column.kind)):
             return column
+        if column.numeric and column.unit and _OTHER_UNIT.fullmatch(unit):
+            return column
     return None
 
 
-def _take_months(dataset: Dataset, header: Header) -> bool:
-    numbers = [column.name for column in dataset.columns if column.numeric]
-    if dataset.partition != "month" or dataset.bulk or not numbers or header.positions.keys() & numbers:
-        return False
-    row = header.line[1]
-    months = [at for at, cell in enumerate(row) if _is_month(cell)]
-    if not months or any(_FIGURE.fullmatch(cell) for at, cell in enumerate(row) if at not in months):
-        return False
-    if not any(_FIGURE.fullmatch(cell) for at in months for cell in header.below(at)[:3]):
-        return False
-    if len(months) == 1 and not (header.positions.keys() - {"month"}):
-        return False
-    header.months = months
-    header.positions.pop("month", None)
-    return True
-
-
-def _is_month(cell: str) -> bool:
-    for day_first in (False, True):
-        try:
-            day = dates.as_month(cell) or dates.parse_date(cell, day_first)
-        except Fault:
-            continue
-        # An amount may look like a serial number, but seldom like that of a month's first day.
-        return not cell.lstrip(cells.NUMBER).isdigit() or getattr(day, "day", 1) == 1
-    return False
-
-
 def _is_names(line: Line) -> bool:
-    return sum(map(bool, line[1])) > 1 and not any(_FIGURE.fullmatch(cell) for cell in line[1])
+    return sum(map(bool, line[1])) > 1 and not any(FIGURE.fullmatch(cell) for cell in line[1])
 
 
 def _is_figures(line: Line) -> bool:
     filled = [cell for cell in line[1] if cell]
-    return len(filled) > 1 and not filled[0].endswith(":") and any(map(_FIGURE.fullmatch, filled))
+    return len(filled) > 1 and not filled[0].endswith(":") and any(map(FIGURE.fullmatch, filled))
+
+
+def names_above_figures(sheet: Sheet) -> list[str]:
+    """The fullest row that could be a header, whatever the dataset."""
+    lines = [line[1] for line in sheet.head[:30] if _may_head(line)]
+    return max(lines, key=lambda line: sum(map(bool, line)), default=[])
+
+
+def figure_rows(sheet: Sheet) -> list[Line]:
+    return [line for line in sheet.head if _is_figures(line)]
 
 
 def holds_figures(sheet: Sheet) -> bool:

@@ -12,16 +12,17 @@ from calculations.reading import cells
 from calculations.reading.cells import name_key
 from calculations.reading.containers.sheets import Sheet
 from calculations.reading.findings import Place, listed
-from calculations.reading.layout import nyiso
-from calculations.reading.layout.headers import Header, find_header
-from calculations.reading.options import Question, QuestionKind
+from calculations.reading.layout import meanings, nyiso, obvious, periods, spare, times
+from calculations.reading.layout.header import Header
+from calculations.reading.layout.headers import figure_rows, find_header
+from calculations.reading.options import LEAVE_OUT, READ, Question, QuestionKind
 from calculations.reading.problems import Fault, ProblemKind, quoted
-from calculations.reading.values import dates
 
 ABSENT, EVERY_SHEET = "(none)", "(all)"
 _LIKE = {"month": "period date", "amount": "cost dollars revenue", "supplier": "vendor", "item": "description"}
-_SCALED = re.compile(r"in (?:thousands|millions)|\$ ?000|\b000'?s\b|\(000\)|\$ ?(?:k|mm?)\b", re.IGNORECASE)
-_OTHER_UNITS = {"kWh": r"[mg]?wh", "kW": "mw", "$": "cents|¢", "$/kWh": r"mwh|cents|¢|mills", "$/MWh": "kwh"}
+_ASIDE = re.compile("summary|pivot|note|readme|cover|instruction|chart|lookup|list")
+_ENDS = "end|expir|until|through|thru|stop|terminat|last"
+_DATED_LIKE = {"end": _ENDS, "until": _ENDS, "incurred": "incur|service"}
 
 
 def signature(names: Iterable[str]) -> str:
@@ -38,22 +39,50 @@ def choose_sheets(dataset: Dataset, sheets: Sequence[Sheet], place: Place) -> li
     fitting = [header for header in fitting if not header.sheet.hidden] or fitting
     own = {name_key(name)[:25] for name in (dataset.name[:25], dataset.name, dataset.title)}
     named = [header for header in fitting if name_key(header.sheet.name)[:25] in own]
+    offered: list[Header] = []
     if len(named) == 1:
         # An export runs on to `name (2)` only from a full sheet. Otherwise that is Excel's name for a copy.
         sequels = [header for header in fitting if header.sheet.name.startswith(f"{named[0].sheet.name} (")]
         fitting = named + sequels if sequels and dataset.bulk and dataset.key else named
     elif len(fitting) > 1:
-        names = [header.sheet.name for header in fitting]
+        names, offered = [header.sheet.name for header in fitting], fitting
         text = f"Several sheets of {place.file} could hold {dataset.name}: {listed(names)}. Which should be read?"
         choices = (*((name, name) for name in names), (EVERY_SHEET, "All of them, one after another"))
         question = Question(f"sheet:{signature(names)}", QuestionKind.SHEET, text, choices, file=place.file)
         answer = place.findings.answer(question)
         fitting = [header for header in fitting if answer in (header.sheet.name, EVERY_SHEET)]
+    if fitting:
+        seen = [header.sheet for header in (*fitting, *offered)]
+        found = {header.sheet: header for header in headers}
+        unseen = (sheet for sheet in sheets if sheet not in seen and not sheet.hidden)
+        more = [s for s in unseen if _is_wanted_too(dataset, s, found.get(s), fitting[0], bool(named), place)]
+        for sheet in (sheet for sheet in more if sheet not in found):
+            Place(place.findings, place.file, sheet.name).refuse(_no_header(dataset, [sheet]))
+        fitting = [header for header in headers if header in fitting or header.sheet in more]
     if not headers:
         place.refuse(_no_header(dataset, sheets))
     elif fitting and (others := [s.name for s in sheets if s.head and s not in [h.sheet for h in fitting]]):
         place.note(f"Read the sheet {listed([header.sheet.name for header in fitting])}, and not {listed(others)}.")
     return fitting
+
+
+def _is_wanted_too(
+    dataset: Dataset, sheet: Sheet, header: Header | None, chosen: Header, named: bool, place: Place
+) -> bool:
+    """Ask about another sheet of figures. With nobody at hand, only about one that is laid out like the data."""
+    if not (figures := figure_rows(sheet)):
+        return False
+    required = [column for column in dataset.columns if not column.optional]
+    present = len(required) - len(header.lacking(dataset)) if header else 0
+    width = sum(map(bool, chosen.line[1]))
+    alike = present >= max(2, len(required) / 2) or (width > 2 and max(len(line) for _, line in figures) >= width)
+    pressing = alike and not (named or _ASIDE.search(name_key(sheet.name)))
+    identity = f"other-sheet:{name_key(sheet.name)}"
+    if not (pressing or place.findings.options.thorough or place.findings.has_answer(identity)):
+        return False
+    text = f"{place.file} also has figures on the sheet {quoted(sheet.name)}. Are they {dataset.title.lower()} too?"
+    choices = {READ: f"Yes: read it as well as {quoted(chosen.sheet.name)}", LEAVE_OUT: "No: leave the sheet out"}
+    return place.ask(QuestionKind.SHEET, identity, text, choices) == READ
 
 
 def _no_header(dataset: Dataset, sheets: Sequence[Sheet]) -> Fault:
@@ -67,12 +96,14 @@ def _no_header(dataset: Dataset, sheets: Sequence[Sheet]) -> Fault:
 
 def settle_columns(dataset: Dataset, header: Header, place: Place) -> bool:
     """Complete the header's positions. False if a question or a problem stands in the way."""
-    if fault := nyiso.wrong_report(dataset, header.keys, place.file):
+    if fault := nyiso.wrong_report(dataset, header.keys, place.file, [remark.text for remark in header.remarks]):
         place.refuse(fault, header.row)
         return False
     for name in dict.fromkeys(header.twice):
         place.refuse(Fault(ProblemKind.LAYOUT, f"two columns for {name}", "Delete or rename one."), header.row, name)
-    _take_the_obvious(dataset, header, place)
+    earlier = _earlier_answers(dataset, header, place)
+    if not any(column.numeric for column in earlier):
+        obvious.take_labels_across(dataset, header)
     lacking = [column for column in header.lacking(dataset) if not asks_for_account(dataset, column, header)]
     if len(lacking) > len(header.spare):
         has = listed([header.label(at) for at, cell in enumerate(header.line[1]) if cell], 12)
@@ -80,11 +111,20 @@ def settle_columns(dataset: Dataset, header: Header, place: Place) -> bool:
         needed = ", ".join(column.name for column in dataset.columns if not column.optional)
         place.refuse(Fault(ProblemKind.LAYOUT, found, f"{dataset.name} needs the columns {needed}."), header.row)
         return False
-    absent = [c for c in dataset.columns if c.optional and c.name not in header.positions and not header.months]
-    # An optional amount under another name would silently count as zero.
-    doubted = [c for c in absent if len(header.spare) > len(lacking) > 0 or _likeliest(c, header, 0.8)]
-    questions = {column: _question(column, header, place) for column in (*lacking, *doubted)}
-    answers = {column: place.findings.answer(question) for column, question in questions.items()}
+    absent = [c for c in dataset.columns if c.optional and c.name not in header.positions and not header.across]
+    unknown = len(header.spare) > len(lacking) > 0 and any(column not in earlier for column in lacking)
+    questions = {column: _question(column, header, place) for column in (*lacking, *absent)}
+    answers: dict[Column, str | None] = {}
+    for column, question in questions.items():
+        if column in earlier and not place.findings.has_answer(question.id):
+            answers[column] = place.findings.options.answers[earlier[column]]
+        elif (
+            column in lacking
+            or unknown
+            or place.findings.has_answer(question.id)
+            or _seems_here(dataset, column, header, place)
+        ):
+            answers[column] = place.findings.answer(question)
     positions = {header.label(at): at for at in header.spare}
     for column, answer in answers.items():
         if answer in positions and list(answers.values()).count(answer) == 1:
@@ -94,34 +134,52 @@ def settle_columns(dataset: Dataset, header: Header, place: Place) -> bool:
         elif answer != ABSENT:
             place.findings.ask(questions[column])
     settled = all(column.name in header.positions or answer == ABSENT for column, answer in answers.items())
-    return settled and not header.twice and _in_own_units(dataset, header, place)
+    if settled and answers:
+        if "time" in header.mapped and "day" not in header.helpers:
+            times.take_times(header)
+        periods.take_year_column(header)
+    header.declined = any(
+        column.numeric and answers[column] == ABSENT and place.findings.has_answer(questions[column].id)
+        for column in answers
+    )
+    return settled and not header.twice and periods.settle_years(header, place)
+
+
+def _earlier_answers(dataset: Dataset, header: Header, place: Place) -> dict[Column, str]:
+    """The id of an answer that names one of these columns, though it was given for a file with other columns too."""
+    labels, found = {header.label(at) for at in header.spare}, {}
+    for column in (column for column in dataset.columns if column.name not in header.positions):
+        given = place.findings.answers_like(f"column:{column.name}:")
+        fitting = {answer: identity for identity, answer in given.items() if answer in labels}
+        if len(fitting) == 1:
+            found[column] = next(iter(fitting.values()))
+    return found
+
+
+def _seems_here(dataset: Dataset, column: Column, header: Header, place: Place) -> bool:
+    """Whether an optional column may be here under another name. One of amounts is asked about in any case."""
+    if _likeliest(column, header, 0.8):
+        return True
+    if column.numeric or dataset.bulk:
+        return False
+    thorough = place.findings.options.thorough and not place.findings.answers_like(f"column:{column.name}:")
+    for at in header.spare:
+        texts, key = header.below(at)[:20], header.keys[at]
+        named = bool(re.search(_DATED_LIKE.get(column.name, re.escape(column.name[:4])), key))
+        if column.kind in (Kind.DATE, Kind.MONTH):
+            fits = any(not spare.is_mostly_numbers([text]) and periods.is_month(text) for text in texts)
+        elif column.kind == Kind.CHOICE:
+            fits = named or any(name_key(text) in map(name_key, column.choices) for text in texts)
+        else:
+            fits = named
+        if texts and fits and (named or thorough):
+            return True
+    return False
 
 
 def asks_for_account(dataset: Dataset, column: Column, header: Header) -> bool:
     """A meter's own file has no account column."""
-    return column.kind == Kind.ACCOUNT and dataset.partition == "time" and not _likeliest(column, header, 0.6)
-
-
-def _take_the_obvious(dataset: Dataset, header: Header, place: Place) -> None:
-    lacking = header.lacking(dataset)
-    if header.months and len(lacking) == 1:
-        sides = [at for at in range(header.months[0]) if at not in header.positions.values() and header.below(at)]
-        if len(sides := [at for at in sides if at != header.measure]) == 1:
-            header.positions[lacking[0].name] = sides[0]
-    if dataset.customer_data and "time" in (column.name for column in lacking):
-        times = [at for at in header.spare if header.below(at) and _is_time(header.below(at)[0])]
-        if len(times) == 1:
-            header.positions["time"] = times[0]
-            header.mapped.add("time")
-            place.note(f"The column {quoted(header.label(times[0]))} was read as the time.")
-
-
-def _is_time(cell: str) -> bool:
-    try:
-        dates.parse_time(cell)
-    except Fault:
-        return False
-    return ":" in cell
+    return column.kind == Kind.ACCOUNT and meanings.is_timed(dataset) and not _likeliest(column, header, 0.6)
 
 
 def _question(column: Column, header: Header, place: Place) -> Question:
@@ -131,7 +189,8 @@ def _question(column: Column, header: Header, place: Place) -> Question:
         choices[header.label(at)] = header.label(at) + (f" ({examples})" if examples else "")
     if column.optional:
         choices[ABSENT] = "None of these"
-    text = f"{place} has no column named {column.name}. Which of its columns holds that? {column.help}".strip()
+    among = listed([quoted(header.label(at)) for at in header.spare], 8)
+    text = f"{place} has no column named {column.name}. Which of {among} holds that? {column.help}".strip()
     identity = f"column:{column.name}:{signature(header.label(at) for at in header.spare)}"
     suggestion = _likeliest(column, header, 0.6)
     return Question(identity, QuestionKind.COLUMN, text, tuple(choices.items()), suggestion, place.file)
@@ -148,24 +207,3 @@ def _likeliest(column: Column, header: Header, least: float) -> str:
 
     best = max((header.label(at) for at in header.spare), key=likeness, default="")
     return best if best and likeness(best) >= least else ""
-
-
-def _in_own_units(dataset: Dataset, header: Header, place: Place) -> bool:
-    """Refuse a title, a column name or a row of units that says that the figures are scaled."""
-    under = next((line for line in header.sheet.head if line[0] > header.row), (0, []))
-    faults = [(row, "", cell) for row, line in header.above for cell in line if _SCALED.search(cell[:200])]
-    for column in (column for column in dataset.columns if column.numeric and column.name in header.positions):
-        at = header.positions[column.name]
-        other = re.compile(rf"(?<![a-z])(?:{_OTHER_UNITS.get(column.unit, '(?!)')})(?![a-z])", re.IGNORECASE)
-        for row, line in (header.line, under):
-            cell = line[at][:200] if at < len(line) else ""
-            as_percent = column.kind == Kind.FRACTION and "%" in cell and not any(map(str.isdigit, cell))
-            bare = as_percent and not all("%" in c or c.startswith(f"{cells.NUMBER}0") for c in header.below(at))
-            if bare or _SCALED.search(cell) or other.search(cell):
-                faults.append((row, header.label(at), cell))
-    for row, name, cell in faults:
-        right = "Figures are never scaled on reading. Give them in the template's units, and take this label out."
-        place.refuse(
-            Fault(ProblemKind.LAYOUT, f"{quoted(cell)}, which puts the figures in other units", right), row, name
-        )
-    return not faults

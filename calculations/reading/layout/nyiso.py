@@ -32,7 +32,10 @@ _REPORTS = (
     ("load forecast (isolf)", "", r"capitl"),
     ("ancillary service prices", "", r"10minspinningreserve\w*"),
 )
-_FILE_NAMES = {r"\d{8}(?:rtlbmp|realtime)_": _REAL_TIME, r"\d{8}damlbmp_gen": "generator prices"}
+_TITLES = {
+    r"rt[cd]?[_ ]?lbmp|real[-_ ]?time|(?<![a-z])rt[md]?(?![a-z])": _REAL_TIME,
+    r"damlbmp_gen": "generator prices",
+}
 
 
 def _number(dataset: Dataset) -> str:
@@ -48,13 +51,25 @@ def is_published(keys: Collection[str]) -> bool:
     return any(key.endswith("ptid") for key in keys)
 
 
-def wrong_report(dataset: Dataset, keys: Collection[str], file: str) -> Fault | None:
-    """Judged by a header's keys, and by the file's name where two reports share a header."""
-    if not (is_published(keys) or ("capitl" in keys and "timestamp" in keys)):
-        return None
-    for pattern, report in _FILE_NAMES.items():
-        if re.match(pattern, file.rpartition("/")[2], re.IGNORECASE):
-            return _looks_like(dataset, report)
+def wrong_report(dataset: Dataset, keys: Collection[str], file: str, titles: Collection[str] = ()) -> Fault | None:
+    """Judged by a header's keys, and by the file's name, sheet's name and titles where two reports share a header."""
+    published = is_published(keys) or ("capitl" in keys and "timestamp" in keys)
+    for title in map(str.casefold, [*file.split("/")[-2:], *titles]) if published or _number(dataset) == "lbmp" else ():
+        for pattern, report in _TITLES.items():
+            prices = _number(dataset) == "lbmp" or "lbmp" in title
+            if prices and re.search(pattern, title) and not re.search(r"day.?ahead|\bnot\b|damlbmp_zone", title):
+                return _looks_like(dataset, report)
+    if not published:
+        real_time = (
+            _number(dataset) == "lbmp"
+            and "lbmp" not in keys
+            and not any(re.match("da", k) and "lbmp" in k for k in keys)
+        )
+        return (
+            _looks_like(dataset, _REAL_TIME)
+            if real_time and any(re.fullmatch(_REPORTS[0][2], k) for k in keys)
+            else None
+        )
     for report, number, pattern in _REPORTS:
         if any(re.fullmatch(pattern, key) for key in keys):
             return None if number and number == _number(dataset) else _looks_like(dataset, report)

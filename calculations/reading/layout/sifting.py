@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -18,13 +18,14 @@ from calculations.engine.datasets import Column, Kind
 from calculations.engine.tables import ROW
 from calculations.reading import cells
 from calculations.reading.cells import name_key
-from calculations.reading.containers.sheets import OTHER, SPILL
+from calculations.reading.containers.sheets import OTHER
 from calculations.reading.findings import rows_text
-from calculations.reading.layout import totals
-from calculations.reading.layout.body import Body
+from calculations.reading.layout import balances, totals
+from calculations.reading.layout.body import Body, any_of
 from calculations.reading.layout.totals import Sums, Total
 from calculations.reading.layout.wide import ACROSS
-from calculations.reading.problems import Fault, ProblemKind
+from calculations.reading.options import READ, QuestionKind
+from calculations.reading.problems import Fault, ProblemKind, quoted
 from portal.codes import code_key
 
 MOST_ODD_ROWS = 200_000
@@ -33,47 +34,63 @@ _NOTE_START = re.compile(
     r"approved|run (?:date|time|by|on)|(?:row|record) count|rows|records)\b|totals?$)",
     re.IGNORECASE,
 )
+_COUNT = re.compile(
+    r"\b(?:rows?|records?|lines|count|page|entries|items|printed|exported|generated|run|version)\b", re.IGNORECASE
+)
 _BROKEN = (ProblemKind.ERROR_CELL, ProblemKind.UNSAVED_FORMULA, ProblemKind.LIMIT)
 _FIGURES = (Kind.NUMBER, Kind.FRACTION, Kind.MONTH, Kind.DATE, Kind.TIME)
 Cells = dict[str, Any]
 
 
 class Sifter(Body):
-    def data_rows(self) -> pl.Series | None:
-        """Which rows are data; None if all are."""
-        filled = [self.values[column.name].is_not_null() for column in self.dataset.columns]
-        faulty = [self.raw[name].is_in(list(faults)) for name, faults in self.typed.faults.items() if faults]
-        lacking = [self.values[column.name].is_null() for column in self.dataset.columns if not column.optional]
-        spilt = [self.raw[SPILL].str.strip_chars() != ""] if self.raw[SPILL].null_count() < len(self.raw) else []
-        odd = _any([*faulty, *lacking, *self._mentions_total(), *spilt])
+    def data_rows(self, asides: Sequence[pl.Series] = ()) -> pl.Series | None:
+        """Which rows are data; None if all are. A total may or may not include the rows that are set aside."""
+        self.left_out: dict[str, list[int]] = defaultdict(list)
+        odd = any_of([~self.complete, *self._mentions_total()])
+        self.sound = ~odd
         if not odd.any():
             return None
-        used = _any([*filled, *faulty])
-        self.sound = ~odd
-        self.left_out: dict[str, list[int]] = defaultdict(list)
+        filled = [self.values[column.name].is_not_null() for column in self.dataset.columns]
+        faulty = [self.raw[name].is_in(list(faults)) for name, faults in self.typed.faults.items() if faults]
+        used = any_of([*filled, *faulty])
         self.left_out["notes"] += self.raw.filter(~used & (pl.col(OTHER).str.strip_chars() != ""))[ROW].to_list()
         indexes = (odd & used).arg_true().head(MOST_ODD_ROWS)
-        dropped, certain, possible = list[int](), list[Total](), list[Total]()
+        self._dropped: dict[str, list[int]] = defaultdict(list)
+        found: dict[str, list[Total]] = {"total": [], "possible total": [], "balance": []}
         for index, raw, values in zip(
             indexes, self.raw[indexes].to_dicts(), self.values[indexes].to_dicts(), strict=True
         ):
             texts = {c.name: text for c in self.dataset.columns if (text := (raw[c.name] or "").strip())}
             kind = self._kind(index, raw, texts, values)
-            if kind in ("total", "possible total"):
-                (certain if kind == "total" else possible).append(self._total(index, raw, texts, values))
+            if kind in found:
+                found[kind].append(self._total(index, raw, texts, values))
             elif kind != "data":
-                self.left_out[kind].append(raw[ROW])
-                dropped.append(index)
-        keep = self._without_totals(used.scatter(dropped, False) if dropped else used, certain, possible)
+                self._dropped[kind].append(index)
+        keep = _without(used, [index for indexes in self._dropped.values() for index in indexes])
+        apart = [total.index for total in found["balance"]]
+        self._views = [_without(keep, apart), *[keep] * bool(apart), *([keep & ~any_of([*asides])] if asides else [])]
+        self._drop_totals(found["total"], found["possible total"])
+        keep = _without(keep, [index for indexes in self._dropped.values() for index in indexes])
+        across = self.header.across_name if self.header.across else ""
+        for balance, why in balances.to_leave_out(
+            found["balance"], self.values, _without(keep, apart), across, self.place
+        ):
+            self._dropped[why].append(balance.index)
+        for why, dropped in self._dropped.items():
+            self.left_out[why] += self.raw[ROW][dropped].to_list()
+            where = f"{self.place}, {rows_text(sorted(set(self.raw[ROW][dropped])))}"
+            self.place.findings.tally.record(f"Left out: {why}", self.values[dropped], None, where)
         for kind, rows in self.left_out.items():
             if rows:
                 self.place.note(f"Left out {rows_text(sorted(set(rows)))}: {kind}.")
-        return keep
+        return _without(keep, [index for indexes in self._dropped.values() for index in indexes])
 
     def _mentions_total(self) -> Iterator[pl.Series]:
+        ledger = self.dataset.ledger and not self.dataset.bulk
+        hints = ["tot", "ttl", "sum", *(balances.HINTS if ledger else ())]
         for name, texts in {**self.typed.labels, OTHER: self.raw[OTHER].drop_nulls()}.items():
-            some = texts.filter(texts.str.contains_any(["total", "sum"], ascii_case_insensitive=True)).unique()
-            if labels := [text for text in some if totals.LABEL.search(text)]:
+            some = texts.filter(texts.str.contains_any(hints, ascii_case_insensitive=True)).unique()
+            if labels := [text for text in some if totals.LABEL.search(text) or balances.LABEL.search(text)]:
                 yield self.raw[name].is_in(labels)
 
     def _kind(self, index: int, raw: Cells, texts: dict[str, str], values: Cells) -> str:
@@ -86,6 +103,11 @@ class Sifter(Body):
             return "data"
         if raw.get(ACROSS):
             return "total"
+        if self.dataset.ledger and self._balance_label(raw, texts, whole=whole):
+            if any(values[name] is not None for name in totals.additive(self.dataset)):
+                return "balance"
+            if not any(column.numeric for column in columns):
+                return "notes"
         if labels and numbers:
             plain = any(self._names_a_total(name, text) for name, text in labels.items())
             return "total" if plain or not whole else "possible total"
@@ -96,7 +118,22 @@ class Sifter(Body):
         counted = any(re.search(r"\d", texts[column.name]) for column in numbers)  # a dash may stand for "no unit"
         if counted and not faults and all(column.numeric or column.kind == Kind.MONTH for column in columns):
             return "possible total"
+        # A row with an amount is no note, whatever it says. It may be a sum by another name.
+        if any(Decimal(values[column.name]) for column in numbers) and not self._is_furniture(raw, texts):
+            return "possible total" if self.dataset.ledger and not self.dataset.bulk else "data"
         return "notes" if self._is_note(index, columns, texts, values) else "data"
+
+    def _is_furniture(self, raw: Cells, texts: dict[str, str]) -> bool:
+        """A count of rows, a page number, or the title over again."""
+        labels = [text for name, text in texts.items() if not self.dataset.column(name).numeric] + [raw[OTHER] or ""]
+        figures = "".join(text for name, text in texts.items() if self.dataset.column(name).numeric)
+        counts = any(map(_COUNT.search, labels)) and not re.search(r"[-($.]", figures)
+        year = re.fullmatch(r"\x01?20\d\d", figures) and re.search(r"[A-Za-z]{3}\.? \d\d?$", max(labels, key=len))
+        return bool(counts or year) or all(cells.shown(text) in self._titles for text in texts.values())
+
+    def _balance_label(self, raw: Cells, texts: dict[str, str], *, whole: bool) -> str:
+        labels = [*texts.values(), *([] if whole else [raw[OTHER] or ""])]
+        return next((label for label in labels if balances.LABEL.search(label)), "")
 
     def _first(self, texts: dict[str, str], *, errors: bool = True) -> str:
         first = texts[min(texts, key=lambda name: self.header.positions.get(name, len(self.header.line[1])))]
@@ -161,45 +198,82 @@ class Sifter(Body):
             subject = totals.subject(keys.pop(name))
             if code_key(subject) in self._labels_in_use:
                 keys[name] = subject
-        return Total(index, raw[ROW], amounts, keys, bool(raw.get(ACROSS)))
+        said = (text for text in (*texts.values(), raw[OTHER] or "") if totals.LABEL.search(text))
+        label = self._balance_label(raw, texts, whole=False) or next(said, "")
+        return Total(index, raw[ROW], amounts, keys, bool(raw.get(ACROSS)), label)
 
-    def _without_totals(self, keep: pl.Series, certain: list[Total], possible: list[Total]) -> pl.Series:
-        """A row that only may be a total is one if it is the sum of several others."""
+    def _drop_totals(self, certain: list[Total], possible: list[Total]) -> None:
+        """A row that only may be a total is one if it is the sum of others, or if a person says so."""
+        asked = self.place.findings.times_asked
         if possible:
-            sums = self._sums(keep, certain + possible)
+            sums, doubtful = self._sums(certain + possible), []
             for total in possible[:2000]:
-                verdict = sums.judge(total)
-                if any(total.amounts.values()) and verdict.rows > 1 and (verdict.near or not verdict.column):
+                verdict = _best(sums, total)
+                named = bool(total.label) and not totals.is_like_a_company(total.label)
+                if any(total.amounts.values()) and verdict.rows > 1 - named and (verdict.near or not verdict.column):
                     certain.append(total)
-                elif any(totals.LABEL.search(str(cell)) for cell in self.values.row(total.index)):
-                    self.place.findings.note(
-                        f"{self.place}, row {total.row}",
-                        "Read as data: it says total, but is not the sum of other rows.",
-                    )
-        if not certain:
-            return keep
-        sums, wrong = self._sums(keep, certain), 0
+                elif total.label:
+                    doubtful.append((total, verdict))
+            # A total that agrees only with them among the rows shows that they are data.
+            covered = doubtful and certain and self._covers(certain, [total for total, _ in doubtful])
+            certain += [total for total, verdict in doubtful if not self._is_data(total, verdict, bool(covered))]
+        sums, wrong = self._sums(certain) if certain else [], 0
         for total in certain:
-            verdict = sums.judge(total) if wrong < 100 else totals.Verdict()
+            verdict = (
+                _best(sums, total) if wrong < 100 and self.place.findings.times_asked == asked else totals.Verdict()
+            )
+            self._dropped["totals, which agree with the rows" if not verdict.column else "totals"].append(total.index)
             if not verdict.column:
-                self.left_out["totals, which agree with the rows"].append(total.row)
                 continue
             found = f"a total of {total.amounts[verdict.column]:f}, where the rows add up to {verdict.rows_sum}"
             if verdict.near:
-                self.place.note(f"Left out row {total.row}: {found}. Rounding may explain why they disagree.")
+                self.place.note(f"Row {total.row} has {found}. Rounding may explain why they disagree.")
             else:
                 wrong += 1
-                right = "Look for a missing or changed row. If the rows are right, mend or delete the total."
-                self.place.refuse(
-                    Fault(ProblemKind.TOTAL, found, right), total.row, self.label(verdict.column, total.index)
-                )
-        return keep.scatter(sorted(total.index for total in certain), False)
+                fault = Fault(ProblemKind.TOTAL, found, totals.MENDING)
+                self.place.refuse(fault, total.row, self.label(verdict.column, total.index))
 
-    def _sums(self, keep: pl.Series, found: list[Total]) -> Sums:
-        rows = keep.clone().scatter(sorted(total.index for total in found), False)
-        return Sums(self.values.with_row_index().filter(rows), totals.additive(self.dataset), found)
+    def _covers(self, certain: list[Total], doubtful: list[Total]) -> bool:
+        with_them, without = self._sums(certain), self._sums(certain + doubtful)
+        return any(not _best(with_them, total).column and _best(without, total).column for total in certain[:100])
+
+    def _is_data(self, total: Total, verdict: totals.Verdict, covered: bool) -> bool:
+        """Whether a whole row that says total, and is not the sum of others, is an amount under such a name."""
+        if covered or not verdict.column or not verdict.rows or self._names_something(total, verdict):
+            text = "Read as data: it says total, but is not the sum of other rows."
+            self.place.findings.note(f"{self.place}, row {total.row}", text)
+            return True
+        text = (
+            f"In {self.place}, row {total.row}, {quoted(total.label)} is {total.amounts[verdict.column]:f}, "
+            f"where the rows add up to {verdict.rows_sum}. What is it?"
+        )
+        choices = {"total": "A total, so the file needs mending", READ: "An amount of its own under that name: read it"}
+        return self.place.ask(QuestionKind.ROWS, f"total:{name_key(total.label)[:80]}", text, choices) != "total"
+
+    def _names_something(self, total: Total, verdict: totals.Verdict) -> bool:
+        """A supplier `Total Gas & Power`, or a remark that uses the word, on an amount that is nowhere near a sum."""
+        given = total.amounts[verdict.column]
+        if verdict.rows > 1 and abs(given - Decimal(verdict.rows_sum)) * 10 < abs(given):
+            return False
+        row = self.values.row(total.index, named=True)
+        names = [row[column.name] or "" for column in self.dataset.columns if column.kind == Kind.TEXT]
+        if not any(map(totals.LABEL.search, map(str, row.values()))):
+            return True
+        supplier = len(names) > 1 and totals.LABEL.match(names[0]) and not totals.is_plainly_total(names[1])
+        return bool(supplier) or totals.is_like_a_company(total.label)
+
+    def _sums(self, found: list[Total]) -> list[Sums]:
+        """For each view of which rows are data."""
+        rows, columns = self.values.with_row_index(), totals.additive(self.dataset)
+        return [
+            Sums(rows.filter(_without(view, [total.index for total in found])), columns, found) for view in self._views
+        ]
 
 
-def _any(masks: list[pl.Series]) -> pl.Series:
-    frame = pl.DataFrame({str(at): mask for at, mask in enumerate(masks)})
-    return frame.select(pl.any_horizontal(pl.all()).fill_null(False)).to_series()
+def _best(views: list[Sums], total: Total) -> totals.Verdict:
+    verdicts = [sums.judge(total) for sums in views]
+    return min(verdicts, key=lambda verdict: (bool(verdict.column), not verdict.near))
+
+
+def _without(rows: pl.Series, indexes: list[int]) -> pl.Series:
+    return rows.clone().scatter(sorted(indexes), False) if indexes else rows

@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -15,10 +15,11 @@ import polars as pl
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.numbers import plain
 from calculations.engine.tables import ROW
+from calculations.reading.values.arithmetic import EVERY_DIGIT
 from calculations.reading.values.dates import MONTH_NUMBERS
 from portal.codes import code_key
 
-LABEL = re.compile(r"\b(?:sub|grand)?totals?\b|^\s*sum(?: of\b|\W*$)", re.IGNORECASE)
+LABEL = re.compile(r"\b(?:sub|grand)?totals?\b|^\s*sum(?: of\b|\W*$)|^\W*(?:tot|ttl)\b", re.IGNORECASE)
 _PLAIN_WORDS = {
     "total", "totals", "sub", "subtotal", "subtotals", "grand", "grandtotal", "sum", "of", "for", "the", "all", "net",
     "month", "monthly", "year", "annual", "ytd", "page", "report", "period", "cost", "costs", "amount", "amounts",
@@ -26,7 +27,10 @@ _PLAIN_WORDS = {
     *(name.lower() for name in MONTH_NUMBERS),
 }  # fmt: skip
 _MOST_SPANS = 2_000
-EVERY_DIGIT = Context(prec=120)
+MENDING = "Look for a missing or changed row. If the rows are right, mend or delete the total."
+_COMPANY = re.compile(
+    r"&|\b(?:inc|llc|lp|ltd|co|corp|corporation|company|services|marketing|solutions|partners|group)\b", re.IGNORECASE
+)
 
 
 def subject(label: str) -> str:
@@ -40,6 +44,10 @@ def is_plainly_total(label: str, others: frozenset[str] = frozenset()) -> bool:
     return not words or code_key(subject(label)) in others
 
 
+def is_like_a_company(label: str) -> bool:
+    return bool(_COMPANY.search(label)) and not re.search(r"(?i)total\W*$|^\W*(?:sub|grand|total (?:for|of|-))", label)
+
+
 @dataclass
 class Total:
     """`index` is its place among all rows. `keys` are its own labels, such as a month, which may narrow it."""
@@ -49,6 +57,7 @@ class Total:
     amounts: dict[str, Decimal]
     keys: dict[str, Any]
     across: bool = False
+    label: str = ""
 
 
 class Verdict(NamedTuple):

@@ -40,6 +40,7 @@ class Typed:
     values: dict[str, pl.Series] = field(default_factory=dict)
     faults: dict[str, dict[str, Fault]] = field(default_factory=dict)
     labels: dict[str, pl.Series] = field(default_factory=dict)  # the texts in each column of labels, repeats aside
+    times: pl.Series = field(default_factory=pl.Series)  # the same for the column of times
 
 
 def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Place, *, published: bool) -> Typed:
@@ -59,8 +60,14 @@ def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Pla
             values = _numbers(column, texts, plain[column], mark, faults)
         elif column.kind == Kind.TIME:
             values, typed.values[OFFSET] = _times(texts, distinct[column], day_first, faults)
+            typed.times = distinct[column]
         elif column.kind in _DATED:
             parsed = _each(distinct[column], partial(_dated, column, day_first), faults)
+            if column.kind == Kind.MONTH:
+                faults |= conventions.days_taken_for_years(dict(zip(distinct[column], parsed, strict=True)))
+                parsed = [
+                    None if text in faults else month for text, month in zip(distinct[column], parsed, strict=True)
+                ]
             values = _looked_up(texts, distinct[column], pl.Series(parsed, dtype=_dtype(column)))
         else:
             typed.labels[column.name] = distinct.get(column, texts)

@@ -9,12 +9,16 @@ import polars as pl
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.reading import cells
 from calculations.reading.findings import Place
+from calculations.reading.options import QuestionKind
 from calculations.reading.problems import Fault, ProblemKind, quoted
-from calculations.reading.values.dates import two_way_parts
+from calculations.reading.values.dates import MONTH_NUMBERS, two_way_parts
 from calculations.reading.values.numbers import marks_allowed
 
 _CELLS_WEIGHED = 2_000
 _SLIP = re.compile(r"\D*[1-9]\d{0,2},\d+\D*")
+_DAY_OR_YEAR = re.compile(
+    rf"(?:\d\d?/|(?:{'|'.join(MONTH_NUMBERS)})\.?[- /]?)(?:1[3-9]|2\d|3[01]|(?<=[A-Z][- ])(?:0\d|1[0-2]))"
+)
 _SLASHED = r"^\W*\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
@@ -58,15 +62,45 @@ def is_day_first(dataset: Dataset, texts: Mapping[Column, pl.Series], place: Pla
     if doubtful and not month_proofs:
         months = [parts for column in texts if column.kind == Kind.MONTH for _, parts in _two_way(texts[column])]
         firsts = {parts[0] for parts in months} == {1} and len({parts[1] for parts in months}) > 1
-        if firsts and (not dataset.ledger or len({parts[2] for parts in months}) > 1 or len(months) > 3):
+        # Read day first, they are the first days of months. Read month first, they are days of early January.
+        run = sorted({parts[2] * 12 + parts[1] for parts in months})
+        steps = {later - earlier for earlier, later in zip(run, run[1:], strict=False)}
+        years = len({parts[2] for parts in months}) > 1
+        if firsts and steps == {1} and (not dataset.ledger or years):
             place.note(f"Dates such as {quoted(doubtful[0])} were read day first, as the first days of their months.")
             return True
-        if firsts or any(found[cell][3] == "." for cell in doubtful):
+        if firsts and (steps in ({1}, {3}) or years or not dataset.ledger):
+            text = f"{place} has dates such as {quoted(doubtful[0])}, which may be day or month first. Which are they?"
+            choices = {"month": "Month first: they are all in January", "day": "Day first: each is a month's first day"}
+            identity = f"order:{'padded' if doubtful[0].startswith('0') else 'plain'}"
+            if place.ask(QuestionKind.DATE, identity, text, choices) == "day":
+                place.note(f"Dates such as {quoted(doubtful[0])} were read day first, as answered.")
+                return True
+        elif any(found[cell][3] == "." for cell in doubtful):
             right = "Nothing in the file settles which. Write dates like 2025-01-31, and months like 2025-01."
             place.refuse(Fault(ProblemKind.DATE, f"{quoted(doubtful[0])}, which may be day or month first", right))
     if doubtful and not published:
         place.note(f"Dates were read month first, as in {quoted((month_proofs or doubtful)[0])}.")
     return False
+
+
+def days_taken_for_years(months: Mapping[str, str | None]) -> dict[str, Fault]:
+    """The cells such as 6/18 whose month, if 18 is a year, would stand far from all the others in the column."""
+    read = {cell: int(month[:4]) * 12 + int(month[5:]) for cell, month in months.items() if month}
+    short = {cell for cell in read if _DAY_OR_YEAR.fullmatch(cells.tidied(cell).upper())}
+    if near := {read[cell] for cell in read.keys() - short} if short else set():
+        for month in (*sorted(read[cell] for cell in short), *sorted((read[cell] for cell in short), reverse=True)):
+            near |= {month} if any(abs(month - other) < 11 for other in near) else set()
+    else:
+        found = sorted({read[cell] for cell in short})
+        steps = {later - earlier for earlier, later in zip(found, found[1:], strict=False)}
+        days = any(step > 12 and step % 12 == 0 for step in steps) and sum(step % 12 > 0 for step in steps) < 2
+        near = set() if days and not any("-" in cell for cell in short) else set(found)
+    right = "Write the month with its whole year, like 2025-06."
+    doubtful = (cell for cell in short if read[cell] not in near)
+    return {
+        cell: Fault(ProblemKind.DATE, f"{quoted(cell)}, which may be a day with no year", right) for cell in doubtful
+    }
 
 
 def _two_way(distinct: pl.Series) -> Iterable[tuple[str, tuple[int, int, int, str]]]:

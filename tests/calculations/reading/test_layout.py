@@ -127,8 +127,6 @@ def test_an_optional_amount_under_a_similar_name_is_not_silently_zero():
         ("month\n2025-01\n", "no column named kwh"),
         ("2025-01,5\n2025-02,6\n", "no header row"),
         ("month,kwh,KWH\n2025-01,5,6\n", "two columns for kwh"),
-        ("Sales (in thousands)\nmonth,kwh\n2025-01,5\n", "other units"),
-        ("month,kwh\n,MWh\n2025-01,5\n", "other units"),
     ],
 )
 def test_layouts_that_are_refused(text, found):

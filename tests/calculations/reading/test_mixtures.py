@@ -89,7 +89,13 @@ def test_any_mixture_of_forms_reads_as_the_clean_table(seed):
     for trial in range(15):
         pick = random.Random(seed * 1000 + trial)
         rows = random_rows(pick)
-        table = read("delivery_revenues", saved_untidily(rows, pick), known=KNOWN).table
+        content = saved_untidily(rows, pick)
+        try:
+            table = read("delivery_revenues", content, known=KNOWN).table
+        except NeedsAnswers as asked:
+            assert sum(row[4] for row in rows) < 0, "Only revenue that is negative on the whole is asked about."
+            [question] = asked.questions
+            table = read("delivery_revenues", content, known=KNOWN, answers={question.id: "keep"}).table
         assert tuples(table) == [(Month.of(a), b, None, c, d, e, f) for a, b, c, d, e, f in rows], trial
 
 

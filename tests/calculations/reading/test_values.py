@@ -113,7 +113,7 @@ def test_slashed_dates_are_month_first_unless_the_file_proves_otherwise():
 
 @pytest.mark.parametrize(
     "texts",
-    [["13/1/2025", "1/13/2025"], ["02.03.2025"], ["1/2/2025", "1/3/2025"], ["2025-13"], ["25-Jan"], ["Janury 2025"]],
+    [["13/1/2025", "1/13/2025"], ["02.03.2025"], ["2025-13"], ["25-Jan"], ["Janury 2025"]],
 )
 def test_dates_in_doubt_are_refused(texts):
     with pytest.raises(Unreadable, match=texts[0]):

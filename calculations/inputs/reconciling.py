@@ -1,0 +1,44 @@
+"""A preview's account of its files: every amount found, what was left out and why, and what will be saved."""
+
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from calculations.engine.numbers import plain
+from calculations.inputs.plans import Plan
+from calculations.reading import Tally
+from calculations.reading.findings import listed
+from calculations.reading.values.arithmetic import EVERY_DIGIT, total
+
+_UNCHANGED = "Left out: rows that are held already"
+
+
+def as_read(tally: Tally) -> dict[str, Any]:
+    """The reader's part, as plain data."""
+    steps = [
+        {
+            "what": what,
+            "where": listed(step.places, 3),
+            "amounts": [plain(step.amounts[name]) for name in tally.columns],
+        }
+        for what, step in tally.steps.items()
+    ]
+    return {"columns": tally.columns, "steps": steps, "columns_left_out": list(tally.columns_left_out)}
+
+
+def reconciliation(read: dict[str, Any], plan: Plan) -> dict[str, Any] | None:
+    """The reader's steps, and then the rows that the plan will not save. None where there are no amounts to add."""
+    if not read.get("steps"):
+        return None
+    columns, change = read["columns"], plan.change
+    saved = [EVERY_DIGIT.add(_total(change.new[name]), _total(change.updated[name])) for name in columns]
+    rest = list(saved)
+    for step in read["steps"]:
+        rest = [EVERY_DIGIT.subtract(left, Decimal(amount)) for left, amount in zip(rest, step["amounts"], strict=True)]
+    unchanged = [{"what": _UNCHANGED, "where": "", "amounts": list(map(plain, rest))}] if any(rest) else []
+    return {**read, "steps": [*read["steps"], *unchanged], "saved": list(map(plain, saved))}
+
+
+def _total(cells: pl.Series) -> Decimal:
+    return total(cells) if cells.dtype == pl.String else Decimal(cells.sum() or 0)
