@@ -12,11 +12,37 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from calculations.analysis.pairing import is_input, like_hours
-from calculations.engine.expressions import OPERATIONS, Expr, Greatest, Node, Operation, Total
-from calculations.engine.series import Series, SeriesOperation, SeriesSum, Values, Window
+from calculations.engine.branching import (
+    COMPARISONS,
+    CONNECTIVES,
+    TRUTH,
+    Choice,
+    Comparison,
+    Connective,
+    Unavailable,
+    live_operands,
+    walk_live,
+)
+from calculations.engine.expressions import (
+    OPERATIONS,
+    Expr,
+    Greatest,
+    Least,
+    Magnitude,
+    Negative,
+    Node,
+    Operation,
+    Power,
+    Rounded,
+    Step,
+    Total,
+    unknown_node,
+)
+from calculations.engine.series import Series, SeriesOperation, SeriesRounded, SeriesStep, SeriesSum, Values, Window
 
 Product = tuple[int, ...]  # of series, by their numbers in a Blender
 Polynomial = dict[Product, Fraction]
+_HIGHEST_EXPONENT = 2_000
 
 
 class Unblendable(Exception):
@@ -41,10 +67,33 @@ class Term:
         return term
 
     def at(self, present_causes: int) -> Any:
-        mask = present_causes & self.causes
-        if mask not in self._known:
-            self._known[mask] = self._compute(*[operand.at(mask) for operand in self._operands])
-        return self._known[mask]
+        waiting = [self]  # not by recursion, since an account's months make a long chain
+        while waiting:
+            term = waiting[-1]
+            if present_causes & term.causes in term._known:
+                waiting.pop()
+            elif unknown := [
+                each for each in term._needed(present_causes) if present_causes & each.causes not in each._known
+            ]:
+                waiting += unknown
+            else:
+                values = [each._known[present_causes & each.causes] for each in term._needed(present_causes)]
+                term._known[present_causes & term.causes] = term._compute(*values)
+        return self._known[present_causes & self.causes]
+
+    def _needed(self, present_causes: int) -> Sequence[Term]:
+        return self._operands
+
+
+class _Branches(Term):
+    """A condition and two branches, of which a blend works out only the one that it takes."""
+
+    __slots__ = ()
+
+    def _needed(self, present_causes: int) -> Sequence[Term]:
+        condition, first, second = self._operands
+        holds = condition._known.get(present_causes & condition.causes)
+        return [condition] if holds is None else [first if holds else second]
 
 
 class Swap(NamedTuple):
@@ -59,11 +108,16 @@ class Blender:
         """`swap` is asked about each input of each step."""
         self._swap = swap
         self.terms: dict[tuple[Node, Node], Term] = {}
+        self._walked: set[Node] = set()
         self._numbers: dict[Hashable, int] = {}
         self._series: list[Values] = []
         self._totals: dict[Product, Fraction] = {}
 
     def term(self, node: Node, step: Node | None = None) -> Term:
+        if step is None and (node, node) not in self.terms:
+            for used in walk_live([node], known=self._walked):  # each step first, so that no call goes deep
+                if used.name and used.operands:
+                    self.term(used, used)
         owner = step if step is not None and (is_input(node) or not node.name) else node
         if (owner, node) not in self.terms:
             self.terms[owner, node] = self._operation(node, owner) if node.operands else self._leaf(node, owner)
@@ -86,8 +140,24 @@ class Blender:
         return {(self._numbers[identity, hours],): Fraction(1)}
 
     def _operation(self, node: Node, step: Node) -> Term:
+        if isinstance(node, Choice):
+            return self._choice(node, step)
         operands = [self.term(operand, step) for operand in node.operands]
         match node:
+            case Step() | SeriesStep() | Rounded() | SeriesRounded():
+                return operands[0]
+            case Least():
+                return Term(lambda *candidates: min(candidates), operands)
+            case Negative():
+                return Term(lambda value: -value, operands)
+            case Magnitude():
+                return Term(abs, operands)
+            case Power():
+                return Term(_power, operands)
+            case Comparison():
+                return Term(lambda left, right: TRUTH[COMPARISONS[node.symbol](left, right)], operands)
+            case Connective():
+                return Term(lambda *values: TRUTH[CONNECTIVES[node.word](values)], operands)
             case Operation():
                 return Term(_divide if node.symbol == "/" else OPERATIONS[node.symbol], operands)
             case Total():
@@ -100,8 +170,17 @@ class Blender:
                 (series,) = node.operands
                 assert isinstance(series, Series)
                 return Term(lambda polynomial: self._sum(polynomial, len(series.hours)), operands)
-        (unrounded,) = operands  # a step, or a rounding
-        return unrounded
+        raise unknown_node(node)
+
+    def _choice(self, choice: Choice, step: Node) -> Term:
+        """It keeps to the branch taken where the other has no data, or where only rounding decided between them."""
+        condition, taken = (self.term(operand, step) for operand in choice.operands)
+        try:
+            if isinstance(choice.untaken, Unavailable) or bool(condition.at(condition.causes)) != choice.holds:
+                return taken
+        except Unblendable:
+            return taken
+        return _Branches(lambda value: value, [self.term(operand, step) for operand in live_operands(choice)])
 
     def _sum(self, polynomial: Polynomial, hours: int) -> Fraction:
         totals = (multiple * (self._total(product) if product else hours) for product, multiple in polynomial.items())
@@ -124,6 +203,12 @@ def _divide(dividend: Fraction, divisor: Fraction) -> Fraction:
     if divisor <= 0:
         raise Unblendable
     return dividend / divisor
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction:
+    if exponent.denominator != 1 or abs(exponent) > _HIGHEST_EXPONENT or (exponent < 0 and not base):
+        raise Unblendable
+    return base**exponent.numerator
 
 
 def _combine(symbol: str, left: Fraction | Polynomial, right: Fraction | Polynomial) -> Polynomial:

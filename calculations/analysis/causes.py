@@ -8,6 +8,7 @@ from typing import NamedTuple
 from calculations.analysis.blending import Swap, values_over
 from calculations.analysis.pairing import Roles, is_input
 from calculations.analysis.reads import parameters_read
+from calculations.engine.branching import walk_live
 from calculations.engine.datasets import column_in_words
 from calculations.engine.explanation import shown
 from calculations.engine.expressions import Expr, Node, walk
@@ -111,7 +112,7 @@ def _source_of(node: Node) -> str:
 
 
 def _inputs(figures: Iterable[Figure]) -> list[Node]:
-    return [node for node in walk(figure.step for figure in figures) if is_input(node)]
+    return [node for node in walk_live(figure.step for figure in figures) if is_input(node)]
 
 
 def _differ(earlier: Node, present: Node) -> bool:

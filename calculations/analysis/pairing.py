@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
+from calculations.engine.branching import live_operands, walk_live
 from calculations.engine.expressions import Node, walk
 from calculations.engine.figures import Figure, Result
 from calculations.engine.hourly_inputs import HourlyInput
@@ -39,7 +40,7 @@ def is_input(node: Node) -> bool:
 
 def own_inputs(step: Node) -> Iterator[Node]:
     """Those that a step uses directly, and not through another step."""
-    for operand in step.operands:
+    for operand in live_operands(step):
         if is_input(operand):
             yield operand
         elif not operand.name:
@@ -53,7 +54,7 @@ class Roles:
         self.period = result.case.period
         self.by_use: dict[tuple[Node, Node], list[Hashable]] = {}
         self.inputs: dict[Hashable, Node] = {}
-        for step in walk(figure.step for figure in result.figures):
+        for step in walk_live(figure.step for figure in result.figures):
             if step.name and step.operands:
                 self._add(step)
 

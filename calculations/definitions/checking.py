@@ -234,6 +234,8 @@ class Checker:
         return piece
 
     def _presence(self, syntax: Syntax, misuse: FormulaFault) -> Piece:
+        if syntax.word in self._definition.parameters and not syntax.part:
+            return self._keyed(pieces.ParameterPresence, syntax, self._definition.parameters[syntax.word].by)
         if syntax.word not in self._declared.datasets:
             raise misuse
         return self._column(pieces.PresenceReference, syntax)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from calculations import mechanisms
 from calculations.definitions import limits
@@ -11,13 +12,17 @@ from calculations.definitions.carrying import carry
 from calculations.definitions.declarations import Declarations
 from calculations.definitions.evaluation import Evaluator
 from calculations.definitions.faults import DefinitionRefusal
+from calculations.definitions.filing import filing_terms
 from calculations.definitions.model import Definition
 from calculations.definitions.needs import needs_of
 from calculations.definitions.pieces import FiledReference
 from calculations.definitions.program import Program
+from calculations.definitions.publishing import publish
+from calculations.definitions.rate_checks import rate_faults
 from calculations.definitions.reading import read_definition
 from calculations.engine.mechanism import Account, Mechanism, Opening
-from calculations.engine.publication import FilingType
+from calculations.engine.parameters import Parameter
+from calculations.mechanisms.common.leaf_105 import EFFECTIVE_BATCH
 from calculations.mechanisms.common.market import TARIFF_HOLIDAYS
 from portal.refusal import Refusal
 
@@ -47,7 +52,11 @@ def compile_definition(
     """
     declared = Declarations(definition, stored, among)
     program = Program(declared)
-    datasets = program.datasets()
+    terms, continued, datasets = filing_terms(declared), declared.continued, program.datasets()
+    if faults := list(rate_faults(program)):
+        raise DefinitionRefusal(faults)
+    implied: list[Parameter[Any]] = [TARIFF_HOLIDAYS] if program.uses_holidays else []
+    implied += [EFFECTIVE_BATCH] if terms.filing.billed_by == "batch" else []
     looks_back = any(isinstance(reference, FiledReference) for reference in program.references())
     openings = [Opening(declared.datasets[name], text) for name, text in _OPENINGS.items()]
     return DefinedMechanism(
@@ -55,13 +64,21 @@ def compile_definition(
         title=declared.title,
         summary=definition.help,
         leaf=declared.leaf,
-        filing=FilingType(declared.name, f"Statement of {declared.title}", declared.name.upper()),
+        filing=terms.filing,
         datasets=datasets,
-        parameters=(*declared.parameters.values(), *([TARIFF_HOLIDAYS] if program.uses_holidays else [])),
+        parameters=tuple(dict.fromkeys([*declared.parameters.values(), *implied])),
         figures=tuple(program.figures.values()),
         assumptions=tuple(basis.assumed for basis in program.bases.values() if basis.assumed),
         needs=partial(needs_of, program),
         compute=lambda case: Evaluator(program, case).everything(),
+        publish=partial(publish, program),
+        term=terms.term,
+        months=terms.months,
+        first_period=terms.first_period,
+        preset=declared.preset(),
+        billed_with=continued.billed_with if continued else "",
+        requires=continued.requires if continued else (),
+        recoveries=tuple(each for each in continued.recoveries if each.dataset in datasets) if continued else (),
         carry=partial(carry, program) if looks_back else Mechanism.carry,
         openings=tuple(opening for opening in openings if opening.dataset in datasets),
         accounts=tuple(_account(program, name) for name in definition.accounts),

@@ -2,23 +2,25 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from calculations import mechanisms
 from calculations.definitions import limits
 from calculations.definitions.faults import DefinitionRefusal, Fault, Path, nearest
-from calculations.definitions.model import DatasetTable, Definition, ParameterTable, title_of
+from calculations.definitions.model import DatasetTable, Definition, Described, ParameterTable, title_of
 from calculations.engine import forms
 from calculations.engine.accounts import ACCOUNT_ADJUSTMENTS, OPENING_BALANCES
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
-from calculations.engine.mechanism import Mechanism
-from calculations.engine.parameters import Form, Parameter
+from calculations.engine.mechanism import Mechanism, Preset
+from calculations.engine.parameters import Form, Parameter, ParameterRow
 from portal.codes import code_key
 
 SEPARATOR = "__"
+SERVICE_CLASS = "service_class"  # a parameter may go by the utility's own classes without declaring a key
 FILED = Dataset(
     "filed",
     "Figures filed earlier",
@@ -35,12 +37,13 @@ FILED = Dataset(
 STANDARD = {dataset.name: dataset for dataset in (FILED, OPENING_BALANCES, ACCOUNT_ADJUSTMENTS)}
 _RESERVED = {"datasets": (*STANDARD, "parameters"), "parameters": ("tariff_holidays",)}
 _FORMS: dict[str, Form[Any]] = {
-    "number": forms.number(lambda value: True, "a number, such as 0.0185 or 2%", percent=True),
+    "number": forms.NUMBER_OR_PERCENT,
     "text": forms.CODE,
     "month": forms.MONTH,
     "months": forms.MONTH_NUMBERS,
-    "codes": forms.CODES,
+    "codes": forms.CLASSES,
 }
+_LONG_AGO = date(2000, 1, 1)
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
 
 
@@ -77,6 +80,18 @@ class Declarations:
         """The columns that formulas may name. A shared dataset may have more."""
         table, every = self.definition.datasets.get(dataset), self.datasets[dataset].columns
         return {column.name: column for column in every if table is None or column.name in table.columns}
+
+    def titles(self) -> dict[str, str]:
+        """Of its steps and parameters, by name."""
+        tables: dict[str, Described] = {**self.definition.steps, **self.definition.parameters}
+        return {name: title_of(name, table) for name, table in tables.items()}
+
+    def preset(self) -> Preset:
+        """The values that the leaf prints, from the day on which it took effect."""
+        start, rows = self.leaf.effective or _LONG_AGO, []
+        for name, table in self.definition.parameters.items():
+            rows += [ParameterRow(self.parameters[name].name, *entry, start) for entry in _preset(table).items()]
+        return Preset(rows)
 
     def filer(self, mechanism: str | None) -> str:
         """Whose figure a row of `filed` is, in a form for comparing. It is empty for this definition's own."""
@@ -123,6 +138,8 @@ class Declarations:
     def _parameter(self, name: str, table: ParameterTable) -> Parameter[Any]:
         path = ("parameters", name)
         form = forms.choice(*table.choices) if table.choices else _FORMS[table.kind]
+        if table.optional and not table.by:
+            form = forms.or_none(form)
         if table.choices and table.kind != "text":
             self._faults.append(Fault((*path, "choices"), 'Only a parameter with kind = "text" has choices.'))
         try:
@@ -130,14 +147,23 @@ class Declarations:
         except ValueError as error:
             self._faults.append(Fault((*path, "default"), f"The default cannot be {table.default!r}: {error}."))
             default = None
+        for key, text in _preset(table).items():
+            try:
+                form.parse(text.strip())
+            except ValueError as error:
+                self._faults.append(Fault((*path, "preset"), f"The value cannot be {text!r}: {error}."))
+            if bool(key) != bool(table.by):
+                self._faults.append(
+                    Fault((*path, "preset"), "Give a table of values by key, or one value if it has none.")
+                )
         if shared := self._shared("parameters", name, table.shared, bool(table.by)):
             self._faults += (Fault(path, text) for text in _parameter_misfits(table, default, shared))
             return shared
         title, assumed = title_of(name, table), self.assumption(name, table.assumed)
-        key = "/".join(table.by)
-        return Parameter(
-            self._own(path, name), title, form, table.help, table.unit, key, table.default, assumed=assumed
-        )
+        about = (form, table.help, table.unit, "/".join(table.by), table.default)
+        to_publish = name in _naming_payers(self.definition) and name not in self.definition.keys.values()
+        optional = table.optional and table.default is None
+        return Parameter(self._own(path, name), title, *about, optional, assumed, to_publish)
 
     def _dataset(self, name: str, table: DatasetTable) -> Dataset:
         path, month = ("datasets", name), table.columns.get("month")
@@ -157,10 +183,28 @@ class Declarations:
         return replace(own, name=self._own(path, name))
 
 
+def _naming_payers(definition: Definition) -> set[str]:
+    rates = definition.rates
+    return {
+        name for rate in rates for name in (rate.classes_from, rate.except_from, rate.key_from, rate.tier_classes_from)
+    }
+
+
+def _preset(table: ParameterTable) -> Mapping[str, str]:
+    return {"": table.preset} if isinstance(table.preset, str) else table.preset or {}
+
+
+def _kind_of(form: Form[Any]) -> str:
+    """The kind of parameter that reads values as this form does, if there is one."""
+    hint = form.hint if form.picks or form is forms.CODES else form.hint.removesuffix(", or none")
+    if form.numeric or form.picks == "month" or hint.startswith(("a whole number", "a number")):
+        return "number"
+    return "text" if form.choices else next((kind for kind, own in _FORMS.items() if own.hint == hint), "")
+
+
 def _parameter_misfits(table: ParameterTable, default: object, shared: Parameter[Any]) -> Iterator[str]:
     """A case folder knows only the definition's table, so that must mean the same as what it shares."""
-    kind = "number" if shared.form.numeric else "text" if shared.form.choices else ""
-    kind = kind or next((name for name, form in _FORMS.items() if form is shared.form), "")
+    kind = _kind_of(shared.form)
     if kind != table.kind:
         yield (
             f'The shared parameter has kind = "{kind}".'
@@ -237,7 +281,7 @@ def _key_faults(definition: Definition) -> Iterator[Fault]:
         tables = getattr(definition, name)
         for place, each in enumerate(tables) if isinstance(tables, tuple) else tables.items():
             for key in each.by:
-                if key not in definition.keys:
+                if key not in definition.keys and (name, each.by) != ("parameters", (SERVICE_CLASS,)):
                     yield Fault(
                         (name, place, "by"), f"There is no key {key!r} in keys. {nearest(key, definition.keys)}"
                     )

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from calculations.definitions import limits
-from calculations.definitions.faults import Fault, Path
+from calculations.definitions.faults import DefinitionRefusal, Fault, Path
 from calculations.definitions.pieces import Checked, Keys, Piece
 from calculations.definitions.program import Program
 from calculations.definitions.sources import Codes, Sources
@@ -170,6 +170,8 @@ class Evaluator:
 
             def formula(part: str, month: Month) -> Expr:
                 checked = program.formulas.get(("accounts", name, part))
+                if checked is None and getattr(program.definition.accounts[name], part) is not None:
+                    raise DefinitionRefusal(program.faults)  # only a draft has any
                 self.moved(month, 0)
                 self.spend(3)
                 return self._formula(checked, month, codes) if checked else _ZERO
@@ -200,6 +202,8 @@ class Evaluator:
         return self._combinations[by]
 
     def code(self, key: str, text: str) -> str:
+        if key not in self.program.definition.keys:
+            return text
         codes = self.sources.codes(key)
         if code_key(text) not in codes:
             source = self.program.declared.parameters[self.program.definition.keys[key]].name

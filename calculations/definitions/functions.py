@@ -170,7 +170,7 @@ FUNCTIONS = {
     "OR": _connective("OR", "OR(a, b)", "Whether any of the conditions holds."),
     "NOT": _connective("NOT", "NOT(a)", "Whether the condition does not hold."),
     "IN": Function("IN(x, list)", "Whether a parameter's list has x.", ((NUMBER, LIST), (TEXT, LIST)), _is_in),
-    "GIVEN": Function("GIVEN(dataset.column)", "Whether the month has a value in that column."),
+    "GIVEN": Function("GIVEN(dataset.column)", "Whether an optional column or parameter has a value."),
     "TOTAL": Function("TOTAL(formula, key)", "The formula added up over every code of the key."),
     "FILED": Function("FILED(figure[M-1])", "The figure as it was filed for that period."),
     "LAST": Function("LAST(5)", "The latest such month at or before M.", _FROM, _last, MONTH),

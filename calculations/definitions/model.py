@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NewType
 
+from calculations.engine.publication import Quantity
+
 Formula = NewType("Formula", str)  # a whole number may stand for one
 Value = NewType("Value", str)  # a cell or a parameter's value; a whole number or a date may stand for one
 Names = tuple[str, ...]  # one string may stand for a list of one
@@ -23,6 +25,8 @@ class ParameterTable(Described):
     choices: Names = ()
     by: Names = ()
     default: Value | None = None
+    optional: bool = False
+    preset: Value | Mapping[str, Value] | None = None  # what the leaf prints, by key where it has keys
     assumed: str = ""
     shared: bool | str = False  # a string names the mechanism whose parameter it is
 
@@ -99,12 +103,9 @@ class FilingTable(Described):
     notice_days: int | None = None
     notice_in: Literal["calendar", "business"] = "calendar"
     billed_by: Literal["days", "issue_date", "batch"] = "days"
-    first_batch: bool = False
+    first_batch: int | None = None
     fixed_date: bool = False
     notes: Names = ()
-
-
-Quantity = Literal["kwh", "kw", "capacity_tag_kw", "contract_kw", "therms", "bill", "charges"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,9 +153,9 @@ class ExampleTable(Described):
     """A month worked out on paper. `parameters` and `expect` go by labels such as `allocation[SC1]`."""
 
     period: Value
-    parameters: Mapping[str, Value | Mapping[str, Value]] = field(default_factory=dict)  # a table gives values by date
+    parameters: Mapping[str, Value | Mapping[str, Value]] = field(default_factory=dict)  # or by key or date
     rows: Mapping[str, str | tuple[Mapping[str, Value], ...]] = field(default_factory=dict)  # CSV text, or tables
-    expect: Mapping[str, Value] = field(default_factory=dict)
+    expect: Mapping[str, Value | Mapping[str, Value]] = field(default_factory=dict)
     refusal: str = ""
 
 

@@ -144,6 +144,11 @@ class ParameterReference(KeyedReference):
         return run.sources.parameter(self.name, month, self.codes(run, keys, chosen) if self.by else ())
 
 
+class ParameterPresence(ParameterReference):
+    def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
+        return run.sources.has_value(self.name, month, self.codes(run, keys, chosen))
+
+
 class AccountReference(KeyedReference):
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
         return run.ledger(self.name, self.codes(run, keys, chosen)).part(self.part, month)

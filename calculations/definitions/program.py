@@ -22,21 +22,22 @@ from calculations.engine.units import DOLLARS
 class Program:
     """`formulas` go by their paths in the file. `warnings` are about units, and things that can have no effect."""
 
-    def __init__(self, declared: Declarations) -> None:
+    def __init__(self, declared: Declarations, *, draft: bool = False) -> None:
+        """A `draft` keeps its `faults`, and leaves out the formulas that have them."""
         self.declared, self.definition = declared, declared.definition
         self.formulas: dict[Path, Checked] = {}
         self.warnings: list[Fault] = []
         self.uses_holidays = False
         self.shapes: dict[str, Piece] = {}  # each step's kind and unit
-        self._faults: list[Fault] = []
+        self.faults: list[Fault] = []
         for name in self._steps_in_order():
             self._check_step(name, self.definition.steps[name])
         for path, formula, by, kind in self._other_formulas():
             checked = self._check(path, formula, by, kind)
             if checked and path[0] == "accounts":
                 self._compare_units(checked, DOLLARS)
-        if self._faults:
-            raise DefinitionRefusal(self._faults)
+        if self.faults and not draft:
+            raise DefinitionRefusal(self.faults)
         _in_order(self._within_a_month(), "accounts")
         tables: dict[str, StepTable | AccountTable] = {**self.definition.steps, **self.definition.accounts}
         self.titles = {name: title_of(name, table) for name, table in tables.items()}
@@ -45,7 +46,9 @@ class Program:
             for name, table in tables.items()
         }
         self.units = {name: str(shape.unit or "") for name, shape in self.shapes.items()}
-        self.figures = {name: self._figure(name, step) for name, step in self.definition.figures.items()}
+        self.figures = {
+            name: self._figure(name, step) for name, step in self.definition.figures.items() if name in self.shapes
+        }
         self.notes = list(map(str, self.warnings))
 
     def references(self) -> Iterator[pieces.Reference]:
@@ -67,13 +70,13 @@ class Program:
         )
 
     def _check(self, path: Path, formula: str | None, by: tuple[str, ...], kind: str) -> Checked | None:
-        if formula is None or len(self._faults) >= limits.FAULTS:
+        if formula is None or len(self.faults) >= limits.FAULTS:
             return None
         checker = Checker(self.declared, self.shapes, path, by)
         try:
             self.formulas[path] = checker.check(formula, kind)
         except FormulaFault as fault:
-            self._faults.append(Fault(path, fault.message, fault.column))
+            self.faults.append(Fault(path, fault.message, fault.column))
         except RestsOnFault:
             pass
         self.warnings += checker.warnings
@@ -86,12 +89,12 @@ class Program:
         places = self._check((*path, "places"), step.places, step.by, NUMBER)
         count = pieces.fixed_number(places.piece) if places else None
         if count is not None and count not in range(limits.PLACES + 1):
-            self._faults.append(Fault((*path, "places"), f"Places are a whole number from 0 to {limits.PLACES}."))
+            self.faults.append(Fault((*path, "places"), f"Places are a whole number from 0 to {limits.PLACES}."))
         if step.places is None and step.when is not None:
             self.warnings.append(
                 Fault((*path, "when"), "This has no effect, since a step with no places is no figure.")
             )
-        if checked:
+        if checked and (places or step.places is None):
             self._compare_units(checked, step.unit)
             unit = unit_of(step.unit) if step.unit else checked.piece.unit
             self.shapes[name] = Piece(kind=checked.piece.kind, unit=unit)

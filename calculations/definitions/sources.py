@@ -43,20 +43,26 @@ class Sources:
         if identity not in self._nodes:
             parameter, parameters = self._declared.parameters[name], self.case.parameters
             key = self._spelled(name, month, codes) if codes else ""
-            read = parameters.number if parameter.form.numeric else parameters.setting
+            read = parameters.number if self._definition.parameters[name].kind == "number" else parameters.setting
             self._nodes[identity] = read(parameter, key, month)
         return self._nodes[identity]
+
+    def has_value(self, name: str, month: Month, codes: Codes) -> Expr:
+        parameter, key = self._declared.parameters[name], self._spelled(name, month, codes) if codes else ""
+        holds = self.case.parameters.get(parameter, key, month) is not None
+        return Settled(f"{parameter.title}{f' ({key})' if key else ''} has a value", holds)
 
     def _spelled(self, name: str, month: Month, codes: Codes) -> str:
         """The key as the parameter's own rows spell it."""
         parameter, by, key = self._declared.parameters[name], self._definition.parameters[name].by, "/".join(codes)
-        if len(by) == 1 and parameter.default is None:
+        may_lack = parameter.default is not None or parameter.optional
+        if len(by) == 1 and not (may_lack and by[0] in self._definition.keys):
             return key
         if (name, month) not in self._spellings:
             held = self.case.parameters.keys(parameter, month, required=False)
             self._spellings[name, month] = {compared_key(each): each for each in held}
             # A misspelt key would leave the default in force without a word.
-            for each in held if parameter.default is not None and month == self.case.period else ():
+            for each in held if may_lack and month == self.case.period else ():
                 parts = compared_key(each) if len(by) > 1 else (code_key(each),)
                 if len(parts) != len(by) or any(part not in self.codes(k) for k, part in zip(by, parts, strict=True)):
                     self.case.warn(f"{parameter.label(each)} is not used: there is no such {' and '.join(by)}.")

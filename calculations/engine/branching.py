@@ -78,9 +78,12 @@ def live_operands(node: Node) -> Sequence[Node]:
     return (condition, taken, node.untaken) if node.holds else (condition, node.untaken, taken)
 
 
-def walk_live(roots: Iterable[Node]) -> Iterator[Node]:
-    """Every node once, each after all that it uses, with the branches that were not taken."""
-    done: set[Node] = set()
+def walk_live(roots: Iterable[Node], known: set[Node] | None = None) -> Iterator[Node]:
+    """Every node once, each after all that it uses, with the branches that were not taken.
+
+    Those in `known` are passed over, and the others are added to it.
+    """
+    done = set() if known is None else known
     for root in roots:
         path = {} if root in done else {root: iter(live_operands(root))}
         while path:

@@ -10,6 +10,7 @@ from calculations.workpaper.formulas import HOURS, STEPS, Formulas
 from calculations.workpaper.grid import SAMPLE_MARK, Book, Sheet, Span
 from calculations.workpaper.parameters import PARAMETERS
 from calculations.workpaper.results import AGREES, CHECK, RESULTS, ResultRow
+from calculations.workpaper.tables import TableSheet
 from calculations.workpaper.ties import GOVERNS
 
 HOW_TO_READ = (
@@ -21,7 +22,7 @@ HOW_TO_READ = (
     (
         "What stays fixed",
         "The formulas are those of this period's data. Which rows and hours they take, the places they round to and "
-        "the tariff branch they follow do not change with a label, date or setting edited here, or with a new row.",
+        "a branch that a setting chose do not change with a label, date or setting edited here, or with a new row.",
     ),
     (
         "Rounding",
@@ -29,6 +30,10 @@ HOW_TO_READ = (
         "spreadsheet works in binary floating point to about 15 digits, so at a tie it can land on the other side. "
         f"Results notes each tie, and its check shows any difference. {GOVERNS}",
     ),
+)
+BRANCHES = (
+    "A cap, a floor or an IF on numbers is live, and follows the inputs. A branch that was not taken and has no data "
+    "says so on Steps: if an edit leads into it, the figures that rest on it show an error."
 )
 SPLIT = (
     "A formula that would come near Excel's limits (8,192 characters, 255 arguments) is cut into parts, each on its "
@@ -106,14 +111,16 @@ def write_about(
     for sheet in formulas.inputs.datasets:
         units = ", ".join(f"{column.name} in {column.unit}" for column in sheet.dataset.columns if column.unit)
         text = f"{sheet.dataset.title}{f' ({units})' if units else ''}. {sheet.note}"
-        page.contents(sheet.dataset.name, text, "assumed" if sheet.summarised else "")
+        name = sheet.name if isinstance(sheet, TableSheet) else sheet.dataset.name
+        page.contents(name, text, "assumed" if sheet.summarised else "")
 
     if assumptions := result.assumptions:
         page.section("Assumed readings")
         for assumption in assumptions:
             page.line(assumption.code, assumption.text, "assumed", "")
     page.section("How to read it")
-    for label, text in [*HOW_TO_READ, *([("Long formulas", SPLIT)] if formulas.was_split else [])]:
+    branches = [("Branches", BRANCHES)] if formulas.has_branches else []
+    for label, text in [*HOW_TO_READ, *branches, *([("Long formulas", SPLIT)] if formulas.was_split else [])]:
         page.line(label, text)
 
 

@@ -6,9 +6,18 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from calculations.engine.expressions import Constant, Expr, Greatest, Node, Step, Total, walk
+from calculations.engine.branching import (
+    COMPARISONS,
+    Choice,
+    Condition,
+    Connective,
+    Unavailable,
+    live_operands,
+    walk_live,
+)
+from calculations.engine.expressions import Constant, Expr, Greatest, Least, Node, Step, Total
 from calculations.engine.hourly_inputs import HourlyInput
-from calculations.engine.notation import PROSE, Notation, as_term, write
+from calculations.engine.notation import LIVE_PROSE, Notation, as_term, write
 from calculations.engine.numbers import plain, readable
 from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
@@ -17,9 +26,12 @@ from calculations.workpaper.grid import Span, stored_fraction
 from calculations.workpaper.inputs import Inputs
 
 STEPS, HOURS, VALUE = "Steps", "Hours", 2
-SPREADSHEET = Notation({symbol: symbol for symbol in "+-*/"}, "ROUND({},{})", "MAX({})", "SUMPRODUCT({})", ",")
+SPREADSHEET = Notation(
+    {symbol: symbol for symbol in [*"+-*/", *COMPARISONS]}, "ROUND({},{})", "MAX({})", "SUMPRODUCT({})", ","
+)
 # A formula has at most about twice this many terms, well inside Excel's 255 arguments and 8,192 characters.
 MOST_TERMS = 50
+NO_DATA = "No data"
 
 
 class Line(NamedTuple):
@@ -37,13 +49,14 @@ class Formulas:
     def __init__(self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs) -> None:
         """`by_hour` are the hourly steps to be worked out in a column. Others are spelled out where they are summed."""
         self.inputs, self._by_hour = inputs, by_hour
-        nodes = list(walk(roots))
+        nodes = list(walk_live(roots))
         self.hours = sorted(set().union(*{node.hours for node in nodes if isinstance(node, Series)}))
         self._hour_rows = {hour: row for row, hour in enumerate(self.hours, 1)}
         self.lines: list[Line] = []
         self.columns: list[Series] = []
         self.places: dict[Node, Span] = {}
         self.was_split = False
+        self.has_branches = any(isinstance(node, Choice) for node in nodes)
         self._names: dict[Node, str] = {}
         self._terms: dict[Node, int] = {}
         self._alike: dict[Hashable, Node] = {}
@@ -67,7 +80,11 @@ class Formulas:
                 words = f"1 in weekday hours beginning {node.start}:00 to {node.end - 1}:00, except holidays; else 0"
                 self._add_line(node, node.name, words)
             case Step():
-                self._add_line(node, node.name, self._words(node.operands[0]), self._spell(node.operands[0]))
+                (formula,) = node.operands
+                self._add_line(node, node.name, self._words(formula), self._spell_number(formula))
+            case Unavailable():
+                words = f"This branch is not taken, and cannot be worked out. {node.reason}"
+                self._add_line(node, f"Branch with no data in row {len(self.lines) + 2}", words)
             case SeriesStep():
                 self._add_hourly_step(node)
             case SeriesSum() if not isinstance(node.operands[0], HourlyInput) and lacks_hours(node, self.inputs):
@@ -79,7 +96,7 @@ class Formulas:
     def _add_line(self, node: Node, name: str, words: str, formula: str = "") -> None:
         self.lines.append(Line(node, name, words, formula))
         self._names[node] = name
-        if isinstance(node, Expr):
+        if isinstance(node, Expr | Unavailable):
             self.places[node] = Span.cell(STEPS, VALUE, len(self.lines))
 
     def _add_column(self, series: Series) -> None:
@@ -114,16 +131,20 @@ class Formulas:
 
     def _keep_short(self, node: Node) -> None:
         """An unnamed part of a formula stays inside it, until it grows too long."""
-        self._terms[node] = 1 + self._count(node.operands)
+        self._terms[node] = 1 + self._count(live_operands(node))
         if self._terms[node] > MOST_TERMS and isinstance(node, Expr):
             short = self._shortened(node)
-            self._add_part(node, self._words(short), self._spell(short))
+            self._add_part(node, self._words(short), self._spell_number(short))
 
     def _shortened(self, node: Expr) -> Expr:
-        while isinstance(node, Total | Greatest) and self._count(node.operands) > 2 * MOST_TERMS:
+        while (
+            isinstance(node, Total | Greatest | Least | Connective)
+            and len(node.operands) > 1
+            and self._count(node.operands) > 2 * MOST_TERMS
+        ):
             parts = [_with_operands(node, chunk) for chunk in self._chunks(node.operands)]
             for part in parts:
-                self._add_part(part, self._words(part), self._spell(part))
+                self._add_part(part, self._words(part), self._spell_number(part))
             node = _with_operands(node, parts)
         return node
 
@@ -149,7 +170,12 @@ class Formulas:
             name = self._names.get(part, part.name)
             return as_term(name) or (readable(part.value) if isinstance(part, Constant) else None)
 
-        return write(node, PROSE, refer)
+        return write(node, LIVE_PROSE, refer)
+
+    def _spell_number(self, node: Node) -> str:
+        """A cell holds a condition as 1 or 0, since Excel's MIN and MAX pass over a cell that holds TRUE."""
+        is_spelled_out = isinstance(node, Condition) and node not in self.places
+        return f"IF({self._spell(node)},1,0)" if is_spelled_out else self._spell(node)
 
     def _spell(self, node: Node, sheet: str = STEPS, hour_cells: list[Span] | None = None) -> str:
         """With `hour_cells`, a template for one hour: it lists each series there, and leaves a gap for its row."""
@@ -165,6 +191,8 @@ class Formulas:
             if place and isinstance(part, Series) and hour_cells is not None:
                 hour_cells.append(place)
                 return place.prefix(sheet) + "{}"
+            if place and isinstance(part, Unavailable):
+                return f"(1*{place.address(sheet)})"  # an error, where MIN or MAX would pass over the text
             if place:
                 return place.address(sheet)
             if isinstance(part, SeriesStep):
@@ -209,8 +237,10 @@ def _likeness(node: Node) -> Hashable:
     return node
 
 
-def _with_operands(node: Total | Greatest, operands: Sequence[Expr]) -> Expr:
-    return Total(operands) if isinstance(node, Total) else Greatest(*operands)
+def _with_operands(node: Total | Greatest | Least | Connective, operands: Sequence[Expr]) -> Expr:
+    if isinstance(node, Connective):
+        return Connective(node.word, operands)
+    return Total(operands) if isinstance(node, Total) else type(node)(*operands)
 
 
 def _sum(addresses: Sequence[str]) -> str:

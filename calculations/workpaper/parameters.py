@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from calculations.analysis.reads import ParameterRead, parameters_read
+from calculations.engine.branching import live_operands
 from calculations.engine.citations import Leaf
 from calculations.engine.expressions import Node, Step
 from calculations.engine.parameters import Parameters, ParameterValue
@@ -24,7 +25,9 @@ class ParameterSheet:
     def __init__(self, parameters: Parameters, nodes: Sequence[Node], leaf: Leaf) -> None:
         self._leaf, self._clauses = leaf, _citing_clauses(nodes)
         self._numbers = {_entry(node): node for node in nodes if isinstance(node, ParameterValue)}
-        entries = sorted(parameters_read(parameters), key=lambda read: read not in self._numbers)
+        entries = sorted(
+            dict.fromkeys([*parameters_read(parameters), *self._numbers]), key=lambda read: read not in self._numbers
+        )
         self._positions = {entry: position for position, entry in enumerate(entries, 1)}
 
     def cell(self, node: ParameterValue) -> Span:
@@ -67,7 +70,7 @@ def _citing_clauses(nodes: Sequence[Node]) -> dict[str, dict[str, None]]:
     within: dict[Node, set[str]] = {}
     clauses: dict[str, dict[str, None]] = {}
     for node in nodes:
-        names = {node.parameter_name}.union(*(within[operand] for operand in node.operands)) - {""}
+        names = {node.parameter_name}.union(*(within[operand] for operand in live_operands(node))) - {""}
         if isinstance(node, Step | SeriesStep):
             for name in names:
                 clauses.setdefault(name, {})[str(node.basis.cite)] = None

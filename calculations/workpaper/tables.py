@@ -23,7 +23,10 @@ def width_for(texts: Collection[str]) -> int:
 class TableSheet:
     """Every row in the order given, or subtotals where there are too many."""
 
-    def __init__(self, table: Table, read: Collection[Row], sums: Sequence[Cells], most_rows: int) -> None:
+    def __init__(
+        self, table: Table, read: Collection[Row], sums: Sequence[Cells], most_rows: int, name: str = ""
+    ) -> None:
+        self.name = name or table.dataset.name
         self.dataset, self.summarised = table.dataset, len(table.rows) > most_rows
         if self.summarised:
             groups = _read_together(sums)
@@ -48,7 +51,7 @@ class TableSheet:
             if spans and spans[-1].last + 1 == position:
                 spans[-1] = spans[-1]._replace(last=position)
             else:
-                spans.append(Span.cell(self.dataset.name, column, position))
+                spans.append(Span.cell(self.name, column, position))
         return spans
 
     def total(self, column: str, spans: Sequence[Span]) -> Decimal:
@@ -56,7 +59,7 @@ class TableSheet:
         return Rows(self.dataset, rows).sum(column).entered
 
     def write(self, book: Book) -> None:
-        sheet, columns = Sheet(book, self.dataset.name), self.dataset.columns
+        sheet, columns = Sheet(book, self.name), self.dataset.columns
         sources = list(map(_source, self.rows))
         headings = [
             Heading(

@@ -22,7 +22,8 @@ def is_tied(node: Node) -> bool:
         return False
     (unrounded,) = node.operands
     assert isinstance(unrounded, Expr)
-    return is_near_tie(unrounded.value.numerator, unrounded.value.denominator, node.places)
+    tens = 10 ** max(-node.places, 0)
+    return is_near_tie(unrounded.value.numerator, unrounded.value.denominator * tens, max(node.places, 0))
 
 
 class Ties:

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 
+from calculations.engine.branching import Unavailable
 from calculations.engine.expressions import Expr, Node, Rounded, Step
 from calculations.engine.hourly_inputs import HourlyInput
 from calculations.engine.hours import hour_label
 from calculations.engine.rows import Cells
 from calculations.engine.series import Series, SeriesRounded, SeriesStep
 from calculations.engine.units import DOLLARS
-from calculations.workpaper.formulas import HOURS, STEPS, VALUE, Formulas, Line
+from calculations.workpaper.formulas import HOURS, NO_DATA, STEPS, VALUE, Formulas, Line
 from calculations.workpaper.grid import Book, Heading, Sheet, digits, places_of, stored, stored_fraction
 from calculations.workpaper.ties import own_tie
 
@@ -28,7 +29,9 @@ def write_steps(book: Book, formulas: Formulas, figures: Collection[Node]) -> No
         basis = node.basis if isinstance(node, Step | SeriesStep) else None
         sheet.text(row, 0, "figure" if node in figures else _kind(line), looks or "quiet")
         sheet.text(row, 1, line.name, f"{looks} wrap")
-        if not isinstance(node, Expr):
+        if isinstance(node, Unavailable):
+            sheet.text(row, VALUE, NO_DATA, "assumed right")
+        elif not isinstance(node, Expr):
             place = formulas.places.get(node)
             sheet.text(row, VALUE, place.address() if place else "within later steps", "quiet right")
         elif line.formula:
@@ -45,13 +48,15 @@ def write_steps(book: Book, formulas: Formulas, figures: Collection[Node]) -> No
 def _kind(line: Line) -> str:
     if isinstance(line.node, Series):
         return "hourly"
+    if isinstance(line.node, Unavailable):
+        return "branch"
     return "input" if isinstance(line.node, Cells) or not line.formula else "step"
 
 
 def _number_format(node: Node) -> str:
     rounding = node.operands[0] if isinstance(node, Step | SeriesStep) else None
     if isinstance(rounding, Rounded | SeriesRounded):
-        return digits(rounding.places)
+        return digits(max(rounding.places, 0))
     if isinstance(node, Cells):
         return digits(max(places_of(node.entered), 2 if node.unit == DOLLARS else 0))
     if isinstance(node, Expr) and node.value.denominator == 1 and node.unit != DOLLARS:
