@@ -20,7 +20,8 @@ def runs_on_file(utility: Utility) -> QuerySet[Run]:
 
 def newly_outdated(utility: Utility) -> dict[str, int]:
     """Today's revision, by run id, for each run on file that has yet to be compared with it."""
-    catalog, compared = catalog_of(utility), {}
+    catalog = catalog_of(utility)
+    compared: dict[str, int] = {}
     for entry in utility.audit_entries.filter(action=FORMULA_REVISED).order_by("sequence"):
         compared |= entry.details["revisions"]
     known = runs_on_file(utility).filter(mechanism__in=catalog.names())

@@ -143,9 +143,9 @@ UNACCOUNTED = Parameter(
     "unaccounted_energy_factor",
     "Unaccounted for Energy Factor",
     forms.NUMBER_OR_PERCENT,
-    "As Rule 39.18.1.2 states it, such as 1.2% or 0.012. One plus that, such as 1.012, means the same.",
+    "Enter it as Rule 39.18.1.2 states it. One plus that, such as 1.012, means the same.",
     RATIO,
-    plausible=Range("-0.2 to 0.2 or 0.8 to 1.2", likely="-0.08 to 0.08 or 0.92 to 1.08"),
+    plausible=Range("-0.2 to 0.2 or 0.8 to 1.2", likely="-8% to 8% or 0.92 to 1.08"),
 )
 TAX_RATE = Parameter(
     "tax_rate",

@@ -37,6 +37,7 @@ class RunSerializer(serializers.Serializer):
     id = serializers.IntegerField()
     mechanism = shapes.text()
     period = shapes.text()
+    revision = serializers.IntegerField(help_text="Of the mechanism's formula.")
     state = shapes.text("`queued`, `running`, `calculated`, `refused` or `failed`.")
     detail = shapes.text("Why it was refused or failed, or why its results are left out.")
     figures = FigureSerializer(many=True, allow_null=True, help_text="Not lawful rates: nobody has approved them.")
@@ -56,6 +57,7 @@ class RunRoute(UtilityView):
             "id": run.pk,
             "mechanism": run.mechanism,
             "period": run.period,
+            "revision": run.revision,
             "url": f"{self.root_url}runs/{run.pk}/",
             "page": self.request.build_absolute_uri(reverse("runs:run", args=[self.utility.slug, run.pk])),
             "figures": None,
