@@ -14,5 +14,5 @@ EXPONENT = 1_200
 PLACES = 20
 WHOLE_DIGITS = 60  # before the decimal point
 EXACT_DIGITS = 20_000  # of an exact fraction's denominator
-NODES = 1_500_000  # of one run
+NODES = 2_000_000  # of one run
 FAULTS = 20  # named at once
