@@ -117,7 +117,7 @@ WINTER_MONTHS = Parameter(
     "winter_months",
     "Winter months",
     forms.MONTH_NUMBERS,
-    "Enter none for no winter split.",
+    "None means no winter split.",
     default="11 12 1 2 3 4",
     borrowed=True,
 )

@@ -27,6 +27,7 @@ FLOW_THROUGH = LEAF_228.clause("Rule 46.1.2.6")
 CAPACITY_TAG = Assumption(
     "supply-capacity-tag-rate",
     "The capacity tag already holds the losses (Rule 1.95), so its rate bears only taxes and the two reserve factors.",
+    general="The capacity tag already holds the losses, so its rate bears only taxes and the two reserve factors.",
 )
 _SUPER_PEAK = Assumption(
     "supply-super-peak",

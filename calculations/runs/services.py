@@ -20,6 +20,7 @@ from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.hourly import hourly_parquet
 from calculations.runs.models import Outcome, Run
 from calculations.tariffs import selectors as tariffs
+from calculations.tariffs.selectors.own_tariff import check_chosen
 from portal.audit.services import record
 from portal.files.services import store
 from portal.jobs import enqueue, report_progress
@@ -44,6 +45,8 @@ def start_run(
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=PREPARERS)
     frozen = freeze(utility, mechanism, period, history, overrides)
+    if to_publish:
+        check_chosen(utility, mechanism, period)
     title = f"Calculating {mechanism.title} for {period.label}"
     run = Run.objects.create(
         utility=utility,

@@ -19,6 +19,7 @@ class StartingPointForm(forms.Form):
     origin = forms.ChoiceField(label="Start from", widget=forms.RadioSelect)
     schedule = forms.CharField(max_length=200, help_text=LeafForm.base_fields["schedule"].help_text)
     number = LeafForm.base_fields["number"]
+    title = forms.CharField(label="Leaf title", max_length=200, required=False, help_text="As your leaf prints it.")
     revision = RevisionForm.base_fields["number"]
     effective = RevisionForm.base_fields["effective"]
     case_number = RevisionForm.base_fields["case_number"]
@@ -36,7 +37,7 @@ class StartingPointForm(forms.Form):
                 self.fields[name].required = False
 
     def leaf_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in (*OWN_LEAF, "case_number")]
+        return [self[name] for name in (*OWN_LEAF, "title", "case_number")]
 
     def clean(self) -> None:
         data = self.cleaned_data
@@ -47,7 +48,7 @@ class StartingPointForm(forms.Form):
         data = self.cleaned_data
         if data["origin"] == "preset":
             return None
-        named = (utility.name, data["schedule"], data["number"], self.printed.title)
+        named = (utility.name, data["schedule"], data["number"], data["title"] or self.mechanisms[0].title)
         return Leaf(*named, data["revision"], data["effective"], case_number=data["case_number"])
 
 

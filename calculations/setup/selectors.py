@@ -1,6 +1,6 @@
 """The set-up checklist. It is worked out from the utility's data and the declarations each time, and never stored."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,13 +8,14 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from calculations import mechanisms
-from calculations.engine.mechanism import Mechanism
+from calculations.engine.mechanism import Mechanism, Opening
+from calculations.engine.months import Month, months_in_words
 from calculations.inputs.selectors import held_slices
 from calculations.tariffs import selectors as tariffs
-from calculations.tariffs.selectors.batches import pending_batches
+from calculations.tariffs.selectors.batches import batches_needed, pending_batches
 from calculations.tariffs.selectors.leaves import leaf_records
 from calculations.tariffs.selectors.settings import Settings
-from portal.codes import code_key
+from portal.codes import bare_class, code_key
 from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
 from portal.utilities.models import Role, Utility
 
@@ -65,6 +66,9 @@ class _Checklist:
         self.used = self.settings.mechanisms
         stated = utility.runs.filter(filings__statement__isnull=False)
         self.stated = set(stated.order_by().values_list("mechanism", flat=True).distinct())
+        self.needed_batches = batches_needed(utility)
+        self.dates = tariffs.batch_dates(utility) if self.needed_batches else {}
+        self.waiting_dates = pending_batches(utility) if self.needed_batches else {}
         self.attested = set(utility.attestations.values_list("step", flat=True))
 
     def __iter__(self) -> Iterator[Step]:
@@ -96,7 +100,9 @@ class _Checklist:
         printed = {code_key(code) for each in self.used for code in each.preset.service_classes}
         # A leaf names only some classes, and one that is left out would never be billed.
         done = bool(have) and bool(set(have) - printed or "classes" in self.attested or self.stated)
-        detail = f"You have SC {', '.join(have.values())}." if have else "List every class that you bill."
+        detail = (
+            f"You have SC {', '.join(map(bare_class, have.values()))}." if have else "List every class that you bill."
+        )
         if have and not done:
             detail += " A leaf may name only some classes, so add any others that you bill."
         claim, url = "These are all of our classes" if have else "", self.url("utilities:classes")
@@ -104,27 +110,55 @@ class _Checklist:
 
     def values(self) -> Step:
         titles = list(dict.fromkeys(each.parameter.title for each in self.settings.unanswered()))
+        if not titles and (unknown := self.settings.unknown_classes()):
+            said = dict.fromkeys(f"“{each.parameter.title}” names SC {bare_class(code)}" for each, code in unknown)
+            detail = f"{'; '.join(said)}. You have no such class: change the value, or add the class."
+            url = self.url(unknown[0][0].page, unknown[0][0].parameter.name)
+            return Step("values", "Parameter values", False, detail, "Change the value", url)
         detail = f"Still needed: {'; '.join(titles)}." if titles else "Every required parameter has a value."
         url = self.url("setup:values" if titles else "tariffs:parameters")
         return Step("values", "Parameter values", not titles, detail, "Enter the values", url)
 
     def batches(self) -> Iterator[Step]:
         if any(each.filing.billed_by == "batch" for each in self.used):
-            done = bool(tariffs.batch_dates(self.utility) or pending_batches(self.utility))
+            lacking = [each for each in self.needed_batches if each not in self.dates | self.waiting_dates]
             detail = "Your rates take effect with a billing batch, so Rateleaf needs its date in each month."
-            yield Step("batches", "Billing batch dates", done, detail, "Enter batch dates", self.url("tariffs:batches"))
+            url = self.url("tariffs:batches")
+            if lacking:
+                named = ", ".join(f"batch {batch} of {month.label}" for month, batch in lacking)
+                detail, url = (
+                    f"{detail} Still needed: {named}.",
+                    f"{url}?year={lacking[0][0].year}&batch={lacking[0][1]}",
+                )
+            yield Step("batches", "Billing batch dates", not lacking, detail, "Enter batch dates", url)
 
     def openings(self) -> Iterator[Step]:
-        declared = {
-            opening.dataset.name: (each, *opening[:2]) for each in reversed(self.used) for opening in each.openings
-        }
-        for _, (owner, dataset, text) in sorted(declared.items()):
-            code = f"opening:{dataset.name}"
-            done = code in self.attested or owner.name in self.stated or held_slices(self.utility, dataset).exists()
-            detail = f"{text} After that, Rateleaf carries the figures forward."
-            url = f"{self.url('inputs:upload', dataset.name)}?next={self.url('setup:start')}"
-            title = f"Opening figures: {dataset.title}"
+        declared = {opening.dataset.name: (each, opening) for each in reversed(self.used) for opening in each.openings}
+        for name, (owner, opening) in sorted(declared.items()):
+            code, title = f"opening:{name}", f"Opening figures: {opening.dataset.title}"
+            held = list(held_slices(self.utility, opening.dataset).values_list("partition", flat=True))
+            if owner.name not in self.stated and (unused := self._never_read(opening, held)):
+                url = self.url("inputs:dataset", name)
+                yield Step(code, title, False, unused, "Correct the month", url, PREPARERS)
+                continue
+            done = code in self.attested or owner.name in self.stated or bool(held)
+            detail = f"{opening.text} After that, Rateleaf carries the figures forward."
+            url = f"{self.url('inputs:upload', name)}?next={self.url('setup:start')}"
             yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
+
+    def _never_read(self, opening: Opening, held: Sequence[str]) -> str:
+        """A sentence on the months of opening figures that no run would read, if there are any."""
+        if not (opening.month_for and held):
+            return ""
+        parameters = tariffs.parameters_for(self.utility, Month.parse(held[0]), with_pending=True)
+        read = {month: opening.month_for(month, parameters) for month in map(Month.parse, held)}
+        stray = {month: instead for month, instead in read.items() if month != instead}
+        if not stray:
+            return ""
+        return (
+            f"The figures dated {months_in_words(stray)} would never be used. Remove them, and enter those of the "
+            f"first month of their year, such as {min(stray.values()).label}."
+        )
 
     def approval(self) -> Step:
         waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)
@@ -133,7 +167,7 @@ class _Checklist:
         every = [each for mechanism, p in self.settings.declared() for each in self.settings.of(p, mechanism)]
         unapproved = any(each.missing for each in every) or (waiting and not self.stated)
         bare = self.utility.mechanisms.exclude(leaf__in=on_record).select_related("leaf").first()
-        undated = bool(pending_batches(self.utility)) and not tariffs.batch_dates(self.utility)
+        undated = any(each in self.waiting_dates and each not in self.dates for each in self.needed_batches)
         if bare and not waiting:
             detail = f"{bare.leaf} has no approved revision."
             return Step("approval", title, False, detail, "Add a revision", self.url("tariffs:leaf", str(bare.leaf_id)))
@@ -154,7 +188,7 @@ class _Checklist:
             yield Step("numbers", "Statement numbers", done, detail, "Set the next number", url, ADMINISTRATORS, claim)
 
     def readings(self) -> Step:
-        codes = {assumption.code for each in self.used for assumption in each.all_assumptions}
+        codes = {assumption.code for each in self.used for assumption in self.settings.assumptions(each)}
         unconfirmed = codes - tariffs.confirmed_assumptions(self.utility)
         detail = f"{len(codes) - len(unconfirmed)} of {len(codes)} confirmed. The leaves leave these points open."
         url = self.url("tariffs:assumptions")

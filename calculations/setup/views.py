@@ -91,7 +91,7 @@ def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
     for mechanism, parameter in settings.declared():
         entries = settings.of(parameter, mechanism)
         if not any(each.unanswered for each in entries):
-            if not parameter.key and parameter.default is not None and not (entries[0].value or entries[0].waiting):
+            if not parameter.key and entries[0].default is not None and not (entries[0].value or entries[0].waiting):
                 defaults.append(form.add_single(parameter))
         elif not parameter.key:
             required.append(form.add_single(parameter))

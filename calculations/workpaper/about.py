@@ -92,7 +92,8 @@ def write_about(
         page.line("Sample", f"{SAMPLE_MARK}. These figures are for demonstration only.", "alert", "alert")
     page.line("Calculation", f"{mechanism.title}. {mechanism.summary}")
     page.line("Period", result.case.period.label)
-    page.line("Formulas read from", _leaf(mechanism.leaf))
+    own = result.case.own_leaf
+    page.line("Tariff leaf" if own else "Formulas read from", _leaf(own or mechanism.leaf))
     if any(dataset.customer_data for dataset in mechanism.datasets):
         page.line("Confidential", "This workbook holds customer data. Do not file it publicly.", "alert", "alert")
     if rows:

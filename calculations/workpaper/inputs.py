@@ -27,7 +27,7 @@ def _sheet_name(dataset: str, taken: set[str]) -> str:
 class Inputs:
     def __init__(self, mechanism: Mechanism, result: Result, most_rows: int) -> None:
         case, nodes = result.case, list(walk_live(result.roots))
-        self.parameters = ParameterSheet(case.parameters, nodes, mechanism.leaf)
+        self.parameters = ParameterSheet(case.parameters, nodes, case.own_leaf or mechanism.leaf)
         self.tables: dict[str, TableSheet] = {}
         self.bulk: dict[str, BulkSheet] = {}
         taken = set(_OWN_SHEETS)

@@ -70,7 +70,9 @@ def work_through_the_checklist(owner):
 
     follow(owner, "Enter the values")
     values = {"Base cost at system input": "0.0215", "Factor of adjustment": "1.08"}
-    fill(owner, values | {"Winter months": "none", "Classes that pay no PPAC": "none"})
+    fill(owner, values | {"Decimal places of the rate": "6"})
+    for picker in ("Winter months", "Classes that pay no PPAC"):
+        owner.get_by_role("group", name=picker).get_by_label("None").check()
     press(owner, "Propose for approval")
 
     follow(owner, "Set the next number")

@@ -1,6 +1,6 @@
 """A form for any set of parameters, made from their declarations. A field left empty changes nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -11,6 +11,7 @@ from django.utils.text import capfirst, slugify
 
 from calculations.engine.parameters import RETIRED, Parameter, ParameterRow
 from calculations.engine.plausibility import ADVICE
+from calculations.tariffs.forms.pickers import NONE, picker
 from calculations.tariffs.models import LeafRevision
 from calculations.tariffs.selectors.changes import doubt_about
 from calculations.tariffs.selectors.settings import SERVICE_CLASS, Setting, Settings, key_noun
@@ -23,14 +24,15 @@ START_HELP = "A period uses the values in force on its first day, so a later day
 
 
 class ValueField(forms.CharField):
-    def __init__(self, parameter: Parameter[Any], label: str, **options: Any) -> None:
+    def __init__(self, parameter: Parameter[Any], label: str, classes: Iterable[str] = (), **options: Any) -> None:
         self.parameter = parameter
-        choices = [("", "—"), *((choice, choice) for choice in parameter.form.choices)]
-        widget = forms.Select(choices=choices) if parameter.form.choices else forms.TextInput({"autocomplete": "off"})
+        widget = picker(parameter.form, classes) or forms.TextInput({"autocomplete": "off"})
         widget.attrs["aria-label"] = label
         super().__init__(label=label, required=False, max_length=LONGEST_VALUE, widget=widget, **options)
 
     def validate(self, value: str) -> None:
+        if self.parameter.form.picks and value != NONE and NONE in value.split():
+            raise forms.ValidationError("Tick either None or the ones that apply, not both.")
         try:
             if value:
                 self.parameter.form.parse(value)
@@ -79,6 +81,8 @@ class Grid:
 class ValuesForm(forms.Form):
     """Fields are named after their parameter and key, so a value can't slip to another row between visits."""
 
+    needs_a_value = True
+
     start = forms.DateField(label="In force from", help_text=START_HELP)
     revision = forms.ModelChoiceField(
         LeafRevision.objects.none(),
@@ -102,8 +106,11 @@ class ValuesForm(forms.Form):
         self.unlikely: list[str] = []
 
     def add_single(self, parameter: Parameter[Any]) -> Cell:
-        hint = f"{capfirst(parameter.form.hint)}. {capfirst(parameter.help)}"
-        bound = self._add(f"value-{parameter.name}", ValueField(parameter, parameter.title, help_text=hint))
+        hint = ("" if parameter.form.picks else f"{capfirst(parameter.form.hint)}. ") + capfirst(parameter.help)
+        if parameter.form.picks == "classes" and not self.settings.classes:
+            hint += " Add your service classes first, and they are listed here."
+        typed = ValueField(parameter, parameter.title, self.settings.classes.values(), help_text=hint)
+        bound = self._add(f"value-{parameter.name}", typed)
         self.singles.append(Cell(self.settings.setting(parameter), bound))
         return self.singles[-1]
 
@@ -132,7 +139,10 @@ class ValuesForm(forms.Form):
         return self[name]
 
     def _cell(self, name: str, parameter: Parameter[Any], key: str, label: str) -> Cell:
-        return Cell(self.settings.setting(parameter, key), self._add(name, ValueField(parameter, label)))
+        return Cell(
+            self.settings.setting(parameter, key),
+            self._add(name, ValueField(parameter, label, self.settings.classes.values())),
+        )
 
     def clean(self) -> None:
         self.entries = [
@@ -143,7 +153,7 @@ class ValuesForm(forms.Form):
                 self.entries += self._row_entries(grid, row)
         if self.errors:
             self.add_error(None, "Nothing was proposed. Correct what is marked below.")
-        elif not self.entries:
+        elif self.needs_a_value and not self.entries:
             self.add_error(None, "Enter at least one value.")
         else:
             self.unlikely = list(self._unlikely_values())

@@ -17,12 +17,12 @@ from calculations.tariffs.models import (
     ParameterChange,
     RevisionChange,
 )
+from calculations.tariffs.selectors.own_tariff import foreign_defaults, on_own_leaf
 from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity, standing_values
+from calculations.tariffs.selectors.wording import DEFAULT_MARK, NOT_SET
 from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.models import Role, User, Utility
-
-NOT_SET = "Not set"
 
 
 def changes_of(utility: Utility) -> ChangeQuerySet:
@@ -53,7 +53,9 @@ class Standing:
     """What is approved now, read once, to set beside any number of proposals."""
 
     def __init__(self, utility: Utility) -> None:
-        self.declared = declared_parameters(enabled_mechanisms(utility))
+        used = enabled_mechanisms(utility)
+        self.declared = declared_parameters(used)
+        self._foreign = foreign_defaults(on_own_leaf(utility, used, keeps_defaults=False))
         self.histories: dict[tuple[str, str], list[ParameterChange]] = {}
         for value in standing_values(utility):
             self.histories.setdefault((value.name, code_key(value.key)), []).append(value)
@@ -74,7 +76,11 @@ class Standing:
         if value := self.value_before(change):
             return value.after
         parameter = self.declared.get(identity(change))
-        return f"{parameter.default} (default)" if parameter and parameter.default else NOT_SET
+        return (
+            parameter.default + DEFAULT_MARK
+            if parameter and parameter.default and parameter not in self._foreign
+            else NOT_SET
+        )
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,7 @@ class Comparison:
     movement: str = ""
     revision: LeafRevision | None = None
     doubt: str = ""  # a sentence, if the value is outside its usual range
+    parameter: Parameter[Any] | None = None
 
 
 def compared(change: AnyChange, standing: Standing, before: str | None = None) -> Comparison:
@@ -100,7 +107,7 @@ def compared(change: AnyChange, standing: Standing, before: str | None = None) -
         return Comparison(change, before, change.label, revision=change.revision)
     title = f"{parameter.title}: {change.key}" if change.key else parameter.title
     movement, doubt = _movement(parameter, before, change.value), doubt_about(parameter, change.key, change.value)
-    return Comparison(change, before, title, parameter.unit, movement, change.revision, doubt)
+    return Comparison(change, before, title, parameter.unit, movement, change.revision, doubt, parameter)
 
 
 def doubt_about(parameter: Parameter[Any], key: str, value: str) -> str:

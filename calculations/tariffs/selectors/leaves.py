@@ -7,7 +7,7 @@ from calculations.engine import citations
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
-from calculations.tariffs.selectors.own_tariff import is_own
+from calculations.tariffs.selectors.own_tariff import is_own, notes_on_defaults
 from calculations.tariffs.selectors.values import declared_parameters, identity, in_force, standing_values
 from portal import clock
 from portal.utilities.models import Utility
@@ -45,6 +45,29 @@ def nearest(records: list[RevisionChange], day: date) -> RevisionChange | None:
     return begun[-1] if begun else next(iter(records), None)
 
 
+def due_on(records: list[RevisionChange], day: date) -> RevisionChange | None:
+    """The revision that a value from this day belongs to. Unlike `nearest`, it counts one that is still pending."""
+    due = [
+        record
+        for record in records
+        if record.takes_effect <= day and not _held_without_date(record)
+        if not (record.cancelled and record.cancelled <= record.takes_effect)
+    ]
+    return due[-1] if due else next(iter(records), None)
+
+
+def usual_start(utility: Utility, mechanism: Mechanism) -> date:
+    """Where a new value would usually start: with its leaf's next revision, or else next month."""
+    today, leaf = clock.today(), leaf_of(utility, mechanism)
+    records = leaf_records(utility, with_pending=True).get(leaf.pk, []) if leaf else []
+    coming = (
+        each.takes_effect
+        for each in records
+        if each.takes_effect > today and due_on(records, each.takes_effect) == each
+    )
+    return next(coming, (Month.of(today) + 1).first_day)
+
+
 def leaf_of(utility: Utility, mechanism: Mechanism) -> Leaf | None:
     return Leaf.objects.filter(utility=utility, mechanisms__name=mechanism.name).first()
 
@@ -78,6 +101,7 @@ def leaf_notes(
     return [
         *_notes_on_leaf(leaf, records.get(leaf.pk, []), mechanism, period),
         *_notes_on_values(_values_in_force(standing, mechanism, period), leaf, records, mechanism, period),
+        *notes_on_defaults(leaf, mechanism, period, standing),
     ]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from calculations.catalog import catalog_of
-from calculations.engine.parameters import natural_order
+from calculations.engine.parameters import ParameterRow, natural_order
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
 from calculations.tariffs.selectors import values
 from calculations.tariffs.selectors.leaves import governing, leaf_records
@@ -75,9 +75,15 @@ def values_set_by(revision: LeafRevision) -> list[ParameterChange]:
 
 
 def values_left_over(record: RevisionChange) -> list[ParameterChange]:
-    """Those that would go on under this revision, and still cite another revision of its leaf."""
+    """Those that would go on under this revision, and still cite another revision of its leaf.
+
+    One that a waiting proposal would replace by then is left out, so that restating it cannot undo that proposal.
+    """
     current = values.in_force(values.standing_values(record.utility), record.takes_effect).values()
     restated = {(value.name, code_key(value.key)) for value in values_set_by(record.revision)}
+    for waiting in values.pending_values(record.utility):
+        if waiting.start <= record.takes_effect:
+            restated.add((waiting.name, code_key(waiting.key)))
     return [
         value
         for value in current
@@ -86,6 +92,13 @@ def values_left_over(record: RevisionChange) -> list[ParameterChange]:
         and not value.retires
         and (value.name, code_key(value.key)) not in restated
     ]
+
+
+def rows_to_restate(record: RevisionChange) -> list[ParameterRow]:
+    """The left-over values of the mechanisms in use, each from the day on which this revision takes effect."""
+    declared = values.declared_parameters(values.enabled_mechanisms(record.utility))
+    left_over = (value for value in values_left_over(record) if values.identity(value) in declared)
+    return [value.row._replace(start=record.takes_effect) for value in left_over]
 
 
 class Difference(NamedTuple):

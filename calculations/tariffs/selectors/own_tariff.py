@@ -20,6 +20,15 @@ def is_own(leaf: Leaf, mechanism: Mechanism) -> bool:
     return (code_key(leaf.schedule), code_key(leaf.number)) != (code_key(printed.schedule), code_key(printed.number))
 
 
+def on_own_leaf(utility: Utility, used: Iterable[Mechanism], **conditions: bool) -> list[Mechanism]:
+    leaves = {each.name: each.leaf for each in utility.mechanisms.filter(**conditions).select_related("leaf")}
+    return [each for each in used if each.name in leaves and is_own(leaves[each.name], each)]
+
+
+def foreign_defaults(mechanisms: Iterable[Mechanism]) -> set[Parameter[Any]]:
+    return {each for mechanism in mechanisms for each in mechanism.all_parameters if each.borrowed}
+
+
 def unchosen(mechanism: Mechanism, period: Month, standing: Iterable[ParameterChange]) -> list[Parameter[Any]]:
     """The parameters for which another company's default would stand in this period."""
     begun = [value.row for value in standing if value.start <= period.first_day]

@@ -1,6 +1,7 @@
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from calculations.engine.citations import Assumption
+from calculations.engine.parameters import Parameter
 from calculations.tariffs.models import Confirmation
 from calculations.tariffs.selectors.settings import Setting, Settings
 from calculations.tariffs.selectors.values import stored_parameters
@@ -23,8 +24,12 @@ def readings(utility: Utility) -> list[AssumedReading]:
     confirmations = {each.code: each for each in utility.confirmations.select_related("by")}
     found: dict[str, AssumedReading] = {}
     for mechanism in settings.mechanisms:
-        for assumption in mechanism.all_assumptions:
-            own = [settings.setting(each) for each in stored_parameters(mechanism) if each.assumed == assumption]
+        for assumption in settings.assumptions(mechanism):
+            own = [settings.setting(each) for each in stored_parameters(mechanism) if _sets(each, assumption)]
             reading = AssumedReading(mechanism.title, assumption, confirmations.get(assumption.code), own)
             found.setdefault(assumption.code, reading)
     return list(found.values())
+
+
+def _sets(parameter: Parameter[Any], assumption: Assumption) -> bool:
+    return assumption.code in {each.code for each in (parameter.assumed, parameter.reading_of) if each}

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from calculations.engine.citations import Assumption
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters, natural_order
+from calculations.engine.wording import departs
 from calculations.tariffs.models import ParameterChange
 from calculations.tariffs.selectors import values
+from calculations.tariffs.selectors.own_tariff import foreign_defaults, on_own_leaf
+from portal import clock
 from portal.codes import code_key
 from portal.utilities.models import Utility
 
@@ -41,6 +45,7 @@ class Setting:
     needed: bool
     stray: bool  # its key should be a service class, and is none
     applies: bool = True  # False under a key, such as 2D/primary, that is only for others of its family
+    foreign: bool = False  # its default is another company's
 
     @property
     def missing(self) -> bool:
@@ -50,6 +55,11 @@ class Setting:
     def unanswered(self) -> bool:
         """Missing, with nothing on its way either."""
         return self.missing and not any(value.value and not value.retires for value in [*self.later, *self.waiting])
+
+    @property
+    def default(self) -> str | None:
+        """The default, where this utility may rest on it."""
+        return None if self.foreign else self.parameter.default
 
     @property
     def noun(self) -> str:
@@ -69,6 +79,9 @@ class Settings:
         standing, waiting = values.standing_values(utility), values.pending_values(utility)
         self._standing, self._waiting = _by_parameter(standing), _by_parameter(waiting)
         self._proposed = Parameters((value.row for value in [*standing, *waiting] if value.value), Month.of(day))
+        self._proposed_today = Parameters(self._proposed.rows, Month.of(clock.today()))
+        self._on_own_leaf = on_own_leaf(utility, self.mechanisms)
+        self._foreign = foreign_defaults(self._on_own_leaf)
 
     def keys(self, family: Iterable[Parameter[Any]]) -> list[str]:
         """The keys that are live, or about to be. Every service class is a key of a class mapping."""
@@ -91,6 +104,7 @@ class Settings:
         name, compared = values.identity(parameter), code_key(key)
         history = self._standing.get(name, {}).get(compared, [])
         applies = bool(parameter.refined_by) or "/" not in key or parameter.key not in self._refined_keys
+        foreign = parameter in self._foreign
         return Setting(
             parameter,
             key,
@@ -98,10 +112,11 @@ class Settings:
             later=[value for value in history if value.start > self.day],
             waiting=self._waiting.get(name, {}).get(compared, []),
             needed=applies
-            and is_required(parameter)
+            and (is_required(parameter) or foreign)
             and not (parameter.waived and parameter.waived(self._proposed, key)),
             stray=bool(key) and parameter.key == SERVICE_CLASS and compared not in self.classes,
             applies=applies,
+            foreign=foreign,
         )
 
     def of(self, parameter: Parameter[Any], mechanism: Mechanism) -> list[Setting]:
@@ -118,6 +133,27 @@ class Settings:
                 if values.identity(parameter) not in seen:
                     seen.add(values.identity(parameter))
                     yield mechanism, parameter
+
+    def assumptions(self, mechanism: Mechanism) -> list[Assumption]:
+        """The readings that bear on this utility, now or under the values to come, in words that fit its tariff."""
+        states = (self._proposed_today, Parameters(self._proposed.rows, Month.of(date.max)))
+        found = [each for each in mechanism.all_assumptions if not each.applies or any(map(each.applies, states))]
+        general = mechanism in self._on_own_leaf or departs(mechanism.parameters, self._proposed)
+        return [each.generalized() for each in found] if general else found
+
+    def unknown_classes(self) -> list[tuple[Setting, str]]:
+        """Each setting that names a service class that the utility does not have, with that class."""
+        found = []
+        for mechanism, parameter in self.declared():
+            for setting in self.of(parameter, mechanism):
+                if not ((setting.value or setting.waiting) and (setting.stray or parameter.form.picks == "classes")):
+                    continue
+                value = self._proposed.get(parameter, setting.key)
+                named = value if value and parameter.form.picks == "classes" else ()
+                found += [(setting, code) for code in named if code_key(code) not in self.classes]
+                if setting.stray and value is not None:
+                    found.append((setting, setting.key))
+        return found
 
     def unanswered(self) -> list[Setting]:
         every = (each for mechanism, parameter in self.declared() for each in self.of(parameter, mechanism))

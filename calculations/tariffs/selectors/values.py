@@ -56,8 +56,9 @@ def parameter_rows(utility: Utility) -> list[ParameterRow]:
     return [value.row for value in standing_values(utility)]
 
 
-def parameters_for(utility: Utility, period: Month) -> Parameters:
-    return Parameters(parameter_rows(utility), period)
+def parameters_for(utility: Utility, period: Month, *, with_pending: bool = False) -> Parameters:
+    waiting = [value.row for value in pending_values(utility) if value.value] if with_pending else []
+    return Parameters([*parameter_rows(utility), *waiting], period)
 
 
 def batch_dates(utility: Utility) -> dict[tuple[Month, int], date]:

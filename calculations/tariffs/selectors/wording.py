@@ -6,10 +6,16 @@ from calculations.engine.months import MONTH_NAMES
 from calculations.engine.parameters import Parameter
 from portal.codes import bare_class
 
+NOT_SET, STRUCK_OUT, DEFAULT_MARK = "Not set", "Struck out", " (default)"
+
 
 def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
     """Months by name and classes as "SC 1". Any other text, or one that is no value, comes back as it is."""
     if parameter is None or not parameter.form.picks:
+        return text
+    if text.endswith(DEFAULT_MARK):
+        return value_in_words(parameter, text.removesuffix(DEFAULT_MARK)) + DEFAULT_MARK
+    if text in (NOT_SET, STRUCK_OUT):
         return text
     try:
         value = parameter.form.parse(text)

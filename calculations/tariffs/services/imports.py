@@ -7,7 +7,8 @@ from django.db import transaction
 
 from calculations.reading import Source
 from calculations.tariffs.models import AnyChange
-from calculations.tariffs.services.proposals import begin_editing, new_among, propose
+from calculations.tariffs.resources import import_drafts
+from calculations.tariffs.services.proposals import begin_editing
 from calculations.tariffs.sheets import Sheet
 from portal.audit.services import record
 from portal.files.models import StoredFile
@@ -19,14 +20,14 @@ def preview_sheet(
 ) -> tuple[list[AnyChange], list[str]]:
     """The proposals that an import would make, and the reader's notes. It saves nothing."""
     drafts, notes = sheet.drafts(source, start)
-    return new_among(sheet.utility, actor, drafts), notes
+    return import_drafts(sheet.utility, actor, drafts, dry_run=True), notes
 
 
 @transaction.atomic
 def import_sheet(*, sheet: Sheet, actor: User, file: StoredFile, start: date | None = None) -> Sequence[AnyChange]:
     begin_editing(sheet.utility, actor)
     drafts, _ = sheet.drafts(Source(file.name, file.read()), start)
-    proposed = propose(sheet.utility, actor, drafts, f"Imported from {file.name}.")
+    proposed = import_drafts(sheet.utility, actor, drafts, dry_run=False, reason=f"Imported from {file.name}.")
     if proposed:
         summary, details = f"Imported {file.name}", {"sha256": file.sha256, "changes": len(proposed)}
         record(

@@ -11,6 +11,7 @@ from calculations.engine.mechanism import Mechanism
 from calculations.tariffs.models import Change, Confirmation, EnabledMechanism, Leaf, LeafRevision, RevisionChange
 from calculations.tariffs.selectors import values
 from calculations.tariffs.selectors.library import citable_revisions
+from calculations.tariffs.selectors.readings import readings
 from calculations.tariffs.services.decisions import withdraw_changes
 from calculations.tariffs.services.leaves import RevisionFacts, add_leaf, find_leaf, propose_revision
 from calculations.tariffs.services.proposals import begin_editing
@@ -125,6 +126,7 @@ def _enabled(utility: Utility, actor: User, mechanism: Mechanism) -> EnabledMech
 def confirm_assumptions(*, utility: Utility, actor: User, codes: Iterable[str], note: str = "") -> None:
     begin_editing(utility, actor)
     texts = {each.code: each.text for used in values.enabled_mechanisms(utility) for each in used.all_assumptions}
+    texts |= {each.assumption.code: each.assumption.text for each in readings(utility)}  # in the words that were shown
     wanted = set(codes)
     if not wanted:
         raise Refusal("Select at least one reading to confirm.")

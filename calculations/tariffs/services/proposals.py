@@ -1,6 +1,6 @@
 """What every kind of proposal goes through."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -38,33 +38,43 @@ def refuse_all(problems: Sequence[str], most: int = 25) -> None:
         raise Refusal("\n".join([*problems[:most], *more]))
 
 
-def new_among(utility: Utility, actor: User, drafts: Sequence[Draft]) -> list[Draft]:
-    """The drafts that say something that is neither approved nor waiting already."""
-    return _new_among(actor, drafts, Standing(utility).by_subject, _waiting(utility))
+class Sieve:
+    """Tells the drafts that say something new from those that are approved, waiting or repeated."""
 
+    def __init__(self, utility: Utility, actor: User | None) -> None:
+        self.actor, self.standing, self.waiting = actor, Standing(utility), _waiting(utility)
+        self._seen: dict[str, AnyChange] = {}
 
-def _new_among(
-    actor: User | None, drafts: Sequence[Draft], standing: Mapping[str, AnyChange], waiting: Mapping[str, Change]
-) -> list[Draft]:
-    new: dict[str, Draft] = {}
-    seen: dict[str, Draft] = {}
-    problems = []
-    for draft in drafts:
-        first, rival = seen.setdefault(draft.subject, draft), waiting.get(draft.subject)
-        current = rival.detail if rival else standing.get(draft.subject)
+    def is_new(self, draft: AnyChange) -> bool:
+        """It refuses one that contradicts an earlier draft, or someone else's proposal."""
+        first, rival = self._seen.setdefault(draft.subject, draft), self.waiting.get(draft.subject)
         if first.content != draft.content:
-            problems.append(f"{draft} is given twice, as {first.after} and as {draft.after}.")
-        elif current and current.content == draft.content:
-            continue
-        elif rival and (actor is None or rival.proposed_by_id != actor.pk):
-            problems.append(
+            raise Refusal(f"{draft} is given twice, as {first.after} and as {draft.after}.")
+        current = rival.detail if rival else self.standing.by_subject.get(draft.subject)
+        if first is not draft or (current and current.content == draft.content):
+            return False
+        if rival and (self.actor is None or rival.proposed_by_id != self.actor.pk):
+            raise Refusal(
                 f"{draft} already has a change by {rival.proposer} that waits for approval ({rival.detail.after}). "
                 "It must be approved, declined or withdrawn first."
             )
-        else:
-            new[draft.subject] = draft
-    refuse_all(problems)
-    return list(new.values())
+        return True
+
+    def new_among(self, drafts: Sequence[Draft]) -> list[Draft]:
+        new, problems = [], []
+        for draft in drafts:
+            try:
+                if self.is_new(draft):
+                    new.append(draft)
+            except Refusal as refusal:
+                problems.append(str(refusal))
+        refuse_all(problems)
+        return new
+
+
+def new_among(utility: Utility, actor: User, drafts: Sequence[Draft]) -> list[Draft]:
+    """The drafts that say something that is neither approved nor waiting already."""
+    return Sieve(utility, actor).new_among(drafts)
 
 
 def propose(
@@ -76,11 +86,11 @@ def propose(
     """
     if not drafts:
         return []
-    standing, waiting = Standing(utility), _waiting(utility)
-    new = _new_among(actor, drafts, standing.by_subject, waiting)
+    sieve = Sieve(utility, actor)
+    new = sieve.new_among(drafts)
     for draft in new:
         draft.bundle = bundle
-        save_draft(utility, actor, draft, reason, standing, waiting.get(draft.subject))
+        save_draft(utility, actor, draft, reason, sieve.standing, sieve.waiting.get(draft.subject))
     return new
 
 

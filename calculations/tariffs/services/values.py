@@ -19,6 +19,7 @@ from portal.utilities.models import User, Utility
 
 BATCHES = range(1, 32)
 LONGEST_KEY, LONGEST_VALUE = 80, 1000
+UNCHANGED = "Unchanged by this revision."
 BatchDates = Mapping[tuple[Month, int], date]
 
 
@@ -72,15 +73,12 @@ def propose_restating(*, revision: LeafRevision, actor: User) -> list[ParameterC
     begin_editing(utility, actor)
     records = leaves.leaf_records(utility, with_pending=True).get(revision.leaf_id, [])
     record = next((record for record in records if record.revision == revision), None)
-    declared = values.declared_parameters(values.enabled_mechanisms(utility))
-    left_over = (
-        [value for value in library.values_left_over(record) if values.identity(value) in declared] if record else []
-    )
-    if not record or not left_over:
+    rows = library.rows_to_restate(record) if record else []
+    if not record or not rows:
         raise Refusal(f"No value is left over from before {revision}.")
-    rows = [value.row._replace(start=record.takes_effect) for value in left_over]
+    bundle = record.bundle if record.state == "pending" else ""
     return propose_parameters(
-        utility=utility, actor=actor, rows=rows, revision=revision, reason="Unchanged by this revision."
+        utility=utility, actor=actor, rows=rows, revision=revision, reason=UNCHANGED, bundle=bundle
     )
 
 
@@ -108,7 +106,7 @@ def parameter_drafts(
         draft.key = spellings.setdefault(code_key(key), key)
         draft.subject = f"parameter:{draft.name}:{code_key(key)}:{draft.start}"
         same = known.get(draft.subject)
-        record = leaves.nearest(records.get(leaf_of[values.identity(draft)], []), draft.start)
+        record = leaves.due_on(records.get(leaf_of[values.identity(draft)], []), draft.start)
         usual = same.revision if same and same.value == draft.value else record.revision if record else None
         draft.revision = revision or usual
         drafts.append(draft)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -30,7 +31,7 @@ def pending(request: UtilityRequest, slug: str) -> HttpResponse:
     form = CommentForm(posted(request))
     # One's own changes have another field name, so that "select all" takes only what one can approve.
     ticked = [*request.POST.getlist("change"), *request.POST.getlist("own")]
-    selected = {int(pk) for pk in ticked if pk.isdecimal() and len(pk) < 10}
+    selected = {int(pk) for box in ticked for pk in box.split(",") if pk.isdecimal() and len(pk) < 10}
     if form.is_valid():
         with refusals_on(form):
             if request.POST.get("action") not in ACTIONS:
@@ -56,6 +57,7 @@ def pending(request: UtilityRequest, slug: str) -> HttpResponse:
         "title": "Tariff changes",
         "page": page,
         "rows": rows,
+        "groups": _groups(rows),
         "form": form,
         "selected": selected,
         "decides": any(row["decides"] for row in rows),
@@ -63,6 +65,23 @@ def pending(request: UtilityRequest, slug: str) -> HttpResponse:
         "awaited": list(dict.fromkeys(row["approver"] for row in rows if not row["decides"])),
     }
     return render(request, "tariffs/changes.html", context)
+
+
+def _groups(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The rows that share a tick box: a bundle's, or one alone."""
+    together: dict[object, list[dict[str, Any]]] = {}
+    for row in rows:
+        together.setdefault(row["change"].bundle or row["change"].pk, []).append(row)
+    return [
+        {
+            "bundle": own[0]["change"].bundle,
+            "rows": own,
+            "ids": ",".join(str(row["change"].pk) for row in own),
+            "decides": all(row["decides"] for row in own),
+            "mine": all(row["mine"] for row in own),
+        }
+        for own in together.values()
+    ]
 
 
 @allow(*MEMBERS)

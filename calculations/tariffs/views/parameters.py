@@ -2,13 +2,13 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.engine.months import Month
 from calculations.tariffs import services
 from calculations.tariffs.forms.simple import DayForm, ReasonForm
 from calculations.tariffs.forms.values import ValuesForm
 from calculations.tariffs.models import ParameterChange
 from calculations.tariffs.selectors import pending_change_count, values
 from calculations.tariffs.selectors.changes import value_history
+from calculations.tariffs.selectors.leaves import usual_start
 from calculations.tariffs.selectors.library import citable_revisions
 from calculations.tariffs.selectors.settings import Setting, Settings, family_of
 from calculations.tariffs.views.common import say_proposed
@@ -47,7 +47,7 @@ def parameter(request: UtilityRequest, slug: str, name: str, keyed: bool = False
     if found is None:
         raise Http404
     mechanism, declared = found
-    start = (Month.of(clock.today()) + 1).first_day
+    start = usual_start(request.utility, mechanism)
     form = ValuesForm(posted(request), settings, citable_revisions(request.utility), start)
     if keyed:
         form.add_grid(family_of(declared, mechanism), spare_rows=SPARE_ROWS, retiring=True)

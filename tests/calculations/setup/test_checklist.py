@@ -49,7 +49,12 @@ def test_a_blank_start_reaches_a_calculated_filing(utility, admin, sign_in, staf
     mechanism, inputs = mechanisms.get(name), EXAMPLES[name]()
     period, values = Month.parse(inputs["period"]), {}
     for each in (*mechanism.requires, name):
-        values |= EXAMPLES[each]().get("parameters", {})
+        chosen = {
+            parameter.name: parameter.default for parameter in mechanisms.get(each).parameters if parameter.borrowed
+        }
+        values |= chosen | EXAMPLES[each]().get("parameters", {})
+    if "seasonal_excluded" in values:
+        values["seasonal_excluded"] = "1"
     assert choose(admin, name, OWN_LEAF).status_code == 302
     assert ("values" in left(utility)) == bool(values)
     assert admin.get(f"{BASE}/setup/values/").status_code == 200
@@ -59,7 +64,7 @@ def test_a_blank_start_reaches_a_calculated_filing(utility, admin, sign_in, staf
         rows = [row[:4] for row in cases.parameter_rows(values)]
         import_sheet(admin, "parameters", ["name", "key", "value", "from"], rows)
     if "batches" in left(utility):
-        dates = [(*batch, day) for batch, day in monthly_batches(period, period + 12).items()]
+        dates = [(*batch, day) for batch, day in monthly_batches(period - 1, Month.of(clock.today()) + 14).items()]
         import_sheet(admin, "batches", ["month", "batch", "date"], dates)
     clerk = sign_in(staff)
     for step in remaining_steps(utility):

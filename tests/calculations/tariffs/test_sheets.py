@@ -6,6 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calculations.tariffs.models import Change, ParameterChange
+from calculations.tariffs.services import propose_parameter
 from tests.tariff_setup import monthly_batches, set_up_mechanism
 
 BASE = "/u/riverton/tariff-sheets"
@@ -59,3 +60,14 @@ def test_the_list_of_what_is_missing_can_be_filled_in(utility, staff, sign_in):
 
 def test_a_mapping_with_no_values_is_refused(clerk):
     assert "has no value in a column named rdm_class" in preview(clerk, "rdm_class", b"service_class,rdm_class\n2,\n")
+
+
+def test_a_row_that_meets_someone_elses_proposal_takes_the_others_with_it(utility, clerk, staff, supervisor):
+    content = b"name,key,value,from\nrdm_unit,2,kW,2025-07-01\ninterest_rate,,3%,2025-07-01\n"
+    ticket = re.search(r'"previewed" value="(.+?)"', preview(clerk, "parameters", content))[1]
+    rival = propose_parameter(
+        utility=utility, actor=supervisor, name="interest_rate", value="4%", start=date(2025, 7, 1)
+    )
+    assert "waits for approval" in preview(clerk, "parameters", content)
+    clerk.post(f"{BASE}/parameters/import/", {"previewed": ticket})
+    assert list(ParameterChange.objects.pending()) == [rival]
