@@ -25,12 +25,19 @@ def origin_of(row: Mapping[str, Any]) -> Origin:
     return Origin(row[FILE], row[ROW], row.get(SHEET) or "", row[REF])
 
 
-def papers_by_origin(slices: Iterable[Slice | int]) -> dict[Origin, list[Attachment]]:
-    """The papers behind each source row that these slices hold."""
-    found: dict[Origin, dict[Attachment, None]] = {}
+def attached_by_origin(slices: Iterable[Slice | int]) -> dict[Origin, list[AttachedRow]]:
+    """The attached rows of these slices, by where each was read. One row of a wide file gives several."""
+    found: dict[Origin, list[AttachedRow]] = {}
     for attached in attached_rows(slices):
-        found.setdefault(origin_of(attached.row), {})[attached.attachment] = None
-    return {origin: list(papers) for origin, papers in found.items()}
+        found.setdefault(origin_of(attached.row), []).append(attached)
+    return found
+
+
+def papers_of_source(attached: Mapping[Origin, list[AttachedRow]], source: Mapping[str, Any]) -> list[Attachment]:
+    """The papers behind one source of a run's step: a row's origin and the `value` that was read from it."""
+    origin = Origin(*(source.get(name, "") for name in Origin._fields))
+    links = attached.get(origin, [])
+    return list(dict.fromkeys(link.attachment for link in links if source.get("value") in link.row.values()))
 
 
 def carry_attachments(

@@ -8,7 +8,8 @@ from django.core.files.uploadedfile import UploadedFile
 
 from calculations.engine.datasets import Dataset
 from calculations.inputs.answers import LONGEST_ANSWER
-from calculations.inputs.models import Mode, Upload
+from calculations.inputs.attachments import LONGEST_NUMBER
+from calculations.inputs.models import Attachment, Mode, Upload
 from calculations.reading import QuestionKind, Source
 from portal.audit.digests import digest_of
 
@@ -111,3 +112,20 @@ def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
 
 class RemovalForm(forms.Form):
     reason = forms.CharField(label="Why are they being removed?", max_length=500, help_text="It stays on the record.")
+
+
+class TakingBackForm(forms.Form):
+    reason = forms.CharField(label="Why", required=False, max_length=500, help_text="It stays on the record.")
+
+
+class DetachmentForm(forms.Form):
+    reason = forms.CharField(label="Why is it being taken off?", max_length=500, help_text="It stays on the record.")
+
+
+class PaperForm(forms.Form):
+    """A paper to attach. Its cleaned data are the arguments of `checked_paper`."""
+
+    file = forms.FileField(label="The file", help_text="A PDF or a picture. A workpaper may also be a spreadsheet.")
+    kind = forms.ChoiceField(label="What it is", choices=Attachment.Kind, initial=Attachment.Kind.INVOICE)
+    number = forms.CharField(required=False, max_length=LONGEST_NUMBER, help_text="An invoice needs its number.")
+    dated = forms.DateField(label="Date on it")

@@ -1,10 +1,16 @@
 from datetime import timedelta
+from typing import IO
 
 from calculations.inputs.batches import sweep_abandoned_rows
 from calculations.inputs.confirming import save_upload
+from calculations.inputs.exporting import EXPORT, exported
+from calculations.inputs.models import DatasetVersion, Slice
 from calculations.inputs.previewing import preview_upload
+from calculations.inputs.services import REMOVE, remove_rows
+from calculations.inputs.taking_back import TAKE_BACK, take_back
 from calculations.inputs.uploads import READ, SAVE
 from calculations.reading.progress import Progress
+from portal.files.prepared import file_maker
 from portal.jobs import Job, handler, periodic, report_progress
 
 _PERCENT_A_STEP = 5
@@ -18,6 +24,26 @@ def read(job: Job, upload: int, revision: int) -> None:
 @handler(SAVE)
 def save(job: Job, upload: int, revision: int) -> None:
     save_upload(upload_id=upload, revision=revision, progress=progress_of(job))
+
+
+@handler(REMOVE)
+def remove(job: Job, piece: int, reason: str, positions: list[int] | None, series: str | None) -> None:
+    assert job.actor
+    found = Slice.objects.get(pk=piece)
+    remove_rows(actor=job.actor, piece=found, reason=reason, positions=positions, series=series)
+
+
+@handler(TAKE_BACK)
+def undo(job: Job, version: int, reason: str) -> None:
+    assert job.actor
+    found = DatasetVersion.objects.get(pk=version)
+    take_back(actor=job.actor, version=found, reason=reason, progress=progress_of(job))
+
+
+@file_maker(EXPORT)
+def export(job: Job, slices: list[int], ending: str) -> bytes | IO[bytes]:
+    found = sorted(Slice.objects.in_bulk(slices).values(), key=lambda piece: piece.partition)
+    return exported(found[0].version.declaration, found, ending, progress_of(job))
 
 
 @periodic(every=timedelta(days=1))

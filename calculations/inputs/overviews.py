@@ -53,7 +53,8 @@ def described(dataset: Dataset, slices: Iterable[Slice]) -> list[dict[str, Any]]
 
 
 def versions_of(utility: Utility, dataset: Dataset) -> QuerySet[DatasetVersion]:
-    return utility.dataset_versions.filter(dataset=dataset.name).prefetch_related("authors").order_by("-number")
+    versions = utility.dataset_versions.filter(dataset=dataset.name).select_related("reversal")
+    return versions.prefetch_related("authors").order_by("-number")
 
 
 def waiting_uploads(utility: Utility) -> QuerySet[Upload]:

@@ -174,9 +174,10 @@ def plan_taking_back(version: DatasetVersion) -> Plan:
     partitions = {piece.partition for piece in made}
     before = slices_in_force(utility, Q(dataset=dataset.name, version__number__lt=version.number))
     earlier = [piece for piece in before if piece.partition in partitions]
-    left, found = (load_frame(dataset, slices) for slices in (made, earlier))
+    loaded = (load_frame(dataset, slices) for slices in (made, earlier))
+    left, found = (frame if frame is None else frames.with_partition(dataset, frame) for frame in loaded)
     blank = next(frame.clear() for frame in (left, found) if frame is not None)
-    was, now = (frames.with_partition(dataset, blank if frame is None else frame) for frame in (left, found))
+    was, now = (blank if frame is None else frame for frame in (left, found))
     clash = (
         f"{version} cannot be taken back, because a later version has changed the same lines. Now held: {{}}. "
         "Take the later version back first."

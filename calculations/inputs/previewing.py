@@ -9,9 +9,10 @@ from django.db import transaction
 from calculations.inputs import frames
 from calculations.inputs.answers import answers_for
 from calculations.inputs.catalog import known_codes
+from calculations.inputs.doubts import Doubts
 from calculations.inputs.models import Part, Upload
 from calculations.inputs.placing import holds_in, place_files
-from calculations.inputs.plans import Plan, plan_import
+from calculations.inputs.plans import Plan, plan_correction, plan_import
 from calculations.inputs.previews import preview_of
 from calculations.inputs.ranges import refuse_impossible
 from calculations.inputs.reconciling import as_read, reconciliation
@@ -55,7 +56,10 @@ def plan_of(part: Part, rows: pl.DataFrame | None = None) -> Plan:
     if rows is None:
         assert part.rows
         rows = pl.read_parquet(part.rows.read())
-    return plan_import(part.upload.utility, part.declaration, rows, part.mode)
+    if part.corrects:
+        return plan_correction(part.corrects, rows)
+    doubts = Doubts(part.decisions, part.upload.attended)
+    return plan_import(part.upload.utility, part.declaration, rows, part.mode, doubts)
 
 
 def _preview(part: Part, progress: Progress) -> None:

@@ -20,6 +20,7 @@ from portal.utilities.access import PREPARERS, require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
 
+REMOVE = "inputs.remove"
 LEDGER_MODES = (Mode.REPLACE, Mode.ADD)
 
 

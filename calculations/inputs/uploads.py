@@ -112,6 +112,7 @@ def revise_upload(
                 raise Refusal("That file is not part of this upload.")
             upload.placed[str(file_id)] = name and dataset_named(upload.utility, name).name
         if stored:
+            upload.parts.update(decisions={})
             _stand_in(upload, stored, instead_of)
         _attach(upload, actor, stored)
         upload.revision, upload.notice = upload.revision + 1, ""
@@ -222,7 +223,8 @@ def _settle(part: Part, answers: Mapping[str, str], mode: str) -> None:
         part.mode = mode
         part.decisions.pop(doubts.REPEATS, None)
     decided = {name: answer for name, answer in answers.items() if name.startswith(doubts.PREFIX)}
-    to_keep(decided, part.preview.get("doubts", []))  # It refuses an answer that is not among the choices.
+    # An empty answer has the doubt raised again. Any other is refused here unless it is among the choices.
+    to_keep({name: answer for name, answer in decided.items() if answer}, part.preview.get("doubts", []))
     part.decisions.update(decided)
     if decided.get(doubts.REPEATS) == Mode.REPLACE:
         part.mode = Mode.REPLACE

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calculations.inputs.views import datasets, downloads, entry, review, rows
+from calculations.inputs.views import attachments, datasets, downloads, entry, review, rows
 
 app_name = "inputs"
 urlpatterns = [
@@ -15,6 +15,10 @@ urlpatterns = [
     path("u/<slug:slug>/data/versions/<int:pk>/files/<int:file_pk>/", downloads.original, name="original"),
     path("u/<slug:slug>/data/rows/<int:pk>/", rows.slice_rows, name="rows"),
     path("u/<slug:slug>/data/rows/<int:pk>/remove/", rows.remove, name="remove"),
+    path("u/<slug:slug>/data/rows/<int:pk>/attach/", attachments.attach, name="attach"),
+    path("u/<slug:slug>/data/versions/<int:pk>/take-back/", rows.take_back, name="take_back"),
+    path("u/<slug:slug>/attachments/<int:pk>/", attachments.attachment_file, name="attachment"),
+    path("u/<slug:slug>/attachments/<int:pk>/take-off/", attachments.detach, name="detach"),
     path("u/<slug:slug>/data/<slug:name>/", datasets.dataset, name="dataset"),
     path("u/<slug:slug>/data/<slug:name>/versions/", datasets.versions, name="versions"),
     path("u/<slug:slug>/data/<slug:name>/answers/", datasets.saved_answers, name="answers"),

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
-from calculations.inputs.models import DatasetVersion, Slice, StoredRow
+from calculations.inputs.attachments import ADDED, TAKEN_OFF
+from calculations.inputs.models import Attachment, DatasetVersion, Slice, StoredRow
 from calculations.inputs.saving import SAVED
 from calculations.inputs.storage import checksum_of, digest_of, seal_of, stored_contents
 from portal.audit.models import AuditEntry
@@ -41,3 +42,17 @@ def _faults(piece: Slice) -> Iterator[str]:
         yield f"{len(contents):,} rows are stored, where {piece.row_count:,} were saved."
     elif not 0 < len(altered) <= MOST_ROWS_NAMED:
         yield "its stored rows differ from those that were saved."
+
+
+@check("Attachments")
+def attachments_match_the_record() -> Iterator[str]:
+    entries = {entry.subject_id: entry for entry in AuditEntry.objects.filter(action=ADDED).select_related("utility")}
+    taken_off = set(AuditEntry.objects.filter(action=TAKEN_OFF).values_list("subject_id", flat=True))
+    for attachment in Attachment.objects.select_related("utility", "file", "detachment").order_by("pk"):
+        name, entry = f"{attachment.utility.slug}: {attachment}", entries.pop(str(attachment.pk), None)
+        if entry is None or entry.details["fingerprint"] != attachment.fingerprint():
+            yield f"{name} is not as the audit record has it."
+        if hasattr(attachment, "detachment") != (str(attachment.pk) in taken_off):
+            yield f"{name}: the audit record disagrees about whether it was taken off."
+    for entry in entries.values():
+        yield f"{entry.utility.slug}: the attachment of audit entry {entry.sequence} ({entry.summary}) is gone."

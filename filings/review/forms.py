@@ -5,6 +5,7 @@ from django import forms
 from django.forms import BoundField
 
 from filings.review.selectors import typical_uses
+from filings.review.surprises import MOST_PERCENT
 from filings.review.typical_bill import Use
 from portal.utilities.models import ServiceClass, Utility
 
@@ -29,3 +30,19 @@ class TypicalUsageForm(forms.Form):
 
     def uses(self) -> dict[str, Use]:
         return {each.code: Use(*(self.cleaned_data[f"{name}-{each.pk}"] for name in UNITS)) for each in self.classes}
+
+
+class ToleranceForm(forms.Form):
+    percent = forms.IntegerField(
+        label="Largest move without an explanation, in percent",
+        min_value=0,
+        max_value=MOST_PERCENT,
+        help_text="It is measured from the last rate on file.",
+    )
+    least_per_kwh = forms.DecimalField(
+        label="Pass over moves smaller than this, in dollars a kWh",
+        min_value=0,
+        max_value=1,
+        decimal_places=6,
+        help_text="A rate near zero moves by many percent for very little. $0.0001 is 5 cents on a bill of 500 kWh.",
+    )

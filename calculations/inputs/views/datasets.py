@@ -7,7 +7,8 @@ from django.views.decorators.http import require_safe
 
 from calculations.inputs import answers, overviews
 from calculations.inputs.selectors import held_slices
-from calculations.inputs.views.shared import dataset_or_404, return_address
+from calculations.inputs.views.shared import dataset_or_404, query, return_address, whole_number
+from portal.jobs.selectors import jobs_of
 from portal.ui.forms import form_methods
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
@@ -28,6 +29,7 @@ def dataset_list(request: UtilityRequest, slug: str) -> HttpResponse:
 @require_safe
 def dataset(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
     declared = dataset_or_404(request, name)
+    job_id = whole_number(query(request, "job"))
     slices = held_slices(request.utility, declared).select_related("version").prefetch_related("version__authors")
     page = paginate(request, slices.reverse() if declared.dated else slices)
     context = {
@@ -35,6 +37,7 @@ def dataset(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
         "page": page,
         "held": overviews.described(declared, page),
         "back": return_address(request),
+        "job": jobs_of(request.utility).filter(pk=job_id).first() if job_id else None,
     }
     return render(request, "inputs/dataset.html", context)
 

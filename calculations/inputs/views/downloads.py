@@ -1,21 +1,24 @@
 """Templates, exports, original files and sample files."""
 
-from django.http import FileResponse, Http404
+from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from calculations.engine.datasets import Dataset
 from calculations.inputs import catalog, frames, samples
+from calculations.inputs.exporting import EXPORT, exported
 from calculations.inputs.models import Original, Slice
-from calculations.inputs.selectors import held_slices, load_tables
+from calculations.inputs.paging import FEW_ROWS
+from calculations.inputs.selectors import held_slices
 from calculations.inputs.views.shared import dataset_or_404, query, whole_number
 from calculations.reading import writing
 from portal.files.archives import zipped
+from portal.files.prepared import prepared_download
 from portal.files.responses import download
 from portal.refusal import Refusal
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
-# Beyond this a workbook takes minutes to write, and a page should not.
+# Beyond this a workbook takes minutes to write, and more memory than a worker should have.
 MOST_WORKBOOK_ROWS = 500_000
 
 
@@ -41,7 +44,7 @@ def template_of(request: UtilityRequest, dataset: Dataset) -> FileResponse:
 
 @allow(*MEMBERS)
 @require_safe
-def export(request: UtilityRequest, slug: str, name: str) -> FileResponse:
+def export(request: UtilityRequest, slug: str, name: str) -> HttpResponseBase:
     """All that is held now or, with `?slice=`, one month as some version left it."""
     dataset, ending = dataset_or_404(request, name), _ending(request)
     if "slice" in request.GET:
@@ -50,11 +53,15 @@ def export(request: UtilityRequest, slug: str, name: str) -> FileResponse:
         name += f"-{slices[0].partition}"
     else:
         slices = list(held_slices(request.utility, dataset))
-    if ending == "xlsx" and sum(piece.row_count for piece in slices) > MOST_WORKBOOK_ROWS:
+    rows = sum(piece.row_count for piece in slices)
+    if ending == "xlsx" and rows > MOST_WORKBOOK_ROWS:
         raise Refusal(f"A workbook export takes at most {MOST_WORKBOOK_ROWS:,} rows. Export CSV, or a month at a time.")
-    if not (tables := load_tables(slices)):
+    if not rows:
         raise Refusal(f"There are no rows of {dataset.title.lower()} to export.")
-    return download((writing.to_csv if ending == "csv" else writing.to_xlsx)(tables[0]), name=f"{name}.{ending}")
+    if rows <= FEW_ROWS:
+        return download(exported(dataset, slices, ending), name=f"{name}.{ending}")
+    ids = [piece.pk for piece in slices]
+    return prepared_download(request, EXPORT, name=f"{name}.{ending}", slices=ids, ending=ending)
 
 
 @allow(*MEMBERS)

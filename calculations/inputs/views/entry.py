@@ -1,18 +1,17 @@
 """The ways in: files, pasted cells, sample files and the typed form."""
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from calculations.inputs import catalog, overviews, samples
 from calculations.inputs.forms import UploadForm
-from calculations.inputs.models import Mode
-from calculations.inputs.typing_form import SPARE_ROWS, TypingForm, starting_rows
 from calculations.inputs.uploads import start_upload
-from calculations.inputs.views.shared import dataset_or_404, onward, query, return_address, whole_number
+from calculations.inputs.views.grid import MORE_ROWS as MORE_ROWS
+from calculations.inputs.views.grid import Grid
+from calculations.inputs.views.shared import dataset_or_404, onward, return_address
 from portal.ui.forms import form_methods, refusals_on
 from portal.utilities.access import PREPARERS, UtilityRequest, allow
-
-MORE_ROWS = 10
 
 
 @allow(*PREPARERS)
@@ -31,6 +30,7 @@ def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
                 actor=request.user,
                 files=sample_files if use_samples else form.chosen(),
                 dataset=dataset,
+                attended=True,
                 return_to=return_address(request),
             )
             return onward(started)
@@ -49,37 +49,24 @@ def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
 @allow(*PREPARERS)
 @form_methods
 def type_rows(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
+    """The grid. `?month=` chooses the month, `?upload=` edits a preview, and `?afresh` sets waiting rows aside."""
     dataset = dataset_or_404(request, name)
     if dataset.bulk:
         raise Http404
-    rows, correcting = starting_rows(request.utility, dataset, query(request, "month"))
-    size = whole_number(request.POST.get("size", "")) or len(rows) + SPARE_ROWS
-    if request.method != "POST":
-        form = TypingForm(dataset, size, rows=rows)
-    elif "more" in request.POST:
-        form = TypingForm(dataset, size + MORE_ROWS)
-        form.initial.update(request.POST.dict())
-    else:
-        form = TypingForm(dataset, size, data=request.POST)
+    grid = Grid.opened_by(request, dataset)
+    form = grid.form(request)
     if form.is_valid():
-        # A correction shows the whole month, so it replaces that month. Any other month is asked about.
-        replaces = correcting and form.partitions == {query(request, "month")}
         with refusals_on(form):
-            started = start_upload(
-                utility=request.utility,
-                actor=request.user,
-                files=[form.source],
-                dataset=dataset,
-                mode=Mode.REPLACE if replaces else "",
-                return_to=return_address(request),
-            )
-            return onward(started)
+            return onward(grid.send(request, form))
+    if form.emptied and grid.opened:
+        return redirect(reverse("inputs:remove", args=[slug, grid.opened.pk]) + "?all")
     context = {
-        "title": f"{'Correct' if correcting else 'Type in'} {dataset.title.lower()}",
+        "title": f"{'Correct' if grid.opened else 'Type in'} {dataset.title.lower()}",
         "dataset": dataset,
         "form": form,
-        "correcting": correcting,
-        "codes": catalog.known_codes(request.utility, dataset),
+        "grid": grid,
+        "correcting": bool(grid.opened),
+        "codes": grid.suggestions(),
         "back": return_address(request),
     }
     return render(request, "inputs/type.html", context)

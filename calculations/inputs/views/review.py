@@ -11,6 +11,7 @@ from calculations.inputs.forms import QuestionsForm
 from calculations.inputs.models import Upload
 from calculations.inputs.ranges import unlikely_in
 from calculations.inputs.status import status_word
+from calculations.inputs.typing_form import rows_to_edit
 from calculations.inputs.views.shared import onward, whole_number
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
@@ -29,7 +30,7 @@ _TITLES = {
 
 def _upload(request: UtilityRequest, pk: int) -> Upload:
     found = request.utility.uploads.select_related("utility", "uploader", "job__utility")
-    return get_object_or_404(found.prefetch_related("parts__version", "files"), pk=pk)
+    return get_object_or_404(found.prefetch_related("parts__version", "parts__rows", "files"), pk=pk)
 
 
 @allow(*MEMBERS, post=PREPARERS)
@@ -51,6 +52,9 @@ def review(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
         "upload": upload,
         "form": form,
         "parts": [(part, upload.files_of(part.dataset)) for part in parts],
+        "editable": {part.dataset for part in parts if not upload.closed and rows_to_edit(part)},
+        "undoable": next((part.version for part in parts if part.version), None),
+        "broken": uploads.broken_files(upload) if status == "refused" else [],
         "left_out": upload.files_of(""),
         "changes": any(part.preview.get("summary") for part in parts),
         "flagged": any(part.preview.get("flags") for part in parts),
@@ -72,15 +76,21 @@ def _return_saved(request: UtilityRequest, upload: Upload) -> HttpResponse:
 @allow(*PREPARERS)
 @require_POST
 def revise(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    posted = request.POST
+    upload, posted = _upload(request, pk), request.POST
+    broken = [file.pk for file in uploads.broken_files(upload)]
+    # With several broken files and fewer mended ones, only the person knows which is which.
+    ticked = [pk for pk in broken if str(pk) in posted.getlist("instead_of")]
+    all_mended = len(request.FILES.getlist("files")) >= len(broken)
     left_out = filter(None, map(whole_number, posted.getlist("leave_out")))
     revised = uploads.revise_upload(
-        upload=_upload(request, pk),
+        upload=upload,
         actor=request.user,
         modes={posted.get("dataset", ""): posted["mode"]} if "mode" in posted else {},
+        answers={posted.get("dataset", ""): {posted["doubt"]: ""}} if "doubt" in posted else {},
         placed=dict.fromkeys(left_out, ""),
         ask_again=posted.getlist("ask_again"),
         files=request.FILES.getlist("files"),
+        instead_of=ticked or (broken if all_mended else ()),
     )
     return onward(revised)
 
