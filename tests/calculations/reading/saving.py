@@ -36,7 +36,8 @@ def _cells(rows):
                 yield down, across, value, shown
 
 
-def as_xlsx(rows, hidden=(), **options):
+def as_xlsx(rows, hidden=(), finish=None, **options):
+    """`finish(book, sheet)` may add to the last sheet what rows cannot say."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True, **options}) as book:
         for name, lines in _sheets(rows):
@@ -51,10 +52,12 @@ def as_xlsx(rows, hidden=(), **options):
                     sheet.write_formula(down, across, formula, None, float(saved or 0))
                 else:
                     sheet.write(down, across, value, book.add_format({"num_format": shown}) if shown else None)
+        if finish:
+            finish(book, sheet)
     return output.getvalue()
 
 
-def as_xls(rows):
+def as_xls(rows, finish=None):
     book, output, styles = xlwt.Workbook(), io.BytesIO(), {}
     for name, lines in _sheets(rows):
         sheet = book.add_sheet(name)
@@ -64,6 +67,8 @@ def as_xls(rows):
             else:
                 style = styles.setdefault(shown, xlwt.easyxf(num_format_str=shown or "General"))
                 sheet.write(down, across, value, style)
+    if finish:
+        finish(sheet)
     book.save(output)
     return output.getvalue()
 
@@ -106,11 +111,12 @@ def with_part(workbook, name, change):
     return as_zip({**parts, name: change(parts[name])})
 
 
-def read(dataset, files, answers=None, known=None, **options):
+def read(dataset, files, answers=None, known=None, thorough=False, **options):
     files = files if isinstance(files, dict) else {"sent.csv": files}
     sources = [Source(name, text.encode() if isinstance(text, str) else text) for name, text in files.items()]
     declared = mechanisms.datasets()[dataset] if isinstance(dataset, str) else dataset
-    return read_dataset(declared, sources, options=ReadOptions(answers or {}, known or {}), **options)
+    given = ReadOptions(answers or {}, known or {}, thorough=thorough)
+    return read_dataset(declared, sources, options=given, **options)
 
 
 def tuples(table):
@@ -143,3 +149,17 @@ def questions(dataset, files, **options):
     with pytest.raises(NeedsAnswers) as raised:
         read(dataset, files, **options)
     return raised.value.questions
+
+
+def answering(dataset, files, *given, **options):
+    """The answers by id, once each of `given` has answered the next question that is asked."""
+    answers = {}
+    for answer in given:
+        question = questions(dataset, files, answers=answers, **options)[0]
+        assert not question.choices or answer in dict(question.choices), question
+        answers[question.id] = answer
+    return answers
+
+
+def answered(dataset, files, *given, **options):
+    return lines(dataset, files, answers=answering(dataset, files, *given, **options), **options)
