@@ -69,6 +69,17 @@ def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, pl
         stated = rows["time"] - rows[OFFSET].cast(pl.Int64) * 60
         instants = stated if not stated.has_nulls() else stated.fill_null(_localised(dataset, rows, series, place))
     if instants.has_nulls():
+        # A meter that always gives 24 hours fills the one that never was with a zero.
+        nothing = [comparable_number(c.name) == "0" for c in dataset.columns if c.numeric and dataset.sub_hourly]
+        filler = instants.is_null() & rows.select(
+            pl.all_horizontal(nothing or [pl.col(ROW) < 0])
+        ).to_series().fill_null(False)
+        rows, instants, step = (
+            rows.filter(~filler),
+            instants.filter(~filler),
+            step if step is None else step.filter(~filler),
+        )
+    if instants.has_nulls():
         right = "That night New York's clocks went from 02:00 to 03:00. Is the file in standard time, or hour-ending?"
         skipped = rows.filter(instants.is_null()).select("time", ROW)
         faults = (

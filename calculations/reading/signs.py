@@ -21,13 +21,13 @@ from calculations.reading.values import arithmetic
 from calculations.reading.values.columns import type_columns
 
 TURN, KEEP = "turn", "keep"
-_DEBITS, _CREDITS = {"d", "dr", "db", "debit", "+"}, {"c", "cr", "credit", "-"}
+_DEBITS, _CREDITS = {"d", "dr", "db", "debit", "+", "1", "+1"}, {"c", "cr", "credit", "-", "-1"}
 _SIDE_NAME = re.compile(r"dc|cd|dr|cr|debit|credit|sign|side|^$")
 _CREDIT_LIKE = re.compile(r"(?:vendor |bill |supplier )?(?:credit|cr|cm|refund|reversal|rebate)(?: ?memo| note)?")
 
 
 def _word(cell: str) -> str:
-    return cells.tidied(cell).casefold().rstrip(".")
+    return cells.tidied(cells.shown(cell)).casefold().rstrip(".")
 
 
 def take_sides(dataset: Dataset, header: Header, grid: pl.DataFrame) -> None:
@@ -37,8 +37,10 @@ def take_sides(dataset: Dataset, header: Header, grid: pl.DataFrame) -> None:
     for at in (at for at in (*header.spare, *header.unnamed) if str(at) in grid.columns):
         words = {_word(text) for text in spare.texts_in(grid, at)} - {_word(header.label(at))}
         named = _SIDE_NAME.search(name_key(header.label(at))) or "+/-" in header.label(at)
-        dashes = words == {"-"} and not re.search(r"sign|\+", header.label(at).casefold())  # They may mean nothing.
-        if words and words <= _DEBITS | _CREDITS and (named or min(map(len, words)) > 1) and not dashes:
+        named = named or (words == {"c", "d"} and re.search("type|entry|ind|posting", name_key(header.label(at))))
+        # A dash may mean nothing, and a one anything.
+        vague = words <= {"-", "1", "-1", "+1"} and not re.search(r"^sign|\+", header.label(at).casefold())
+        if words and words <= _DEBITS | _CREDITS and (named or min(map(len, words)) > 1) and not vague:
             header.helpers["side"] = at
             return
     pair = [*header.spare_like(obvious.DEBIT)[:1], *header.spare_like(obvious.CREDIT)[:1]]

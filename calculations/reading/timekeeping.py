@@ -6,7 +6,6 @@ import re
 
 import polars as pl
 
-from calculations.engine.tables import ROW
 from calculations.reading.cells import name_key
 from calculations.reading.clocks import CLOCKS, HOUR, INTERVALS, Convention, interval_lengths
 from calculations.reading.findings import Place
@@ -26,7 +25,7 @@ _OF_INTERVALS = {
 _A_STAMP = re.compile(r"\d:\d\d(?::\d\d)? ?(?:[ap]m)? ?\(?(?:utc|gmt|[ecmp][sd]?t)\b")
 _UTC = re.compile(r"(?<![a-z])(?:utc|gmt|zulu|greenwich|universal time)(?![a-z])")
 _QUALIFIED = re.compile(r"local|eastern|\bno[nt]?\b|from|convert|(?:utc|gmt) ?[-+] ?0?[1-9]")
-_STANDARD = re.compile(r"(?<![a-z])est(?![a-z./])|standard time|(?:no|not|without)\b.{0,25}(?:dst|daylight)")
+_STANDARD = re.compile(r"(?<![a-z/])est(?![a-z./])|standard time|(?:no|not|without)\b.{0,25}(?:dst|daylight)")
 _ELSEWHERE = re.compile(r"(?<![a-z])(?:[cmp][sdp]t|(?:central|mountain|pacific)(?: \w+)? time)(?![a-z])")
 
 
@@ -34,7 +33,7 @@ def settle(
     header: Header, rows: pl.DataFrame, texts: pl.Series, series: list[str], place: Place
 ) -> tuple[pl.DataFrame, Convention | None]:
     """The rows and their convention, if that is settled. `texts` are the different times as the file writes them."""
-    if header.published:
+    if header.published and not header.above:
         return rows, Convention()
     name = header.label(header.positions["time"]) if "time" in header.positions else "the hours across the top"
     shown = set(header.intervals)
@@ -52,7 +51,7 @@ def settle(
     clock = "local" if not rows[OFFSET].has_nulls() else _clock(header, name, foreign and not sure, place)
     if not (interval and clock):
         return rows, None
-    if (interval, clock) != Convention() or "time" in header.mapped or header.across:
+    if (interval, clock) != Convention() or "time" in header.mapped or header.across_name == "time":
         zone = f", in {CLOCKS[clock]}" * rows[OFFSET].has_nulls()
         place.note(f"Each time was read as {INTERVALS[interval]}{zone}{', as answered' * (not sure)}.")
     return rows, Convention(interval, clock)
@@ -62,13 +61,13 @@ def _interval(
     header: Header, name: str, shown: set[str], shape: str, foreign: bool, place: Place
 ) -> tuple[str | None, bool]:
     """The interval's end that the times stand for, and whether the file itself settled that."""
-    texts = [remark.text.casefold() for remark in header.remarks]
+    texts = [remark.text.casefold() for remark in (*header.remarks, *header.elsewhere)]
     titled = {end for end, words in _OF_INTERVALS.items() if any(re.search(words, text) for text in texts)}
     said = titled | (intervals_named(name) if "time" in header.positions else set())
     signs = said | shown
     if not shown and shape and (said or "day" in header.helpers or not foreign):
         signs.add(shape)
-    own_name = "time" not in header.mapped and not header.across
+    own_name = "time" not in header.mapped and header.across_name != "time"
     if own_name and signs <= {BEGINNING}:
         return BEGINNING, True
     identity = f"{QuestionKind.INTERVAL}:{name_key(name)}"
@@ -83,7 +82,7 @@ def _clock(header: Header, name: str, unknown: bool, place: Place) -> str | None
     identity, text = f"{QuestionKind.CLOCK}:{name_key(name)}", f'Do the times under "{name}" follow daylight time?'
     if "time" in header.mapped and (unknown or place.findings.has_answer(identity)):
         return place.ask(QuestionKind.CLOCK, identity, text, _capitalised(CLOCKS))
-    for remark in [Remark(name, header.row), *header.remarks]:
+    for remark in [Remark(name, header.row), *header.remarks, *header.elsewhere]:
         words = _A_STAMP.sub("", remark.text.casefold().replace("_", " "))
         if _ELSEWHERE.search(words):
             right = "Give the times in New York time or UTC, or each with its offset."
@@ -130,4 +129,4 @@ def _with_late_midnights(rows: pl.DataFrame, series: list[str]) -> pl.DataFrame 
     late = (before + (before - earlier) == time + _DAY) & (before - earlier).is_between(1, HOUR)
     if not rows.select(late.fill_null(False).filter(midnight).all()).item():
         return None
-    return rows.with_columns(pl.when(midnight).then(time + _DAY).otherwise(time), ROW)
+    return rows.with_columns(pl.when(midnight).then(time + _DAY).otherwise(time))

@@ -55,12 +55,9 @@ class Conversion(NamedTuple):
     power: bool = False
 
 
-def is_other_unit(text: str, column: Column) -> bool:
-    return _conversion(column, text, own=True) is not None
-
-
 def _conversion(column: Column, text: str, *, own: bool) -> Conversion | None:
-    text = _QUANTITY.sub(" ", text.casefold().replace("_", " ")) if not own else text.casefold().replace("_", " ")
+    text = text.casefold().replace("_", " ")
+    text = text if own else _QUANTITY.sub(" ", text)  # "Peak 12 MW" is about no column.
     if column.kind == Kind.FRACTION or not column.unit:
         return None
     money, _, per = column.unit.casefold().partition("/")
@@ -86,7 +83,7 @@ def _unit_key(unit: str) -> str:
     return _SPELT.get(key.removesuffix("s") + "s") or key.rstrip("rs")
 
 
-def _claims(dataset: Dataset, column: Column, header: Header, rows: pl.DataFrame) -> Iterator[_Claim]:
+def _claims(dataset: Dataset, column: Column, header: Header, rows: pl.DataFrame, file: str) -> Iterator[_Claim]:
     """The nearest first: a column of units, the column's own name, and then the titles and notes."""
     for at in (at for at in (*header.spare, *header.unnamed) if str(at) in rows.columns):
         texts, label = spare.texts_in(rows, at), header.called(at)
@@ -104,14 +101,10 @@ def _claims(dataset: Dataset, column: Column, header: Header, rows: pl.DataFrame
     for remark in header.remarks:
         beneath = remark.row >= (header.upper or header.line)[0] and len(remark.text) < 16
         if not (beneath and (remark.position in others or (remark.position in header.spare and remark.position))):
-            where = (
-                f"in row {remark.row}"
-                if remark.row
-                else "as its name"
-                if remark.text == header.sheet.name
-                else "in a text box"
-            )
-            yield _Claim(remark.text, where, beneath and remark.position in own_positions)
+            yield _Claim(remark.text, remark.where, beneath and remark.position in own_positions)
+    yield from (_Claim(remark.text, remark.where, False) for remark in header.elsewhere)
+    if name_key(dataset.name) != name_key(stem := file.rpartition("/")[2].rpartition(".")[0]):
+        yield _Claim(stem, "in its name", False)
 
 
 def converted(dataset: Dataset, header: Header, rows: pl.DataFrame, series: list[str], place: Place) -> pl.DataFrame:
@@ -120,7 +113,7 @@ def converted(dataset: Dataset, header: Header, rows: pl.DataFrame, series: list
         if rows[column.name].null_count() == len(rows):
             continue
         open_rows = rows[column.name].is_not_null()
-        for claim in _claims(dataset, column, header, rows):
+        for claim in _claims(dataset, column, header, rows, place.file):
             conversion = _percent(column, header, claim) or _conversion(column, claim.text, own=claim.own)
             if not conversion or (conversion.power and not (claim.own or meanings.is_timed(dataset))):
                 continue

@@ -15,8 +15,8 @@ from calculations.reading.containers.sheets import Line, Sheet
 from calculations.reading.containers.typed_cells import BUILT_IN_FORMATS, number_cell, raised, text_cell
 
 _LOCKED_XLSX = "EncryptedPackage".encode("utf-16-le")
-_FORMULA, _END, _SHEET, _FILTER_MODE = 0x06, 0x0A, 0x85, 0x9B
-_NO_RESULT, _EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff", b"\x17\0"
+_FORMULA, _END, _SHEET, _FILTER_MODE, _INDEX = 0x06, 0x0A, 0x85, 0x9B, 0x20B
+_NO_RESULT = b"\x03\0\0\0\0\0\xff\xff"
 
 Position = tuple[int, int]
 
@@ -61,14 +61,17 @@ def _records_by_sheet(content: bytes) -> list[list[tuple[int, bytes]]]:
                 yield kind, stream[at - size : at]
 
     starts = [int.from_bytes(data[:4], "little") for _, data in records(0, _SHEET) if data[5] == 0]
-    return [list(records(start, _FORMULA, _FILTER_MODE)) for start in starts[: limits.SHEETS]]
+    return [list(records(start, _FORMULA, _FILTER_MODE, _INDEX)) for start in starts[: limits.SHEETS]]
 
 
 def _unsaved(records: list[tuple[int, bytes]]) -> dict[Position, str]:
-    """A program that cannot calculate saves empty text for every formula, even one that could not give it."""
-    formulas = (data for kind, data in records if kind == _FORMULA and len(data) > 22)
-    shared = 0x01  # such a formula's text is elsewhere
-    lacking = (data for data in formulas if _EMPTY_TEXT + b"\0" not in data[22:] and data[22] != shared)
+    """A program that cannot calculate saves empty text for every formula.
+
+    That is told from a true result by what the others leave: Excel an index of the rows, and LibreOffice a flag.
+    """
+    if any(kind == _INDEX for kind, _ in records):
+        return {}
+    lacking = (data for kind, data in records if kind == _FORMULA and data[14:16] == b"\0\0")
     return dict.fromkeys((struct.unpack_from("<HH", data) for data in lacking), cells.UNSAVED)
 
 

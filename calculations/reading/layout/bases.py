@@ -28,13 +28,14 @@ _NOT_USAGE = (
     r"(?:natural )?gas(?: usage)?|"
     r"water(?: usage)?|therms?|ccf|kvarh?|kvah?|not electricity|other direction|real.?time|rtm?"
 )
-_HEADING = re.compile(rf"(?<![a-z])(?:{_PLANNED}|{_EARLIER})(?![a-z])")
+_HEADING = re.compile(rf"(?<![a-z])(?:{_PLANNED}|{_EARLIER}|^estimate[sd]?$|^proposed$)(?![a-z])")
 _STATISTIC = r"(?i)^(?:[km]wh?|customers)(?: purchased| sold| billed)?$|\([km]wh?\)$"
 _MONEY = re.compile(
     r"\$ ?\(?-?\d[\d,]{2,}|(?<![\d,])\d{1,3}(?:,\d{3})+(?![\d,]| ?[km]w)"
     r"|(?<![\d./-])-?\d{3,}\.\d\d?(?![\d./-])",
     re.IGNORECASE,
 )
+_LEDGER_CODES = ({"aa", "ba"}, {"ac", "bu"}, {"ac", "bd"})
 _CHOICES = {READ: "Read them with the rest", LEAVE_OUT: "Leave them out"}
 
 
@@ -83,8 +84,10 @@ def _doubtful_cells(
         doubts = [_NOT_BOOKED, _EARLIER, _NOT_USAGE if timed else _UNSURE * (mixed or place.findings.options.thorough)]
         if not planned or (len(texts) > 1 and all(re.search(f"{_PLANNED}|^act", word) for word in words.values())):
             doubts += [rf"(?:\w+ )?(?:{_PLANNED})", "actuals?|act" * planned]
-        if re.search("budget|actual|basis|scenario|ledger|version", name_key(header.label(at))) and len(texts) > 1:
-            doubts.append("(?!a$|act)" * (not planned) + ".+") if len(texts) < 6 and not timed else None
+        coded = re.search("budget|actual|scenario", name_key(header.label(at))) or {*words.values()} in _LEDGER_CODES
+        coded = coded or (re.search("ledger|basis", name_key(header.label(at))) and {*words.values()} <= {*"abef"})
+        if coded and 1 < len(texts) < 6:
+            doubts.append(".+" if planned else "(?!aa?$|act).+")
         if timed and len(texts) > 1:
             # Two channels of one meter may be two directions, and a demand beside the energy is the same use again.
             doubts += [".+" * (at in obvious.meter_columns(dataset, header) and "channel" in header.keys[at])]
@@ -150,7 +153,7 @@ def _is_other_basis(dataset: Dataset, text: str, *, alone: bool = False) -> bool
     found = _HEADING.search(text)
     if not found or "actual" in text or len(text) > 80 or meanings.is_timed(dataset):
         return False
-    if re.fullmatch(_PLANNED, found[0]):
+    if not re.fullmatch(_EARLIER, found[0]):
         return not meanings.is_planned(dataset)
     return not alone and not re.match("ytd|year", found[0]) or len(text) < len(found[0]) + 8
 
@@ -159,9 +162,10 @@ def settle_remarks(dataset: Dataset, header: Header, place: Place) -> None:
     """Ask about an amount of money in a note, which a ledger's total would otherwise be without."""
     if not (dataset.ledger and meanings.money_column(dataset)):
         return
-    lines = [*(header.above if place.findings.options.thorough else ()), *header.below_remarks]
+    thorough = place.findings.options.thorough
+    lines = [*(header.above if thorough else ()), *header.below_remarks]
     notes = [(row, " ".join(cells.shown(cell) for cell in line if cell)) for row, line in lines]
-    for row, text in [*notes, *((0, box) for box in header.sheet.markings.boxes)]:
+    for row, text in [*notes, *((0, box) for box in header.sheet.markings.boxes if thorough)]:
         if _MONEY.search(text[:300]) and not re.search(
             r"(?i)total|balance|rows|records|count|^\d+\.\d+ \D+$|\$ ?1,?000|\$ ?000", text
         ):

@@ -19,11 +19,16 @@ FIGURE = re.compile(r"[\x01-\x03].*|[-+($ ]*\d[\d.,:/ T-]*[)%]?")
 
 
 class Remark(NamedTuple):
-    """Words beside the data: a title, a footnote, a text box or the sheet's name. The last two have no row."""
+    """Words beside the data: a title, a footnote, a text box or a name. `place` is for those with no row."""
 
     text: str
     row: int = 0
     position: int | None = None
+    place: str = ""
+
+    @property
+    def where(self) -> str:
+        return self.place or f"in row {self.row}"
 
 
 @dataclass
@@ -39,6 +44,7 @@ class Header:
     value: str = ""  # or else the one number that they all hold
     mapped: set[str] = field(default_factory=set)  # columns that go by another name
     across_name: str = "month"
+    beside: dict[str, dict[int, str]] = field(default_factory=dict)  # further labels for each of those, as answered
     upper: Line | None = None  # the first row of a header that has two
     given: dict[str, str] = field(default_factory=dict)  # what a title says for every row
     helpers: dict[str, int] = field(default_factory=dict)  # columns that complete another: year, day, zone, credit…
@@ -47,6 +53,7 @@ class Header:
     sided: bool = False  # whether signs came from the words debit and credit
     declined: bool = False  # whether a person has said that no spare column is an absent amount
     notes: list[str] = field(default_factory=list)
+    elsewhere: list[Remark] = field(default_factory=list)  # what the workbook's sheets of notes say
     below_remarks: list[Line] = field(default_factory=list)  # the rows under it that are not data, once known
 
     @property
@@ -91,7 +98,8 @@ class Header:
     def remarks(self) -> list[Remark]:
         lines = [*self.above, *([self.upper] if self.upper else []), *self.below_remarks]
         found = [Remark(cell, row, at) for row, line in lines for at, cell in enumerate(line) if cell]
-        found += map(Remark, filter(None, [self.sheet.name, *self.sheet.markings.boxes]))
+        found += [Remark(self.sheet.name, place="in the sheet's name")] if self.sheet.name else []
+        found += [Remark(box, place="in a text box") for box in self.sheet.markings.boxes]
         return [remark._replace(text=cells.tidied(cells.shown(remark.text[:300]))) for remark in found]
 
     def label(self, position: int) -> str:
@@ -115,6 +123,6 @@ class Header:
 
     def lacking(self, dataset: Dataset) -> list[Column]:
         """The required columns that are not here. What is across the top brings its own column and the numbers."""
-        here = {*self.positions, *self.given, *([self.across_name] if self.across else [])}
+        here = {*self.positions, *self.given, *self.beside, *([self.across_name] if self.across else [])}
         absent = (column for column in dataset.columns if not column.optional and column.name not in here)
         return [column for column in absent if not (self.across and column.numeric)]

@@ -11,7 +11,7 @@ from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.reading import cells
 from calculations.reading.cells import name_key
 from calculations.reading.containers.sheets import Line, Sheet
-from calculations.reading.layout import meanings, nyiso, obvious, periods
+from calculations.reading.layout import meanings, nyiso, obvious, periods, spare
 from calculations.reading.layout.header import FIGURE, Header
 
 _HINTS = {Kind.MONTH: "yyyymm", Kind.FRACTION: "%"}
@@ -82,9 +82,13 @@ def _may_head(line: Line) -> bool:
 
 def _with_lower_row(dataset: Dataset, header: Header) -> Header:
     """The header joined to the row beneath it, if that divides one of its names among several columns."""
-    top, sheet = header.line[1], header.sheet
+    top, sheet = _once_each(header.line[1]), header.sheet
     lower = next((line for line in sheet.head if line[0] == header.row + 1), None)
-    if not lower or not _is_names(lower):
+    if (
+        not lower
+        or not _is_names(lower)
+        or any(periods.is_month(c) or spare.is_mostly_numbers([c]) for c in lower[1] if c)
+    ):
         return header
     pairs = list(zip_longest(top, lower[1], fillvalue=""))
     spanning = (
@@ -94,10 +98,15 @@ def _with_lower_row(dataset: Dataset, header: Header) -> Header:
     return _stacked(dataset, sheet, header.line, lower) if any(spanning) else header
 
 
+def _once_each(names: list[str]) -> list[str]:
+    """A name that is repeated along the row, as if its cells were merged."""
+    return [name if name != before else "" for before, name in zip(["", *names], names, strict=False)]
+
+
 def _stacked(dataset: Dataset, sheet: Sheet, upper: Line, lower: Line) -> Header:
     """Two rows as one. A name in the upper row holds for the columns to its right that have none."""
     known, names, over = names_of(dataset), [], ""
-    pairs = list(zip_longest(upper[1], lower[1], fillvalue=""))
+    pairs = list(zip_longest(_once_each(upper[1]), lower[1], fillvalue=""))
     for (top, below), (following, beside) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
         over = (top or over) if below else ""
         shared = not top or (beside and not following)

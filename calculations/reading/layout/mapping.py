@@ -12,15 +12,18 @@ from calculations.reading import cells
 from calculations.reading.cells import name_key
 from calculations.reading.containers.sheets import Sheet
 from calculations.reading.findings import Place, listed
-from calculations.reading.layout import meanings, nyiso, obvious, periods, spare, times
-from calculations.reading.layout.header import Header
+from calculations.reading.layout import labels_across, meanings, nyiso, periods, spare, times
+from calculations.reading.layout.header import Header, Remark
 from calculations.reading.layout.headers import figure_rows, find_header
 from calculations.reading.options import LEAVE_OUT, READ, Question, QuestionKind
 from calculations.reading.problems import Fault, ProblemKind, quoted
 
 ABSENT, EVERY_SHEET = "(none)", "(all)"
 _LIKE = {"month": "period date", "amount": "cost dollars revenue", "supplier": "vendor", "item": "description"}
-_ASIDE = re.compile("summary|pivot|note|readme|cover|instruction|chart|lookup|list")
+_ASIDE = re.compile(r"summary|pivot|^notes?$|readme|cover|instruction|chart|lookup|^lists?$")
+_SUPERSEDED = re.compile(
+    r"\(\d+\)|\b(?:old|copy|draft|backup|prior|previous|last|sample|example|template)\b", re.IGNORECASE
+)
 _ENDS = "end|expir|until|through|thru|stop|terminat|last"
 _DATED_LIKE = {"end": _ENDS, "until": _ENDS, "incurred": "incur|service"}
 
@@ -54,11 +57,21 @@ def choose_sheets(dataset: Dataset, sheets: Sequence[Sheet], place: Place) -> li
     if fitting:
         seen = [header.sheet for header in (*fitting, *offered)]
         found = {header.sheet: header for header in headers}
-        unseen = (sheet for sheet in sheets if sheet not in seen and not sheet.hidden)
+        unseen = (sheet for sheet in sheets if sheet not in seen)
         more = [s for s in unseen if _is_wanted_too(dataset, s, found.get(s), fitting[0], bool(named), place)]
         for sheet in (sheet for sheet in more if sheet not in found):
             Place(place.findings, place.file, sheet.name).refuse(_no_header(dataset, [sheet]))
         fitting = [header for header in headers if header in fitting or header.sheet in more]
+        notes = [sheet for sheet in sheets if sheet not in seen and not figure_rows(sheet)]
+        said = [
+            Remark(cells.shown(cell[:300]), place=f"on the sheet {s.name}")
+            for s in notes
+            for _, line in s.head
+            for cell in line
+            if cell
+        ]
+        for header in fitting:
+            header.elsewhere = said[:500]
     if not headers:
         place.refuse(_no_header(dataset, sheets))
     elif fitting and (others := [s.name for s in sheets if s.head and s not in [h.sheet for h in fitting]]):
@@ -76,7 +89,12 @@ def _is_wanted_too(
     present = len(required) - len(header.lacking(dataset)) if header else 0
     width = sum(map(bool, chosen.line[1]))
     alike = present >= max(2, len(required) / 2) or (width > 2 and max(len(line) for _, line in figures) >= width)
-    pressing = alike and not (named or _ASIDE.search(name_key(sheet.name)))
+    if named or sheet.hidden:  # The workbook has shown which sheet it means, and may hold other datasets too.
+        alike = bool(header and present >= max(2, len(required) - 1) and sum(map(bool, header.line[1])) <= width)
+    if sheet.hidden and not alike:
+        return False
+    passed_over = sheet.hidden or _ASIDE.search(name_key(sheet.name)) or (named and _SUPERSEDED.search(sheet.name))
+    pressing = alike and not passed_over
     identity = f"other-sheet:{name_key(sheet.name)}"
     if not (pressing or place.findings.options.thorough or place.findings.has_answer(identity)):
         return False
@@ -102,8 +120,8 @@ def settle_columns(dataset: Dataset, header: Header, place: Place) -> bool:
     for name in dict.fromkeys(header.twice):
         place.refuse(Fault(ProblemKind.LAYOUT, f"two columns for {name}", "Delete or rename one."), header.row, name)
     earlier = _earlier_answers(dataset, header, place)
-    if not any(column.numeric for column in earlier):
-        obvious.take_labels_across(dataset, header)
+    if not any(column.numeric for column in earlier) and not labels_across.settle(dataset, header, place):
+        return False
     lacking = [column for column in header.lacking(dataset) if not asks_for_account(dataset, column, header)]
     if len(lacking) > len(header.spare):
         has = listed([header.label(at) for at, cell in enumerate(header.line[1]) if cell], 12)
@@ -137,7 +155,7 @@ def settle_columns(dataset: Dataset, header: Header, place: Place) -> bool:
     if settled and answers:
         if "time" in header.mapped and "day" not in header.helpers:
             times.take_times(header)
-        periods.take_year_column(header)
+        periods.take_year_column(dataset, header)
     header.declined = any(
         column.numeric and answers[column] == ABSENT and place.findings.has_answer(questions[column].id)
         for column in answers

@@ -7,7 +7,7 @@ import re
 from calculations.engine.datasets import Dataset, Kind
 from calculations.reading import cells
 from calculations.reading.cells import name_key
-from calculations.reading.layout import meanings, periods, spare, times
+from calculations.reading.layout import meanings, periods, times
 from calculations.reading.layout.header import PART, Header
 from calculations.reading.problems import quoted
 
@@ -16,7 +16,6 @@ _SIDE = "(?:amount|amt|cost|period|total|net)?(?:%s)(?:amount|amt)?(?:usd)?"
 DEBIT, CREDIT = _SIDE % "debits?|dr|charges", _SIDE % "credits?|cr"
 _USAGE = r"(?:interval|total|energy|electric)?(?:usage|use|consumption|energy|import|delivered|value|quantity|qty)?"
 _METER = r"meter(?:number|no|id|#|serial|serialnumber)?|servicepoint(?:id)?|usagepoint|channel(?:number|no|id|#)?"
-_OF_AN_AMOUNT = r"(?:net|gross|actual|total)?(?:amount|amt|costs?|dollars|revenues?|value|actuals?)?(?:due|billed|usd)?"
 
 
 def take_the_obvious(dataset: Dataset, header: Header) -> None:
@@ -26,7 +25,7 @@ def take_the_obvious(dataset: Dataset, header: Header) -> None:
         _take_meter(dataset, header)
     elif not header.across:
         periods.take_month_from_title(dataset, header)
-    periods.take_year_column(header)
+    periods.take_year_column(dataset, header)
     if header.months:
         _take_measure(dataset, header)
         sides = [at for at in range(header.months[0]) if at not in header.used and header.below(at)]
@@ -83,22 +82,3 @@ def _in_preamble(header: Header, names: str) -> str:
             elif re.fullmatch(names, name_key(cell[:100])) and re.search(r"\d", following):
                 found.add(following)
     return found.pop() if len(found) == 1 else ""
-
-
-def take_labels_across(dataset: Dataset, header: Header) -> None:
-    """Classes, items or suppliers across the top: the one label that is lacking, over several columns of amounts."""
-    lacking = header.lacking(dataset)
-    labels = [column for column in lacking if not column.numeric]
-    if header.across or len(labels) != 1 or labels[0].kind not in (Kind.CODE, Kind.TEXT, Kind.CHOICE):
-        return
-    main = [column for column in lacking if column.numeric] or [column for column in dataset.columns if column.numeric]
-    if len(lacking) > 2 or not main or any(column.name in header.positions for column in main):
-        return
-    filled = [at for at in header.spare if header.below(at) and at not in header.spare_like("(?:grand)?total.*|sum")]
-    amounts = [at for at in filled if spare.is_mostly_numbers(header.below(at))]
-    others = set(filled) - {*amounts, *header.spare_like("notes?|remarks?|comments?")}
-    names = f"{_OF_AN_AMOUNT}|{DEBIT}|{CREDIT}|[kmg]?wh?|(?:service|rate)?class|group|sc|type"
-    names += "".join(f"|{name_key(column.name)}" for column in lacking)
-    doubtful = header.spare_like(names) or any(spare.is_no_amount_by_name(header.label(at)) for at in amounts)
-    if len(amounts) > 1 and not others and not doubtful:
-        header.across, header.across_name = {at: header.line[1][at] for at in amounts}, labels[0].name

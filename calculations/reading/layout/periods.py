@@ -12,16 +12,20 @@ from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.months import Month
 from calculations.reading import cells
 from calculations.reading.findings import Place
+from calculations.reading.layout import meanings
 from calculations.reading.layout.header import FIGURE, Header
 from calculations.reading.options import QuestionKind
 from calculations.reading.problems import Fault
 from calculations.reading.values import dates
 
+YEAR_NAMES = "(?:calendar|cal|billing|bill|service|posting)?(?:year|yr)"
+MONTH_NAMES = "(?:calendar|cal|billing|bill|service|posting)?(?:month|mo|mth|mon)(?:no|num|number|name|#)?"
 _NAMES = "|".join(sorted(dates.MONTH_NUMBERS, key=len, reverse=True))
 _IN_A_TITLE = re.compile(
     rf"\b(?:{_NAMES})\b\.?(?: \d\d?(?:ST|ND|RD|TH)?(?: ?- ?\d\d?)?,?)?(?:[ -]\d{{4}}|-\d\d)\b"
     r"|\b\d\d?/(?:\d\d?/\d\d(?:\d\d)?|\d{4})\b|\b\d{4}-\d\d(?:-\d\d)?\b"
 )
+_ACTUAL = re.compile(r"^actuals?\W+|\W+actuals?\W*$", re.IGNORECASE)
 _ANY_NAME = re.compile(rf"\b(?:{_NAMES})\b")
 _YEAR = re.compile(r"(?<![\d#.,$])20\d\d(?!\d|[.,]\d)")
 _FISCAL = re.compile(r"FISCAL|\bFY|RATE YEAR|YEAR END|\d{4} ?[-/] ?\d\d\b(?![-/])")
@@ -49,7 +53,7 @@ def take_months_across(dataset: Dataset, header: Header) -> bool:
     numbers = [column.name for column in dataset.columns if column.numeric]
     if dataset.partition != "month" or dataset.bulk or not numbers or header.positions.keys() & numbers:
         return False
-    row = header.line[1]
+    row = [cell if meanings.is_planned(dataset) else _ACTUAL.sub("", cell) for cell in header.line[1]]
     months = [at for at, cell in enumerate(row) if cell and (month_number(cell) or is_month(cell))]
     if not months or any(FIGURE.fullmatch(cell) for at, cell in enumerate(row) if at not in months):
         return False
@@ -73,7 +77,7 @@ def take_month_from_title(dataset: Dataset, header: Header) -> None:
     """Only where the titles name one month, and no column could be the month under another name."""
     if not header.positions or "month" not in (c.name for c in header.lacking(dataset) if c.kind == Kind.MONTH):
         return
-    if header.spare_like("period|.*month.*|.*date.*") or any(
+    if header.spare_like(f"period|.*month.*|.*date.*|{MONTH_NAMES}") or any(
         is_month(c) for at in header.spare for c in header.below(at)[:1]
     ):
         return
@@ -91,16 +95,19 @@ def take_month_from_title(dataset: Dataset, header: Header) -> None:
         header.notes.append(f"Every row was read as for {header.given['month']}, the month in the title.")
 
 
-def take_year_column(header: Header) -> None:
-    if "month" in header.positions or header.months:
-        years = header.spare_like("(?:calendar|cal|billing|bill|service|posting)?(?:year|yr)")
-        if len(years) == 1 and any(
-            map(_bare_month, header.below(header.positions["month"]) if not header.months else header.across.values())
-        ):
-            header.helpers["year"] = years[0]
+def take_year_column(dataset: Dataset, header: Header) -> None:
+    years = header.spare_like(YEAR_NAMES)
+    if len(years) != 1 or not any(column.name == "month" for column in dataset.columns):
+        return
+    if "month" not in header.positions and not header.months and len(months := header.spare_like(MONTH_NAMES)) == 1:
+        header.positions["month"] = months[0]
+        header.given.pop("month", None)
+    texts = header.below(header.positions["month"]) if "month" in header.positions else header.across.values()
+    if any(map(bare_month, texts)):
+        header.helpers["year"] = years[0]
 
 
-def _bare_month(cell: str) -> int | None:
+def bare_month(cell: str) -> int | None:
     number = re.fullmatch(r"\x01?(0?[1-9]|1[0-2])(?:\.0+)?", cell.strip())
     return int(number[1]) if number else month_number(cell)
 
@@ -142,7 +149,7 @@ def with_years(header: Header, raw: pl.DataFrame, place: Place) -> pl.DataFrame:
         place.note("The year and the month were read from their two columns.")
         years = raw[str(header.helpers["year"])].str.extract(r"^\s*\x01?(\d{4}|\d\d)(?:\.0+)?\s*$")
         years = ("20" + years).str.slice(-4)
-        number = _bare_month
+        number = bare_month
     elif "month" in header.positions and (
         names := [c for c in header.below(header.positions["month"]) if month_number(c)]
     ):

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -209,7 +210,7 @@ class Sifter(Body):
             sums, doubtful = self._sums(certain + possible), []
             for total in possible[:2000]:
                 verdict = _best(sums, total)
-                named = bool(total.label) and not totals.is_like_a_company(total.label)
+                named = bool(total.label)
                 if any(total.amounts.values()) and verdict.rows > 1 - named and (verdict.near or not verdict.column):
                     certain.append(total)
                 elif total.label:
@@ -235,6 +236,7 @@ class Sifter(Body):
 
     def _covers(self, certain: list[Total], doubtful: list[Total]) -> bool:
         with_them, without = self._sums(certain), self._sums(certain + doubtful)
+        certain = [replace(total, label="") for total in certain]
         return any(not _best(with_them, total).column and _best(without, total).column for total in certain[:100])
 
     def _is_data(self, total: Total, verdict: totals.Verdict, covered: bool) -> bool:

@@ -85,7 +85,9 @@ def _unit_named(name: str) -> str:
 
 def texts_in(grid: pl.DataFrame, at: int) -> list[str]:
     """The first of a column's different cells."""
-    texts = grid[str(at)].drop_nulls().head(100_000).unique(maintain_order=True).head(500)
+    texts = grid[str(at)].drop_nulls()
+    few = texts.head(20_000).n_unique() < 50  # Only then is it cheap, and worth while, to look through them all.
+    texts = (texts if few else texts.head(20_000)).unique(maintain_order=True).head(500)
     return [text for cell in texts if (text := cell.strip())]
 
 

@@ -22,6 +22,7 @@ from calculations.reading.values.arithmetic import EVERY_DIGIT
 # In a longer file, some row would equal the sum of its neighbours by chance.
 MOST_ROWS = 20_000
 _SUM_WORDS = re.compile(r"(?i)^(?:net|all|overall|combined|gross)\b|\b(?:due|payable|altogether|summary)$")
+_NET_INCOME = re.compile(r"(?i)^net (?:\w+ )?(?:income|loss|profit)")  # the sum of costs, with its sign turned
 
 
 class _Entry(NamedTuple):
@@ -51,7 +52,9 @@ def without_sums(dataset: Dataset, header: Header, rows: pl.DataFrame, place: Pl
     with localcontext(EVERY_DIGIT):
         parts = _find(entries, known)
         if more := {entry.label for entry in entries if entry.at in parts}:
-            parts = _find(entries, known | {entry.at for entry in entries if entry.label in more}, singles=True)
+            parents = sum(min(rows) > entries[at].row for at, rows in parts.items()) * 2 > len(parts)
+            alike = known | {entry.at for entry in entries if entry.label in more}
+            parts = _find(entries[::-1] if parents else entries, alike, singles=True)
     dropped = [
         e.at for e in entries if (e.at in parts or e.at in known) and _is_sum(e, parts.get(e.at), formulas, place)
     ]
@@ -100,6 +103,8 @@ def _sums_of_earlier(run: Iterable[_Entry], known: set[int], digits: int, single
     starts: dict[Decimal, int] = {}  # by the running total before each kept row
     for entry in run:
         first = starts.get(_rounded(running - entry.amount)) if entry.amount else None
+        if first is None and entry.amount and _NET_INCOME.search(entry.label):
+            first = starts.get(_rounded(running + entry.amount))
         if first is not None and _is_no_accident(entry, kept[first:], entry.at in known, digits, singles):
             found[entry.at] = [part.row for part in kept[first:]]
         else:

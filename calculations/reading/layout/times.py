@@ -9,7 +9,7 @@ import polars as pl
 
 from calculations.reading import cells
 from calculations.reading.cells import name_key
-from calculations.reading.layout import nyiso
+from calculations.reading.layout import nyiso, periods
 from calculations.reading.layout.header import Header
 from calculations.reading.problems import Fault, quoted
 from calculations.reading.values import dates
@@ -78,6 +78,9 @@ def take_times(header: Header) -> None:
             header.helpers["day"] = days[0]
         elif (day := header.spare_named("date", "day")) is not None:
             header.helpers["day"] = day
+            years, months = header.spare_like(periods.YEAR_NAMES), header.spare_like(periods.MONTH_NAMES)
+            if years and months and not _moments(header, day):
+                header.helpers |= {"day's year": years[0], "day's month": months[0]}
         elif header.across:
             header.across = {}
     for at in header.spare:
@@ -125,6 +128,10 @@ def with_days(header: Header, raw: pl.DataFrame, series: list[str]) -> pl.DataFr
     """The time column with each row's date put before its time of day."""
     texts = {cell: _plain(cell) for cell in raw["time"].drop_nulls().unique().head(5000)}
     day = raw[str(header.helpers["day"])].str.strip_chars().str.replace(_MIDNIGHT, "")
+    if "day's year" in header.helpers:
+        year, month = (raw[str(header.helpers[f"day's {part}"])] for part in ("year", "month"))
+        month = month.replace({cell: str(n) for cell in month.drop_nulls().unique() if (n := periods.bare_month(cell))})
+        day = (year + "-" + month + "-" + day).str.replace_all(f"[ {cells.NUMBER}]", "")
     clocks = {cell: found[1] + (found[2] or "") for cell, text in texts.items() if (found := _OF_DAY.fullmatch(text))}
     if any(re.fullmatch(rf"(?:{_CLOCK}) ?(?:-|TO) ?(?:{_CLOCK})", text) for text in texts.values()):
         header.intervals.add(BEGINNING)

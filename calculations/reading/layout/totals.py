@@ -26,11 +26,10 @@ _PLAIN_WORDS = {
     "charge", "charges", "revenue", "revenues", "sales", "class", "classes", "due", "billed",
     *(name.lower() for name in MONTH_NUMBERS),
 }  # fmt: skip
+_OF_ALL = re.compile(r"\W*(?:grand\W*)?(?:totals?|sum)\W*", re.IGNORECASE)
 _MOST_SPANS = 2_000
 MENDING = "Look for a missing or changed row. If the rows are right, mend or delete the total."
-_COMPANY = re.compile(
-    r"&|\b(?:inc|llc|lp|ltd|co|corp|corporation|company|services|marketing|solutions|partners|group)\b", re.IGNORECASE
-)
+_COMPANY = re.compile(r"&|\b(?:inc|llc|lp|ltd|co|corp|corporation|company)\b", re.IGNORECASE)
 
 
 def subject(label: str) -> str:
@@ -94,7 +93,21 @@ class Sums:
                     near = all(gap <= _rounding(total.amounts[name], count) for name, gap in off.items())
                     name = next(iter(off))
                     best, least = Verdict(name, plain(found[name]), near, int(count)), sum(off.values())
+            if total.label and not _OF_ALL.fullmatch(total.label) and (rows := self._rows_just_above(total)):
+                return Verdict(rows=rows)
         return best if least is not None or not any(total.amounts.values()) else Verdict(next(iter(total.amounts)), "0")
+
+    def _rows_just_above(self, total: Total) -> int:
+        """How many of them a subtotal is exactly the sum of. The rows before those may have none."""
+        end = int(self.data["index"].search_sorted(total.index))
+        keys = [pl.col(name) == value for name, value in total.keys.items() if name == "month"]
+        above = self.data[max(0, end - _MOST_SPANS) : end].filter(*keys, True).tail(200).select(*total.amounts)
+        sums = [Decimal(0)] * len(total.amounts)
+        for count, row in enumerate(above.reverse().iter_rows(), 1):
+            sums = _added(sums, [Decimal(cell or 0) for cell in row])
+            if any(sums) and not any(map(_gap, total.amounts.values(), sums)):
+                return count
+        return 0
 
     def _spans(self, total: Total) -> Iterator[list[Decimal]]:
         """Each as its count of rows and its sums: back from the total, on from it, and all."""

@@ -54,7 +54,8 @@ def total_position(header: Header) -> int | None:
 
 def heads_again(header: Header) -> pl.Expr:
     """Whether a row repeats the names across the top."""
-    same = (pl.col(str(at)).str.strip_chars().eq_missing(header.line[1][at]) for at in header.across)
+    named = [*header.across, *([header.helpers["day"]] if "day" in header.helpers else [])]
+    same = (pl.col(str(at)).str.strip_chars().eq_missing(header.line[1][at]) for at in named)
     return pl.all_horizontal(same)
 
 
@@ -71,6 +72,7 @@ def one_row_a_month(dataset: Dataset, header: Header, grid: pl.DataFrame) -> pl.
         sides.select(
             pl.exclude(*map(str, positions)),
             pl.lit(labels[at], pl.String).alias(name),
+            *(pl.lit(found.get(at), pl.String).alias(other) for other, found in header.beside.items()),
             pl.col(str(at)).alias(_VALUE),
             pl.lit(header.label(at)).alias(LABEL),
             pl.lit(at == total).alias(ACROSS),

@@ -59,6 +59,16 @@ def test_a_workbook_s_times_up_to_24_00(save, shown):
     assert lines(METER, save(day_of(times, day=date(2025, 6, 10)))) == expected()
 
 
+def test_a_date_in_three_columns():
+    rows = [["Account", "Year", "Month", "Day", "Hour", "kWh"], *(["A7", 2025, 6, 10, n, n] for n in range(1, 25))]
+    assert lines(METER, as_csv(rows)) == lines(METER, as_xlsx(rows)) == expected()
+
+
+def test_a_zero_for_the_hour_that_never_was():
+    rows = [["Account", "Date", *BEGINNINGS], ["A7", "03/09/2025", 1, 2, 0, *range(3, 24)]]
+    assert lines(METER, as_csv(rows)) == expected(23, first=SPRING)
+
+
 def test_numbered_quarter_hours():
     assert lines(METER, as_csv(day_of(range(1, 97), "Interval"))) == expected(96, 15)
 
@@ -150,7 +160,11 @@ def green_button(names, rest, preamble="Account Number,A7\nService,Service 1\n")
 
 @pytest.mark.parametrize(
     ("names", "rest"),
-    [("USAGE,UNITS,COST,NOTES", "kWh,$0.31,"), ("USAGE (kWh),NOTES", "* estimated"), ("IMPORT (kWh),EXPORT (kWh)", "0.00")],
+    [
+        ("USAGE,UNITS,COST,NOTES", "kWh,$0.31,"),
+        ("USAGE (kWh),NOTES", "* estimated"),
+        ("IMPORT (kWh),EXPORT (kWh)", "0.00"),
+    ],
 )
 def test_green_button_csv(names, rest):
     text = green_button(names, rest)
@@ -170,13 +184,15 @@ def feed(*kinds, seconds=900):
         blocks = f"/UsagePoint/{point}/MeterReading/{number}/IntervalBlock"
         readings = "".join(
             f"<e:IntervalReading><e:cost>9</e:cost><e:timePeriod><e:duration>{seconds}</e:duration>"
-            f"<e:start>{start + seconds * n}</e:start></e:timePeriod><e:value>{(n + 1) * 10 ** (3 - power) * point}</e:value>"
+            f"<e:start>{start + seconds * n}</e:start></e:timePeriod>"
+            f"<e:value>{(n + 1) * 10 ** (3 - power) * point}</e:value>"
             "</e:IntervalReading>"
             for n in range(4)
         )
         entries += [
             f'<link rel="related" href="{blocks}"/><link rel="related" href="/ReadingType/{number}"/><e:MeterReading/>',
-            f'<link rel="up" href="{blocks}"/><e:IntervalBlock><e:interval><e:start>1</e:start></e:interval>{readings}</e:IntervalBlock>',
+            f'<link rel="up" href="{blocks}"/><e:IntervalBlock><e:interval><e:start>1</e:start></e:interval>'
+            f"{readings}</e:IntervalBlock>",
             f'<link rel="self" href="/ReadingType/{number}"/><e:ReadingType><e:flowDirection>{flow}</e:flowDirection>'
             f"<e:powerOfTenMultiplier>{power}</e:powerOfTenMultiplier><e:uom>72</e:uom></e:ReadingType>",
         ]
@@ -198,7 +214,9 @@ def test_green_button_xml():
 
 
 def readings(name, *rows):
-    return f"account,{name},time,kwh\n" + "".join(f"A7,{key},2025-06-10 00:{minute},{kwh}\n" for key, minute, kwh in rows)
+    return f"account,{name},time,kwh\n" + "".join(
+        f"A7,{key},2025-06-10 00:{minute},{kwh}\n" for key, minute, kwh in rows
+    )
 
 
 def test_two_meters_on_one_account_add_up():

@@ -34,6 +34,8 @@ SHEET = "xl/worksheets/sheet1.xml"
         '"For the month ended June 30, 2025"\nItem,Amount\nEnergy,700\nCapacity,25\n',
         "Period:,06/01/2025 - 06/30/2025\nItem,Debit,Credit\nEnergy,700,\nCapacity,25,\n",
         "Costs 2025\nMonth,Item,Amount\nJune,Energy,700\nJune,Capacity,25\n",
+        "Yr,Mo,Item,Amount\n2025,6,Energy,700\n2025,6,Capacity,25\n",
+        "Item,Jun-25 Actual\nEnergy,700\nCapacity,25\n",
         "Calendar 2025\nItem,Jun\nEnergy,700\nCapacity,25\n",
         ",2025,\nItem,Jun,Jul\nEnergy,700,\nCapacity,25,\n",
         "Year,Item,May,Jun\n2025,Energy,,700\n2025,Capacity,,25\n",
@@ -83,6 +85,7 @@ def test_a_name_split_over_two_rows():
 def test_a_name_over_its_parts():
     top = "Month,Supplier,Source,Charge,Amount,kWh,,\n,,,,,Peak,Off-peak,{}\n2025-01,A,base,E,9.50,40,60,{}\n"
     assert answered("power_costs", top.format("All", 100), "kWh All", thorough=True) == ["2025-01,A,base,E,9.50,100"]
+    assert "Off-peak" in questions("power_costs", top.replace("kWh,,", "kWh,kWh,kWh").format("All", 100))[0].text
     assert answered("power_costs", top.format("", ""), "kWh Peak", "+kwh") == ["2025-01,A,base,E,9.50,100"]
 
 
@@ -92,12 +95,16 @@ MERGED = [CELLS[0], [date(2025, 6, 1), "Energy", 700], ["", "Capacity", 25]]
 @pytest.mark.parametrize(
     "content",
     [
-        as_xlsx([CELLS[0], ["", "Energy", 700], MERGED[2]], finish=lambda _, page: page.merge_range("A2:A3", "2025-06")),
+        as_xlsx(
+            [CELLS[0], ["", "Energy", 700], MERGED[2]], finish=lambda _, page: page.merge_range("A2:A3", "2025-06")
+        ),
         as_xls(MERGED, lambda sheet: sheet.merged_ranges.append((1, 2, 0, 0))),
         with_part(
             as_ods(MERGED),
             "content.xml",
-            lambda xml: xml.replace(b'office:value-type="date"', b'table:number-rows-spanned="2" office:value-type="date"'),
+            lambda xml: xml.replace(
+                b'office:value-type="date"', b'table:number-rows-spanned="2" office:value-type="date"'
+            ),
         ),
     ],
     ids=["xlsx", "xls", "ods"],
@@ -116,6 +123,7 @@ def test_a_second_sheet_of_data():
     content = as_xlsx({"Power": CELLS, "Hedges": [["month", "item", "Settled"], ["2025-06", "Swap", -3]]})
     assert answered("mpc_costs", content, "read", "Settled") == [*CLEAN, "2025-06,Swap,-3"]
     assert answered("mpc_costs", content, "leave-out") == CLEAN
+    assert "Credit notes" in questions("mpc_costs", as_xlsx({"MPC costs": CELLS, "Credit notes": CELLS[:2]}))[0].text
     assert "More" in questions("mpc_costs", as_xlsx({"Power": CELLS, "More": CELLS[1:]}))[0].text
 
 
@@ -129,8 +137,7 @@ SALES = "{}\nmonth,{}\n{}\n2025-01,1.5\n{}\n"
         (("Thousands of kWh", "kwh", "", ""), "1500"),
         (("Sales in megawatt-hours", "kwh", "", ""), "1500"),
         (("", "kWh (000s)", "", ""), "1500"),
-        (("", "kWh x 1000", "", ""), "1500"),
-        (("", "MWh", "", ""), "1500"),
+        (("", "kWh (x 1000)", "", ""), "1500"),
         (("", "kwh", ",MWh", ""), "1500"),
         (("", "kwh", "", "* All figures are GWh"), "1500000"),
         (("Sales (MWh)", "kwh", ",MWh", "Note: in MWh"), "1500"),
@@ -142,7 +149,17 @@ def test_energy_in_other_units_is_converted_once(parts, kwh):
 
 
 @pytest.mark.parametrize(
-    "title", ["$000", "(000's omitted)", "Dollars in thousands", "$ thousands", "In $1,000s", "$K", "All amounts x $1,000", "USD '000"]
+    "title",
+    [
+        "$000",
+        "(000's omitted)",
+        "Dollars in thousands",
+        "$ thousands",
+        "In $1,000s",
+        "$K",
+        "All amounts x $1,000",
+        "USD '000",
+    ],
 )
 def test_dollars_in_thousands(title):
     text = f'"{title}"\nmonth,item,amount\n2025-01,A,6120.40055\n'
@@ -153,15 +170,22 @@ def test_dollars_in_thousands(title):
 
 
 def test_a_unit_in_a_sheet_s_name_a_text_box_or_a_column():
-    assert answered("delivery_sales", as_xlsx({"MWh": [["month", "kwh"], ["2025-01", 2]]}), "convert") == ["2025-01,2000"]
+    assert answered("delivery_sales", as_xlsx({"MWh": [["month", "kwh"], ["2025-01", 2]]}), "convert") == [
+        "2025-01,2000"
+    ]
     boxed = as_xlsx(CELLS[:2], finish=lambda _, sheet: sheet.insert_textbox("E2", "In millions"))
     assert answered("mpc_costs", boxed, "convert") == ["2025-06,Energy,700000000"]
+    noted = as_xlsx({"Read me": [["All figures are in thousands"]], "Data": CELLS[:2]})
+    assert answered("mpc_costs", noted, "convert") == ["2025-06,Energy,700000"]
+    assert answered("delivery_sales", "month,MWh\n2025-01,2\n", "MWh", "convert") == ["2025-01,2000"]
+    assert answered("delivery_sales", {"sales_mwh.csv": "month,kwh\n2025-01,2\n"}, "convert") == ["2025-01,2000"]
     text = "month,kwh,UOM\n2025-01,2,MWH\n2025-02,3,KWH\n"
     assert answered("delivery_sales", text, "convert") == ["2025-01,2000", "2025-02,3"]
 
 
 @pytest.mark.parametrize(
-    "title", ["Thousand Islands Electric", "Price: $45/MWh", "Peak 12 MW", "Acct 555-000", "Theresa Mills", "Over $2 million"]
+    "title",
+    ["Thousand Islands Electric", "Price: $45/MWh", "Peak 12 MW", "Acct 555-000", "Theresa Mills", "Over $2 million"],
 )
 def test_words_that_name_no_unit(title):
     text = f"{title}\nmonth,supplier,source,charge,amount,kwh\n2025-01,A,base,E,5,6\n"
@@ -195,7 +219,10 @@ def test_a_number_split_by_its_comma():
     text = "month,item,kind,cost,offset\n2025-01,A,ipp,48200.15,\n2025-01,B,ipp,36,400.50\n"
     assert answered("misc_costs", text, "one")[1] == "2025-01,B,ipp,36400.50,,"
     assert answered("misc_costs", text, "two")[1] == "2025-01,B,ipp,36,400.50,"
-    assert answered("mpc_costs", "month,item,amount,memo\n2025-01,A,9100,x\n2025-01,B,2,050\n", "one")[1] == "2025-01,B,2050"
+    assert (
+        answered("mpc_costs", "month,item,amount,memo\n2025-01,A,9100,x\n2025-01,B,2,050\n", "one")[1]
+        == "2025-01,B,2050"
+    )
 
 
 @pytest.mark.parametrize(
@@ -275,11 +302,19 @@ def test_a_text_box_is_no_part_of_the_cell_under_it():
 
 def test_no_nul_leaves_a_workbook():
     rows = [CELLS[0], ["2025-06", "Energy\0\0", 700], ["2025-06", "Capa\0city", 25]]
-    assert lines("mpc_costs", as_xlsx(rows)) == lines("mpc_costs", as_xls(rows)) == [CLEAN[0], "2025-06,Capa\ufffdcity,25"]
+    assert (
+        lines("mpc_costs", as_xlsx(rows)) == lines("mpc_costs", as_xls(rows)) == [CLEAN[0], "2025-06,Capa\ufffdcity,25"]
+    )
 
 
 @pytest.mark.parametrize(
-    "page", ["<div><table><tr><td>month", "<!-- made by GL -->\n<html>", "MIME-Version: 1.0\n", "Report\n<TABLE border=1><TR><TD>"]
+    "page",
+    [
+        "<div><table><tr><td>month",
+        "<!-- made by GL -->\n<html>",
+        "MIME-Version: 1.0\n",
+        "Report\n<TABLE border=1><TR><TD>",
+    ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_web_page_saved_as_a_workbook(page, encoding):

@@ -2,7 +2,17 @@
 
 import pytest
 
-from tests.calculations.reading.saving import answered, answering, as_ods, as_xls, as_xlsx, lines, notes, questions, refusal
+from tests.calculations.reading.saving import (
+    answered,
+    answering,
+    as_ods,
+    as_xls,
+    as_xlsx,
+    lines,
+    notes,
+    questions,
+    refusal,
+)
 
 CLEAN = ["2025-01,Energy,900.25", "2025-01,Rebill,-40.10"]
 REVENUE = "month,service_class,component,{}\n2025-01,1,energy,{}\n2025-01,2,energy,{}\n"
@@ -26,6 +36,8 @@ def ledger(names, debit, credit):
         ledger("D/C,amount", "D,900.25", "C,40.10") + "Total,,,860.15\n",
         ledger("amount,Type", "900.25,Debit", "40.10,credit"),
         ledger("amount,", "900.25,", "40.10,CR"),
+        ledger("amount,Entry type", "900.25,D", "40.10,C"),
+        ledger("amount,Sign", "900.25,1", "40.10,-1"),
         ledger("amount,Sign", "900.25,+", "40.10,-"),
         ledger("amount,Dr/Cr", "900.25,DR", "-40.10,CR"),
         "month,item,Amount,\n,,Dr,Cr\n2025-01,Energy,900.25,\n2025-01,Rebill,,40.10\n",
@@ -140,10 +152,15 @@ def test_own_labels_for_a_choice():
 
 
 def test_two_own_classes_of_one_group_add_up():
-    text, known = "month,group,full_service_kwh,billed_kwh\n2025-01,Res,10,9\n2025-01,Farm,5.5,4\n", {"group": ["homes"]}
+    text, known = (
+        "month,group,full_service_kwh,billed_kwh\n2025-01,Res,10,9\n2025-01,Farm,5.5,4\n",
+        {"group": ["homes"]},
+    )
     assert answered("sales_forecast", text, "homes", "homes", known=known) == ["2025-01,homes,15.5,13"]
     answers = answering("sales_forecast", text, "homes", "homes", known=known)
-    assert "where sent.csv, row 2" in str(refusal("sales_forecast", text + "2025-01,RES,11,9\n", answers=answers, known=known))
+    assert "where sent.csv, row 2" in str(
+        refusal("sales_forecast", text + "2025-01,RES,11,9\n", answers=answers, known=known)
+    )
 
 
 def test_an_optional_label_or_date_under_another_name():

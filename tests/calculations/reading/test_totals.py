@@ -22,10 +22,13 @@ CLEAN = ROWS.split()
 CELLS = [["month", "item", "amount"], ["2025-01", "Energy", 700], ["2025-01", "Capacity", 100]]
 
 
-@pytest.mark.parametrize("label", ["Total 557 Hedging", "Hedging subtotal", "Total for Hedging & Swaps", "Tot. hedging"])
+@pytest.mark.parametrize(
+    "label", ["Total 557 Hedging", "Hedging subtotal", "Total for Hedging & Swaps", "Tot. hedging"]
+)
 def test_the_subtotal_of_a_one_line_account(label):
     text = f"{HEADER}{ROWS}2025-01,Total 555 Power,8514.75\n2025-01,Swap,-20\n2025-01,{label},-20\n"
     assert lines("mpc_costs", text) == [*CLEAN, "2025-01,Swap,-20"]
+    assert lines("mpc_costs", f"{HEADER}{ROWS}2025-01,Swap,-20\n2025-01,{label},-20\n") == [*CLEAN, "2025-01,Swap,-20"]
 
 
 @pytest.mark.parametrize("label", ["Total purchased power", "Power supply total", "Total Energy & Capacity"])
@@ -37,7 +40,8 @@ def test_a_named_total_that_disagrees_is_never_data_unasked(label):
 
 
 def test_a_supplier_called_total_asks_nothing():
-    text = "month,supplier,source,charge,amount\n2025-01,A,base,E,50\n2025-01,A,base,W,7\n2025-01,Total Energy,base,Wheeling,9\n"
+    text = "month,supplier,source,charge,amount\n2025-01,A,base,E,50\n2025-01,A,base,W,7\n"
+    text += "2025-01,Total Energy,base,Wheeling,9\n"
     assert len(lines("power_costs", text, thorough=True)) == 3
 
 
@@ -45,6 +49,7 @@ def test_a_supplier_called_total_asks_nothing():
     "rows",
     [
         f"{ROWS}2025-01,Cost of power,8514.75\n",
+        f"{ROWS}2025-01,Net Income,-8514.75\n",
         f"2025-01,Purchased power,8514.75\n{ROWS}",
     ],
 )
@@ -122,7 +127,9 @@ def test_actual_and_budget_under_each_month():
 
 def test_a_forecast_may_be_called_a_budget_and_a_page_may_break():
     assert lines("delivery_sales", "Budget 2025\nmonth,kwh\n2025-01,5\n", thorough=True) == ["2025-01,5"]
-    assert len(lines("mpc_costs", f"Costs\n{HEADER}{ROWS}Page 1\nCosts\n{HEADER}2025-01,Energy,5\n", thorough=True)) == 3
+    assert (
+        len(lines("mpc_costs", f"Costs\n{HEADER}{ROWS}Page 1\nCosts\n{HEADER}2025-01,Energy,5\n", thorough=True)) == 3
+    )
 
 
 def filtered(book, sheet):
@@ -150,7 +157,9 @@ def test_rows_hidden_by_hand_are_asked_about_only_of_a_person():
     assert "row 3" in questions("mpc_costs", content, thorough=True)[0].text
 
 
-@pytest.mark.parametrize("row", ["Less: rebill,,-18.55", "* credit from May,,(18.55)", "Note: late invoice from the agency,,250"])
+@pytest.mark.parametrize(
+    "row", ["Less: rebill,,-18.55", "* credit from May,,(18.55)", "Note: late invoice from the agency,,250"]
+)
 def test_a_note_with_an_amount_in_its_column_is_refused(row):
     assert {problem.row for problem in refusal("mpc_costs", f"{HEADER}{ROWS}{row}\n").problems} == {4}
 
