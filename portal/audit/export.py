@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import xlsxwriter
 from django.db.models import QuerySet
@@ -19,8 +19,13 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def as_csv(entries: QuerySet[AuditEntry]) -> bytes:
+    return csv_of(_rows(entries))
+
+
+def csv_of(rows: Iterable[Sequence[str]]) -> bytes:
+    """CSV that Excel opens as UTF-8, and in which no cell can act as a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in _rows(entries))
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -7,6 +7,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from portal.jobs import selectors, services
 from portal.jobs.models import Job
+from portal.operations.outcomes import failing_reminders
 from portal.ui.pagination import paginate
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
 
@@ -20,6 +21,7 @@ def job_list(request: UtilityRequest, slug: str) -> HttpResponse:
         "title": "Background work",
         "page": paginate(request, jobs.filter(state=Job.State.FAILED) if only_stopped else jobs),
         "only_stopped": only_stopped,
+        "failing_reminders": failing_reminders(request.utility),
         "workers": selectors.workers_alive(),
         "failing_schedules": selectors.failing_schedules() if request.user.is_superuser else [],
     }

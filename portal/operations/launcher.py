@@ -24,6 +24,7 @@ from portal.data_folder import last_address, mark_address
 from portal.disk import locked
 from portal.jobs.models import Worker
 from portal.operations.children import ask_to_stop, start_child
+from portal.operations.configuration import MailServer
 from portal.operations.purpose import Purpose
 from portal.operations.serving import Application, unavailable
 from portal.operations.upgrading import upgrade
@@ -62,6 +63,7 @@ def launch(
         application = get_wsgi_application()
         get_resolver().url_patterns  # noqa: B018  (imports every view now, not during the first request)
         worker.wait_until_seen()
+        sends_email = MailServer.current().is_set
         # While a connection is open, SQLite keeps the side files that a reader needs, and a full disk has no room for.
         if connection.vendor != "sqlite":
             connection.close()
@@ -69,7 +71,7 @@ def launch(
         heading = [f"Rateleaf is running at {address}/", f"Its data is in {settings.DATA_DIR}"]
         heading += [f"Its log is {settings.LOG_FILE}"] if settings.LOG_FILE else []
         unsent = "emails" if demo else "reminders are printed here, and password resets"
-        heading += [] if settings.EMAIL_HOST else [f"With no mail server, {unsent} go to {settings.EMAIL_FILE_PATH}"]
+        heading += [] if sends_email else [f"With no mail server, {unsent} go to {settings.EMAIL_FILE_PATH}"]
         print(*heading, *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         if open_browser:
             # The one link that `prepare` may give is the one that creates the administrator.

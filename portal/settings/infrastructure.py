@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import ssl
+from collections.abc import Callable
 from typing import Any
 
 import dj_database_url
@@ -82,11 +83,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 JOB_LEASE_SECONDS = float(_env("RATELEAF_JOB_LEASE_SECONDS") or 30)
 
 EMAIL_HOST = _env("RATELEAF_EMAIL_HOST", "")
-# With no mail server, reminders go to the console. Other emails go to a folder, since their links are secrets.
-EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
-# So do the demo's reminders, which would scroll its sign-ins away.
-_on_console = not EMAIL_HOST and _env("RATELEAF_DEMO") != "1"
-REMINDER_EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend" if _on_console else EMAIL_BACKEND
+EMAIL_BACKEND = "portal.operations.mail.MailBackend"
+REMINDER_EMAIL_BACKEND = "portal.operations.mail.ReminderBackend"
 EMAIL_FILE_PATH = DATA_DIR / "outbox"
 EMAIL_PORT = int(_env("RATELEAF_EMAIL_PORT") or 587)
 EMAIL_HOST_USER = _env("RATELEAF_EMAIL_USER", "")
@@ -94,6 +92,35 @@ EMAIL_HOST_PASSWORD = _env("RATELEAF_EMAIL_PASSWORD", "")
 EMAIL_USE_TLS = _env("RATELEAF_EMAIL_TLS", "1") != "0"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = _env("RATELEAF_EMAIL_FROM") or "Rateleaf <rateleaf@localhost>"
+
+
+def _given(**variables: tuple[str, Callable[[str], object]]) -> dict[str, object]:
+    return {field: read(os.environ[name]) for field, (name, read) in variables.items() if _env(name)}
+
+
+# What the environment sets of the installation's pages, where it can then not be changed.
+FIXED_BY_OPERATOR = {
+    "mail": _given(
+        port=("RATELEAF_EMAIL_PORT", int),
+        security=("RATELEAF_EMAIL_TLS", lambda text: {"0": "none", "implicit": "implicit"}.get(text, "starttls")),
+        user=("RATELEAF_EMAIL_USER", str),
+        password=("RATELEAF_EMAIL_PASSWORD", str),
+        sender=("RATELEAF_EMAIL_FROM", str),
+    ),
+    "backups": _given(
+        folder=("RATELEAF_BACKUP_DIR", lambda text: os.path.abspath(os.path.expanduser(text))),
+        hour=("RATELEAF_BACKUP_HOUR", lambda text: int(text) % 24),
+        keep_days=("RATELEAF_BACKUP_KEEP_DAYS", int),
+        trial_days=("RATELEAF_BACKUP_TRIAL_DAYS", int),
+    ),
+    "sign_on": _given(
+        issuer=("RATELEAF_OIDC_ISSUER", str),
+        client_id=("RATELEAF_OIDC_CLIENT_ID", str),
+        client_secret=("RATELEAF_OIDC_CLIENT_SECRET", str),
+        name=("RATELEAF_OIDC_NAME", str),
+        trusts_addresses=("RATELEAF_OIDC_TRUST_EMAIL", lambda text: text == "1"),
+    ),
+}
 
 LOG_FILE = _env("RATELEAF_LOG_FILE")
 # Watching is for logrotate, and Windows lets nobody move an open file.

@@ -1,6 +1,9 @@
 from django.conf import settings
 from django.http import HttpRequest
 
+from portal.operations.configuration import MailServer, SignOnProvider
+from portal.operations.status import troubles
+from portal.outages import disk_is_full
 from portal.utilities.access import EDITORS, PREPARERS
 from portal.utilities.models import Role, User
 
@@ -21,5 +24,12 @@ def membership(request: HttpRequest) -> dict[str, object]:
 
 
 def installation(request: HttpRequest) -> dict[str, object]:
-    # The method is passed uncalled, so only a page that asks pays for the query.
-    return {"is_demo": settings.DEMO, "sends_email": bool(settings.EMAIL_HOST), "has_accounts": User.objects.exists}
+    # The functions are passed uncalled, so only a page that asks pays for the query.
+    return {
+        "is_demo": settings.DEMO,
+        "sends_email": lambda: MailServer.current().is_set,
+        "has_accounts": User.objects.exists,
+        "sign_on_provider": SignOnProvider.current,
+        "disk_is_full": disk_is_full,
+        "installation_troubles": troubles,
+    }

@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from portal import clock
 from portal.audit.services import record
+from portal.operations.configuration import MailServer
 from portal.refusal import Refusal
 from portal.utilities.access import ADMINISTRATORS, require_role
 from portal.utilities.digests import digest_of, new_secret
@@ -27,7 +28,7 @@ def invite(*, utility: Utility, actor: User, email: str, role: str) -> tuple[Inv
     path = reverse("utilities:join", args=[secret])
     invitation = _create(utility, actor, email.strip().lower(), role, secret)
     # Outside the transaction, so that a slow mail server holds up nobody else.
-    if settings.EMAIL_HOST and _send(invitation, settings.BASE_URL + path):
+    if MailServer.current().is_set and _send(invitation, settings.BASE_URL + path):
         invitation.emailed = True
         Invitation.objects.filter(pk=invitation.pk).update(emailed=True)
         return invitation, None
@@ -55,7 +56,7 @@ def account_invited(invitation: Invitation) -> User | None:
 
 
 @transaction.atomic
-def accept_invitation(*, invitation: Invitation, user: User) -> Membership:
+def accept_invitation(*, invitation: Invitation, user: User, by_sign_on: bool = False) -> Membership:
     """`user` is either the invited address's account, signed in, or a new one that is not yet saved."""
     utility, inviter = invitation.utility, invitation.invited_by
     lock_utility(utility)
@@ -72,6 +73,7 @@ def accept_invitation(*, invitation: Invitation, user: User) -> Membership:
         except IntegrityError as clash:
             raise Refusal("That username or email was taken a moment ago. Reload this page.") from clash
     membership = Membership.objects.create(utility=utility, user=user, role=invitation.role, invited_by=inviter)
+    link = "emailed to that address" if invitation.emailed else "shown to the inviter to pass on"
     record(
         utility=utility,
         actor=user,
@@ -82,7 +84,8 @@ def accept_invitation(*, invitation: Invitation, user: User) -> Membership:
             "username": user.username,
             "email": invitation.email,
             "invited_by": inviter.username,
-            "link": "emailed to that address" if invitation.emailed else "shown to the inviter to pass on",
+            "role": invitation.role,
+            "link": "not used: single sign-on vouched for the address" if by_sign_on else link,
         },
     )
     return membership

@@ -12,6 +12,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import UpdateError
 from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
@@ -21,6 +22,7 @@ from portal.outages import if_writable
 from portal.tokens.gate import admit_token
 from portal.utilities.access import Anyone, Bearer, Members, UtilityRequest, role_needed, rule_of
 from portal.utilities.models import Membership, Utility
+from portal.utilities.sign_on import came_by_sign_on
 
 LAST_ACTIVE = "last_active"
 # Saving the session on every click would make each page a writer.
@@ -50,7 +52,11 @@ class AccessMiddleware(MiddlewareMixin):
         if rule.before_two_factor:
             return None
         # A page outside any one utility, such as the home page, may show something of each.
-        strict = Utility.objects.filter(memberships__user=page_request.user, requires_two_factor=True).first()
+        theirs = list(Utility.objects.filter(memberships__user=page_request.user))
+        # The installation's own pages stay open to a password, since that is where a broken provider is mended.
+        if not rule.installation_administrator and (detour := _demand_sign_on(page_request, theirs)):
+            return detour
+        strict = next((utility for utility in theirs if utility.requires_two_factor), None)
         return _demand_two_factor(page_request, strict) if strict else None
 
 
@@ -84,6 +90,8 @@ def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResp
     if membership is None:
         # The same answer as for a utility that does not exist.
         raise Http404
+    if detour := _demand_sign_on(request, [membership.utility]):
+        return detour
     if membership.utility.requires_two_factor and (detour := _demand_two_factor(request, membership.utility)):
         return detour
     request.membership = membership
@@ -92,6 +100,20 @@ def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResp
     if membership.role not in roles:
         raise PermissionDenied(f"{role_needed(roles)} Yours is {membership.role}.")
     return None
+
+
+def _demand_sign_on(request: UtilityRequest, utilities: list[Utility]) -> HttpResponse | None:
+    strict = next((utility for utility in utilities if utility.requires_single_sign_on), None)
+    if strict is None or came_by_sign_on(request):
+        return None
+    if request.htmx:
+        return HttpResponseClientRefresh()
+    context = {
+        "title": f"{strict} requires single sign-on",
+        "next": request.get_full_path() if request.method == "GET" else "/",
+        "others": Utility.objects.filter(memberships__user=request.user, requires_single_sign_on=False),
+    }
+    return render(request, "utilities/sign_on_required.html", context, status=403)
 
 
 def _demand_two_factor(request: UtilityRequest, utility: Utility) -> HttpResponse | None:

@@ -38,6 +38,7 @@ class Utility(models.Model):
     go_live = models.DateField(null=True, blank=True)
     is_sample = models.BooleanField(default=False)
     requires_two_factor = models.BooleanField(default=False)
+    requires_single_sign_on = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["name"]

@@ -7,6 +7,7 @@ from django.db import IntegrityError, transaction
 
 from portal import clock
 from portal.audit.services import record
+from portal.operations.configuration import SignOnProvider
 from portal.refusal import Refusal
 from portal.utilities.access import ADMINISTRATORS, require_role
 from portal.utilities.locking import lock_utility
@@ -67,6 +68,26 @@ def set_two_factor_rule(*, utility: Utility, actor: User, required: bool) -> Non
     utility.save(update_fields=["requires_two_factor"])
     summary = f"Made two-factor codes {'required' if required else 'optional'}"
     _record(utility, actor, "two_factor_changed", summary, {"required": required})
+
+
+@transaction.atomic
+def set_single_sign_on_rule(*, utility: Utility, actor: User, required: bool) -> None:
+    _begin(utility, actor)
+    if utility.requires_single_sign_on == required:
+        return
+    if required and not SignOnProvider.current().is_set:
+        raise Refusal("The installation’s administrator has not set up single sign-on.")
+    utility.requires_single_sign_on = required
+    utility.save(update_fields=["requires_single_sign_on"])
+    summary = f"Made single sign-on {'required' if required else 'optional'}"
+    _record(utility, actor, "sign_on_changed", summary, {"required": required})
+
+
+def record_sample_creation(*, utility: Utility, actor: User) -> None:
+    """Put on record a sample utility that was made with its members in place, so that `verify` can check them."""
+    details: dict[str, object] = {name: getattr(utility, name) for name in STATEMENT_DETAILS}
+    details["members"] = dict(utility.memberships.order_by("pk").values_list("user", "role"))
+    _record(utility, actor, "created", f"Created {utility} with its sample members", details)
 
 
 def _begin(utility: Utility, actor: User) -> None:

@@ -1,5 +1,6 @@
 """Where Rateleaf departs from django-allauth's defaults."""
 
+from contextlib import suppress
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
@@ -8,7 +9,10 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
+from portal.jobs.services import enqueue
+from portal.operations.configuration import MailServer
 from portal.utilities.models import User
+from portal.utilities.recovery import EMAIL_RESET
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -19,6 +23,15 @@ class AccountAdapter(DefaultAccountAdapter):
         """From the configured address: the Host header is chosen by whoever asks for the reset."""
         user_id, _, token = key.partition("-")
         return settings.BASE_URL + reverse("account_reset_password_from_key", args=[user_id, token])
+
+    def send_password_reset_mail(self, user: Any, email: str, context: dict[str, Any]) -> None:
+        """By a worker, so that neither a mail server's fault nor its delay shows which addresses have accounts."""
+        if MailServer.current().is_set:
+            title = "Emailing a password reset"
+            enqueue(kind=EMAIL_RESET, utility=None, actor=None, title=title, arguments={"user": user.pk})
+        else:
+            with suppress(OSError):
+                super().send_password_reset_mail(user, email, context)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """One count an account. The stock key starts afresh for each Host header, and for the username and email."""

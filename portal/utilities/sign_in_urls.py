@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from allauth import urls as allauth_urls
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, path
 
 from portal.utilities.access import own_account, public
+from portal.utilities.views import sign_on
 
 _BEFORE_SIGN_IN = {
     "account_login",
@@ -33,7 +34,11 @@ _AFTER_SIGN_IN = {
 
 def sign_in_routes() -> list[URLPattern | URLResolver]:
     """Whatever is not named above, open sign-up included, has no route at all."""
-    return list(_offered(allauth_urls.urlpatterns))
+    return [
+        *_offered(allauth_urls.urlpatterns),
+        path("oidc/<provider_id>/login/", sign_on.begin, name="openid_connect_login"),
+        path("oidc/<provider_id>/login/callback/", sign_on.finish, name="openid_connect_callback"),
+    ]
 
 
 def _offered(routes: Iterable[URLPattern | URLResolver]) -> Iterator[URLPattern | URLResolver]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.utilities.views import classes, joining, members, settings
+from portal.utilities.views import access, classes, joining, members, settings, sign_on
 
 app_name = "utilities"
 urlpatterns = [
@@ -10,6 +10,8 @@ urlpatterns = [
     path("u/<slug:slug>/settings/", settings.utility_settings, name="settings"),
     path("u/<slug:slug>/settings/go-live/", settings.go_live, name="go_live"),
     path("u/<slug:slug>/settings/two-factor/", settings.two_factor, name="two_factor"),
+    path("u/<slug:slug>/settings/sign-on/", sign_on.set_rule, name="sign_on_rule"),
+    path("u/<slug:slug>/members/access.csv", access.export, name="access_export"),
     path("u/<slug:slug>/members/", members.member_list, name="members"),
     path("u/<slug:slug>/members/<int:pk>/", members.member_page, name="member"),
     path("u/<slug:slug>/members/<int:pk>/remove/", members.remove, name="remove_member"),

@@ -18,8 +18,8 @@ from portal.operations.backups import FORMAT_VERSION, MANIFEST, SECRET_KEY_MEMBE
 from portal.operations.purpose import Purpose, database_purpose
 from portal.refusal import Refusal
 
-# Who was signed in, and which workers were alive, will not be true after a restore.
-LEFT_OUT = ("django_session", "jobs_worker")
+# Who was signed in, which workers were alive and how mail and backups last went will not be true after a restore.
+LEFT_OUT = ("django_session", "jobs_worker", "operations_outcome")
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,9 @@ def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, u
     refused = wait_for(add_a_class)  # SQLite's log may have had a little room inside it.
     assert visitor.get(RATES, bearer).status == 200 and newcomer.get("/u/riverton/classes/").status == 200
     bearer["Idempotency-Key"] = "first"
-    through_api = visitor.post(RATES.replace("rates", "uploads"), files={"file": ("a.csv", b"a,b")}, headers=bearer)
+    body = b'--cut\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\na,b\r\n--cut--\r\n'
+    headers = {**bearer, "Content-Type": "multipart/form-data; boundary=cut"}
+    through_api = visitor.request("POST", RATES.replace("rates", "uploads"), body, headers)
     for answer in (refused, upload(visitor, [b"a,b"]), upload(visitor, [bytes(3 << 20)]), through_api):
         assert answer.status == 503 and "disk" in answer.text
     health = visitor.get("/healthz")

@@ -4,8 +4,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 
+from portal.operations import outcomes
 from portal.operations.backups.writing import write_backup
 from portal.operations.commands import OperatorCommand
+from portal.outages import if_writable
 
 
 class Command(OperatorCommand):
@@ -24,3 +26,5 @@ class Command(OperatorCommand):
             raise CommandError(
                 "\n  ".join(["The backup lacks these files, so keep your older ones:", *written.damaged_files])
             )
+        with if_writable():
+            outcomes.note_success(outcomes.BACKUP, str(file.resolve()))
