@@ -4,10 +4,10 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from calculations.runs import exports, selectors
+from calculations.runs.jobs import CASE_FOLDER, WORKPAPER
 from calculations.runs.models import Run
 from calculations.tariffs.selectors import confirmed_assumptions
-from portal.files.archives import zipped
-from portal.files.responses import download
+from portal.files.prepared import prepared_download
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -74,10 +74,10 @@ def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> Htt
 @allow(*MEMBERS)
 def case_folder(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     run = _run(request, pk)
-    return download(zipped(exports.case_folder(run)), name=f"{exports.file_stem(run)}.zip")
+    return prepared_download(request, CASE_FOLDER, name=f"{exports.file_stem(run)}.zip", run=run.pk)
 
 
 @allow(*MEMBERS)
 def workpaper(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     run = _run(request, pk)
-    return download(exports.workpaper(run), name=f"{exports.file_stem(run)}.xlsx")
+    return prepared_download(request, WORKPAPER, name=f"{exports.file_stem(run)}.xlsx", run=run.pk)

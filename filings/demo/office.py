@@ -21,7 +21,7 @@ from portal.jobs import run_pending
 from portal.refusal import Refusal
 from portal.utilities.classes import add_classes
 from portal.utilities.models import Membership, Role, User, Utility
-from portal.utilities.services import set_go_live
+from portal.utilities.services import record_sample_creation, set_go_live
 
 OPENS_AT, TIME_FOR_A_TASK = time(9), timedelta(minutes=11)
 BATCH = 8
@@ -71,6 +71,7 @@ class Office:
             )
             for role, user in (*self.people.items(), *visitors.items()):
                 Membership.objects.create(utility=utility, user=user, role=role)
+            record_sample_creation(utility=utility, actor=actor)
             set_go_live(utility=utility, actor=actor, day=day)
             add_classes(utility=utility, actor=actor, classes=sample.classes.items())
             uses = {code: Use(*use) for code, use in sample.typical_use.items()}

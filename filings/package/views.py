@@ -2,8 +2,10 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from filings.package.contents import build_package, letter_name, package_name
+from filings.package.contents import letter_name, package_name
+from filings.package.jobs import PACKAGE
 from filings.package.letter import render_letter
+from portal.files.prepared import prepared_download
 from portal.files.responses import download
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -12,7 +14,7 @@ from portal.utilities.access import MEMBERS, UtilityRequest, allow
 @require_safe
 def package(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     statement = get_object_or_404(request.utility.statements, pk=pk)
-    return download(build_package(statement), name=package_name(statement))
+    return prepared_download(request, PACKAGE, name=package_name(statement), statement=statement.pk)
 
 
 @allow(*MEMBERS)

@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from filings.reminders.matters import Matter
 from filings.reminders.models import Reminder
 from portal.audit.digests import digest_of
+from portal.operations.outcomes import note_fault, note_success, reminders_to
 from portal.utilities.models import User, Utility
 
 logger = logging.getLogger(__name__)
@@ -24,7 +25,9 @@ def tell(*, utility: Utility, matters: Iterable[Matter]) -> None:
                 _email(utility, matter, person).send()
             except (OSError, ValueError) as fault:
                 logger.warning("A reminder could not be emailed: %s", fault)
+                note_fault(reminders_to(utility, person), f"A reminder to {person} could not be emailed. {fault}")
             else:
+                note_success(reminders_to(utility, person))
                 Reminder.objects.get_or_create(utility=utility, matter=matter.key, person=person)
 
 

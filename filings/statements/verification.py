@@ -1,14 +1,16 @@
 """What `verify` checks of runs, statements and published rates."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from calculations.runs.evaluation import replay, values_of
 from calculations.runs.hourly import hourly_frame, stored_hourly
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from filings.rates.models import PublishedRate
-from filings.statements.models import Order, Statement, Status
+from filings.statements.models import Event, Filing, Order, Statement, Status
 from filings.statements.publishing import rates_fixed_by
+from portal.audit.models import AuditEntry
 from portal.audit.selectors import entries_about
 from portal.operations.verifying import check
 from portal.refusal import Refusal
@@ -42,6 +44,30 @@ def statements() -> Iterator[str]:
     for statement in Statement.objects.select_related("filing", "utility", "pdf", "receipt").iterator(chunk_size=50):
         for differences in (_against_the_record, _since_approval, _standing_of, _against_the_runs):
             yield from (f"{statement.utility}, {statement}: {difference}" for difference in differences(statement))
+
+
+@check("Steps of filings")
+def steps() -> Iterator[str]:
+    """Who prepared and who approved are read from these rows, and each was written with an audit entry."""
+    for filing in Filing.objects.select_related("utility").iterator(chunk_size=50):
+        entries = entries_about(filing).filter(action__startswith="filing.").exclude(action="filing.restated")
+        unmatched = [entry for entry in entries if "runs" in entry.details]
+        for event in filing.events.all():
+            if entry := next((entry for entry in unmatched if _is_record_of(entry, event)), None):
+                unmatched.remove(entry)
+            else:
+                yield f"{filing.utility}, {filing}: the step “{event.summary}” is not as it was recorded."
+        for entry in unmatched:
+            yield f"{filing.utility}, {filing}: no step matches audit entry {entry.sequence} ({entry.action})."
+
+
+def _is_record_of(entry: AuditEntry, event: Event) -> bool:
+    recorded = (entry.action, entry.actor_id, entry.details["runs"], entry.details.get("comment", ""))
+    return (
+        recorded == (f"filing.{event.action}", event.actor_id, event.run_ids, event.comment)
+        and entry.summary.endswith(f": {event.summary}")
+        and abs(entry.at - event.at) < timedelta(minutes=1)
+    )
 
 
 def _against_the_record(statement: Statement) -> Iterator[str]:

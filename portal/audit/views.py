@@ -7,17 +7,15 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from portal import clock
-from portal.audit.export import as_csv, as_xlsx
 from portal.audit.filters import EntryFilter
+from portal.audit.jobs import EXPORT, FORMATS
 from portal.audit.selectors import ChainHead, chain_head
 from portal.audit.verification import breaks_in_chain, differences_from_head
-from portal.files.responses import download
+from portal.files.prepared import prepared_download
 from portal.refusal import Refusal
 from portal.ui.forms import refusals_on
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
-
-_EXPORTS = {"csv": as_csv, "xlsx": as_xlsx}
 
 
 class HeadForm(forms.Form):
@@ -51,12 +49,13 @@ def entry_page(request: UtilityRequest, slug: str, sequence: int) -> HttpRespons
 @allow(*MEMBERS)
 @require_safe
 def export(request: UtilityRequest, slug: str, kind: str) -> HttpResponseBase:
-    if kind not in _EXPORTS:
+    if kind not in FORMATS:
         raise Http404
     chosen = EntryFilter(request.GET, request.utility)
     if not chosen.is_valid():
         raise Refusal(f"The filter cannot be read ({', '.join(chosen.errors)}). Set it again on the audit page.")
-    return download(_EXPORTS[kind](chosen.qs), name=f"{slug}-audit-{clock.today()}.{kind}")
+    name = f"{slug}-audit-{clock.today()}.{kind}"
+    return prepared_download(request, EXPORT, name=name, extension=kind, query=request.GET.urlencode())
 
 
 @allow(*MEMBERS)

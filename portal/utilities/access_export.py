@@ -50,7 +50,7 @@ def _access_to(utility: Utility, linked: set[int]) -> Iterator[dict[str, str]]:
         }
     for token in utility.tokens.filter(revoked_at=None, expires_at__gt=clock.now()).select_related("issued_by"):
         yield {
-            "Kind": "API token",
+            "Kind": "API token of the utility" if token.of_utility else "API token",
             "Name": token.name,
             "Access": "; ".join(token.scope_labels),
             "Granted by": str(token.issued_by),

@@ -19,12 +19,14 @@ from tests.processes import ON_POSTGRES
 pytestmark = pytest.mark.skipif(ON_POSTGRES, reason="The demo is copied with SQLite's backup.")
 
 NOT_VISITED = {
-    "account_set_password": "Only for an account with no password, which the portal never makes.",
+    "account_set_password": "Only for an account with no password, which only single sign-on makes.",
     "exports:file": "A download.",
     "files:prepared": "Only while a worker makes a large file: test_installation.py checks it.",
     "files:prepared_file": "A download.",
     "inputs:samples": "A download.",
     "jobs:progress": "A fragment of another page.",
+    "openid_connect_callback": "Only a redirect.",
+    "openid_connect_login": "Only a redirect.",
     "operations:healthz": "Not HTML.",
     "operations:readyz": "Not HTML.",
     "releases:latest": "Only a redirect.",

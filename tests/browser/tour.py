@@ -70,7 +70,12 @@ def tour_the_account_pages(crawl):
 
     (owner := signed_in(user)).post("/accounts/reauthenticate/", {"password": PASSWORD})
     crawl.follow(
-        owner, "/utilities/new/", "/accounts/logout/", "/accounts/reauthenticate/", "/accounts/2fa/totp/activate/"
+        owner,
+        "/utilities/new/",
+        "/installation/",
+        "/accounts/logout/",
+        "/accounts/reauthenticate/",
+        "/accounts/2fa/totp/activate/",
     )
 
     user = User.objects.create_user("careful", "careful@example.org", PASSWORD)
