@@ -58,8 +58,7 @@ def test_known_secrets_are_hidden(settings):
     assert without_secrets(text) == "[hidden] [hidden] postgres://[hidden]@db/rates Bearer [hidden]"
 
 
-def test_with_no_mail_server_an_emails_link_stays_off_the_console(new_portal):
-    portal = new_portal(postgres=False)
+def test_with_no_mail_server_an_emails_link_stays_off_the_console(live):
     sending = "from django.core.mail import send_mail; send_mail('Reset', 'secret-link', None, ['a@example.org'])"
-    done = portal.run("manage", "shell", "-c", sending)
-    assert "secret-link" in portal.emails() and "secret-link" not in done.stdout + done.stderr
+    done = live.run("manage", "shell", "-c", sending)
+    assert "secret-link" in live.emails() and "secret-link" not in done.stdout + done.stderr
