@@ -53,7 +53,9 @@ def storing(job, size):
 
 
 @handler("sample.swelling", waits=())
-def swelling(job, size):
+def swelling(job, size, gate=None):
+    if gate:
+        _wait_at(gate)
     with transaction.atomic():
         _effect(job)
         record(utility=job.utility, actor=None, action="sample.rows", summary="Rows", details={"rows": "x" * size})

@@ -134,6 +134,7 @@ def test_only_a_package_finds_out_a_chain_that_was_shortened(approved, staff, fi
     files = files_of(approved)
     with guards_lifted():
         approved.utility.audit_entries.filter(action="filing.commented").delete()
+        approved.events.filter(action="commented").delete()
     assert "Nothing differs" in verify()
     assert "the record was shortened" in verify(files)
 

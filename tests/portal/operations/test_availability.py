@@ -108,12 +108,13 @@ def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, u
     from django.db import connection
 
     gate, disk = tmp_path / "gate", live.folder / "disk"
-    job = enqueue(kind="sample.gated", utility=utility, actor=staff, title="Import", arguments={"gate": str(gate)})
+    arguments = {"gate": str(gate), "size": 6 << 20}
+    job = enqueue(kind="sample.swelling", utility=utility, actor=staff, title="Import", arguments=arguments)
     cookies, unread = live.cookies_of(staff), live.cookies_of(staff)
     connection.close()
     disk.mkdir()
     # The disk is mounted for these processes alone, and goes when they do.
-    script = 'mount -t tmpfs -o size=24m none disk && cp -r data/. disk && exec "$@"'
+    script = 'mount -t tmpfs -o size=48m none disk && cp -r data/. disk && exec "$@"'
     live.command = ["unshare", "-Urm", "sh", "-c", script, "sh", *live.command]
     live.env.update(TEST_APPS="tests.sample_work", RATELEAF_DATA_DIR=str(disk), TMPDIR=str(disk))
     live.start()
@@ -147,11 +148,11 @@ def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, u
     assert (health.status, health.json()) == (503, {"status": "disk full"})
 
     gate.touch()
-    wait_for(lambda: "disk is full, so nothing was saved" in visitor.get("/u/riverton/jobs/?stopped").text)
+    wait_for(lambda: "disk is full, so nothing was saved" in visitor.get("/u/riverton/jobs/?stopped").text, 60)
     filler.unlink()
     assert visitor.get("/healthz").status == 200
     assert visitor.post(f"/u/riverton/jobs/{job.pk}/retry/").status == 302
-    wait_for(lambda: "sample.done" in visitor.get("/u/riverton/audit/export.csv").text)
+    wait_for(lambda: "Rows</a>" in visitor.get("/u/riverton/audit/").text)
 
 
 @pytest.mark.skipif(not ON_POSTGRES, reason="needs DATABASE_URL to name a PostgreSQL server")
