@@ -15,7 +15,7 @@ from calculations.engine.publication import Fact, Publication, Rate, RatePart, U
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import DOLLARS, RATIO
 from calculations.mechanisms.common.leaf_105 import NO_GROUP
-from portal.codes import code_key
+from portal.codes import bare_class, code_key
 
 _USAGE = {
     "kwh": "All kWh",
@@ -129,7 +129,7 @@ class _Publisher:
             start, end = table.window.split("-")
             words = f"kWh {'outside' if table.period == 'off_peak' else 'on'} weekdays {start}:00–{end}:00"
         words += (f" above {above}" if above else "") + (f" up to {up_to}" if up_to else "")
-        words += f" for SC {', '.join(tiered)}" if named and set(payers) - set(tiered) else ""
+        words += f" for SC {', '.join(map(bare_class, tiered))}" if named and set(payers) - set(tiered) else ""
         return Usage(
             table.title or words,
             quantity,

@@ -13,6 +13,7 @@ from calculations.engine.numbers import fixed
 from calculations.runs.differences import Difference
 from calculations.runs.models import Run
 from filings.review.baselines import Counterparts, Figure, baselines, rates_of
+from portal.codes import bare_class
 
 LINES_A_PAGE = 12
 MOST_CLASSES_NAMED = 6
@@ -56,7 +57,9 @@ class Line:
         if not self.rate:
             return ""
         codes = self.rate["service_classes"]
-        classes = f"SC {', '.join(codes)}" if len(codes) <= MOST_CLASSES_NAMED else f"{len(codes)} classes"
+        classes = (
+            f"SC {', '.join(map(bare_class, codes))}" if len(codes) <= MOST_CLASSES_NAMED else f"{len(codes)} classes"
+        )
         usage: str = self.rate["usage"]["description"]
         return usage if usage.startswith(f"{classes} ") else f"{classes} · {usage}"
 

@@ -7,6 +7,7 @@ from django.forms import BoundField
 from filings.review.selectors import typical_uses
 from filings.review.surprises import MOST_PERCENT
 from filings.review.typical_bill import Use
+from portal.codes import bare_class
 from portal.utilities.models import ServiceClass, Utility
 
 UNITS = {"kwh": "kWh", "kw": "kW", "therms": "Therms", "charges": "Other charges"}
@@ -22,7 +23,7 @@ class TypicalUsageForm(forms.Form):
                     min_value=0,
                     max_value=999_999_999,
                     initial=getattr(uses[each.code], name),
-                    widget=forms.NumberInput({"aria-label": f"{unit} for SC {each.code}"}),
+                    widget=forms.NumberInput({"aria-label": f"{unit} for SC {bare_class(each.code)}"}),
                 )
 
     def rows(self) -> Iterator[tuple[ServiceClass, list[BoundField]]]:

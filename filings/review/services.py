@@ -6,6 +6,7 @@ from filings.review.models import TypicalUsage
 from filings.review.selectors import typical_uses
 from filings.review.typical_bill import Use
 from portal.audit.services import record
+from portal.codes import bare_class
 from portal.refusal import Refusal
 from portal.utilities.access import EDITORS, require_role
 from portal.utilities.locking import lock_utility
@@ -28,6 +29,6 @@ def set_typical_usage(*, utility: Utility, actor: User, uses: Mapping[str, Use])
             utility=utility,
             actor=actor,
             action="typical_usage.set",
-            summary=f"Set the typical monthly usage of SC {', '.join(changed)}",
+            summary=f"Set the typical monthly usage of SC {', '.join(map(bare_class, changed))}",
             details={code: {"before": before[code]._asdict(), "after": use._asdict()} for code, use in changed.items()},
         )

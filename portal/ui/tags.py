@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
+from portal.codes import bare_class
 from portal.ui.navigation import menu, unfolded
 
 register = template.Library()
@@ -37,6 +38,12 @@ def figure(value: object) -> str:
         return f"{Decimal(str(value)):,f}"
     except InvalidOperation:
         return str(value)
+
+
+@register.filter
+def class_codes(codes: str | list[str]) -> str:
+    """One service class or several, to follow "SC", whether or not their codes were stored with it."""
+    return ", ".join(map(bare_class, [codes] if isinstance(codes, str) else codes))
 
 
 @register.filter

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from portal.audit.services import record
-from portal.codes import code_key
+from portal.codes import bare_class, code_key
 from portal.refusal import Refusal
 from portal.utilities.access import EDITORS, require_role
 from portal.utilities.locking import lock_utility
@@ -20,12 +20,12 @@ _HEADINGS = {"code", "class", "serviceclass", "serviceclassification"}
 
 
 def parse_classes(text: str) -> list[tuple[str, str]]:
-    """A code and a name from each line, typed or pasted from two columns of a spreadsheet."""
+    """A code and a name from each line, typed or pasted from two columns of a spreadsheet. `SC 1` is the code 1."""
     classes = []
     for line in filter(str.strip, text.splitlines()):
         code, *rest = line.split("\t", 1) if "\t" in line else _SEPARATOR.split(line, maxsplit=1)
         code, name = (" ".join(part.split()).strip('"') for part in (code, "".join(rest)))
-        classes.append((code, name))
+        classes.append((bare_class(code), name))
     has_heading = classes and code_key(classes[0][0]) in _HEADINGS
     return classes[1:] if has_heading else classes
 

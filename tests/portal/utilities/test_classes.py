@@ -11,7 +11,7 @@ def test_a_pasted_list_is_read_in_its_usual_shapes():
     assert parse_classes(pasted) == [
         ("1", "Residential, general"),
         ("2", "General Service"),
-        ("SC 3", "Large"),
+        ("3", "Large"),
         ("7-1", "Lights"),
         ("8", ""),
         ("9", "A, B"),
