@@ -3,7 +3,7 @@
 from calculations.definitions.compiler import DEFINITION_FILE, DefinedMechanism, compile_definition, mechanism_in
 from calculations.definitions.declarations import stored_name
 from calculations.definitions.editing import Completion, Preview, completions, preview
-from calculations.definitions.examples import ExampleOutcome, example_case, run_examples
+from calculations.definitions.examples import ExampleOutcome, draft_example_case, example_case, run_examples
 from calculations.definitions.exporting import definition_case_files, plain_case
 from calculations.definitions.faults import DefinitionRefusal, Fault
 from calculations.definitions.model import Definition
@@ -22,6 +22,7 @@ __all__ = [
     "compile_definition",
     "completions",
     "definition_case_files",
+    "draft_example_case",
     "example_case",
     "lacks",
     "mechanism_in",

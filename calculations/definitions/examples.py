@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from calculations.definitions.compiler import DefinedMechanism, compile_definition
+from calculations.definitions.declarations import Declarations
 from calculations.definitions.faults import nearest
 from calculations.definitions.model import Definition, ExampleTable
 from calculations.definitions.publishing import parts_of
@@ -57,7 +58,15 @@ def run_examples(definition: Definition) -> list[ExampleOutcome]:
 
 def example_case(mechanism: DefinedMechanism, example: ExampleTable) -> Case:
     """The example's inputs as a case for that mechanism. Its rows are read as an uploaded file's would be."""
-    declared = mechanism.program.declared
+    return _case(mechanism.program.declared, example)
+
+
+def draft_example_case(definition: Definition, example: ExampleTable) -> Case:
+    """The example's inputs under their plain names, even while some of the definition's formulas have faults."""
+    return _case(Declarations(definition, stored=False, among=None), example)
+
+
+def _case(declared: Declarations, example: ExampleTable) -> Case:
     try:
         period = Month.parse(example.period)
     except ValueError as error:

@@ -37,6 +37,10 @@ class Catalog(ABC):
     def datasets(self) -> dict[str, Dataset]:
         return {dataset.name: dataset for mechanism in self.every() for dataset in mechanism.datasets}
 
+    def datasets_read_by(self, name: str) -> list[Dataset]:
+        """What one mechanism reads under any of its revisions, each as uploads must give it."""
+        return list(self.get(name).datasets)
+
     def filing_types(self) -> dict[str, FilingType]:
         return {mechanism.filing.code: mechanism.filing for mechanism in self.every()}
 

@@ -125,6 +125,10 @@ class Mechanism:
     definition: Any = None  # the `Definition` that it was compiled from, unless it is written in Python
     period_month: Parameter[int] | None = None  # sets the one month that can be its period; `months` is its default
     dated_span: Callable[[Month, Parameters], str] | None = None  # the filing's `once_per`, where parameters move it
+    # A utility's catalog sets these three on the latest revision of one of its own clauses.
+    revised: Callable[[Month], Mechanism] | None = None  # gives the revision that governs a period
+    begins: Month | None = None  # the first period that the utility files it for
+    ended: Month | None = None  # the first period that it no longer does
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -141,6 +145,14 @@ class Mechanism:
     def has_period(self, period: Month, parameters: Parameters | None = None) -> bool:
         """Whether this month can be its period. Without `parameters`, the defaults decide."""
         return period.number in self._months_in(period, parameters)
+
+    def at(self, period: Month) -> Mechanism:
+        """The revision of this mechanism that governs a period."""
+        return self.revised(period) if self.revised else self
+
+    def in_force(self, period: Month) -> bool:
+        """Whether the utility has begun this clause by that period, and not ended it."""
+        return not ((self.begins and period < self.begins) or (self.ended and period >= self.ended))
 
     def span_of(self, period: Month, parameters: Parameters) -> str | None:
         """The name of the span around this period that allows only one statement, if there is such a limit."""

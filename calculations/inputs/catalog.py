@@ -1,5 +1,6 @@
 """The datasets that a utility uses, and the codes that their columns may hold."""
 
+from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.parameters import natural_order
 from calculations.tariffs import selectors as tariffs
@@ -11,8 +12,8 @@ SERVICE_CLASS = "service_class"
 
 
 def datasets_of(utility: Utility) -> dict[str, Dataset]:
-    used = tariffs.enabled_mechanisms(utility)
-    return {dataset.name: dataset for mechanism in used for dataset in mechanism.datasets}
+    catalog, used = catalog_of(utility), tariffs.enabled_mechanisms(utility)
+    return {dataset.name: dataset for mechanism in used for dataset in catalog.datasets_read_by(mechanism.name)}
 
 
 def dataset_named(utility: Utility, name: str) -> Dataset:

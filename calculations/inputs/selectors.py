@@ -3,12 +3,14 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import polars as pl
 from django.db.models import Max, Q, QuerySet
 
 from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Need
-from calculations.engine.months import Month
+from calculations.engine.months import Month, months_in_words
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import BulkTable, Table
 from calculations.inputs import frames
 from calculations.inputs.models import DatasetVersion, Slice, SliceProfile
@@ -50,14 +52,29 @@ def _wants_all(need: Need) -> bool:
     return need.months is None or not need.dataset.dated
 
 
-def load_tables(slices: Iterable[Slice]) -> list[Table | BulkTable]:
+def load_tables(slices: Iterable[Slice], datasets: Iterable[Dataset] = ()) -> list[Table | BulkTable]:
+    """The slices' rows. `datasets` are a formula's own declarations, whose columns may differ from today's."""
     by_dataset: dict[str, list[Slice]] = {}
     for piece in slices:
         by_dataset.setdefault(piece.dataset, []).append(piece)
     utilities = {pieces[0].utility_id for pieces in by_dataset.values()}
     declared = {name: dataset for utility in utilities for name, dataset in catalog_of(utility).datasets().items()}
+    declared |= {dataset.name: dataset for dataset in datasets}
     loaded = ((declared[name], load_frame(declared[name], pieces)) for name, pieces in by_dataset.items())
-    return [frames.table_of(dataset, frame) for dataset, frame in loaded if frame is not None]
+    return [frames.table_of(dataset, _whole(dataset, frame)) for dataset, frame in loaded if frame is not None]
+
+
+def _whole(dataset: Dataset, frame: pl.DataFrame) -> pl.DataFrame:
+    """Rows that were saved before a clause gained a column have nothing in it, which must not pass for zero."""
+    for column in dataset.columns:
+        if not column.optional and frame[column.name].has_nulls():
+            months = map(Month.parse, frame.filter(pl.col(column.name).is_null())[dataset.partition].unique())
+            raise CaseRefusal(
+                f"{dataset.title} has no {column.words} for {months_in_words(months)}, which this revision of the "
+                "clause needs. Upload those months again with that column.",
+                dataset=dataset.name,
+            )
+    return frame
 
 
 def need_status(utility: Utility, needs: Sequence[Need]) -> list[NeedStatus]:

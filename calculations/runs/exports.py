@@ -1,5 +1,6 @@
 """A run as files that stand without the portal."""
 
+from calculations.definitions import DefinedMechanism, definition_case_files
 from calculations.reading.folders import case_files
 from calculations.runs.evaluation import replay
 from calculations.runs.frozen import case_of
@@ -13,7 +14,9 @@ def file_stem(run: Run) -> str:
 
 def case_folder(run: Run) -> dict[str, bytes]:
     """A run from before revisions were recorded keeps its folder to the byte. Naming none means revision 1."""
-    return case_files(run.declaration, case_of(run), with_revision="revision" in run.frozen)
+    if isinstance(mechanism := run.declaration, DefinedMechanism):
+        return definition_case_files(mechanism, case_of(run))
+    return case_files(mechanism, case_of(run), with_revision="revision" in run.frozen)
 
 
 def workpaper(run: Run) -> bytes:

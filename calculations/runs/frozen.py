@@ -86,7 +86,7 @@ class FrozenCase:
     def thaw(self, mechanism: Mechanism, *, on_record: bool = False) -> Case:
         case = Case(
             self.period,
-            inputs.load_tables(self.slices()),
+            inputs.load_tables(self.slices(), mechanism.datasets),
             [*self.parameters, *self.overrides],
             service_classes=self.service_classes,
             batches={(month, batch): day for month, batch, day in self.batches},

@@ -1,15 +1,15 @@
-"""Finds a parameter, batch date or leaf status that was altered, removed or approved behind the portal's back."""
+"""Finds a parameter, batch date, leaf or clause that was altered, removed or approved behind the portal's back."""
 
 from collections.abc import Iterator
 
-from calculations.tariffs.models import BatchChange, ParameterChange, RevisionChange, Verdict
+from calculations.tariffs.models import BatchChange, DefinitionChange, ParameterChange, RevisionChange, Verdict
 from portal.audit.models import AuditEntry
 from portal.operations.verifying import check
 
 
 @check("Approved parameters, batch dates and leaves")
 def approvals_match_the_record() -> Iterator[str]:
-    for kind in (ParameterChange, BatchChange, RevisionChange):
+    for kind in (ParameterChange, BatchChange, RevisionChange, DefinitionChange):
         approvals = AuditEntry.objects.filter(
             subject_type=kind._meta.label_lower, action__endswith=f".{Verdict.APPROVED.value}"
         )

@@ -2,6 +2,8 @@
 
 from django.db import models
 
+from calculations.catalog import catalog_of
+from calculations.engine.mechanism import Mechanism
 from calculations.runs.models import Calculation
 from portal import clock
 from portal.audit.append_only import AppendOnly
@@ -44,6 +46,10 @@ class Trial(Calculation):
     class Meta:
         ordering = ["period", "id"]
         constraints = [models.UniqueConstraint(fields=["run", "mechanism", "period"], name="one_trial_a_month")]
+
+    @property
+    def declaration(self) -> Mechanism:
+        return catalog_of(self.run.utility_id).get(self.mechanism, self.month)
 
 
 class Search(AppendOnly):

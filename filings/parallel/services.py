@@ -9,6 +9,7 @@ from datetime import date
 from django.db import transaction
 
 from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.explanation import explain
 from calculations.engine.months import Month, months_text
 from calculations.engine.parameters import ParameterRow
@@ -68,6 +69,7 @@ def compare_months(*, run: ParallelRun) -> None:
         months.setdefault((figure.period, figure.mechanism), []).append(figure)
     done, history = {(trial.period, trial.mechanism): trial for trial in run.trials.all()}, filed_history(run.utility)
     order = [each.name for each in with_requirements(mechanisms.names(), ())]
+    order += catalog_of(run.utility).names()
     for period, mechanism in sorted(months.keys() - done.keys(), key=lambda at: (at[0], order.index(at[1]))):
         trial = Trial(run=run, period=period, mechanism=mechanism)
         report_progress(run.job, 100 * len(done) // len(months), f"Calculating {trial}…")

@@ -3,6 +3,7 @@
 from django.db import connection
 from django.db.transaction import TransactionManagementError
 
+from portal.memo import forget_answers
 from portal.utilities.models import Utility
 
 
@@ -16,3 +17,4 @@ def lock_utility(utility: Utility) -> None:
     # On SQLite, BEGIN IMMEDIATE has already taken the database's only write lock.
     if connection.features.has_select_for_update:
         Utility.objects.select_for_update(no_key=True).values_list("pk").get(pk=utility.pk)
+    forget_answers()

@@ -198,5 +198,32 @@ class RevisionChange(Change):
         return self.after, self.document.sha256 if self.document else ""
 
 
-AnyChange = ParameterChange | BatchChange | RevisionChange
-KINDS = ("parameterchange", "batchchange", "revisionchange")
+class DefinitionChange(Change):
+    """A revision of one of the utility's own clauses, from a period on. An empty `text` ends the clause there."""
+
+    name = models.CharField(max_length=60, help_text="The mechanism's name.")
+    title = models.TextField()
+    number = models.PositiveIntegerField(help_text="What runs keep as the revision of their formula.")
+    period = models.CharField(max_length=7)
+    text = models.TextField(blank=True)
+    revision = models.ForeignKey(LeafRevision, models.PROTECT, null=True, related_name="definitions")
+    authors = models.JSONField(default=list, help_text="The id of everyone who edited its draft.")
+
+    def __str__(self) -> str:
+        return f"{self.title} from {self.month.label}"
+
+    @property
+    def month(self) -> Month:
+        return Month.parse(self.period)
+
+    @property
+    def after(self) -> str:
+        return f"Revision {self.number} of its formulas" if self.text else "Ended"
+
+    @property
+    def content(self) -> tuple[object, ...]:
+        return self.text, self.number
+
+
+AnyChange = ParameterChange | BatchChange | RevisionChange | DefinitionChange
+KINDS = ("parameterchange", "batchchange", "revisionchange", "definitionchange")

@@ -30,6 +30,7 @@ def changes_of(utility: Utility) -> ChangeQuerySet:
         "proposed_by",
         "decision__by",
         "batchchange",
+        "definitionchange",
         "parameterchange__revision__leaf",
         "revisionchange__revision__leaf",
         "revisionchange__document",
@@ -131,6 +132,11 @@ def _movement(parameter: Parameter[Any], before: str, after: str) -> str:
     return f"{'up' if new > old else 'down'} {fixed(abs(100 * (new - old) / old), 1, grouped=True)}%"
 
 
+def authors_of(change: Change) -> list[int]:
+    """The ids of those who wrote a proposed clause. Any other change has none."""
+    return change.definitionchange.authors if change.subject.startswith("definition:") else []
+
+
 class Approvers:
     """A supervisor approves. An administrator stands in for what the utility's only supervisor proposed."""
 
@@ -140,8 +146,10 @@ class Approvers:
         self.administrators = [member.user for member in members if member.role == Role.ADMINISTRATOR]
 
     def of(self, change: Change) -> list[User]:
-        others = [user for user in self.supervisors if user.pk != change.proposed_by_id]
-        return others or (self.administrators if self.supervisors else [])
+        """Who may decide it. Whoever had a hand in a clause's draft counts as its proposer."""
+        barred = {change.proposed_by_id, *authors_of(change)}
+        others = [user for user in self.supervisors if user.pk not in barred]
+        return others or [user for user in self.administrators if self.supervisors and user.pk not in barred]
 
     def needed_for(self, change: Change) -> str:
         return " or ".join(map(str, self.of(change))) or "a supervisor, who has yet to be invited"

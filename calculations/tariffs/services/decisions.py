@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from calculations.tariffs.events import on_approval
-from calculations.tariffs.models import BatchChange, Change, ParameterChange, RevisionChange, Verdict
-from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of
+from calculations.tariffs.models import BatchChange, Change, DefinitionChange, ParameterChange, RevisionChange, Verdict
+from calculations.tariffs.selectors.changes import Approvers, Standing, authors_of, changes_of
 from calculations.tariffs.selectors.values import declared_parameters, enabled_mechanisms, identity
+from calculations.tariffs.services.definitions import check_definition, put_in_use
 from calculations.tariffs.services.proposals import begin_editing, decide
 from calculations.tariffs.services.values import check_batch_order, check_possible
 from portal.refusal import Refusal
@@ -27,9 +28,14 @@ def approve_changes(*, utility: Utility, actor: User, changes: Iterable[Change],
     on_record = set(RevisionChange.objects.filter(utility=utility).approved().values_list("revision", flat=True))
     on_record |= {detail.revision_id for detail in details if isinstance(detail, RevisionChange)}
     for detail in details:
-        if isinstance(detail, ParameterChange) and detail.revision and detail.revision_id not in on_record:
+        if isinstance(detail, ParameterChange | DefinitionChange) and detail.revision_id not in {None, *on_record}:
             raise Refusal(f"{detail} cites {detail.revision}, which is not approved. Approve that first, or with it.")
+    definitions = [detail for detail in details if isinstance(detail, DefinitionChange)]
+    for definition in definitions:
+        check_definition(utility, definition)
     _decide_all(utility, actor, waiting, Verdict.APPROVED, comment)
+    for definition in definitions:
+        put_in_use(definition)
     on_approval.announce(utility, waiting)
 
 
@@ -81,6 +87,8 @@ def _require_second_person(utility: Utility, actor: User, changes: list[Change])
     for change in changes:
         if change.proposed_by_id == actor.pk:
             raise Refusal(f"You proposed {change.detail}, so a second person must decide it. You can withdraw it.")
+        if actor.pk in authors_of(change):
+            raise Refusal(f"You wrote part of the {change.detail}, so a second person must decide it.")
         if actor not in approvers.of(change):
             raise Refusal(
                 f"{change.detail} needs a supervisor. An administrator decides only what the utility's one "

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
+from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import Parameter, ParameterRow
 from calculations.engine.plausibility import ADVICE
@@ -83,13 +84,20 @@ def propose_restating(*, revision: LeafRevision, actor: User) -> list[ParameterC
 
 
 def parameter_drafts(
-    utility: Utility, rows: Iterable[ParameterRow], revision: LeafRevision | None = None
+    utility: Utility,
+    rows: Iterable[ParameterRow],
+    revision: LeafRevision | None = None,
+    proposed: Mechanism | None = None,
 ) -> list[ParameterChange]:
+    """Unsaved changes for these values. `proposed` is a clause that waits with them, and `revision` its leaf's."""
     if revision and revision.leaf.utility_id != utility.pk:
         raise Refusal(f"{revision} is not a leaf of {utility}.")
     used = values.enabled_mechanisms(utility)
-    declared = values.declared_parameters(used)
     leaf_ids = dict(utility.mechanisms.values_list("name", "leaf_id"))
+    if proposed and revision:
+        used.append(proposed)
+        leaf_ids[proposed.name] = revision.leaf_id
+    declared = values.declared_parameters(used)
     leaf_of = {values.identity(p): leaf_ids[each.name] for each in reversed(used) for p in each.all_parameters}
     records = leaves.leaf_records(utility, with_pending=True)
     known = {value.subject: value for value in [*values.standing_values(utility), *values.pending_values(utility)]}

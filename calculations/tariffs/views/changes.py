@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from calculations.tariffs import services
 from calculations.tariffs.forms.simple import CommentForm
-from calculations.tariffs.models import Change
+from calculations.tariffs.models import Change, DefinitionChange
 from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of, compared
 from portal.refusal import Refusal
 from portal.ui.forms import form_methods, posted, refusals_on
@@ -41,7 +41,10 @@ def pending(request: UtilityRequest, slug: str) -> HttpResponse:
             service(utility=request.utility, actor=request.user, changes=changes, **form.cleaned_data)
             messages.success(request, f"{done} {len(changes)} change{pluralize(len(changes))}.")
             return redirect("tariffs:changes", slug)
-    page = paginate(request, changes_of(request.utility).filter(decision__isnull=True), PENDING_PER_PAGE)
+    # A clause is decided on its own page, which shows its formulas, along with what was proposed with it.
+    clauses = list(DefinitionChange.objects.filter(utility=request.utility).pending())
+    others = changes_of(request.utility).pending().exclude(bundle__in=[clause.bundle for clause in clauses])
+    page = paginate(request, others, PENDING_PER_PAGE)
     standing, approvers = Standing(request.utility), Approvers(request.utility)
     rows = [
         {
@@ -57,6 +60,7 @@ def pending(request: UtilityRequest, slug: str) -> HttpResponse:
         "title": "Tariff changes",
         "page": page,
         "rows": rows,
+        "clauses": clauses,
         "groups": _groups(rows),
         "form": form,
         "selected": selected,
