@@ -9,7 +9,7 @@ from calculations.inputs.services import import_files
 from calculations.reading import Source
 from filings.statements import approval, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
-from filings.statements.models import Filing
+from filings.statements.models import Filing, Receipt
 from portal import clock
 from portal.jobs import run_pending
 
@@ -50,7 +50,8 @@ class Office:
         reviewed = review_mark(filing, concerns(filing))
         return fresh(approval.approve(filing=filing, actor=actor or self.supervisor, reviewed=reviewed))
 
-    def record(self, filing, filed_on=None, submission_id="240001"):
+    def record(self, filing, filed_on=None, submission_id=None):
+        submission_id = submission_id or str(240001 + Receipt.objects.filter(statement__utility=self.utility).count())
         filed_on = filed_on or filing.really_filed_on or clock.today()
         return fresh(
             publishing.record_filing(filing=filing, actor=self.staff, filed_on=filed_on, submission_id=submission_id)

@@ -1,7 +1,7 @@
 from calculations import mechanisms
 from portal.ui.navigation import NavEntry, using
 
-_BY_BATCH = [mechanism.name for mechanism in mechanisms.every() if mechanism.filing.billed_by == "batch"]
+_BY_BATCH = [mechanism.name for mechanism in mechanisms.every() if mechanism.filing.reads_batches]
 
 ENTRIES = [
     NavEntry("Parameters", "tariffs:parameters", group="Tariff", order=10),

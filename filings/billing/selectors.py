@@ -18,6 +18,7 @@ from filings.billing.pricing.rates import StatementRef, among, usage_from_json
 from filings.billing.pricing.terms import Proration
 from filings.rates.models import PublishedRate, RateQuerySet
 from filings.statements.models import Statement
+from filings.statements.selectors import RECORDS
 from portal.utilities.models import Utility
 
 RateRow = dict[str, Any]
@@ -90,7 +91,8 @@ def newest_rate_id(utility: Utility) -> int:
 
 def filed_statements(utility: Utility) -> QuerySet[Statement]:
     """Those that went to the Commission, whatever has become of them since."""
-    return utility.statements.filter(receipt__isnull=False).select_related("receipt", "filing", "pdf").order_by("pk")
+    filed = utility.statements.filter(receipt__isnull=False).select_related("receipt", "filing", "pdf")
+    return filed.prefetch_related(*(f"filing__{records}" for records in RECORDS)).order_by("pk")
 
 
 def usages_published(utility: Utility) -> list[Usage]:

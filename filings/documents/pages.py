@@ -10,11 +10,12 @@ from reportlab.lib.units import inch
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
-from filings.documents.type_setting import REGULAR
+from filings.documents.type_setting import CELL, REGULAR
 
 PAGE_WIDTH, PAGE_HEIGHT = LETTER
 MARGIN = 0.9 * inch
 WIDTH = PAGE_WIDTH - 2 * MARGIN
+HEAD_TOP = PAGE_HEIGHT - 0.7 * inch
 FOOT = 0.75 * inch
 SAMPLE_MARK = "SAMPLE - NOT A FILING"
 # ReportLab reads each embedded font through one file position, which all documents share.
@@ -32,17 +33,35 @@ class _NumberedCanvas(Canvas):
         count = self.getPageNumber() - 1
         for number in range(1, count + 1):
             self.beginForm(f"number{number}")
-            self.setFont(REGULAR.fontName, 8.5)
-            self.drawRightString(MARGIN + WIDTH, 0.55 * inch, f"Page {number} of {count}")
+            self._draw_number(f"Page {number} of {count}")
             self.endForm()
         super().save()
 
+    def _draw_number(self, words: str) -> None:
+        self.setFont(REGULAR.fontName, 8.5)
+        self.drawRightString(MARGIN + WIDTH, 0.55 * inch, words)
+
+
+class _TariffCanvas(_NumberedCanvas):
+    """A tariff page counts itself in its head, on the third line at the right."""
+
+    def _draw_number(self, words: str) -> None:
+        self.setFont(CELL.fontName, CELL.fontSize)
+        self.drawRightString(MARGIN + WIDTH, HEAD_TOP - 1.5 - CELL.fontSize - 2 * CELL.leading, words.upper())
+
 
 def render_pages(
-    body: Iterable[Flowable], *, head: Flowable, foot: Flowable, watermark: Sequence[str], title: str, author: str
+    body: Iterable[Flowable],
+    *,
+    head: Flowable,
+    foot: Flowable,
+    watermark: Sequence[str],
+    title: str,
+    author: str,
+    numbered_in_head: bool = False,
 ) -> bytes:
-    """The same arguments always give the same bytes."""
-    top = PAGE_HEIGHT - 0.7 * inch - head.wrap(WIDTH, PAGE_HEIGHT)[1]
+    """The pages as a PDF. The same arguments always give the same bytes."""
+    top = HEAD_TOP - head.wrap(WIDTH, PAGE_HEIGHT)[1]
     bottom = FOOT + foot.wrap(WIDTH, PAGE_HEIGHT)[1]
 
     def decorate(canvas: Canvas, document: Any) -> None:
@@ -60,7 +79,7 @@ def render_pages(
     document.addPageTemplates(PageTemplate(frames=[frame], onPage=decorate))
     flowables = list(body)
     with _FONTS_IN_USE:
-        document.build(flowables, canvasmaker=_NumberedCanvas)
+        document.build(flowables, canvasmaker=_TariffCanvas if numbered_in_head else _NumberedCanvas)
     return buffer.getvalue()
 
 

@@ -9,10 +9,13 @@ from django.views.decorators.http import require_safe
 from calculations.catalog import catalog_of
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
+from filings.rates.days import DAY
 from filings.statements.due import tasks
-from filings.statements.models import Filing, Order
+from filings.statements.models import ON_FILE, Filing
 from filings.statements.selectors import filings_of
+from filings.statements.standing import Stop
 from portal import clock
+from portal.approvals import waiting_in
 from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
 from portal.utilities.models import Membership, Utility
 
@@ -29,8 +32,23 @@ def _overview(membership: Membership) -> dict[str, Any]:
         "tasks": tasks(utility, clock.today()),
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),
-        "pending_orders": Order.objects.filter(filing__utility=utility, decision=None).select_related("filing"),
+        "proposals": list(waiting_in(utility)),
+        "stops": _stops(utility, clock.today()),
     }
+
+
+def _stops(utility: Utility, today: date) -> list[Stop]:
+    """The suspensions and postponements that keep rates out of billing today, or will."""
+    running = filings_of(utility).filter(status__in=ON_FILE, statement__effective_to__gte=today, orders__isnull=False)
+    periods = {(each.kind, each.period) for each in running}
+    stops = [
+        stop
+        for kind, period in sorted(periods)
+        for filing in filings_of(utility).filter(kind=kind, period=period, status__in=ON_FILE)
+        for stop in filing.standing.stops
+        if max(today, stop.first) <= min(stop.last, (filing.superseded_from or date.max) - DAY)
+    ]
+    return list({stop.order.pk: stop for stop in stops}.values())
 
 
 def _in_force(utility: Utility, day: date) -> list[tuple[Filing, list[str]]]:

@@ -7,12 +7,14 @@ from django.template.loader import render_to_string
 from calculations.runs import exports
 from calculations.runs.models import Run
 from filings.package.letter import render_letter
-from filings.statements.models import Statement
+from filings.statements.models import Statement, Status
+from filings.statements.pdf import void_copy
 from portal.audit.packages import sealed
 from portal.audit.selectors import chain_head
 from portal.files.archives import zipped
 
 PUBLIC, WORKPAPERS, CUSTOMER_DATA = "public", "workpapers", "customer-data"
+AS_APPROVED = "as-approved"
 
 
 def _stem(statement: Statement) -> str:
@@ -38,7 +40,7 @@ def folder_of(run: Run) -> str:
 
 
 def build_package(statement: Statement) -> bytes:
-    """It carries the chain's head as it is now, so a later copy vouches for more of the record."""
+    """The package as a ZIP file. It has the chain's present head, so a later copy vouches for more of the record."""
     head, runs = chain_head(statement.utility), statement.filing.current_runs
     context = {
         "statement": statement,
@@ -49,7 +51,11 @@ def build_package(statement: Statement) -> bytes:
     }
     files = {"README.txt": render_to_string("package/readme.txt", context).encode()}
     if statement.pdf:
-        files[f"{PUBLIC}/{statement.pdf.name}"] = statement.pdf.read()
+        void = statement.filing.status == Status.WITHDRAWN
+        files[f"{AS_APPROVED if void else PUBLIC}/{statement.pdf.name}"] = statement.pdf.read()
+        if void:
+            name, marked = void_copy(statement)
+            files[f"{PUBLIC}/{name}"] = marked
         files[f"{PUBLIC}/{letter_name(statement)}"] = render_letter(statement)
     for run in runs:
         files.update(_working(run))

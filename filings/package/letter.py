@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable, KeepTogether, Spacer
 from calculations.engine.months import long_date
 from filings.documents.pages import SAMPLE_MARK, render_pages
 from filings.documents.type_setting import BODY, BOLD, CELL, TITLE, text
+from filings.statements.content import effective_dates
 from filings.statements.corrections import overcollection_text
 from filings.statements.models import Statement, Status
 from portal import clock
@@ -45,14 +46,16 @@ def _body(statement: Statement) -> Iterator[Flowable]:
     content, filing = statement.content, statement.filing
     yield Spacer(0, 18)
     yield text(long_date(filing.really_filed_on or clock.new_york_date(statement.approved_at)), PROSE)
-    yield text("By the Electronic Tariff System", PROSE)
-    yield from (text(line, LINE) for line in ADDRESS)
+    body, address = content.get("filed_with"), content.get("address", ADDRESS)
+    if not body:
+        yield text("By the Electronic Tariff System", PROSE)
+    yield from (text(line, LINE) for line in address)
     yield Spacer(0, 14)
     yield text(f"Re: {content['schedule']}, {statement}", SUBJECT)
-    yield text("Dear Secretary:", PROSE)
-    yield text(f"{content['company']} transmits this statement for filing with the Commission:", PROSE)
-    effective = f"Effective {long_date(statement.effective_from)}"
-    yield from (text(line, INSET) for line in (f"{statement} to {content['schedule']}", content["title"], effective))
+    yield text("To whom it may concern:" if body else "Dear Secretary:", PROSE)
+    yield text(f"{content['company']} transmits this statement for filing with {body or 'the Commission'}:", PROSE)
+    effective = [f"Effective {start}" for start in effective_dates(content)]
+    yield from (text(line, INSET) for line in (f"{statement} to {content['schedule']}", content["title"], *effective))
     yield Spacer(0, 10)
     yield from (text(paragraph, PROSE) for paragraph in _purpose(statement))
     signature = [text(line, LINE) for line in ("_" * 36, *content["officer"])]
@@ -64,10 +67,11 @@ def _purpose(statement: Statement) -> Iterator[str]:
     content, filing = statement.content, statement.filing
     charges = [each["title"] + (f" (under {each['leaf']})" if each["leaf"] else "") for each in content["sections"]]
     listed = " and the ".join(filter(None, [", the ".join(charges[:-1]), charges[-1]]))
+    basis_shown = ", its basis" if any(each["facts"] for each in content["sections"]) else ""
     codes = [code for code, _ in content["classes"]]
     yield (
         f"It sets out the {listed} for Service Classification No{'s' * (len(codes) > 1)}. {', '.join(codes)}. "
-        "The statement shows each rate, its basis and the days on which it applies."
+        f"The statement shows each rate{basis_shown} and the days on which it applies."
     )
     if content["corrects"]:
         correction = f"It corrects {content['corrects']}, for this reason: {filing.reason.rstrip('.')}."
@@ -75,6 +79,8 @@ def _purpose(statement: Statement) -> Iterator[str]:
             basis = "On forecast sales" if filing.overcollected_is_estimate else "By the company's records"
             correction += f" {basis}, {overcollection_text(filing.overcollected)} before the effective date."
         yield correction
+    if order_line := content.get("order_line"):
+        yield f"{order_line.rstrip('.')}."
     for order in content["orders"]:
         yield f"Its effective date is allowed by the Commission's {order}."
     if filing.is_history:

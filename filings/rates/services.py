@@ -3,17 +3,23 @@
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
-from datetime import date, timedelta
+from datetime import date
+from functools import reduce
+from itertools import zip_longest
+from operator import or_
+from typing import Any
 
 from django.db.models import Min
 
-from filings.rates.models import PublishedRate
+from calculations.engine.publication import Term
+from filings.rates.days import DAY, RateDays, spans_of
+from filings.rates.models import DAY_FIELDS, PublishedRate, RateQuerySet
 from portal import clock
 from portal.audit.services import record
 from portal.listeners import Listeners
 from portal.refusal import Refusal
 
-DAY = timedelta(days=1)
+_Stretch = tuple[Term | None, Term | None]  # one row's calendar days and batch dates
 
 on_recorded: Listeners[[Sequence[PublishedRate]]] = Listeners()
 
@@ -28,58 +34,89 @@ def publish(*, rates: Sequence[PublishedRate]) -> None:
     if not rates:
         return
     first = rates[0]
-    start, end = first.effective_from, first.effective_to
-    overlapping = first.utility.rates.filter(mechanism=first.mechanism).standing().between(start, end)
+    overlapping = _standing_beside(first).between(first.effective_from, first.effective_to)
     successor = overlapping.filter(period__gt=first.period).aggregate(start=Min("effective_from"))["start"]
-    if successor and successor <= start:
-        raise Refusal(
-            f"A later period's {first.title} is already on file from {successor}, so this one has no days left."
-        )
-    if successor:
-        end = successor - DAY
-    earlier = overlapping.filter(effective_from__lte=end)
-    amend(rates=earlier, change=PublishedRate.Change.SUPERSEDED, ending=start - DAY)
-    for rate in rates:
-        rate.effective_to = end
-    _record(rates)
+    days = first.days.within(date.min, successor - DAY if successor else date.max)
+    if not days:
+        raise no_days_left(first.title, successor)
+    earlier = overlapping.filter(effective_from__lte=max(days.either))
+    amend(rates=earlier, change=PublishedRate.Change.SUPERSEDED, ending=first.effective_from - DAY)
+    add(rates=rates, days=days, change=PublishedRate.Change.PUBLISHED)
+
+
+def no_days_left(title: str, successor: date) -> Refusal:
+    return Refusal(f"A later period's {title} is already on file from {successor}, so this one has no days left.")
 
 
 def amend(
     *, rates: Iterable[PublishedRate], change: str, starting: date | None = None, ending: date | None = None
 ) -> None:
     """Narrow standing rates to these days. One with no day left is voided."""
-    replacements = []
-    for rate in rates:
-        start = max(rate.effective_from, starting or date.min)
-        end = min(rate.effective_to, ending or date.max)
-        if (start, end) == (rate.effective_from, rate.effective_to):
-            continue
-        replacement = copy(rate)
-        replacement.pk, replacement._state.adding = None, True
-        replacement.replaces_id, replacement.change, replacement.void = rate.pk, change, start > end
-        if not replacement.void:
-            replacement.effective_from, replacement.effective_to = start, end
-        replacements.append(replacement)
-    _record(replacements)
+    rows = list(rates)
+    held = days_held(tuple(getattr(rate, field) for field in DAY_FIELDS) for rate in rows)
+    take_away(rates=rows, days=held - held.within(starting or date.min, ending or date.max), change=change)
 
 
 def restore(*, rates: Sequence[PublishedRate], ending: date) -> None:
     """Add one run's rates again, on those of their days up to `ending` that no rate of the mechanism now covers."""
-    if not rates or ending < rates[0].effective_from:
-        return
-    first = rates[0]
-    start, end = first.effective_from, min(first.effective_to, ending)
-    taken = first.utility.rates.filter(mechanism=first.mechanism).standing().between(start, end)
-    spans = sorted(set(taken.values_list("effective_from", "effective_to")))
-    restored = []
-    for taken_from, taken_to in [*spans, (end + DAY, end)]:
-        if start < taken_from:
-            for rate in map(copy, rates):
-                rate.effective_from, rate.effective_to = start, taken_from - DAY
-                rate.change = PublishedRate.Change.RESTORED
-                restored.append(rate)
-        start = max(start, taken_to + DAY)
-    _record(restored)
+    if rates:
+        first = rates[0]
+        others = _standing_beside(first).between(first.effective_from, first.effective_to)
+        free = first.days.within(date.min, ending) - days_held(others.values_list(*DAY_FIELDS))
+        add(rates=rates, days=free, change=PublishedRate.Change.RESTORED)
+
+
+def _standing_beside(rate: PublishedRate) -> RateQuerySet:
+    return rate.utility.rates.filter(mechanism=rate.mechanism).standing(by_batch=True)
+
+
+def days_held(rows: Iterable[tuple[Any, ...]]) -> RateDays:
+    """All the days of these rows, each given as the values of `DAY_FIELDS`."""
+    return reduce(or_, (RateDays.of_row(*row) for row in set(rows)), RateDays())
+
+
+def add(*, rates: Sequence[PublishedRate], days: RateDays, change: str) -> None:
+    """Add one run's unsaved rates on these days, with a row for each unbroken stretch."""
+    stretches = _stretches(days)
+    _record([_dated(rate, stretch, change) for stretch in stretches for rate in rates])
+
+
+def take_away(*, rates: Iterable[PublishedRate], days: RateDays, change: str) -> None:
+    """Replace the standing rates that have any of these days by rows without them."""
+    left_of: dict[tuple[Any, ...], list[_Stretch]] = {}
+    replacements, remainders = [], []
+    for rate in rates:
+        dates = tuple(getattr(rate, field) for field in DAY_FIELDS)
+        if dates not in left_of:
+            left_of[dates] = (_stretches(rate.days - days) or [(None, None)]) if rate.days & days else []
+        if left_of[dates]:
+            first, *others = left_of[dates]
+            replacements.append(_dated(rate, first, change, replaces=rate.pk))
+            remainders += [_dated(rate, stretch, PublishedRate.Change.RESTORED) for stretch in others]
+    _record(replacements)
+    _record(remainders)
+
+
+def _stretches(days: RateDays) -> list[_Stretch]:
+    return list(zip_longest(spans_of(days.calendar), spans_of(days.batch)))
+
+
+def _dated(rate: PublishedRate, stretch: _Stretch, change: str, replaces: int | None = None) -> PublishedRate:
+    """An unsaved copy of the rate with these days."""
+    (calendar, batch), row = stretch, copy(rate)
+    row.pk, row._state.adding = None, True
+    row.replaces_id, row.change, row.void = replaces, change, calendar is None
+    if calendar:
+        row.effective_from, row.effective_to = calendar
+    if batch is None and calendar:
+        batch = Term(calendar.start, calendar.start - DAY)
+    if batch is None:
+        row.batch_from = row.batch_to = None
+    elif rate.batch_from or not calendar or batch.start != calendar.start:
+        row.batch_from, row.batch_to = batch
+    else:
+        row.batch_to = None if batch == calendar else batch.end
+    return row
 
 
 def _record(rates: Sequence[PublishedRate]) -> None:

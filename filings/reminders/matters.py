@@ -12,10 +12,13 @@ from calculations.engine.months import long_date
 from calculations.tariffs.selectors.changes import Approvers, changes_of
 from filings.releases.models import Hold
 from filings.restatements.selectors import restatements_of
+from filings.statements.dead_ends import dead_end
 from filings.statements.due import NEAR_DAYS, tasks
-from filings.statements.models import OPEN, Filing, Order, Status
+from filings.statements.models import OPEN, Filing, Status
 from filings.statements.notice import schedule_of
 from filings.statements.two_people import own_work
+from portal import clock
+from portal.approvals import waiting_in
 from portal.audit.digests import digest_of
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import User, Utility
@@ -33,8 +36,9 @@ class Matter(NamedTuple):
 
 def waiting_work(utility: Utility) -> Iterator[Matter]:
     for filing in utility.filings.filter(status__in=OPEN).select_related("submitted_by"):
-        yield from _next_step(filing)
-    yield from _orders(utility)
+        if not dead_end(filing, clock.today()):
+            yield from _next_step(filing)
+    yield from _proposals(utility)
     yield from _tariff_changes(utility)
     yield from _held_prices(utility)
     for mark in restatements_of(utility).filter(filing__superseded_from=None):
@@ -47,6 +51,14 @@ def waiting_work(utility: Utility) -> Iterator[Matter]:
 
 def deadlines(utility: Utility, today: date) -> Iterator[Matter]:
     for task in tasks(utility, today):
+        if (rejected := task.plan.rejected) and task.owed and not task.filing:
+            text = (
+                f"{rejected.statement} was filed, and an order has rejected it. Billing has no rate for its days "
+                f"until a new statement takes effect. The next step: {task.action.label}."
+            )
+            yield Matter(
+                f"rejected:{rejected.pk}", f"Rejected: {rejected}", text, task.url, _people(utility, PREPARERS)
+            )
         if not (task.owed and task.deadline and task.effective) or (task.deadline - today).days > NEAR_DAYS:
             continue
         subject, people = f"{task.plan.kind.title}, {task.plan.period.label}", _people(utility, PREPARERS)
@@ -54,7 +66,8 @@ def deadlines(utility: Utility, today: date) -> Iterator[Matter]:
         if task.deadline < today:
             text = (
                 f"The last day to file the {subject} for {long_date(task.effective)} was {long_date(task.deadline)}, "
-                f"and no filing is recorded. If it was filed in time, record it. If not, it needs a later date. {step}"
+                f"and no {'new ' * bool(rejected)}filing is recorded. "
+                f"If it was filed in time, record it. If not, it needs a later date. {step}"
             )
             yield Matter(f"missed:{key}", f"Deadline missed: {subject}", text, task.url, people)
         else:
@@ -94,14 +107,9 @@ def _next_step(filing: Filing) -> Iterator[Matter]:
         yield Matter(key, f"Returned: {filing}", text, _page(filing), people)
 
 
-def _orders(utility: Utility) -> Iterator[Matter]:
-    for order in Order.objects.filter(filing__utility=utility, decision=None).select_related("filing", "recorded_by"):
-        people = [person for person in _people(utility, SUPERVISORS) if person != order.recorded_by]
-        text = (
-            f"{order.recorded_by} has recorded the {order} on the {order.filing}. "
-            f"It {order.effect}, but nothing changes until you approve the record."
-        )
-        yield Matter(f"order:{order.pk}", f"To approve: {order}", text, _page(order.filing), people)
+def _proposals(utility: Utility) -> Iterator[Matter]:
+    for waiting in waiting_in(utility):
+        yield Matter(waiting.key, f"To approve: {waiting.item}", waiting.text, waiting.path, waiting.people)
 
 
 def _tariff_changes(utility: Utility) -> Iterator[Matter]:

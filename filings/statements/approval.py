@@ -4,21 +4,21 @@ from datetime import date
 
 from django.db import transaction
 
-from filings.statements import selectors
+from filings.statements import moves, selectors
 from filings.statements.concerns import concerns, review_mark
-from filings.statements.content import statement_content
+from filings.statements.content import statement_content, submitted_content
 from filings.statements.models import Filing, Numbering, Statement, Status
 from filings.statements.notice import check_notice, schedule_of
 from filings.statements.pdf import render_statement
 from filings.statements.preparation import check_fresh, check_only_one
 from filings.statements.publishing import supersede_corrected
-from filings.statements.transitions import locked, note
+from filings.statements.transitions import note
 from filings.statements.two_people import own_work
 from portal import clock
 from portal.audit.services import record
 from portal.files.services import store
 from portal.refusal import Refusal
-from portal.utilities.access import ADMINISTRATORS, SUPERVISORS, require_role
+from portal.utilities.access import ADMINISTRATORS, require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
 
@@ -31,25 +31,25 @@ def check_approvable(filing: Filing, actor: User) -> None:
     check_only_one(filing)
     if filing.type.filed:
         check_notice(filing, effective=filing.effective, really_filed_on=filing.really_filed_on, today=clock.today())
-    if statement_content(filing, filing.effective) != filing.content:
+    if statement_content(filing, filing.effective) != submitted_content(filing):
         raise Refusal(
-            "The statement would no longer read as submitted: the utility's details, a class's name or another rate "
-            "on it has changed. Return it, so that it can be submitted again."
+            "The statement would no longer read as submitted: the utility's details, its wording, a class's name or "
+            "another rate on it has changed. Return it, so that it can be submitted again."
         )
 
 
 def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") -> Filing:
-    """`reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns."""
+    """Approve it. `reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns."""
     selectors.compare_ahead(filing)
     with transaction.atomic():
-        filing = locked(filing, actor=actor, roles=SUPERVISORS, statuses=[Status.SUBMITTED], verb="approved")
+        filing = moves.APPROVE.begin(filing, actor)
         check_approvable(filing, actor)
         found = concerns(filing)
         if reviewed != review_mark(filing, found):
             raise Refusal("This filing has changed since you opened it. Review it again before you approve.")
+        filing.content = submitted_content(filing)
         statement = _fix_statement(filing, actor, [concern._asdict() for concern in found])
-        filing.status = Status.APPROVED if filing.type.filed else Status.RELEASED
-        filing.save()
+        moves.APPROVE.finish(filing, Status.APPROVED if filing.type.filed else Status.RELEASED)
         if not filing.type.filed:
             supersede_corrected(filing, clock.today())
         summary = f"Approved as {statement}" if filing.type.filed else "Approved and released to billing"
@@ -64,9 +64,10 @@ def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") ->
 
 
 def _fix_statement(filing: Filing, actor: User, acknowledged: list[dict[str, str]]) -> Statement:
-    content, series = filing.content, filing.type.series
-    number = selectors.next_number(filing.utility, series) if filing.type.filed else None
+    content, series = filing.content, filing.content["series"]
+    number = selectors.next_number(filing.utility, filing.type.series) if filing.type.filed else None
     name = f"{'SAMPLE-' if content['sample'] else ''}{series}-Statement-{number}.pdf"
+    notice = schedule_of(filing).notice_on(date.fromisoformat(content["from"]))
     return Statement.objects.create(
         filing=filing,
         utility=filing.utility,
@@ -74,9 +75,10 @@ def _fix_statement(filing: Filing, actor: User, acknowledged: list[dict[str, str
         number=number,
         effective_from=date.fromisoformat(content["from"]),
         effective_to=date.fromisoformat(content["to"]),
-        notice_days=schedule_of(filing).notice_for(date.fromisoformat(content["from"])),
+        notice_days=notice.days,
+        business_days=notice.business,
         content=content,
-        pdf=store(name=name, content=render_statement(content, number)) if number else None,
+        pdf=store(name=name, content=render_statement(content, number, clock.today())) if number else None,
         approved_by=actor,
         acknowledged=acknowledged,
     )
@@ -84,11 +86,11 @@ def _fix_statement(filing: Filing, actor: User, acknowledged: list[dict[str, str
 
 @transaction.atomic
 def send_back(*, filing: Filing, actor: User, comment: str) -> Filing:
-    filing = locked(filing, actor=actor, roles=SUPERVISORS, statuses=[Status.SUBMITTED], verb="returned")
+    filing = moves.RETURN.begin(filing, actor)
     if not comment.strip():
         raise Refusal("Say why you are returning it, so that staff know what to mend.")
-    filing.status, filing.content = Status.DRAFT, {}
-    filing.save()
+    filing.content = {}
+    moves.RETURN.finish(filing)
     note(filing, actor=actor, action="returned", summary="Returned to staff", comment=comment.strip())
     return filing
 
@@ -98,7 +100,7 @@ def set_first_number(*, utility: Utility, actor: User, series: str, number: int)
     """Carry on from the statements filed before Rateleaf. Once one is approved here, numbers only run in sequence."""
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
-    if utility.statements.filter(series=series).exists():
+    if selectors.statements_in(utility, series).exists():
         raise Refusal(f"{series} statements have already been numbered here, so their sequence cannot be moved.")
     if number < 1:
         raise Refusal("Statement numbers begin at 1.")

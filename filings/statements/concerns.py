@@ -10,7 +10,7 @@ from calculations.runs.selectors import slices_read
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
 from filings.statements import hooks
 from filings.statements.corrections import overcollection_text
-from filings.statements.models import Filing
+from filings.statements.models import Filing, Status
 from filings.statements.notice import schedule_of
 from filings.statements.selectors import previous_run
 from portal.audit.digests import digest_of
@@ -40,12 +40,22 @@ def concerns(filing: Filing) -> list[Concern]:
 def _about_the_filing(filing: Filing) -> Iterator[str]:
     if filing.really_filed_on:
         yield f"This is history, entered afterwards. It is given as filed on {long_date(filing.really_filed_on)}."
-    scheduled = schedule_of(filing).start
+    schedule = schedule_of(filing)
+    scheduled = schedule.start
     if filing.effective and filing.effective > scheduled and not filing.corrects_id:
         yield f"It takes effect late: on {long_date(filing.effective)} instead of {long_date(scheduled)}."
     for order in filing.short_notice_orders:
-        yield f"The {order} {order.effect}."
-    if filing.overcollected:
+        other_day = filing.status == Status.SUBMITTED and order.day != filing.effective
+        yield (
+            f"The {order} {order.effect}."
+            + " It was submitted for another day: to use this one, return it." * other_day
+        )
+    for stop in schedule.stops:
+        if filing.effective in stop.lifted_on:
+            yield f"{stop} This correction rests on a later order."
+        elif stop.last >= (filing.effective or scheduled):
+            yield f"{stop} Unless a later order allows it, this correction's rates are not billed on those days either."
+    if filing.overcollected and filing.status != Status.DRAFT:
         basis = "On the forecast sales" if filing.overcollected_is_estimate else "By the figure that staff entered"
         yield f"{basis}, {overcollection_text(filing.overcollected)} before this correction."
     if filing.content:
@@ -81,6 +91,6 @@ def _changed_parameters(run: Run) -> Iterator[str]:
 
 
 def review_mark(filing: Filing, found: list[Concern]) -> str:
-    """Stands for all that a reviewer was shown, so that nobody signs something that changed under their eyes."""
+    """A checksum of all that a reviewer was shown, so that nobody signs something that changed under their eyes."""
     shown = [[run.pk for run in filing.current_runs], filing.content, filing.reason, found]
     return digest_of(shown)

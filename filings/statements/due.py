@@ -13,10 +13,12 @@ from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
 from filings.statements import hooks
-from filings.statements.models import FINAL, OPEN, Event, Filing, Status
-from filings.statements.notice import is_before_go_live, schedule_of
+from filings.statements.dead_ends import dead_end
+from filings.statements.models import ON_FILE, OPEN, Event, Filing, Status
+from filings.statements.notice import Schedule, is_before_go_live, schedule_of, shown_effective
 from filings.statements.planning import Plan, Planner
 from filings.statements.selectors import filings_of
+from portal import clock
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import Utility
 
@@ -24,7 +26,7 @@ NEAR_DAYS = 7
 
 
 class Action(NamedTuple):
-    """`waiting` is what those in other roles are told. One that is a `post` is done by a button, not a link."""
+    """The next step. Those in other roles are told `waiting`, and a `post` is done by a button, not a link."""
 
     label: str
     waiting: str
@@ -35,7 +37,7 @@ class Action(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """The last four fields are for `hooks.task_revisers`: a sentence, whether it presses, an action and a page."""
+    """One period's work. `hooks.task_revisers` can add a sentence, whether it presses, an action and a page."""
 
     plan: Plan
     filing: Filing | None = None
@@ -46,7 +48,10 @@ class Task:
 
     @property
     def owed(self) -> bool:
-        return self.plan.kind.routine or self.filing is not None
+        """Whether someone must act. A statement that is never required is owed only while it can go forward."""
+        if self.plan.kind.routine or self.filing is None:
+            return self.plan.kind.routine
+        return not any(run.finished and not run.succeeded for run in self.filing.current_runs)
 
     @cached_property
     def returned(self) -> Event | None:
@@ -58,20 +63,46 @@ class Task:
 
     @property
     def awaits_date(self) -> bool:
-        """A correction is not late for its period's first day: staff choose its own when they submit it."""
-        return bool(self.filing and self.filing.corrects_id and self.plan.kind.filed and not self.filing.effective)
+        """Whether staff have yet to choose its date. A correction or a refiling is not late for its period's own."""
+        if not self.plan.kind.filed or (self.filing and self.filing.effective):
+            return False
+        schedule = self.plan.schedule
+        refiling = self.plan.rejected and schedule and schedule.last_filing_day() < clock.today()
+        return bool(refiling or (self.filing and self.filing.corrects_id))
 
     @property
     def effective(self) -> date | None:
-        if self.filing and (self.filing.effective or self.awaits_date):
+        if self.awaits_date:
+            return None
+        if self.filing and self.filing.effective:
             return self.filing.effective
-        return self.plan.schedule.start if self.plan.schedule else None
+        if self.schedule is None:
+            return None
+        return (
+            shown_effective(self.filing, clock.today())
+            if self.filing and self.filing.calculated
+            else self.schedule.start
+        )
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """The filing's own dates, with its orders, once it has been calculated; until then the period's."""
+        return schedule_of(self.filing) if self.filing and self.filing.calculated else self.plan.schedule
+
+    @property
+    def calendar_effective(self) -> date | None:
+        """The day on which it takes effect for calendar-month bills, if it has a second date for batch bills."""
+        schedule, effective = self.schedule, self.effective
+        return (
+            max(effective, schedule.calendar_start or effective)
+            if schedule and schedule.batch_term and effective
+            else None
+        )
 
     @property
     def deadline(self) -> date | None:
         """The last filing day. A release has none, and nor has history."""
-        submitted = self.filing and self.filing.status != Status.DRAFT
-        schedule = schedule_of(self.filing) if self.filing and submitted else self.plan.schedule
+        schedule = self.schedule
         if not (self.plan.kind.filed and schedule and self.effective):
             return None
         return (
@@ -120,8 +151,9 @@ class Task:
 def tasks(utility: Utility, today: date) -> list[Task]:
     """The most pressing first."""
     planner = Planner(utility)
-    open_filings = list(filings_of(utility).filter(status__in=OPEN).order_by("period"))
-    final = utility.filings.filter(status__in=FINAL).order_by().values_list("kind").annotate(Max("period"))
+    begun = filings_of(utility).filter(status__in=OPEN).order_by("period")
+    open_filings = [filing for filing in begun if not dead_end(filing, today)]
+    final = utility.filings.filter(status__in=ON_FILE).order_by().values_list("kind").annotate(Max("period"))
     last_final = {kind: Month.parse(period) for kind, period in final}
     found = [
         task
@@ -147,6 +179,11 @@ def _tasks_of(
     due = _period_due(planner, kind, last_final, today)
     if due not in under_way and (kind.routine or not under_way):
         yield Task(planner.plan(kind, due))
+    for code, period in planner.rejected:
+        if code == kind.code and kind.routine and period != due and period not in under_way:
+            plan = planner.plan(kind, period)
+            if plan.mechanisms and plan.schedule and plan.schedule.earliest_effective(today) <= plan.schedule.end:
+                yield Task(plan)
 
 
 def _period_due(planner: Planner, kind: FilingType, last_final: Month | None, today: date) -> Month:

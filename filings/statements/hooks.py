@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from calculations.engine.mechanism import Mechanism
@@ -14,6 +14,17 @@ if TYPE_CHECKING:
     from filings.statements.models import Filing
     from filings.statements.planning import Planner
     from portal.utilities.models import Utility
+
+
+class Remedy(NamedTuple):
+    """A link's words and its address."""
+
+    label: str
+    url: str
+
+
+# Where an error in a statement whose rates have ended is put right. Each is given that statement's filing.
+expired_remedies: list[Callable[[Filing], Iterable[Remedy]]] = []
 
 # Per-run parameters for a calculation that was given none.
 default_overrides: list[Callable[[Utility, Mechanism, Month], Iterable[ParameterRow]]] = []

@@ -3,5 +3,5 @@ from portal.utilities.access import ADMINISTRATORS
 
 ENTRIES = [
     NavEntry("Statements", "statements:list", "Work", 20),
-    NavEntry("Statement numbers", "statements:numbering", "Administration", 60, ADMINISTRATORS),
+    NavEntry("Statement types", "statements:numbering", "Administration", 60, ADMINISTRATORS),
 ]

@@ -1,21 +1,26 @@
-"""Effective dates and the notice that they need, in calendar days between New York dates."""
+"""A statement's effective dates, and the notice that they need."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import long_date
+from calculations.engine.notice import Notice
+from calculations.engine.publication import Term
+from calculations.runs.models import Run
 from filings.statements.models import Filing
+from filings.statements.standing import Stop, inherited_stops
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """A period's dates. A statement may take effect from `start` to `end`; a `fixed` one only on `start`.
+    """A period's dates. A statement may take effect from `start` to `end`; a `fixed` one only on schedule.
 
     `ordered` has the days on which a Commission order lets it take effect, each with the notice that the order allows.
+    With two effective dates, `start` is the earlier, and notice runs to it.
     """
 
     start: date
@@ -23,68 +28,122 @@ class Schedule:
     notice_days: int
     fixed: bool = False
     ordered: Mapping[date, int] = field(default_factory=dict)
+    business_days: bool = False
+    calendar_start: date | None = None
+    batch_term: Term | None = None
+    stops: Sequence[Stop] = ()
+
+    @classmethod
+    def of_terms(cls, terms: Iterable[tuple[Term, Term | None]], notice: Notice, fixed: bool) -> "Schedule":
+        """From each mechanism's term and batch term. It ends with the first of them, or a rate would have no day."""
+        pairs = list(terms)
+        start, end = min(term.start for term, _ in pairs), min(term.end for term, _ in pairs)
+        batch_term = min((batch for _, batch in pairs if batch), default=None)
+        first = min(start, batch_term.start) if batch_term else start
+        return cls(first, end, notice.days, fixed, {}, notice.business, start, batch_term)
+
+    @property
+    def notice(self) -> Notice:
+        return Notice(self.notice_days, self.business_days)
+
+    def notice_on(self, effective: date) -> Notice:
+        """The notice for that effective date: an order's, where that leaves longer to file."""
+        choices = [self.notice, *([Notice(self.ordered[effective])] if effective in self.ordered else [])]
+        return max(choices, key=lambda notice: notice.last_filing_day(effective))
 
     def notice_for(self, effective: date) -> int:
-        return min(self.ordered.get(effective, self.notice_days), self.notice_days)
+        return self.notice_on(effective).days
 
     def last_filing_day(self, effective: date | None = None) -> date:
         effective = effective or self.start
-        return effective - timedelta(days=self.notice_for(effective))
+        return self.notice_on(effective).last_filing_day(effective)
 
     def advised_filing_day(self, effective: date | None = None) -> date:
-        """A deadline never moves later, so one on a weekend or legal holiday is best met before."""
+        """The last business day to file. A deadline never moves later, so one on a holiday is best met before."""
         return business_day_on_or_before(self.last_filing_day(effective))
 
     def earliest_effective(self, filed_on: date) -> date:
+        """The first day for which notice is met, whether or not anything else allows it."""
         ordered = (day for day in self.ordered if filed_on <= self.last_filing_day(day))
-        return min([max(self.start, filed_on + timedelta(days=self.notice_days)), *ordered])
+        return min([max(self.start, self.notice.earliest_effective(filed_on)), *ordered])
+
+    def first_lawful(self, filed_on: date) -> date | None:
+        """The first effective date that `check` accepts, or None if only a further order could give one."""
+        after_stops = (stop.last + timedelta(days=1) for stop in self.stops if not stop.is_open)
+        on_notice = max(self.start, self.notice.earliest_effective(filed_on))
+        candidates = {on_notice, self.calendar_start or self.start, *self.ordered, *after_stops}
+        return min((day for day in candidates if not self.objection(day, filed_on)), default=None)
 
     def check(self, *, effective: date, filed_on: date) -> None:
-        earliest = self.earliest_effective(filed_on)
+        if objection := self.objection(effective, filed_on):
+            raise Refusal(objection)
+
+    def objection(self, effective: date, filed_on: date) -> str:
+        """Why a statement filed on that day cannot have this effective date; empty if it can."""
         if effective < self.start:
-            raise Refusal(f"These rates cannot take effect before {long_date(self.start)}.")
+            return f"These rates cannot take effect before {long_date(self.start)}."
+        if effective > self.end:
+            return f"This period's rates end on {long_date(self.end)}, so they cannot take effect after that."
+        if stop := self._stop_on(effective):
+            until = "while that stands" if stop.is_open else "on those days" if stop.is_suspension else "before then"
+            return f"{stop} No correction can take effect {until}, unless a later order allows it."
         if filed_on > self.last_filing_day(effective):
-            raise Refusal(
+            earliest = self.earliest_effective(filed_on)
+            return (
                 f"Too little notice: an effective date of {long_date(effective)} needs filing by "
-                f"{long_date(self.last_filing_day(effective))}, {self.notice_for(effective)} days before. "
+                f"{long_date(self.last_filing_day(effective))}, {self.notice_on(effective)} before. "
                 f"Filed on {long_date(filed_on)}, the earliest lawful date is {long_date(earliest)}"
                 f"{self._but(earliest)}."
             )
-        if effective > self.end:
-            raise Refusal(f"This period's rates end on {long_date(self.end)}, so they cannot take effect after that.")
         if self._needs_order(effective):
-            raise Refusal(
+            return (
                 f"This statement takes effect on {long_date(self.start)}. "
                 "Any other day needs a recorded Commission order."
             )
+        return ""
+
+    def _stop_on(self, effective: date) -> Stop | None:
+        return next((stop for stop in self.stops if stop.covers(effective) and effective not in stop.lifted_on), None)
 
     def _needs_order(self, effective: date) -> bool:
-        return self.fixed and effective != self.start and effective not in self.ordered
+        return self.fixed and effective not in (self.start, self.calendar_start, *self.ordered)
 
     def _but(self, earliest: date) -> str:
         if earliest > self.end:
             return f", but this period's rates end on {long_date(self.end)}"
-        return ", and that needs a recorded Commission order" if self._needs_order(earliest) else ""
+        needs_order = self._needs_order(earliest) or self._stop_on(earliest)
+        return ", and that needs a recorded Commission order" if needs_order else ""
+
+
+def terms_of(run: Run) -> tuple[Term, Term | None]:
+    """The days of a run's rates, and their batch dates if it has a second effective date."""
+    outcome = run.outcome
+    assert outcome.starts and outcome.ends
+    batch = outcome.publication.get("batch_term")
+    return Term(outcome.starts, outcome.ends), Term(*map(date.fromisoformat, batch)) if batch else None
 
 
 def schedule_of(filing: Filing) -> Schedule:
-    """From the runs, which froze the batch dates and the notice. Nothing approved later can move these."""
-    outcomes = [run.outcome for run in filing.current_runs]
-    return Schedule(
-        min(outcome.starts for outcome in outcomes if outcome.starts),
-        min(outcome.ends for outcome in outcomes if outcome.ends),
-        max(outcome.notice_days or 0 for outcome in outcomes),
-        filing.type.fixed_date,
-        {order.day: order.notice_days or 0 for order in filing.short_notice_orders if order.day},
+    """A calculated filing's dates. Its runs froze the batch dates and the notice, so no later setting moves them."""
+    kind, outcomes = filing.type, [run.outcome for run in filing.current_runs]
+    notice = max(Notice(each.notice_days or 0, each.publication.get("business_days", False)) for each in outcomes)
+    if filing.is_open:  # A run of the first release counted calendar days where the leaf prints business days.
+        notice = kind.printed_notice or notice
+    return replace(
+        Schedule.of_terms(map(terms_of, filing.current_runs), notice, kind.fixed_date),
+        ordered={order.day: order.notice_days or 0 for order in filing.short_notice_orders if order.day},
+        stops=inherited_stops(filing),
     )
 
 
 def shown_effective(filing: Filing, today: date) -> date:
-    """The date submitted. Until then, the period's first day, or for a correction the earliest lawful one."""
-    if filing.effective:
-        return filing.effective
+    """The date submitted. Until then, an order's, the period's first day, or a correction's earliest lawful one."""
     schedule = schedule_of(filing)
-    earliest = schedule.earliest_effective(today)
+    if filing.effective and (filing.content or schedule.start <= filing.effective <= schedule.end):
+        return filing.effective
+    earliest = schedule.first_lawful(today) or schedule.earliest_effective(today)
+    if ordered := [day for day in schedule.ordered if not schedule.objection(day, today)]:
+        return ordered[-1]
     return earliest if filing.corrects_id and filing.type.filed and earliest <= schedule.end else schedule.start
 
 
@@ -117,7 +176,7 @@ def _check_history(filing: Filing, effective: date, really_filed_on: date) -> No
             f"{earlier.statement} was filed from here, to take effect on "
             f"{long_date(earlier.statement.effective_from)}. Nothing from that day on can be entered as history."
         )
-    if filing.corrects and really_filed_on < (first_filed := filing.corrects.statement.receipt.filed_on):
+    if filing.corrects and really_filed_on < (first_filed := filing.corrects.filed_on):
         raise Refusal(
             f"It cannot be older than the statement that it corrects, which was filed on {long_date(first_filed)}."
         )

@@ -1,17 +1,22 @@
 """What a period needs before it can be calculated, and when it is due."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+
+from django.db.models import Exists, OuterRef
 
 from calculations.engine.case import Case
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
-from calculations.engine.publication import FilingType
+from calculations.engine.publication import FilingType, Term
 from calculations.inputs.selectors import NeedStatus, need_status
 from calculations.tariffs import selectors as tariffs
 from filings.statements.daily import through
+from filings.statements.models import ON_FILE, Filing, Status
 from filings.statements.notice import Schedule
 from filings.statements.selectors import filing_types, in_period
 from portal.refusal import Refusal
@@ -27,11 +32,20 @@ class Planner:
         self._parameters = tariffs.parameter_rows(utility)
         self._batches = tariffs.batch_dates(utility)
 
+    @cached_property
+    def rejected(self) -> dict[tuple[str, Month], Filing]:
+        """By type and period, the rejected statements in whose place nothing is on file."""
+        filings = self.utility.filings
+        on_file = filings.filter(kind=OuterRef("kind"), period=OuterRef("period"), status__in=ON_FILE)
+        found = filings.filter(~Exists(on_file), status=Status.REJECTED).select_related("statement").order_by("pk")
+        return {(filing.kind, filing.month): filing for filing in found}
+
     def plan(self, kind: FilingType, period: Month) -> "Plan":
         # A daily release can begin on its first day's data.
         first_day = [through(mechanism, period.first_day) for mechanism in self.kinds[kind] if kind.daily]
         case = Case(period, parameters=[*self._parameters, *first_day], batches=self._batches)
-        return Plan(self.utility, kind, period, in_period(self.kinds[kind], period, case.parameters), case)
+        mechanisms = in_period(self.kinds[kind], period, case.parameters)
+        return Plan(self.utility, kind, period, mechanisms, case, self.rejected.get((kind.code, period)))
 
     def next_period(self, kind: FilingType, period: Month, step: int = 1) -> Month:
         """The nearest month after this one (or before it) that can be a period of that kind."""
@@ -61,14 +75,25 @@ class Plan:
     period: Month
     mechanisms: list[Mechanism]
     case: Case
+    rejected: Filing | None = None
 
     @cached_property
     def _dates(self) -> Schedule | Refusal:
         try:
-            term = self.mechanisms[0].term(self.case)
-            return Schedule(*term, self.kind.notice_days(self.case.parameters), self.kind.fixed_date)
+            return Schedule.of_terms(self._terms(), self.kind.notice(self.case.parameters), self.kind.fixed_date)
         except Refusal as refusal:
             return refusal
+
+    def _terms(self) -> Iterator[tuple[Term, Term | None]]:
+        """Only the leading mechanism must have its dates, since a statement can be filed without the others."""
+        for position, mechanism in enumerate(self.mechanisms):
+            with suppress(*([Refusal] if position else [])):
+                term = mechanism.term(self.case)
+                yield term, self.kind.batch_term(self.case, term)
+
+    @property
+    def notice_is_assumed(self) -> bool:
+        return self.kind.notice_is_assumed(self.case.parameters)
 
     @property
     def schedule(self) -> Schedule | None:

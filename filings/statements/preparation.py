@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 
 from django.db import transaction
 
@@ -15,12 +14,13 @@ from calculations.engine.parameters import ParameterRow
 from calculations.runs.frozen import FiledRun, FrozenCase, freeze
 from calculations.runs.services import start_run
 from calculations.tariffs.selectors import parameters_for
-from filings.statements import hooks, selectors
+from filings.statements import hooks, moves, selectors
 from filings.statements.content import statement_content
 from filings.statements.corrections import estimate_overcollection
-from filings.statements.models import FINAL, OPEN, Filing, Status
+from filings.statements.dead_ends import second_in_span
+from filings.statements.models import ON_FILE, Filing, Status
 from filings.statements.notice import check_notice, schedule_of
-from filings.statements.transitions import locked, note
+from filings.statements.transitions import note
 from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, require_role
@@ -48,7 +48,7 @@ def calculate(
     filing, history = selectors.open_filing(utility, kind, period), selectors.filed_history(utility)
     if filing is None:
         filing = Filing.objects.create(utility=utility, kind=kind, period=str(period))
-    elif filing.status != Status.DRAFT:
+    elif not moves.CALCULATE.is_open_to(filing):
         raise Refusal(f"{filing} is already {filing.status}. To calculate it again, have it returned or withdraw it.")
     elif _already_under_way(filing, chosen, history, overrides):
         return filing
@@ -61,8 +61,7 @@ def calculate(
     filing.runs.set(runs)
     filing.current_runs = runs
     filing.corrects = _corrected(filing)
-    filing.effective, filing.really_filed_on, filing.content = None, None, {}
-    filing.overcollected = ""
+    filing.content, filing.overcollected = {}, ""
     filing.save()
     note(filing, actor=actor, action="calculated", summary="Started the calculation")
     return filing
@@ -95,7 +94,7 @@ def _already_under_way(
 
 
 def _corrected(filing: Filing) -> Filing | None:
-    earlier = filing.utility.filings.filter(kind=filing.kind, period=filing.period, status__in=FINAL)
+    earlier = filing.utility.filings.filter(kind=filing.kind, period=filing.period, status__in=ON_FILE)
     return earlier.filter(runs__mechanism__in=[run.mechanism for run in filing.current_runs]).order_by("-pk").first()
 
 
@@ -110,18 +109,8 @@ def check_fresh(filing: Filing) -> None:
 
 
 def check_only_one(filing: Filing) -> None:
-    """Some statements are allowed once in a span. A correction, or a refiling after rejection, is not a second."""
-    if filing.type.once_per is None:
-        return
-    parameters = parameters_for(filing.utility, filing.month)
-    span_of = partial(filing.current_runs[0].current_declaration.span_of, parameters=parameters)
-    others = filing.utility.filings.filter(kind=filing.kind, status__in=[Status.APPROVED, Status.SUSPENDED, *FINAL])
-    for other in others.exclude(period=filing.period):
-        if span_of(other.month) == span_of(filing.month):
-            raise Refusal(
-                f"Only one is allowed in {span_of(filing.month)}, and {other.statement} for {other.month.label} "
-                f"is already {other.status}."
-            )
+    if reason := second_in_span(filing):
+        raise Refusal(reason)
 
 
 def submit(
@@ -134,10 +123,10 @@ def submit(
     overcollected: Decimal | None = None,
     comment: str = "",
 ) -> Filing:
-    """With no `effective` date it takes effect on schedule."""
+    """Send a draft for approval. With no `effective` date it takes effect on schedule."""
     selectors.compare_ahead(filing)
     with transaction.atomic():
-        filing = locked(filing, actor=actor, roles=PREPARERS, statuses=[Status.DRAFT], verb="submitted")
+        filing = moves.SUBMIT.begin(filing, actor)
         check_calculated(filing)
         check_fresh(filing)
         check_only_one(filing)
@@ -151,10 +140,10 @@ def submit(
             summary = f"Submitted for approval, to take effect on {long_date(filing.effective)}"
         else:
             filing.effective, summary = schedule_of(filing).start, "Submitted for approval"
-        filing.status, filing.submitted_by, filing.reason = Status.SUBMITTED, actor, reason.strip()
+        filing.submitted_by, filing.reason = actor, reason.strip()
         filing.content = statement_content(filing, filing.effective)
         _set_overcollection(filing, filing.effective, overcollected)
-        filing.save()
+        moves.SUBMIT.finish(filing)
         details = {
             "effective": filing.effective,
             "really_filed_on": filing.really_filed_on,
@@ -187,17 +176,16 @@ def _check_letterhead(utility: Utility) -> None:
 
 @transaction.atomic
 def withdraw(*, filing: Filing, actor: User, comment: str = "") -> Filing:
-    filing = locked(filing, actor=actor, roles=PREPARERS, statuses=OPEN, verb="withdrawn")
+    filing = moves.WITHDRAW.begin(filing, actor)
     summary = f"Withdrawn; {filing.statement} is void" if filing.status == Status.APPROVED else "Withdrawn"
-    filing.status = Status.WITHDRAWN
-    filing.save()
+    moves.WITHDRAW.finish(filing)
     note(filing, actor=actor, action="withdrawn", summary=summary, comment=comment.strip())
     return filing
 
 
 @transaction.atomic
 def add_comment(*, filing: Filing, actor: User, comment: str) -> None:
-    filing = locked(filing, actor=actor, roles=PREPARERS, statuses=Status.values, verb="commented on")
+    filing = moves.COMMENT.begin(filing, actor)
     if not comment.strip():
         raise Refusal("The comment is empty.")
     note(filing, actor=actor, action="commented", summary="Commented", comment=comment.strip())

@@ -1,8 +1,9 @@
 from collections.abc import Iterable
 
 from django.db import connection
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
+from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
@@ -13,13 +14,17 @@ from calculations.runs.frozen import FiledRun
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from calculations.tariffs.selectors import enabled_mechanisms
-from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement
+from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement, Wording
 from portal.utilities.models import Utility
+
+# What a filing's `stage` and `receipt` read, for a list to fetch at once.
+RECORDS = ("orders__decision", "orders__amendments__decision", "amendments__decision")
 
 
 def filings_of(utility: Utility) -> QuerySet[Filing]:
     restated = Exists(Run.objects.filter(filings=OuterRef("pk"), restatement__isnull=False))
-    return utility.filings.select_related("statement__receipt", "submitted_by").annotate(is_restated=restated)
+    filings = utility.filings.select_related("statement__receipt", "submitted_by").prefetch_related(*RECORDS)
+    return filings.annotate(is_restated=restated)
 
 
 def open_filing(utility: Utility, kind: str, period: Month) -> Filing | None:
@@ -84,7 +89,22 @@ def previous_run(run: Run) -> Run | None:
     )
 
 
+def wording_of(utility: Utility, series: str) -> Wording:
+    """The utility's wording for that type, which is unsaved and empty if it has set none."""
+    return utility.wordings.filter(series=series).first() or Wording(utility=utility, series=series)
+
+
+def kinds_in(utility: Utility, series: str) -> list[str]:
+    return [code for code, kind in catalog_of(utility).filing_types().items() if kind.series == series]
+
+
+def statements_in(utility: Utility, series: str) -> QuerySet[Statement]:
+    """Those that share a run of numbers, whatever type code each was printed with."""
+    code = wording_of(utility, series).printed_code
+    return utility.statements.filter(Q(series=code) | Q(filing__kind__in=kinds_in(utility, series)))
+
+
 def next_number(utility: Utility, series: str) -> int:
-    last = utility.statements.filter(series=series).aggregate(last=Max("number"))["last"] or 0
+    last = statements_in(utility, series).aggregate(last=Max("number"))["last"] or 0
     numbering = Numbering.objects.filter(utility=utility, series=series).first()
     return max(last + 1, numbering.first_number if numbering else 1)

@@ -1,7 +1,7 @@
 from django.urls import path, register_converter
 
 from calculations.engine.months import Month
-from filings.statements.views import downloads, filing, lists, orders, periods, steps
+from filings.statements.views import amendments, downloads, filing, lists, orders, periods, steps, wording
 
 
 class MonthConverter:
@@ -20,6 +20,7 @@ urlpatterns = [
     path("u/<slug:slug>/statements/relying-on/<int:pk>/", lists.relying, name="relying"),
     path("u/<slug:slug>/statements/<slug:kind>/<month:period>/", periods.period_page, name="period"),
     path("u/<slug:slug>/numbering/", lists.numbering, name="numbering"),
+    path("u/<slug:slug>/wording/<slug:kind>/", wording.wording_page, name="wording"),
     path(ONE, filing.filing_page, name="filing"),
     path(f"{ONE}submit/", steps.submit, name="submit"),
     path(f"{ONE}approve/", steps.approve, name="approve"),
@@ -32,4 +33,8 @@ urlpatterns = [
     path(f"{ONE}order/", orders.record_order, name="order"),
     path("u/<slug:slug>/statements/orders/<int:pk>/decide/", orders.decide_order, name="decide_order"),
     path("u/<slug:slug>/statements/orders/<int:pk>/file/", orders.order_file, name="order_file"),
+    path("u/<slug:slug>/statements/orders/<int:pk>/strike-out/", amendments.strike_out_order, name="strike_out"),
+    path(f"{ONE}amend/", amendments.amend_receipt, name="amend"),
+    path("u/<slug:slug>/statements/amendments/<int:pk>/decide/", amendments.decide_amendment, name="decide_amendment"),
+    path("u/<slug:slug>/statements/amendments/<int:pk>/file/", amendments.amendment_file, name="amendment_file"),
 ]

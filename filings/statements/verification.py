@@ -8,19 +8,14 @@ from calculations.runs.hourly import hourly_frame, stored_hourly
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from filings.rates.models import PublishedRate
+from filings.statements.lawful_days import rates_fixed_by
 from filings.statements.models import Event, Filing, Order, Statement, Status
-from filings.statements.publishing import rates_fixed_by
 from portal.audit.models import AuditEntry
 from portal.audit.selectors import entries_about
 from portal.operations.verifying import check
 from portal.refusal import Refusal
 
 _FIXED = ("value", "unit", "line", "service_classes", "usage", "period", "utility_id")
-_STATUS_AFTER: dict[str, Status] = {
-    Order.Kind.POSTPONEMENT: Status.FILED,
-    Order.Kind.SUSPENSION: Status.SUSPENDED,
-    Order.Kind.REJECTION: Status.REJECTED,
-}
 
 
 @check("Approved runs, replayed")
@@ -42,7 +37,7 @@ def approved_runs() -> Iterator[str]:
 @check("Statements and published rates")
 def statements() -> Iterator[str]:
     for statement in Statement.objects.select_related("filing", "utility", "pdf", "receipt").iterator(chunk_size=50):
-        for differences in (_against_the_record, _since_approval, _standing_of, _against_the_runs):
+        for differences in (_against_the_record, _since_approval, _amendments, _standing_of, _against_the_runs):
             yield from (f"{statement.utility}, {statement}: {difference}" for difference in differences(statement))
 
 
@@ -98,21 +93,37 @@ def _since_approval(statement: Statement) -> Iterator[str]:
         yield f"order {pk} is in the audit record but has been removed."
 
 
+def _amendments(statement: Statement) -> Iterator[str]:
+    entries = list(entries_about(statement.filing).filter(action__startswith="filing.amendment_"))
+    recorded = {
+        each.details["amendment"]: each.details["fingerprint"] for each in entries if "fingerprint" in each.details
+    }
+    states = {each.details["amendment"]: each.action.removeprefix("filing.amendment_") for each in entries}
+    for amendment in statement.filing.amendments.all():
+        if recorded.pop(amendment.pk, None) != amendment.fingerprint():
+            yield f"amendment {amendment.pk} is not as it was recorded."
+        elif states[amendment.pk] != amendment.state.replace("pending", "recorded"):
+            yield f"the decision on amendment {amendment.pk} is not the one that was recorded."
+    for pk in recorded:
+        yield f"amendment {pk} is in the audit record but has been removed."
+
+
 def _standing_of(statement: Statement) -> Iterator[str]:
     """A filing's row is the one that changes, so it is worked out again from those that cannot."""
     filing, effective = statement.filing, statement.effective_from
+    allowed = {effective}
     if hasattr(statement, "receipt"):
-        status = Status.FILED
-        for order in filing.orders.filter(decision__approved=True).exclude(kind=Order.Kind.SHORT_NOTICE):
-            status = _STATUS_AFTER[order.kind]
-            effective = order.day if order.day and order.kind == Order.Kind.POSTPONEMENT else effective
+        status, effective = Status(filing.standing.status), filing.standing.effective
+        # The first release moved the effective date to the day on which a suspension ended.
+        postponed = [each.day for each in filing.orders.filter(kind=Order.Kind.POSTPONEMENT) if each.in_force]
+        allowed = {effective, *filter(None, postponed[-1:])}
     elif entries_about(filing).filter(action="filing.withdrawn").exists():
         status = Status.WITHDRAWN
     else:
         status = Status.APPROVED if filing.type.filed else Status.RELEASED
     if filing.status != status:
         yield f"its status is {filing.status}, but the steps on record leave it {status}."
-    if filing.effective != effective:
+    if filing.effective not in allowed:
         yield f"it is shown as effective on {filing.effective}, but the steps on record give {effective}."
 
 

@@ -24,12 +24,13 @@ def batches_needed(utility: Utility) -> list[tuple[Month, int]]:
     """Those that this month's and next month's rates start or end with."""
     this_month, rows = Month.of(clock.today()), values.parameter_rows(utility)
     asked: set[tuple[Month, int]] = set()
+    known = values.batch_dates(utility)
     for mechanism in values.enabled_mechanisms(utility):
         for period in (this_month, this_month + 1):
-            if mechanism.filing.billed_by == "batch" and period.number in mechanism.months:
-                case = _AskingCase(period, [], rows)
+            case = _AskingCase(period, [], rows, batches=known)
+            if mechanism.filing.reads_batches and mechanism.has_period(period, case.parameters):
                 case.asked = asked
-                mechanism.term(case)
+                mechanism.filing.batch_term(case, mechanism.term(case))
     return sorted(asked)
 
 

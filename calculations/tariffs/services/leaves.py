@@ -11,6 +11,7 @@ from calculations.engine import citations
 from calculations.tariffs.models import Leaf, LeafRevision, RevisionChange
 from calculations.tariffs.services.proposals import begin_editing, check_year, only, propose
 from portal.audit.services import record
+from portal.files.pdfs import is_pdf
 from portal.files.services import store
 from portal.refusal import Refusal
 from portal.utilities.models import User, Utility
@@ -103,7 +104,7 @@ def propose_revision(
     """Propose a new revision, or new facts about one. With no `pdf` (a name and its bytes) it keeps the one it has."""
     begin_editing(leaf.utility, actor)
     facts.check()
-    if pdf and b"%PDF-" not in pdf[1][:1024]:
+    if pdf and not is_pdf(pdf[1]):
         raise Refusal(f"{pdf[0]} is not a PDF. Attach the leaf as it was filed.")
     revision, _ = LeafRevision.objects.get_or_create(leaf=leaf, number=number)
     records = RevisionChange.objects.filter(revision=revision)

@@ -40,6 +40,6 @@ def batches(request: UtilityRequest, slug: str) -> HttpResponse:
         ],
         "missing": [each for each in needed if each not in entered],
         "other_batches": sorted({number for month, number in entered if month.year == year} - {batch}),
-        "used": any(each.filing.billed_by == "batch" for each in selectors.enabled_mechanisms(utility)),
+        "used": any(each.filing.reads_batches for each in selectors.enabled_mechanisms(utility)),
     }
     return render(request, "tariffs/batches.html", context)

@@ -38,15 +38,15 @@ class StatementsSerializer(shapes.PageSerializer):
 
 
 def statement_json(statement: Statement, root_url: str) -> Json:
-    assert statement.pdf
+    assert statement.pdf and statement.filing.receipt
     reference = shapes.statement_json(statement_ref(statement.pk, statement.series, statement.number), root_url)
     return reference | {
         "period": statement.filing.period,
         "status": statement.filing.stage,
         "effective_from": str(statement.effective_from),
         "effective_to": str(statement.effective_to),
-        "filed_on": str(statement.receipt.filed_on),
-        "submission_id": statement.receipt.submission_id,
+        "filed_on": str(statement.filing.filed_on),
+        "submission_id": statement.filing.receipt.submission_id,
         "corrects": statement.filing.corrects_id,
         "sample": statement.utility.is_sample,
         "pdf": f"{reference['url']}pdf/",

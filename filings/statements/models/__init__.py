@@ -1,4 +1,21 @@
-from filings.statements.models.filings import FINAL, OPEN, Event, Filing, Numbering, Receipt, Statement, Status
+from filings.statements.models.amendments import Amendment, AmendmentDecision
+from filings.statements.models.filings import FINAL, ON_FILE, OPEN, Event, Filing, Numbering, Receipt, Statement, Status
 from filings.statements.models.orders import Order, OrderDecision
+from filings.statements.models.wording import Wording
 
-__all__ = ["FINAL", "OPEN", "Event", "Filing", "Numbering", "Order", "OrderDecision", "Receipt", "Statement", "Status"]
+__all__ = [
+    "FINAL",
+    "ON_FILE",
+    "OPEN",
+    "Amendment",
+    "AmendmentDecision",
+    "Event",
+    "Filing",
+    "Numbering",
+    "Order",
+    "OrderDecision",
+    "Receipt",
+    "Statement",
+    "Status",
+    "Wording",
+]

@@ -1,4 +1,6 @@
+from datetime import date
 from functools import cached_property
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from django.db import models
@@ -6,9 +8,11 @@ from django.db.models import Q
 
 from calculations.catalog import catalog_of
 from calculations.engine.months import Month
+from calculations.engine.notice import Notice
 from calculations.engine.publication import FilingType
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
+from filings.statements.standing import Standing, standing_of
 from portal import clock
 from portal.audit.append_only import AppendOnly
 from portal.audit.digests import digest_of
@@ -16,6 +20,7 @@ from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
 
 if TYPE_CHECKING:
+    from filings.statements.models.amendments import Amendment
     from filings.statements.models.orders import Order
 
 
@@ -32,6 +37,7 @@ class Status(models.TextChoices):
 
 OPEN = (Status.DRAFT, Status.SUBMITTED, Status.APPROVED)
 FINAL = (Status.FILED, Status.RELEASED)
+ON_FILE = (*FINAL, Status.SUSPENDED)
 
 
 class Filing(models.Model):
@@ -85,8 +91,34 @@ class Filing(models.Model):
         return list(with_outcomes(self.runs.all()))
 
     @cached_property
+    def all_orders(self) -> "list[Order]":
+        """Its own, and those of the withdrawn filings that it starts again: an order outlives a withdrawal."""
+        earlier = Filing.objects.filter(utility=self.utility_id, kind=self.kind, period=self.period, pk__lt=self.pk)
+        withdrawn = takewhile(lambda each: each.status == Status.WITHDRAWN, earlier.only("status").order_by("-pk"))
+        orders = [order for filing in [*withdrawn, self] for order in filing.orders.all()]
+        return sorted(orders, key=lambda order: order.pk)
+
+    @cached_property
     def short_notice_orders(self) -> "list[Order]":
-        return list(self.orders.filter(kind="short_notice", decision__approved=True))
+        return [order for order in self.all_orders if order.kind == "short_notice" and order.in_force]
+
+    @cached_property
+    def standing(self) -> Standing:
+        """What orders have made of it. Only one that has been approved has a standing."""
+        return standing_of(self)
+
+    @cached_property
+    def receipt(self) -> "Receipt | Amendment | None":
+        """Its filing date, Submission ID and receipt as they now stand, if it has been filed."""
+        recorded = getattr(getattr(self, "statement", None), "receipt", None)
+        amended = [each for each in self.amendments.all() if each.filed_on and each.state == "approved"]
+        return amended[-1] if amended else recorded
+
+    @property
+    def filed_on(self) -> date:
+        """The filing date of one that has been filed."""
+        assert self.receipt and self.receipt.filed_on
+        return self.receipt.filed_on
 
     @property
     def calculated(self) -> bool:
@@ -96,13 +128,11 @@ class Filing(models.Model):
     def stage(self) -> str:
         """The status, followed through time once it is filed."""
         today = clock.today()
-        if self.status not in FINAL:
+        if self.status not in ON_FILE:
             return self.status
         if self.superseded_from and self.superseded_from <= today:
             return "superseded"
-        if self.status == Status.RELEASED or today < (self.effective or today):
-            return self.status
-        return "expired" if today > self.statement.effective_to else "in effect"
+        return self.status if self.status == Status.RELEASED else self.standing.stage_on(today)
 
 
 class Statement(AppendOnly):
@@ -115,6 +145,7 @@ class Statement(AppendOnly):
     effective_from = models.DateField()
     effective_to = models.DateField()
     notice_days = models.PositiveSmallIntegerField()
+    business_days = models.BooleanField(null=True, help_text="Whether its notice counts business days.")
     content = models.JSONField()
     pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -127,15 +158,19 @@ class Statement(AppendOnly):
     def __str__(self) -> str:
         return f"{self.series} Statement No. {self.number}" if self.number else f"{self.series} release"
 
+    @property
+    def notice(self) -> Notice:
+        return Notice(self.notice_days, bool(self.business_days))
+
     def fingerprint(self) -> str:
-        """Kept in the audit chain, so that a later change to any of this can be found."""
+        """A checksum of what was fixed, kept in the audit chain so that a later change can be found."""
         figures = [run.outcome.figures for run in self.filing.current_runs]
         fixed = [self.series, self.number, self.effective_from, self.effective_to, self.content, figures]
         return digest_of(fixed)
 
 
 class Receipt(AppendOnly):
-    """That a statement was filed with the Commission."""
+    """The record that a statement was filed. `Filing.receipt` gives it with any amendment."""
 
     statement = models.OneToOneField(Statement, models.PROTECT, primary_key=True, related_name="receipt")
     filed_on = models.DateField()

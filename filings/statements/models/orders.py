@@ -6,7 +6,7 @@ from portal import clock
 from portal.audit.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
-from portal.utilities.models import User
+from portal.utilities.models import User, Utility
 
 
 class Order(AppendOnly):
@@ -16,6 +16,7 @@ class Order(AppendOnly):
         SHORT_NOTICE = "short_notice", "Short notice, or another effective date"
         POSTPONEMENT = "postponement"
         SUSPENSION = "suspension"
+        RESUMPTION = "resumption", "End of the suspension"
         REJECTION = "rejection"
 
     filing = models.ForeignKey(Filing, models.PROTECT, related_name="orders")
@@ -35,7 +36,7 @@ class Order(AppendOnly):
         return f"Order of {long_date(self.issued_on)} in Case {self.case_number}"
 
     def fingerprint(self) -> str:
-        """Kept in the audit chain, so that a later change to any of this can be found."""
+        """A checksum of what it says, kept in the audit chain so that a later change can be found."""
         return digest_of([self.kind, self.case_number, self.issued_on, self.day, self.notice_days, self.file.sha256])
 
     @property
@@ -47,14 +48,28 @@ class Order(AppendOnly):
             self.Kind.SHORT_NOTICE: f"lets it take effect on {day}, on {days} notice",
             self.Kind.POSTPONEMENT: f"postpones it to {day}",
             self.Kind.SUSPENSION: f"suspends it from {day}",
+            self.Kind.RESUMPTION: f"ends its suspension, so that the rates resume on {day}",
         }
         return effects[self.kind]
+
+    @property
+    def utility(self) -> Utility:
+        return self.filing.utility
+
+    @property
+    def proposed_by(self) -> User:
+        return self.recorded_by
 
     @property
     def state(self) -> str:
         if not hasattr(self, "decision"):
             return "pending"
         return "approved" if self.decision.approved else "declined"
+
+    @property
+    def in_force(self) -> bool:
+        """Whether it is approved, and has not been struck out since."""
+        return self.state == "approved" and not any(each.state == "approved" for each in self.amendments.all())
 
 
 class OrderDecision(AppendOnly):

@@ -10,11 +10,12 @@ from django.views.decorators.http import require_safe
 
 from filings.review.comparison import Comparison
 from filings.review.selectors import bill_effects, since_return
-from filings.statements import approval, forms, orders
+from filings.statements import amendments, approval, forms, moves, orders
 from filings.statements.concerns import concerns, review_mark
-from filings.statements.content import statement_content
+from filings.statements.content import statement_content, submitted_content
 from filings.statements.corrections import overcollection_text
-from filings.statements.models import Filing, Status
+from filings.statements.dead_ends import dead_end, past_correcting, remedies
+from filings.statements.models import ON_FILE, Filing, Status
 from filings.statements.notice import schedule_of, shown_effective
 from filings.statements.selectors import changes_since_run
 from filings.statements.views import filing_or_404
@@ -42,16 +43,37 @@ def render_filing(request: UtilityRequest, filing: Filing, **sent: django_forms.
         "steps_done": steps[: steps.index(Status(filing.status)) + (not filing.is_open)]
         if filing.status in steps
         else (),
-        "orders": filing.orders.select_related("recorded_by", "decision__by"),
+        "orders": filing.all_orders,
+        "can_strike_out": [order for order in filing.all_orders if not amendments.why_not_struck_out(order)],
+        "amendments": filing.amendments.select_related("proposed_by", "decision__by", "order"),
+        "can_amend": moves.AMEND.is_open_to(filing),
         "order_kinds": orders.kinds_for(filing) if filing.calculated else [],
-        "overcollection": overcollection_text(filing.overcollected) if filing.overcollected else "",
+        "overcollection": overcollection_text(filing.overcollected) if filing.overcollected and filing.content else "",
         "comment_form": forms.CommentForm(),
         "withdraw_form": forms.WithdrawForm(),
     }
-    context |= _review(filing)
+    context |= _review(filing) | _where_it_stands(filing)
     if filing.calculated:
         context |= _dates(filing) | _next_step(request, filing)
     return render(request, "statements/filing.html", context | sent)
+
+
+def _where_it_stands(filing: Filing) -> dict[str, Any]:
+    """What keeps it from going forward or from being billed, and what could be done instead."""
+    today = clock.today()
+    if filing.is_open:
+        stopped = dead_end(filing, today)
+        return {"dead_end": stopped, "remedies": remedies(filing.corrects) if stopped and filing.corrects else []}
+    if filing.status not in ON_FILE or not filing.type.filed:
+        return {}
+    ended, filed_on = past_correcting(filing, today), filing.filed_on
+    proposed = (each.filed_on for each in filing.amendments.all() if each.filed_on and each.state == "pending")
+    return {
+        "stops": filing.standing.stops,
+        "ended": ended,
+        "remedies": remedies(filing) if ended else [],
+        "notice_missed": amendments.notice_warning(filing, next(proposed, filed_on)) if filing.amendments.all() else "",
+    }
 
 
 def _review(filing: Filing) -> dict[str, Any]:
@@ -71,19 +93,26 @@ def _effective(filing: Filing) -> date:
 
 
 def content_of(filing: Filing) -> dict[str, Any]:
+    if filing.status == Status.SUBMITTED:
+        return submitted_content(filing)
     return filing.content or statement_content(filing, _effective(filing))
 
 
 def _dates(filing: Filing) -> dict[str, Any]:
     schedule, effective = schedule_of(filing), _effective(filing)
-    last_day = schedule.last_filing_day(effective)
+    # An order that postpones a statement does not move the deadline that it met.
+    filed_for = filing.statement.effective_from if hasattr(filing, "statement") else effective
+    last_day = schedule.last_filing_day(filed_for)
     return {
         "content": content_of(filing),
         "schedule": schedule,
+        "today": clock.today(),
         "effective": effective,
-        "notice_days": schedule.notice_for(effective),
+        "calendar_effective": max(effective, schedule.calendar_start or effective),
+        "batch_effective": schedule.batch_term and max(effective, schedule.batch_term.start),
+        "notice": schedule.notice_on(filed_for),
         "last_filing_day": last_day,
-        "advised_filing_day": schedule.advised_filing_day(effective),
+        "advised_filing_day": schedule.advised_filing_day(filed_for),
         "days_left": (last_day - clock.today()).days,
     }
 

@@ -47,17 +47,19 @@ def relying(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 
 @allow(*ADMINISTRATORS)
 def numbering(request: UtilityRequest, slug: str) -> HttpResponse:
-    series = list(dict.fromkeys(kind.series for kind in selectors.filing_types(request.utility) if kind.filed))
-    started = set(request.utility.statements.values_list("series", flat=True))
-    form = forms.NumberingForm([each for each in series if each not in started], request.POST or None)
+    utility = request.utility
+    kinds = [kind for kind in selectors.filing_types(utility) if kind.filed]
+    codes = {kind.series: selectors.wording_of(utility, kind.series).printed_code for kind in kinds}
+    unstarted = [series for series in codes if not selectors.statements_in(utility, series).exists()]
+    form = forms.NumberingForm(unstarted, request.POST or None, codes=codes)
     if form.is_valid():
         with refusals_on(form):
             approval.set_first_number(utility=request.utility, actor=request.user, **form.cleaned_data)
             messages.success(request, "Saved.")
             return redirect("statements:numbering", slug)
     context = {
-        "title": "Statement numbers",
-        "form": form if set(series) - started else None,
-        "numbers": {each: selectors.next_number(request.utility, each) for each in series},
+        "title": "Statement types",
+        "form": form if unstarted else None,
+        "types": [(kind, codes[kind.series], selectors.next_number(utility, kind.series)) for kind in kinds],
     }
     return render(request, "statements/numbering.html", context)

@@ -30,6 +30,7 @@ def record_order(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
             orders.record_order(filing=filing, actor=request.user, **form.cleaned_data)
             messages.success(request, "Recorded. It takes effect once a supervisor other than you approves it.")
             return redirect(back)
+    form.keep_file()
     context = {
         "title": "Record a Commission order",
         "lead": f"On the {filing}. Nothing changes until a second person approves this record.",
@@ -46,7 +47,7 @@ def decide_order(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     order, approve = _order(request, pk), "approve" in request.POST
     orders.decide_order(order=order, actor=request.user, approve=approve)
     messages.success(request, f"Approved: the order {order.effect}." if approve else "Declined. Nothing has changed.")
-    return redirect("statements:filing", slug, order.filing_id)
+    return redirect("statements:filing", slug, orders.filing_named_by(order).pk)
 
 
 @allow(*MEMBERS)

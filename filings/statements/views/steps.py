@@ -32,6 +32,8 @@ def _act(
     for error in form.non_field_errors() or ["Nothing was saved. See the fields marked below."]:
         messages.error(request, str(error))
     form.errors.pop(NON_FIELD_ERRORS, None)
+    if isinstance(form, forms.RecordFilingForm):
+        form.keep_file()
     return render_filing(request, filing_or_404(request, filing.pk), **{name: form})
 
 

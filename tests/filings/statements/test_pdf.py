@@ -90,7 +90,7 @@ def test_many_classes_with_long_names_stay_within_the_margins_of_headed_pages():
     pages = pdf_pages(pdf)
     assert len(pages) > 3 and pdf == render_statement(long, 12)
     for number, page in enumerate(pages, start=1):
-        for expected in ("STATEMENT NO.: 12", "Issued by:", "SAMPLE", f"Page {number} of {len(pages)}"):
+        for expected in ("STATEMENT NO.: 12", "Issued by:", "SAMPLE", f"PAGE {number} OF {len(pages)}"):
             assert expected in page
     printed = "".join(pages).replace(" ", "")
     assert all(f"No.{code}–" in printed for code, _ in classes) and "$0.01000perkWh" in printed

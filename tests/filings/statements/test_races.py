@@ -97,7 +97,7 @@ def two_statements_and_one_number(contest, office, second):
 
 def a_double_click_on_recording(contest, office, second):
     for filing in office.utility.filings.filter(status="approved"):
-        fields = {"filed-filed_on": clock.today(), "filed-submission_id": "77"}
+        fields = {"filed-filed_on": clock.today(), "filed-submission_id": str(7700 + filing.pk)}
         click = contest.step(office.staff, filing, "record", fields)
         _, lost = contest.overlap(click, click)
         assert "cannot be recorded as filed: its status is filed" in lost

@@ -211,7 +211,7 @@ class TestStatement:
             approval.set_first_number(utility=ppac.utility, actor=administrator, series="PPAC", number=1)
 
     def test_the_pdf_differs_from_the_draft_only_in_number_and_watermark(self, ppac, submitted):
-        draft = pdf_words(render_statement(submitted.content, None))
+        draft = pdf_words(render_statement(submitted.content, None, clock.today()))
         final = pdf_words(ppac.approve(submitted).statement.pdf.read())
         assert draft.replace("DRAFT ", "").replace("____", "1") == final != draft
         for printed in ("P.S.C. NO. 1", "RIVERTON", "07/01/2025", "$0.010500 per kWh", "1.05", "Sample Officer"):
