@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calculations.tariffs.views import assumptions, batches, changes, leaves, parameters, revisions, sheets
+from calculations.tariffs.views import assumptions, batches, changes, leaves, parameters, rate_cases, revisions, sheets
 
 app_name = "tariffs"
 urlpatterns = [
@@ -22,6 +22,7 @@ urlpatterns = [
     path("u/<slug:slug>/leaves/<int:pk>/use/", leaves.use_leaf, name="use_leaf"),
     path("u/<slug:slug>/leaves/<int:pk>/compare/", leaves.compare, name="compare"),
     path("u/<slug:slug>/leaves/<int:pk>/add-revision/", revisions.add_revision, name="add_revision"),
+    path("u/<slug:slug>/leaves/<int:pk>/rate-case/", rate_cases.rate_case, name="rate_case"),
     path("u/<slug:slug>/leaves/revisions/<int:pk>/", revisions.revision, name="revision"),
     path("u/<slug:slug>/leaves/revisions/<int:pk>/change/", revisions.change_revision, name="change_revision"),
     path("u/<slug:slug>/leaves/revisions/<int:pk>/restate/", revisions.restate, name="restate"),

@@ -14,6 +14,7 @@ from filings.documents.type_setting import CELL, CELL_RIGHT, CENTERED, FLUSH, HE
 from filings.statements.content import Entry, effective_dates
 from filings.statements.models import Statement
 from portal import clock
+from portal.codes import bare_class
 
 MOST_CLASSES_IN_A_SENTENCE = 4
 
@@ -97,11 +98,16 @@ def _standing(content: Entry) -> Iterator[str]:
 def _classes(content: Entry) -> Iterator[Flowable]:
     lead, classes = f"Applicable under {content['schedule']} to", content["classes"]
     if len(classes) <= MOST_CLASSES_IN_A_SENTENCE:
-        named = ", ".join(f"No. {code} ({name})" if name else f"No. {code}" for code, name in classes)
+        named = ", ".join(
+            f"No. {bare_class(code)} ({name})" if name else f"No. {bare_class(code)}" for code, name in classes
+        )
         yield text(f"{lead} Service Classification{'s' * (len(classes) > 1)} {named}.")
     else:
         yield text(f"{lead} these Service Classifications (S.C.):")
-        cells = [text(f"No. {code} – {name}" if name else f"No. {code}", CELL) for code, name in classes]
+        cells = [
+            text(f"No. {bare_class(code)} – {name}" if name else f"No. {bare_class(code)}", CELL)
+            for code, name in classes
+        ]
         rows = [list(pair) for pair in zip(cells[::2], [*cells[1::2], ""], strict=False)]
         yield Table(rows, colWidths=[WIDTH / 2] * 2, style=FLUSH)
         yield Spacer(0, 5)

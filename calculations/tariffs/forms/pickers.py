@@ -22,7 +22,7 @@ class Several(forms.CheckboxSelectMultiple):
         picked = super().value_from_datadict(data, files, name) or ""
         return picked if isinstance(picked, str) else " ".join(picked)
 
-    def format_value(self, value: Any) -> list[str]:  # type: ignore[override]
+    def format_value(self, value: Any) -> list[str]:
         return str(value or "").split()
 
 

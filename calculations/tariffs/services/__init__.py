@@ -6,6 +6,7 @@ from calculations.tariffs.services.mechanisms import (
     enable_mechanism,
     move_mechanism,
 )
+from calculations.tariffs.services.rate_cases import propose_rate_case
 from calculations.tariffs.services.values import (
     propose_batch_date,
     propose_batch_dates,
@@ -29,6 +30,7 @@ __all__ = [
     "propose_batch_dates",
     "propose_parameter",
     "propose_parameters",
+    "propose_rate_case",
     "propose_restating",
     "propose_revision",
     "propose_striking_out",

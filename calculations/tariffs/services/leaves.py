@@ -100,6 +100,7 @@ def propose_revision(
     facts: RevisionFacts,
     pdf: tuple[str, bytes] | None = None,
     reason: str = "",
+    bundle: str = "",
 ) -> RevisionChange:
     """Propose a new revision, or new facts about one. With no `pdf` (a name and its bytes) it keeps the one it has."""
     begin_editing(leaf.utility, actor)
@@ -111,4 +112,4 @@ def propose_revision(
     last = records.pending().last() or records.approved().last()
     document = store(name=pdf[0], content=pdf[1]) if pdf else last.document if last else None
     draft = RevisionChange(subject=f"leaf:{revision.pk}", revision=revision, document=document, **asdict(facts))
-    return only(propose(leaf.utility, actor, [draft], reason))
+    return only(propose(leaf.utility, actor, [draft], reason, bundle))

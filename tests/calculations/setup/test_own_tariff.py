@@ -137,7 +137,7 @@ def test_a_removed_class_reopens_its_mapping_until_that_is_retired(utility, supe
 
 def test_batch_dates_are_done_only_with_the_batch_that_is_needed(utility):
     utility.go_live = date(2025, 6, 1)
-    with clock.set_to(date(2025, 6, 10)):
+    with clock.set_to(date(2025, 4, 10)):
         set_up_mechanism(utility, "misc", batches=monthly_batches("2025-01", "2025-12", batch=1, day=2))
         assert "batch 8 of June 2025, batch 8 of July 2025, batch 8 of August 2025" in left(utility)["batches"]
         change_batches(utility, monthly_batches("2025-06", "2025-08"))
