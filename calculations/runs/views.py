@@ -3,6 +3,7 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
+from calculations.inputs.attached_rows import attached_by_origin, papers_of_source
 from calculations.runs import exports, selectors
 from calculations.runs.jobs import CASE_FOLDER, WORKPAPER
 from calculations.runs.models import Run
@@ -61,8 +62,13 @@ def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> Htt
     if not run.succeeded or position >= len(run.outcome.steps["nodes"]):
         raise Http404
     (node,) = _numbered(run, [position])
+    attached = attached_by_origin(selectors.slices_read([run])) if node["kind"] == "input" else {}
     sources = [
-        {**source, "url": selectors.source_url(request.utility, source["ref"], **_place(source))}
+        {
+            **source,
+            "url": selectors.source_url(request.utility, source["ref"], **_place(source)),
+            "papers": papers_of_source(attached, source),
+        }
         for source in node.get("sources", ())
     ]
     context = {"run": run, "node": node, "uses": _numbered(run, node.get("uses", ())), "sources": sources}

@@ -7,6 +7,7 @@ from django.template.loader import render_to_string
 from calculations.runs import exports
 from calculations.runs.models import Run
 from filings.package.letter import render_letter
+from filings.review.evidence import enclosed_files
 from filings.statements.models import Statement, Status
 from filings.statements.pdf import void_copy
 from portal.audit.packages import sealed
@@ -14,6 +15,7 @@ from portal.audit.selectors import chain_head
 from portal.files.archives import zipped
 
 PUBLIC, WORKPAPERS, CUSTOMER_DATA = "public", "workpapers", "customer-data"
+EVIDENCE = "_evidence"  # No mechanism's name begins so.
 AS_APPROVED = "as-approved"
 
 
@@ -49,6 +51,9 @@ def build_package(statement: Statement) -> bytes:
         "name": package_name(statement),
         "runs": [{"run": run, "folder": folder_of(run), "private": holds_customer_data(run)} for run in runs],
     }
+    papers = dict(enclosed_files(statement.filing))
+    papers_folder = f"{CUSTOMER_DATA if any(map(holds_customer_data, runs)) else WORKPAPERS}/{EVIDENCE}"
+    context["papers_folder"] = papers and papers_folder
     files = {"README.txt": render_to_string("package/readme.txt", context).encode()}
     if statement.pdf:
         void = statement.filing.status == Status.WITHDRAWN
@@ -59,6 +64,7 @@ def build_package(statement: Statement) -> bytes:
         files[f"{PUBLIC}/{letter_name(statement)}"] = render_letter(statement)
     for run in runs:
         files.update(_working(run))
+    files.update({f"{papers_folder}/{name}": content for name, content in papers.items()})
     return zipped(sealed(files, head))
 
 

@@ -11,6 +11,6 @@ class ReviewConfig(AppConfig):
         from filings.statements import hooks
         from filings.statements.transitions import on_event
 
-        hooks.more_concerns.append(surprises)
+        hooks.to_explain.append(surprises)
         hooks.task_revisers.append(with_changed_data)
         on_event(enclose_on_approval)

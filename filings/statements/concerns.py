@@ -15,6 +15,8 @@ from filings.statements.notice import schedule_of
 from filings.statements.selectors import previous_run
 from portal.audit.digests import digest_of
 
+EXPLANATION = "The preparer's explanation"
+
 
 class Concern(NamedTuple):
     kind: str
@@ -26,6 +28,7 @@ def concerns(filing: Filing) -> list[Concern]:
     confirmed = confirmed_assumptions(filing.utility)
     assumed = (each for run in runs for each in run.outcome.assumptions if each["code"] not in confirmed)
     found = [
+        *_with_explanation(filing, points_to_explain(filing)),
         *(Concern(*concern) for more in hooks.more_concerns for concern in more(filing)),
         *(Concern("Warning", text) for text in _about_the_filing(filing)),
         *(Concern("Warning", text) for run in runs for text in _moved_ends(run)),
@@ -35,6 +38,18 @@ def concerns(filing: Filing) -> list[Concern]:
         *(Concern("Unconfirmed assumption", each["text"]) for each in assumed),
     ]
     return list(dict.fromkeys(found))
+
+
+def points_to_explain(filing: Filing) -> list[Concern]:
+    return [Concern(*concern) for more in hooks.to_explain for concern in more(filing)]
+
+
+def _with_explanation(filing: Filing, points: list[Concern]) -> list[Concern]:
+    """The points and, once it is submitted, what the preparer said, so that the two are acknowledged together."""
+    submission = filing.events.filter(action="submitted").last() if points and filing.status != Status.DRAFT else None
+    if submission is None:
+        return points
+    return [*points, Concern(EXPLANATION, submission.comment or filing.reason or "None was given.")]
 
 
 def _about_the_filing(filing: Filing) -> Iterator[str]:

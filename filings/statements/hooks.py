@@ -34,3 +34,6 @@ more_concerns: list[Callable[[Filing], Iterable[tuple[str, str]]]] = []
 
 # Each is given the tasks found for a day, and gives them back with its own changes.
 task_revisers: list[Callable[[Planner, date, list[Task]], list[Task]]] = []
+
+# Concerns that the preparer must also explain, in the note that goes with the submission.
+to_explain: list[Callable[[Filing], Iterable[tuple[str, str]]]] = []

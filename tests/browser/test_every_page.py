@@ -23,6 +23,8 @@ NOT_VISITED = {
     "exports:file": "A download.",
     "files:prepared": "Only while a worker makes a large file: test_installation.py checks it.",
     "files:prepared_file": "A download.",
+    "inputs:attachment": "A download.",
+    "inputs:detach": "Only once a paper is attached: test_grid.py checks it.",
     "inputs:samples": "A download.",
     "jobs:progress": "A fragment of another page.",
     "openid_connect_callback": "Only a redirect.",

@@ -5,6 +5,7 @@ from django.template import Context
 
 from calculations.inputs.absences import absences_in
 from filings.review.evidence import enclosures_of, lines_read, own_papers
+from filings.statements.concerns import EXPLANATION, Concern
 from filings.statements.models import Filing
 from filings.statements.planning import Plan
 
@@ -35,3 +36,9 @@ def absences(plan: Plan) -> list[str]:
     """The regular lines that the months in hand lack."""
     dated = (status for status in plan.inputs if status.dataset.dated)
     return absences_in(plan.utility, ((status.dataset, month) for status in dated for month in status.held))
+
+
+@register.filter
+def explained(concerns: list[Concern]) -> bool:
+    """Whether the preparer's note is among the concerns, and so need not be shown again."""
+    return any(concern.kind == EXPLANATION for concern in concerns)

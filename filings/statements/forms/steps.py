@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from calculations.engine.months import Month, long_date
+from filings.statements.concerns import points_to_explain
 from filings.statements.corrections import estimate_overcollection, overcollection_text
 from filings.statements.models import Filing
 from filings.statements.notice import Schedule, is_before_go_live, schedule_of
@@ -62,6 +63,10 @@ class SubmitForm(forms.Form):
         self._keep_what_was_typed(filing)
         if wanted["overcollected"]:
             self.fields["overcollected"].help_text = f"Negative if under-collected. {self._about_the_dollars(filing)}"
+        # A correction's own reason explains it.
+        if not filing.corrects_id and points_to_explain(filing):
+            self.fields["comment"] = comment_field("Explain the absent lines or large moves above", required=True)
+            self.fields["comment"].help_text = "The supervisor reads this before approving, and it stays on the record."
         for name in (name for name, is_wanted in wanted.items() if not is_wanted):
             del self.fields[name]
 
