@@ -26,6 +26,7 @@ from portal.jobs.models import OPEN_STATES, Job
 from portal.jobs.registry import handler, handlers
 from portal.jobs.selectors import workers_alive
 from portal.jobs.services import enqueue, report_progress
+from portal.outages import disk_is_full
 from portal.refusal import Refusal
 from portal.utilities.access import UtilityRequest
 
@@ -64,7 +65,8 @@ def prepared_download(request: UtilityRequest, kind: str, *, name: str, **argume
     from_browser = "text/html" in request.headers.get("Accept", "") and "Mozilla" in request.headers.get(
         "User-Agent", ""
     )
-    job = _job_for(request, kind, name, arguments) if from_browser or workers_alive() else None
+    by_worker = (from_browser or workers_alive()) and not disk_is_full()
+    job = _job_for(request, kind, name, arguments) if by_worker else None
     if job is not None:
         _wait_for(job, SECONDS_BEFORE_PAGE if from_browser else float("inf"))
         if job.is_done:

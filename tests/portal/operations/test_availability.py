@@ -1,6 +1,9 @@
 """Billing must always get its rate, whatever else befalls the processes that serve it."""
 
+import errno
 import hashlib
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,11 +16,11 @@ from urllib.parse import urlsplit
 
 import pytest
 from django.contrib.sessions.models import Session
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 
 from portal import clock
 from portal.files.models import StoredFile
-from portal.jobs import Job, enqueue
+from portal.jobs import Job, enqueue, run_pending
 from portal.jobs.jobs import forget_expired_sign_ins
 from portal.tokens.models import ApiToken
 from portal.tokens.services import issue_token
@@ -49,10 +52,10 @@ def upload(visitor, contents):
 
 def idle_connections(portal, count, stack):
     for _ in range(count):
-        connection = stack.enter_context(closing(HTTPConnection(urlsplit(portal.url).netloc, timeout=60)))
-        connection.request("GET", "/static/portal/leaf.svg")
-        connection.getresponse().read()
-        yield connection
+        kept = stack.enter_context(closing(HTTPConnection(urlsplit(portal.url).netloc, timeout=60)))
+        kept.request("GET", "/static/portal/leaf.svg")
+        kept.getresponse().read()
+        yield kept
 
 
 @pytest.mark.parametrize("ceiling", [256, 4096])
@@ -105,8 +108,6 @@ def can_mount():
 def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, utility, staff, tmp_path):
     if not can_mount():
         pytest.skip("needs unshare, to give the server a small disk of its own")
-    from django.db import connection
-
     gate, disk = tmp_path / "gate", live.folder / "disk"
     arguments = {"gate": str(gate), "size": 6 << 20}
     job = enqueue(kind="sample.swelling", utility=utility, actor=staff, title="Import", arguments=arguments)
@@ -131,24 +132,41 @@ def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, u
             while True:
                 file.write(bytes(4096))
 
-    def add_a_class():
-        fill()
-        answer = visitor.post("/u/riverton/classes/", {"classes": f"{time.monotonic_ns()}, Sample"})
-        return answer if answer.status != 302 else None
+    def first_refusal(write, *arguments):
+        """SQLite's log may have room inside it, and a routine job may give up the reserve, so a few writes get in."""
 
-    refused = wait_for(add_a_class)  # SQLite's log may have had a little room inside it.
+        def refusal():
+            fill()
+            answer = write(*arguments)
+            return answer if answer.status not in (202, 302) else None
+
+        return wait_for(refusal)
+
+    def add_a_class():
+        return visitor.post("/u/riverton/classes/", {"classes": f"{time.monotonic_ns()}, Sample"})
+
+    def upload_on_the_page(size):
+        return upload(visitor, [os.urandom(size)])
+
+    def upload_through_the_api(size):
+        body = b'--cut\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n%b\r\n--cut--\r\n'
+        headers = {"Idempotency-Key": str(time.monotonic_ns()), "Content-Type": "multipart/form-data; boundary=cut"}
+        return visitor.request("POST", RATES.replace("rates", "uploads"), body % os.urandom(size), bearer | headers)
+
+    answers = [first_refusal(add_a_class)]
     assert visitor.get(RATES, bearer).status == 200 and newcomer.get("/u/riverton/classes/").status == 200
-    bearer["Idempotency-Key"] = "first"
-    body = b'--cut\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\na,b\r\n--cut--\r\n'
-    headers = {**bearer, "Content-Type": "multipart/form-data; boundary=cut"}
-    through_api = visitor.request("POST", RATES.replace("rates", "uploads"), body, headers)
-    for answer in (refused, upload(visitor, [b"a,b"]), upload(visitor, [bytes(3 << 20)]), through_api):
-        assert answer.status == 503 and "disk" in answer.text
+    assert visitor.get("/u/riverton/audit/export.csv").status == 200
+    for size in (400_000, 3 << 20):  # The web server keeps the first in memory, and spools the second.
+        answers += [first_refusal(write, size) for write in (upload_on_the_page, upload_through_the_api)]
+    assert [(answer.status, "disk" in answer.text) for answer in answers] == [(503, True)] * 5
     health = visitor.get("/healthz")
     assert (health.status, health.json()) == (503, {"status": "disk full"})
 
     gate.touch()
-    wait_for(lambda: "disk is full, so nothing was saved" in visitor.get("/u/riverton/jobs/?stopped").text, 60)
+    wait_for(
+        lambda: re.search(r"Import\s*<p[^>]*>The server’s disk is full", visitor.get("/u/riverton/jobs/?stopped").text),
+        60,
+    )
     filler.unlink()
     assert visitor.get("/healthz").status == 200
     assert visitor.post(f"/u/riverton/jobs/{job.pk}/retry/").status == 302
@@ -199,3 +217,28 @@ def test_expired_sign_ins_are_deleted(db):
         Session.objects.create(session_key=key, expire_date=clock.now() + timedelta(days=days))
     forget_expired_sign_ins()
     assert [session.pk for session in Session.objects.all()] == ["live"]
+
+
+def test_a_job_that_cannot_even_record_its_fault_gives_up_the_reserve_to_do_so(
+    transactional_db, utility, settings, tmp_path
+):
+    def full_while_there_is_a_reserve(execute, sql, *arguments):
+        if '"finished_at" =' in sql and (tmp_path / "reserve").exists():
+            raise OperationalError from OSError(errno.ENOSPC, "No space left on device")
+        return execute(sql, *arguments)
+
+    settings.DATA_DIR = tmp_path
+    job = Job.objects.create(kind="unknown", utility=utility, title="Work")
+    with connection.execute_wrapper(full_while_there_is_a_reserve):
+        run_pending()
+    job.refresh_from_db()
+    assert job.has_failed and not (tmp_path / "reserve").exists()
+
+
+@pytest.mark.skipif(not ON_POSTGRES, reason="needs DATABASE_URL to name a PostgreSQL server")
+def test_no_cursor_outlives_its_transaction_so_a_pooler_can_be_used(utility, other_utility):
+    rows = type(utility).objects.iterator(chunk_size=1)
+    next(rows)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT name FROM pg_cursors")
+        assert cursor.fetchall() == []
