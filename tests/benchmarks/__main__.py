@@ -13,6 +13,7 @@ import psutil
 
 from tests.benchmarks.bill_check import BillCheck
 from tests.benchmarks.comparing import MISSED, TIMES, Row, beside_itself, beside_peers, prepared, profile_of
+from tests.benchmarks.definitions import AccountByClass, AccountByMonth, Twin, WarmTwin
 from tests.benchmarks.escost import Escost
 from tests.benchmarks.look_up import LookUp
 from tests.benchmarks.measuring import Disagreement
@@ -22,7 +23,10 @@ from tests.benchmarks.upload import Upload
 from tests.benchmarks.workers import Workers
 from tests.processes import ON_POSTGRES, REDIS_URL, ROOT
 
-BENCHMARKS = {kind.name: kind for kind in (Rny, Upload, Escost, BillCheck, LookUp, Workers)}
+BENCHMARKS = {
+    kind.name: kind
+    for kind in (Rny, Upload, Escost, BillCheck, LookUp, Twin, WarmTwin, AccountByClass, AccountByMonth, Workers)
+}
 HEADINGS = ("work", "beside", "Rateleaf", "the other", "ratio", "goal", "result")
 
 
