@@ -247,9 +247,9 @@ def _bad_name(name: str) -> str:
 
 def _name_faults(definition: Definition) -> Iterator[Fault]:
     name, most, built_in = definition.name, limits.MECHANISM_NAME_LENGTH, mechanisms.names()
-    if len(name) > most or not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
-        yield Fault(("name",), f"The name must be up to {most} small letters, digits and hyphens, as in village-ppac.")
-    elif name.replace("_", "-") in built_in:
+    if len(name) > most or not re.fullmatch(r"[A-Za-z0-9]+([-_][A-Za-z0-9]+)*", name):
+        yield Fault(("name",), f"The name must be up to {most} letters, digits and hyphens, as in village-ppac.")
+    elif name.lower().replace("_", "-") in built_in:
         yield Fault(("name",), f"{name} is a built-in mechanism, so its name cannot be taken. Choose another.")
     if definition.continues and definition.continues not in built_in:
         like = nearest(definition.continues, built_in)

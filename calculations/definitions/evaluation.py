@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from calculations.definitions import limits
 from calculations.definitions.faults import DefinitionRefusal, Fault, Path
@@ -97,7 +97,7 @@ class Evaluator:
         if isinstance(node, Operation) and node.symbol == "/" and step.unit.startswith("$/"):
             divided = self.program.formulas["steps", name, "formula"].piece.operands
             if len(divided) == 2 and str(divided[0].unit) == "$":
-                return node.operands[1].value
+                return cast(Expr, node.operands[1]).value
         return None
 
     def settled(self, work: Callable[[], T]) -> T:

@@ -24,6 +24,7 @@ from calculations.engine.hours import hours_of, in_window
 from calculations.engine.months import Month
 from calculations.engine.notation import PROSE
 from calculations.engine.numbers import readable
+from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import HOURS, MONTHS
 from calculations.mechanisms.common.market import TARIFF_HOLIDAYS
 from portal.codes import code_key
@@ -37,8 +38,18 @@ ANY = "any"
 
 def arithmetic(symbol: str) -> Work:
     if symbol == "/":
-        return lambda run, month, left, right: run.sized(Operation("/", left, divisor(right)))
+        return lambda run, month, left, right: run.sized(Operation("/", left, _divisor(run, right)))
     return lambda run, month, left, right: run.sized(Operation(symbol, left, right))
+
+
+def _divisor(run: Evaluator, quantity: Expr) -> Expr:
+    """The engine's own refusal of a divisor, with the formula that it is in."""
+    if quantity.value.numerator > 0:
+        return quantity
+    try:
+        return divisor(quantity, "" if quantity.name else "the divisor")
+    except CaseRefusal as cause:
+        raise CaseRefusal(str(run.refusal(str(cause))), dataset=cause.dataset, parameter=cause.parameter) from None
 
 
 def negative(run: Evaluator, month: Month, operand: Expr) -> Expr:
@@ -77,7 +88,7 @@ def _round(run: Evaluator, month: Month, value: Expr, places: Expr) -> Expr:
 def _power(run: Evaluator, month: Month, base: Expr, exponent: Expr) -> Expr:
     times = run.whole(exponent, "the exponent of POWER", -limits.EXPONENT, limits.EXPONENT)
     if times < 0 and not base.value:
-        divisor(base)
+        _divisor(run, base)
     run.spend_digits(abs(times) * (max(abs(base.value.numerator), base.value.denominator).bit_length() - 1))
     return run.sized(Power(base, exponent))
 

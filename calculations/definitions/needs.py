@@ -18,8 +18,10 @@ from calculations.engine.refusals import CaseRefusal
 
 T = TypeVar("T")
 
+_MOST_DATED = 24  # months of an account's part, whose formulas may lead back to earlier months without end
 
-def _no_data(*arguments: Any) -> NoReturn:
+
+def _no_data(*arguments: Any, **named: Any) -> NoReturn:
     raise CaseRefusal("It depends on data.")
 
 
@@ -56,6 +58,7 @@ class _Survey:
         self._program, self._period, self._run = program, case.period, _Foresight(program, case)
         self._found: dict[str, dict[Month | None, bool]] = {}
         self._seen: set[tuple[object, ...]] = set()
+        self._dated: dict[tuple[object, ...], set[Month | None]] = {}
         self._waiting: list[tuple[Piece, Month | None, Keys, bool]] = []
 
     def follow(self, account: str) -> None:
@@ -157,10 +160,10 @@ class _Survey:
 
     def _account(self, name: str, part: str, month: Month | None, keys: Keys, sure: bool) -> None:
         path = ("accounts", name)
-        # An account's formulas may lead back to earlier months without end, so only one month is followed by date.
-        if ("dated", name, part, *keys.items()) in self._seen and (name, part, month, *keys.items()) not in self._seen:
+        dated = self._dated.setdefault((name, part, *keys.items()), set())
+        if month not in dated and len(dated) >= _MOST_DATED:
             month, sure = None, False
-        self._seen |= {("dated", name, part, *keys.items()), (name, part, month, *keys.items())}
+        dated.add(month)
         self._formulas(path, FORMULA_PARTS if part == "closing" else [part], month, keys, sure)
         self._note("account_adjustments", month, False)
         if part in ("opening", "closing"):

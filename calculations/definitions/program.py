@@ -10,7 +10,7 @@ from calculations.definitions.faults import DefinitionRefusal, Fault, FormulaFau
 from calculations.definitions.functions import ANY
 from calculations.definitions.model import AccountTable, StepTable, title_of
 from calculations.definitions.pieces import NUMBER, Checked, Piece
-from calculations.definitions.syntax import parse
+from calculations.definitions.syntax import Syntax, parse
 from calculations.definitions.units import are_unlike, unit_of
 from calculations.engine.accounts import FORMULA_PARTS, PARTS
 from calculations.engine.datasets import Dataset
@@ -151,7 +151,7 @@ def _names(formula: str | None) -> Iterator[str]:
         inside = list(parse(formula).within()) if formula is not None else []
     except FormulaFault:  # it is named when the formula is checked
         return
-    labels = []
+    labels: list[Syntax] = []
     for syntax in inside:
         if syntax.form == "call" and syntax.word.upper() in ("FILED", "TOTAL"):
             labels += syntax.arguments[syntax.word.upper() == "TOTAL" :]

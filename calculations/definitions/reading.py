@@ -1,5 +1,6 @@
 """Reading a definition's text into plain data, and refusing any key or value that the format lacks."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass, replace
@@ -26,7 +27,7 @@ def read_definition(text: str) -> Definition:
     """The tables of a definition. Its names and formulas are checked when it is compiled."""
     if len(text) > limits.CHARACTERS:
         raise _refusal(f"The definition is too long: the limit is {limits.CHARACTERS:,} characters.")
-    if any(line.partition("=")[0].count(".") > limits.ENTRIES for line in text.splitlines()):
+    if any(stretch.count(".") > limits.ENTRIES for stretch in re.split(r"[\n=,]", text)):
         raise _refusal("The definition nests its tables too deeply.")  # reading such a key takes minutes
     try:
         document = tomllib.loads(text.removeprefix("\ufeff"))

@@ -39,7 +39,7 @@ class Sources:
         return self._keys[key]
 
     def parameter(self, name: str, month: Month, codes: Codes) -> Any:
-        identity = (name, month, codes)
+        identity = (name, month.year, month.number, codes)
         if identity not in self._nodes:
             parameter, parameters = self._declared.parameters[name], self.case.parameters
             key = self._spelled(name, month, codes) if codes else ""
@@ -69,7 +69,7 @@ class Sources:
         return self._spellings[name, month].get(compared_key(key), key)
 
     def cells(self, name: str, column: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str]) -> Expr:
-        identity = (name, column, month, *keys.items(), None, *chosen.items())
+        identity = (name, column, month.year, month.number, *keys.items(), None, *chosen.items())
         if identity not in self._nodes:
             table = self._definition.datasets.get(name)
             optional = table.optional if table else name == "account_adjustments"

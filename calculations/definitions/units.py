@@ -23,7 +23,7 @@ _KNOWN: dict[str, tuple[dict[str, int], Fraction | int]] = {
     "therm": ({"therm": 1}, 1),
     "dth": ({"therm": 1}, 10),
 }
-_CONVERTING = frozenset(map(Fraction, (10, 24, 100, 1000, "0.1", "0.01", "0.001")))
+_CONVERTING = frozenset(map(Fraction, ("10", "24", "100", "1000", "0.1", "0.01", "0.001")))
 _MOST_SCALES, _HIGHEST_POWER = 8, 6
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from calculations.engine.case import Case
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
-from calculations.engine.expressions import Basis, Constant, Expr, Rounded, Step
+from calculations.engine.expressions import Basis, Constant, Expr, Operation, Rounded, Step
 from calculations.engine.months import Month
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
@@ -25,6 +25,8 @@ PARTS = {
 }
 FORMULA_PARTS = ("owed", "billed", "interest")
 CENTS = 2
+_CHANGES = (("+", "owed"), ("-", "billed"), ("+", "adjustment"), ("+", "interest"))
+_NOTHING = Constant(0)
 
 _ACCOUNT = Column("account", Kind.CODE, "The account's name.", example="recovery")
 _KEY = Column("key", Kind.CODE, "The class or group, where the account is kept for each.", optional=True)
@@ -78,6 +80,17 @@ class Entries(Protocol):
     def no_balance(self, month: Month) -> CaseRefusal: ...
 
 
+class _Known(NamedTuple):
+    month: Month
+    label: str
+    parts: dict[str, Step]
+
+
+def _count(month: Month) -> int:
+    """A number is quicker to look up than a month."""
+    return month.year * 12 + month.number
+
+
 class Ledger:
     """One account and key. Each part of a month is worked out once, when it is first asked for.
 
@@ -89,12 +102,14 @@ class Ledger:
     ) -> None:
         self.account, self.key, self._basis, self._entries, self._formula = account, key, basis, entries, formula
         self._names = {part: f"{title}: {words}, {key + ', ' if key else ''}" for part, words in PARTS.items()}
-        self._months: dict[Month, dict[str, Step]] = {}
+        self._months: dict[int, _Known] = {}
 
     def part(self, name: str, month: Month) -> Step:
-        parts = self._months.setdefault(month, {})
+        if (known := self._months.get(count := _count(month))) is None:
+            known = self._months[count] = _Known(month, str(month), {})
+        parts = known.parts
         if name not in parts:
-            parts[name] = Step(self._names[name] + str(month), self._work(name, month), DOLLARS, self._basis)
+            parts[name] = Step(self._names[name] + known.label, self._work(name, month), DOLLARS, self._basis)
         return parts[name]
 
     def through(self, last: Month) -> list[AccountMonth]:
@@ -106,8 +121,10 @@ class Ledger:
 
     def worked_out(self) -> list[AccountMonth]:
         """The months whose closing balance has been asked for so far, oldest first."""
-        whole = (AccountMonth(self.account, self.key, m, **p) for m, p in self._months.items() if "closing" in p)
-        return sorted(whole, key=lambda each: (each.month.year, each.month.number))
+        months = (self._months[count] for count in sorted(self._months))
+        return [
+            AccountMonth(self.account, self.key, month, **parts) for month, _, parts in months if "closing" in parts
+        ]
 
     def _work(self, name: str, month: Month) -> Expr:
         if name == "opening":
@@ -115,23 +132,24 @@ class Ledger:
         if name == "adjustment":
             return self._entries.adjustment(month)
         if name == "closing":
-            part = self.part
-            change = part("opening", month) + part("owed", month) - part("billed", month)
-            return change + part("adjustment", month) + part("interest", month)
+            balance: Expr = self.part("opening", month)
+            for sign, part in _CHANGES:
+                balance = Operation(sign, balance, self.part(part, month))
+            return balance
         return Rounded(self._formula(name, month), CENTS)
 
     def _opening(self, month: Month) -> Expr:
         if (entered := self._entries.balance(month)) is not None:
             return entered
-        before = month - 1
-        if "closing" not in self._months.get(before, ()):
+        before = _count(month) - 1
+        if before not in self._months or "closing" not in self._months[before].parts:
             start = max((start for start in self._entries.starts if start < month), default=None)
             if start is None:
                 raise self._entries.no_balance(month)
             # Oldest first, so that ten years go no deeper than one month.
-            for earlier in start.through(before):
+            for earlier in start.through(month - 1):
                 self.part("closing", earlier)
-        return self._months[before]["closing"]
+        return self._months[before].parts["closing"]
 
 
 def compared_key(key: str | None) -> tuple[str, ...]:
@@ -154,7 +172,7 @@ class Books:
         adjustments: Dataset = ACCOUNT_ADJUSTMENTS,
     ) -> None:
         self.case, self.balances, self.adjustments, self._accounts = case, balances, adjustments, accounts
-        self._sorted: dict[tuple[str, Month], dict[object, list[Row]]] = {}
+        self._sorted: dict[tuple[str, int], dict[object, list[Row]]] = {}
         self._starts: dict[object, set[Month]] = {}
         for row in case.table(balances).rows:
             self._starts.setdefault(_owner(row["account"], row["key"]), set()).add(row["month"])
@@ -163,7 +181,8 @@ class Books:
         return _Entered(self, account, key, sorted(self._starts.get(_owner(account, key), ())))
 
     def rows(self, dataset: Dataset, month: Month) -> Mapping[object, list[Row]]:
-        if (dataset.name, month) not in self._sorted:
+        identity = (dataset.name, _count(month))
+        if identity not in self._sorted:
             rows, found = self.case.find(dataset, month), dict[object, list[Row]]()
             rows.check_known("account", list(self._accounts), "The clause")
             for row in rows:
@@ -171,8 +190,8 @@ class Books:
             for account, keys in self._accounts.items():
                 if own := rows.where(account=account):
                     _check_keys(own, account, keys())
-            self._sorted[dataset.name, month] = found
-        return self._sorted[dataset.name, month]
+            self._sorted[identity] = found
+        return self._sorted[identity]
 
 
 def _owner(account: str, key: str | None) -> object:
@@ -205,7 +224,7 @@ class _Entered:
 
     def adjustment(self, month: Month) -> Expr:
         rows = self._rows(self._books.adjustments, month)
-        return rows.sum("amount") if rows else Constant(0)
+        return rows.sum("amount") if rows else _NOTHING
 
     def no_balance(self, month: Month) -> CaseRefusal:
         self._books.rows(self._books.balances, month)

@@ -134,8 +134,10 @@ class Rounded(Expr):
         self.operands, self.places = (operand,), places
         if places < 0:
             self.value = round_half_away(operand.value / 10**-places, 0) * 10**-places
-        else:
+        elif 10**places % operand.value.denominator:
             self.value = round_half_away(operand.value, places)
+        else:
+            self.value = operand.value
 
 
 @dataclass(frozen=True)
@@ -178,7 +180,7 @@ def _combine(symbol: str, left: Expr, right: Expr | Exact | Series) -> Expr:
     return Operation(symbol, left, as_expr(right))
 
 
-def divisor(value: Expr | Exact) -> Expr:
+def divisor(value: Expr | Exact, name: str = "") -> Expr:
     """Every quantity that a tariff divides by is positive, so anything else is bad data."""
     quantity = as_expr(value)
     if quantity.value > 0:
@@ -186,7 +188,7 @@ def divisor(value: Expr | Exact) -> Expr:
     nodes = list(walk([quantity]))
     datasets = list(dict.fromkeys(node.dataset_name for node in nodes if node.dataset_name))
     parameters = list(dict.fromkeys(node.parameter_name for node in nodes if node.parameter_name))
-    name = next((node.name for node in reversed(nodes) if node.name), "A quantity")
+    name = name or next((node.name for node in reversed(nodes) if node.name), "A quantity")
     raise CaseRefusal(
         f"{name} comes to {readable(quantity.value)}, but it is divided by and must be above zero. "
         f"Check {', '.join(datasets + parameters) or 'the period'}.",

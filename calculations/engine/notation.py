@@ -100,8 +100,8 @@ def write(node: Node, notation: Notation, refer: Callable[[Node], str | None]) -
                 condition, first, second = live_operands(node)
                 return f"if {spell(condition)} then {spell(first, _COMPARING)}, otherwise {spell(second)}", _PHRASE
             case Choice():
-                condition, taken = (spell(operand, _COMPARING) for operand in node.operands)
-                return f"{condition} is {'true' if node.holds else 'false'}, so {taken}", _PHRASE
+                test, taken = (spell(operand, _COMPARING) for operand in node.operands)
+                return f"{test} is {'true' if node.holds else 'false'}, so {taken}", _PHRASE
         raise unknown_node(node)
 
     return spell(node)

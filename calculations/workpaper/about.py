@@ -22,7 +22,7 @@ HOW_TO_READ = (
     (
         "What stays fixed",
         "The formulas are those of this period's data. Which rows and hours they take, the places they round to and "
-        "a branch that a setting chose do not change with a label, date or setting edited here, or with a new row.",
+        "the tariff branch they follow do not change with a label, date or setting edited here, or with a new row.",
     ),
     (
         "Rounding",
