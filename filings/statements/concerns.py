@@ -77,7 +77,11 @@ def _about_the_filing(filing: Filing) -> Iterator[str]:
         present = {run.mechanism for run in filing.current_runs}
         present |= {rate["mechanism"] for rate in filing.content["continuing"]}
         for mechanism in enabled_mechanisms(filing.utility):
-            if mechanism.filing.code == filing.kind and mechanism.name not in present:
+            if (
+                mechanism.filing.code == filing.kind
+                and mechanism.in_force(filing.month)
+                and mechanism.name not in present
+            ):
                 yield f"{mechanism.title} is not on this statement, and no rate for it is on file for these days."
 
 

@@ -176,9 +176,9 @@ def _tasks_of(
     for period, filing in under_way.items():
         if planner.plan(kind, period).mechanisms:
             yield Task(planner.plan(kind, period), filing)
-    due = _period_due(planner, kind, last_final, today)
-    if due not in under_way and (kind.routine or not under_way):
-        yield Task(planner.plan(kind, due))
+    due = planner.not_before_it_begins(kind, _period_due(planner, kind, last_final, today))
+    if due not in under_way and (kind.routine or not under_way) and (plan := planner.plan(kind, due)).mechanisms:
+        yield Task(plan)
     for code, period in planner.rejected:
         if code == kind.code and kind.routine and period != due and period not in under_way:
             plan = planner.plan(kind, period)

@@ -50,9 +50,14 @@ class Planner:
     def next_period(self, kind: FilingType, period: Month, step: int = 1) -> Month:
         """The nearest month after this one (or before it) that can be a period of that kind."""
         period, parameters = period + step, Parameters(self._parameters, period)
-        while not in_period(self.kinds[kind], period, parameters):
+        while not any(each.at(period).has_period(period, parameters) for each in self.kinds[kind]):
             period += step
         return period
+
+    def not_before_it_begins(self, kind: FilingType, period: Month) -> Month:
+        """This period, or the first of a statement whose clauses all begin later."""
+        begins = min(each.begins or period for each in self.kinds[kind])
+        return self.next_period(kind, begins - 1) if begins > period else period
 
     def running_period(self, kind: FilingType, today: date) -> Month:
         """The period whose rates should apply today. One that starts with a billing batch starts after the first."""
@@ -79,6 +84,8 @@ class Plan:
 
     @cached_property
     def _dates(self) -> Schedule | Refusal:
+        if not self.mechanisms:
+            return Refusal(f"The {self.kind.title} is not filed for {self.period.label}.")
         try:
             return Schedule.of_terms(self._terms(), self.kind.notice(self.case.parameters), self.kind.fixed_date)
         except Refusal as refusal:

@@ -74,7 +74,8 @@ def _mechanisms(utility: Utility, kind: str, period: Month, only: Collection[str
     parameters = parameters_for(utility, period)
     due = selectors.in_period(members, period, parameters)
     if not due:
-        members[0].check_period(period, parameters)
+        members[0].at(period).check_period(period, parameters)
+        raise Refusal(f"The {members[0].filing.title} is not filed for {period.label}.")
     chosen = [mechanism for mechanism in due if only is None or mechanism.name in only]
     if not chosen or (only and len(set(only)) > len(chosen)):
         raise Refusal(f"Choose what to calculate for {period.label} from: {', '.join(each.name for each in due)}.")

@@ -44,7 +44,9 @@ def leading_first(mechanisms: Iterable[Mechanism]) -> list[Mechanism]:
 
 
 def in_period(mechanisms: Iterable[Mechanism], period: Month, parameters: Parameters | None = None) -> list[Mechanism]:
-    return [mechanism for mechanism in mechanisms if mechanism.has_period(period, parameters)]
+    """Those that are filed for this period, each at the revision that governs it."""
+    governing = (mechanism.at(period) for mechanism in mechanisms if mechanism.in_force(period))
+    return [mechanism for mechanism in governing if mechanism.has_period(period, parameters)]
 
 
 def filed_history(utility: Utility) -> list[FiledRun]:

@@ -4,8 +4,11 @@ from collections.abc import Iterable
 
 from calculations.inputs.models import DatasetVersion, Slice
 from calculations.runs.selectors import slices_read
+from calculations.tariffs.models import DefinitionChange
 from filings.statements.models import Filing
+from portal.utilities.access import SUPERVISORS
 from portal.utilities.models import User
+from portal.utilities.selectors import people_with
 
 
 def own_work(filing: Filing, person: User) -> str:
@@ -21,6 +24,20 @@ def own_work(filing: Filing, person: User) -> str:
         )
     if entered := _uncovered_entries(filing, person):
         return f"You entered data that it rests on ({', '.join(entered)}), so another supervisor must approve it."
+    if clause := _untried_clause(filing, person):
+        return f"You wrote the {clause}, and this is its formulas' first filing, so another supervisor must approve it."
+    return ""
+
+
+def _untried_clause(filing: Filing, person: User) -> str:
+    """A clause of the person's that no approved filing has used. An office's one supervisor is not held to this."""
+    utility = filing.utility
+    for run in (run for run in filing.current_runs if run.declaration.definition):
+        change = DefinitionChange.objects.approved().get(utility=utility, name=run.mechanism, number=run.revision)
+        used = utility.runs.filter(mechanism=run.mechanism, revision=run.revision, filings__statement__isnull=False)
+        others = people_with(utility, SUPERVISORS).exclude(pk__in=[*change.authors, filing.submitted_by_id or 0])
+        if person.pk in change.authors and not used.exists() and others.exists():
+            return str(change.title)
     return ""
 
 

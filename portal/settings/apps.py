@@ -8,6 +8,7 @@ RATELEAF_APPS = [
     "portal.operations",
     "portal.tokens",
     "portal.utilities",
+    "calculations.clauses",
     "calculations.feeds",
     "calculations.inputs",
     "calculations.runs",
