@@ -28,7 +28,7 @@ FILED = Dataset(
     (
         month_column("The period that it was filed for."),
         Column("mechanism", Kind.CODE, "Leave it empty for this clause's own figure.", optional=True),
-        Column("figure", Kind.CODE, "The figure's name in formulas.", example="deferred"),
+        Column("figure", Kind.CODE, "The figure's name in formulas.", example="deferred", verbatim=True),
         Column("key", Kind.CODE, "The class or group, where the figure has one for each.", optional=True),
         Column("value", Kind.NUMBER, "As it was filed.", example="125000.00"),
     ),

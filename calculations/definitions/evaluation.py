@@ -54,6 +54,7 @@ class Evaluator:
         self._begun: dict[tuple[Checked, Month, Codes], None] = {}
         self._costs: dict[Checked, int] = {}
         self._combinations: dict[Codes, list[Keys]] = {}
+        self._months = {0: case.period}  # one object for each, since that compares at once
         self._calendar: dict[str, Constant] = {}
         self._ledgers: dict[tuple[str, Codes], Ledger] = {}
 
@@ -144,7 +145,8 @@ class Evaluator:
         self._begun[identity] = None
         self._levels += levels
         self.spend(self.cost(formula))
-        value = self._values[identity] = formula.piece.at(self, month, dict(zip(formula.by, codes, strict=True)))
+        keys = dict(zip(formula.by, codes, strict=True)) if codes else {}
+        value = self._values[identity] = formula.piece.at(self, month, keys)
         self._levels -= levels
         self._begun.popitem()
         return value
@@ -216,9 +218,12 @@ class Evaluator:
         return self._calendar[name]
 
     def moved(self, month: Month, count: int) -> Month:
-        if abs(month.since(self.case.period) + count) > limits.REACH_MONTHS:
-            raise self.refusal(f"it reaches past the limit of {limits.REACH_MONTHS:,} months from the period.")
-        return month + count if count else month
+        offset = month.since(self.case.period) + count
+        if offset not in self._months:
+            if abs(offset) > limits.REACH_MONTHS:
+                raise self.refusal(f"it reaches past the limit of {limits.REACH_MONTHS:,} months from the period.")
+            self._months[offset] = month + count
+        return self._months[offset]
 
     def whole(self, number: Expr, what: str, least: int, most: int) -> int:
         value = number.value
@@ -253,7 +258,7 @@ class Evaluator:
 
     def cost(self, formula: Checked) -> int:
         if formula not in self._costs:
-            self._costs[formula] = sum(size * self._count(by) for by, size in formula.sizes.items())
+            self._costs[formula] = sum([size * self._count(by) if by else size for by, size in formula.sizes.items()])
         return self._costs[formula]
 
     def _count(self, by: Codes) -> int:

@@ -11,7 +11,7 @@ from calculations.engine.case import Case
 from calculations.engine.expressions import Expr
 from calculations.engine.months import Month
 from calculations.engine.rows import Cells, Rows
-from calculations.engine.tables import Row, cell_text
+from calculations.engine.tables import Row
 from portal.codes import code_key
 
 Codes = tuple[str, ...]
@@ -87,13 +87,14 @@ class Sources:
         self, name: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str], optional: bool
     ) -> Rows:
         dataset, criteria = self._declared.datasets[name], {**keys, **chosen}
-        if not optional and not self._matching(name, month, keys):
+        matching = self._matching(name, month, criteria)
+        if not (optional or matching or self._matching(name, month, keys)):
             self.case.rows(dataset, month)
             Rows(dataset, (), (month,), keys).required()
         for key, code in chosen.items():
             if key in self._definition.keys and code and code_key(code) not in self.codes(key):
                 self.case.warn(f"A formula takes the rows of {dataset.name} for {code}, but there is no such {key}.")
-        return Rows(dataset, self._matching(name, month, criteria), (month,), criteria)
+        return Rows(dataset, matching, (month,), criteria)
 
     def _matching(self, name: str, month: Month, criteria: Mapping[str, str]) -> Sequence[Row]:
         """A month's rows are sorted once for each set of columns, so that many keys cost no more than their rows."""
@@ -102,8 +103,10 @@ class Sources:
         if groups is None:
             groups = {}
             if labels:
-                for row in self._matching(name, month, {}):
-                    groups.setdefault(tuple([code_key(cell_text(row[label])) for label in labels]), []).append(row)
+                rows = self._matching(name, month, {})
+                columns = ([code_key(str(row.values[label] or "")) for row in rows] for label in labels)
+                for codes, row in zip(zip(*columns, strict=True), rows, strict=True):
+                    groups.setdefault(codes, []).append(row)
             else:
                 groups[()] = self._month(name, month)
             self._groups[name, month, labels] = groups

@@ -28,7 +28,7 @@ CENTS = 2
 _CHANGES = (("+", "owed"), ("-", "billed"), ("+", "adjustment"), ("+", "interest"))
 _NOTHING = Constant(0)
 
-_ACCOUNT = Column("account", Kind.CODE, "The account's name.", example="recovery")
+_ACCOUNT = Column("account", Kind.CODE, "The account's name.", example="recovery", verbatim=True)
 _KEY = Column("key", Kind.CODE, "The class or group, where the account is kept for each.", optional=True)
 OPENING_BALANCES = Dataset(
     "opening_balances",
@@ -47,7 +47,7 @@ ACCOUNT_ADJUSTMENTS = Dataset(
     (
         *(month_column("The month in which it is posted."), _ACCOUNT, _KEY),
         Column("amount", Kind.NUMBER, "Negative if it lowers what customers owe.", "-1500.00", DOLLARS),
-        Column("reason", Kind.TEXT, "Why it was made.", example="Ordered refund"),
+        Column("reason", Kind.TEXT, "Why it was made.", example="Ordered refund", verbatim=True),
     ),
 )
 

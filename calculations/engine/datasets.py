@@ -48,6 +48,7 @@ class Column:
     keys_of: str = ""  # the parameter whose keys are this column's known codes
     plausible: Range | None = None  # in a bulk dataset, what is likely is each series' average
     narrowed: Callable[[Mapping[str, Any], Parameters], Range | None] | None = None  # where the unit varies by row
+    verbatim: bool = False  # in a whole row, a word such as total or balance here is data, and marks no sum
 
     def doubt(self, row: Mapping[str, Any], parameters: Parameters) -> Doubt | None:
         """What puts this row's value outside its likely range, if anything does."""

@@ -181,7 +181,8 @@ class Mechanism:
 
     def accounting(self, account: Account) -> Mechanism:
         """Stands in for this mechanism to work out one account through any month, with no rate."""
-        return replace(self, needs=account.needs, compute=account.work, months=range(1, 13), first_period=None)
+        any_month = replace(self, months=range(1, 13), period_month=None, first_period=None, revised=None)
+        return replace(any_month, needs=account.needs, compute=account.work)
 
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""

@@ -99,12 +99,13 @@ class Sifter(Body):
         faults = [fault for name in texts if (fault := self.typed.faults[name].get(raw[name]))]
         whole = not faults and all(values[c.name] is not None for c in self.dataset.columns if not c.optional)
         numbers = [column for column in columns if column.numeric and values[column.name] is not None]
-        labels = {name: text for name in (*texts, OTHER) if totals.LABEL.search(text := raw[name] or "")}
+        telling = {name: text for name, text in texts.items() if not (whole and self.dataset.column(name).verbatim)}
+        labels = {name: text for name in (*telling, OTHER) if totals.LABEL.search(text := raw[name] or "")}
         if any(fault.kind in _BROKEN for fault in faults) and not _NOTE_START.match(self._first(texts, errors=False)):
             return "data"
         if raw.get(ACROSS):
             return "total"
-        if self.dataset.ledger and self._balance_label(raw, texts, whole=whole):
+        if self.dataset.ledger and self._balance_label(raw, telling, whole=whole):
             if any(values[name] is not None for name in totals.additive(self.dataset)):
                 return "balance"
             if not any(column.numeric for column in columns):

@@ -83,3 +83,15 @@ def test_thirty_years_agree_with_a_plain_loop_and_can_be_explained():
     dearer = inputs | {"parameters": inputs["parameters"] | {"interest_rate": "5%"}}
     (figure,) = attribute(mechanism, result, mechanism.calculate(case_for(mechanism, **dearer)))["figures"]
     assert figure["lines"][0]["source"] == "interest_rate"
+
+
+def test_names_that_sound_like_a_sum_are_read_as_data():
+    result = calculated(
+        """accounts.balance = {}
+steps.total = { formula = "balance.closing + FILED(total[M-1])", places = 2 }""",
+        filed="month,figure,value\n2025-02,a,100\n2025-02,b,200\n2025-02,total,300",
+        opening_balances="month,account,balance\n2025-03,balance,20",
+        account_adjustments="month,account,amount,reason\n"
+        "2025-03,balance,1,Total\n2025-03,balance,2,Opening balance\n,,3,Total",
+    )
+    assert figures_of(result) == {"total": "323.00"}
