@@ -61,7 +61,7 @@
       const [earlier] = at < 0 ? [] : unmatched.splice(at, 1);
       for (const cell of row.querySelectorAll("[data-before]")) {
         const figure = earlier?.[cell.dataset.before];
-        cell.textContent = figure ? shown(parse(figure)) : "";
+        cell.textContent = figure ? `${form.dataset.earlier}: ${shown(parse(figure))}` : "";
       }
     }
   }
