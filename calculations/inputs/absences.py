@@ -50,7 +50,8 @@ def absent_lines(dataset: Dataset, partition: str, profiles: Mapping[str, Profil
     month = Month.parse(partition)
     earlier = (profiles.get(str(month - back), {}) for back in range(1, MONTHS_OF_HISTORY + 1))
     history = [profile for profile in earlier if set(profile) - {WHOLE}]
-    if len(history) < FEWEST_MONTHS:
+    recent = {key for profile in history[:2] for key in profile}
+    if len(history) < FEWEST_MONTHS or recent <= profiles.get(partition, {}).keys():
         return []
     now, past = _lines(dataset, profiles.get(partition, {})), [_lines(dataset, profile) for profile in history]
     absent = {labels for lines in past[:2] for labels in lines if labels not in now and _is_regular(labels, past)}

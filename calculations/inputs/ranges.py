@@ -20,6 +20,7 @@ from calculations.tariffs.selectors import parameter_rows
 from portal import clock
 
 _MOST_LISTED = 10
+_ROWS_AT_ONCE = 20_000  # As objects, a million rows would fill the memory.
 
 
 def unlikely_values(plan: Plan) -> list[str]:
@@ -39,11 +40,12 @@ def _in_rows(plan: Plan, rows: pl.DataFrame) -> Iterator[str]:
 
 
 def _doubts(plan: Plan, rows: pl.DataFrame) -> Iterator[tuple[Column, Row, Doubt]]:
-    table = frames.table_of(plan.dataset, rows)
-    assert isinstance(table, Table)
     parameters = Parameters(parameter_rows(plan.utility), Month.of(clock.today()))
-    for column, found in doubtful_cells(plan.dataset, table.rows, parameters):
-        yield from ((column, row, doubt) for row, doubt in found)
+    for some in rows.iter_slices(_ROWS_AT_ONCE):
+        table = frames.table_of(plan.dataset, some)
+        assert isinstance(table, Table)
+        for column, found in doubtful_cells(plan.dataset, table.rows, parameters):
+            yield from ((column, row, doubt) for row, doubt in found)
 
 
 def _in_series(dataset: Dataset, rows: pl.DataFrame) -> Iterator[str]:

@@ -1,6 +1,10 @@
+from datetime import timedelta
+
 from playwright.sync_api import expect
 
-from calculations.inputs.models import DatasetVersion
+from calculations.inputs.batches import sweep_abandoned_rows
+from calculations.inputs.models import DatasetVersion, StoredRow
+from portal import clock
 from tests.calculations.inputs.files import COSTS, SALES, prices
 from tests.calculations.reading.saving import as_xlsx
 from tests.tariff_setup import set_up_mechanism
@@ -38,6 +42,10 @@ def test_a_months_files_are_dropped_mended_and_saved_despite_a_killed_worker(liv
     live.start_worker()
     expect(page.get_by_role("row", name="January 2025 12,000 15,000.00")).to_be_visible()
     assert sorted(DatasetVersion.objects.values_list("dataset", flat=True)) == ["mpc_costs", "prices", "sales_forecast"]
+    assert StoredRow.objects.count() == 2 * 12_001
+    with clock.set_to(clock.today() + timedelta(days=3)):
+        sweep_abandoned_rows()
+    assert StoredRow.objects.count() == 12_001
 
 
 def test_untidy_files_are_asked_about_once_and_a_pasted_slip_is_flagged(live, browse, utility, staff):

@@ -100,8 +100,9 @@ def _own_rows(request: UtilityRequest, version: DatasetVersion, slices: list[Sli
         return {}
     own = frame.filter(pl.col(REF) == frames.ref_of(version.pk))
     sought = own.select(read_from(place, with_sheet=not dataset.bulk).arg_true()).to_series().to_list()
+    months = version.slices.values("partition")
     attached = attached_by_origin(
-        Slice.objects.filter(utility=request.utility, dataset=dataset.name, version__gte=version.pk)
+        Slice.objects.filter(utility=request.utility, dataset=dataset.name, partition__in=months)
     )
 
     def papers(row: dict[str, Any]) -> list[AttachedRow]:
