@@ -27,6 +27,8 @@ from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
+_ROWS_PROFILED_AT_ONCE = 100_000
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -61,7 +63,11 @@ class Plan:
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
-        return profiles_of(self.dataset, self.change.after)
+        after = self.change.after
+        if len(after) <= _ROWS_PROFILED_AT_ONCE or not self.dataset.dated:
+            return profiles_of(self.dataset, after)
+        months = (after.filter(pl.col(PARTITION) == name) for name in self.change.partitions)
+        return {name: profile for rows in months for name, profile in profiles_of(self.dataset, rows).items()}
 
     @cached_property
     def hours_lacking(self) -> dict[str, int]:

@@ -14,7 +14,7 @@ class Upload(Benchmark):
         self.portal, self.file = self.install(), self.folder / "delivery_revenues.csv"
         rows = (
             f"2025-{n * 12 // self.size + 1:02d},{CLASSES[n % 6]},{COMPONENTS[n // 6 % 3]},"
-            f"{n * 7919 % 90_000}.{n % 100:02d},{'' if n % 20 else '12.50'}"
+            f"{(n * 7919 + 1_234) % 90_000}.{n % 100:02d},{'' if n % 20 else '12.50'}"
             for n in range(self.size)
         )
         self.file.write_text("\n".join(["month,service_class,component,amount,discount", *rows]), "utf-8")

@@ -36,11 +36,15 @@ def upload(office, content):
 
 
 def totals(office):
-    held, cents = load_frame(REVENUES, list(held_slices(office.utility, REVENUES))), Counter()
-    sums = held.group_by("month", "service_class").agg(pl.col("amount").cast(pl.Decimal(38, 2)).sum())
-    for month, code, amount in sums.iter_rows():
-        cents[f"{str(month)[:7]}/{code}"] += int(amount * 100)
-    return [len(held), cents]
+    """A month at a time, so that the check does not set the peak of memory."""
+    rows, cents = 0, Counter()
+    for piece in held_slices(office.utility, REVENUES):
+        held = load_frame(REVENUES, [piece])
+        rows += len(held)
+        sums = held.group_by("month", "service_class").agg(pl.col("amount").cast(pl.Decimal(38, 2)).sum())
+        for month, code, amount in sums.iter_rows():
+            cents[f"{str(month)[:7]}/{code}"] += int(amount * 100)
+    return [rows, cents]
 
 
 work_here()
