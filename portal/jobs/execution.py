@@ -28,6 +28,8 @@ OUT_OF_MEMORY = (
     "Send the data in smaller parts, or give the server more memory and press Retry."
 )
 _ORDINARY_ENDS = (0, 1, -signal.SIGTERM, -signal.SIGINT)
+# After that, its lease runs out, and it is taken up when there is room.
+_SECONDS_TO_FIND_ROOM = 300
 _one_apart = threading.Lock()
 
 
@@ -131,13 +133,16 @@ def _storable(text: str) -> str:
 
 def _release(job: Job, **outcome: Any) -> None:
     outcome.update(claim="", leased_until=None, progress_text="")
-    try:
-        _still_ours(job).update(**outcome)
-    except DatabaseFault as fault:
-        if not is_for_want_of_room(fault):
-            raise
-        give_up_reserve()
-        _still_ours(job).update(**outcome)
+    for tries_left in reversed(range(_SECONDS_TO_FIND_ROOM)):
+        try:
+            _still_ours(job).update(**outcome)
+            return
+        except DatabaseFault as fault:
+            if not (tries_left and is_for_want_of_room(fault)):
+                raise
+        if job.utility_id:  # The reserve is for work that somebody is watching.
+            give_up_reserve()
+        time.sleep(1)
 
 
 def _still_ours(job: Job) -> QuerySet[Job]:

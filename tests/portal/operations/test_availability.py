@@ -162,12 +162,16 @@ def test_with_the_disk_full_reads_go_on_and_writes_name_the_disk(live, bearer, u
     health = visitor.get("/healthz")
     assert (health.status, health.json()) == (503, {"status": "disk full"})
 
+    def import_says(words):
+        return re.search(
+            rf"Import\s*<p[^>]*>The server’s disk is full, so {words}", visitor.get("/u/riverton/jobs/").text
+        )
+
+    assert import_says("this is held up")
     gate.touch()
-    wait_for(
-        lambda: re.search(r"Import\s*<p[^>]*>The server’s disk is full", visitor.get("/u/riverton/jobs/?stopped").text),
-        60,
-    )
-    filler.unlink()
+    wait_for(lambda: re.search(r'"job failed".*"sample.swelling"', live.output()))
+    filler.unlink()  # The reserve may have been spent, and then the cause is recorded only now.
+    wait_for(lambda: import_says("nothing was saved"), 60)
     assert visitor.get("/healthz").status == 200
     assert visitor.post(f"/u/riverton/jobs/{job.pk}/retry/").status == 302
     wait_for(lambda: "Rows</a>" in visitor.get("/u/riverton/audit/").text)
