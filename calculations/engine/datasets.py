@@ -87,6 +87,7 @@ class Dataset:
     bulk: bool = False
     sub_hourly: bool = False
     customer_data: bool = False
+    occasional: bool = False  # only some readings need it, so a workpaper that did not read it has no sheet for it
 
     @property
     def ledger(self) -> bool:

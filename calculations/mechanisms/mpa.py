@@ -89,6 +89,7 @@ PEAK_RATES = Dataset(
         Column("mpc_off_peak", Kind.NUMBER, "Its off-peak MPC.", "0.05600", PER_KWH, plausible=_MPC),
     ),
     key=("month", "schedule"),
+    occasional=True,
 )
 
 AMOUNT = FigureKind(

@@ -150,7 +150,7 @@ TIER_CLASS = Parameter(
 EXEMPT_CLASSES = Parameter("exempt_classes", "Classes that pay no PPAC", forms.CLASSES, to_publish=True)
 LAG = Parameter(
     "ppac_lag_months",
-    "Lag of power costs",
+    "Lag of power costs, in months",
     forms.whole(0, 12),
     "How many months before your bills the supplier billed the costs that they pass on.",
     default="1",

@@ -120,7 +120,7 @@ class _Checklist:
         return Step("values", "Parameter values", not titles, detail, "Enter the values", url)
 
     def batches(self) -> Iterator[Step]:
-        if any(each.filing.billed_by == "batch" for each in self.used):
+        if self.needed_batches or any(each.filing.billed_by == "batch" for each in self.used):
             lacking = [each for each in self.needed_batches if each not in self.dates | self.waiting_dates]
             detail = "Your rates take effect with a billing batch, so Rateleaf needs its date in each month."
             url = self.url("tariffs:batches")

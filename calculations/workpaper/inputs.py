@@ -32,6 +32,8 @@ class Inputs:
         self.bulk: dict[str, BulkSheet] = {}
         taken = set(_OWN_SHEETS)
         for dataset in mechanism.datasets:
+            if dataset.occasional and dataset.name not in case.rows_read:
+                continue
             own = [node for node in nodes if node.dataset_name == dataset.name]
             if dataset.bulk:
                 series = [node for node in own if isinstance(node, HourlyInput)]

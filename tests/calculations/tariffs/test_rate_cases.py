@@ -10,6 +10,7 @@ from calculations.tariffs import selectors, services
 from calculations.tariffs.models import Change, LeafRevision, ParameterChange
 from calculations.tariffs.services import RevisionFacts
 from portal.refusal import Refusal
+from tests.tariff_setup import set_up_mechanism
 from tests.workflow import Office
 
 JULY, SEPTEMBER = date(2025, 7, 1), date(2025, 9, 1)
@@ -100,3 +101,11 @@ def test_a_draft_that_cites_a_superseded_revision_cannot_be_approved(utility, st
     approve_all()
     with pytest.raises(Refusal, match="It cites PSC 2 leaf 36, revision 6, but July 2025 now rests on .* revision 7"):
         office.approve(filing)
+
+
+def test_keyed_values_change_and_go_on_with_it(utility, staff, sign_in):
+    set_up_mechanism(utility, "rdm-interim", {"rdm_unit[2]": "kW", "rdm_unit[6]": "kWh"})
+    data = {"number": 1, "effective": JULY, "value-rdm_unit-2": "kWh", "value-rdm_effective_month": "8"}
+    assert sign_in(staff).post(f"/u/riverton/leaves/{utility.leaves.get().pk}/rate-case/", data).url == CHANGES
+    proposed = {each.label: each.value for each in ParameterChange.objects.pending()}
+    assert [proposed[label] for label in ("rdm_unit[2]", "rdm_unit[6]", "rdm_effective_month")] == ["kWh", "kWh", "8"]
