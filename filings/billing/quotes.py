@@ -1,8 +1,11 @@
 """Pricing bills from what a utility has published."""
 
-from collections.abc import Callable, Mapping
+from calendar import monthrange
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import fields
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from calculations.catalog import catalog_of
@@ -10,10 +13,13 @@ from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing import selectors
+from filings.billing.editions import edition_of
 from filings.billing.pricing.amounts import Quote, price
 from filings.billing.pricing.bills import UNITS, BadBill, BillContext, commodities_of
+from filings.billing.pricing.payers import bearing_on
 from filings.billing.pricing.rates import FiledRate, usage_from_json
 from filings.billing.pricing.terms import Resolution, resolve
+from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
@@ -66,7 +72,7 @@ class RateBook:
 
     def __init__(self, utility: Utility, first: date, last: date, known_at: datetime | None = None) -> None:
         self.utility, self.known_at = utility, known_at
-        rows = selectors.rate_rows(selectors.standing_rates(utility, first, last, known_at))
+        rows = selectors.rate_rows(selectors.standing_rates(utility, first, last, known_at), "period")
         self.rates = [_filed_rate(row) for row in rows]
         rated = (code for rate in self.rates for code in rate.service_classes)  # a class may since have been removed
         self.classes = list(dict.fromkeys([*selectors.class_codes(utility), *rated]))
@@ -78,17 +84,33 @@ class RateBook:
         self._all_lines = selectors.line_mechanisms(utility) if on_charges else None
         self._prices: dict[tuple[object, ...], ReleasedPrice | Refusal] = {}
 
+    @property
+    def rates(self) -> list[FiledRate]:
+        return self._rates
+
+    @rates.setter
+    def rates(self, rates: list[FiledRate]) -> None:
+        self._rates, self._by_class = rates, dict[str, Sequence[FiledRate]]()
+
+    def for_one_bill(self) -> "RateBook":
+        """A copy that shares the rates, but keeps to itself the released prices that it finds."""
+        book = copy(self)
+        book._prices = {}
+        return book
+
     def resolve(self, bill: BillContext) -> Resolution:
         selectors.check_class("service_class", bill.service_class, self.classes)
         if bill.oasc:
             selectors.check_class("oasc", bill.oasc, self.classes)
         rules = (self.mechanisms, self.proration, self.bill_length, self._all_lines)
-        resolution = resolve(bill, self.rates, *rules)
+        if (code := code_key(bill.service_class)) not in self._by_class:
+            self._by_class[code] = bearing_on(bill.service_class, self.rates)
+        resolution = resolve(bill, self._by_class[code], *rules)
         # The filed rates alone show which released prices the bill owes: those that they leave missing.
         owed = [gap.mechanism for gap in resolution.missing if gap.mechanism.filing.daily]
         answers = {mechanism.name: self._released(mechanism, bill) for mechanism in owed}
         if found := [each for each in answers.values() if isinstance(each, ReleasedPrice)]:
-            resolution = resolve(bill, [*self.rates, *(each.rate for each in found)], *rules)
+            resolution = resolve(bill, [*self._by_class[code], *(each.rate for each in found)], *rules)
             resolution.assumptions += [each.assumption for each in found]
         resolution.missing = [
             gap._replace(cause=str(answers.get(gap.mechanism.name, ""))) for gap in resolution.missing
@@ -111,16 +133,30 @@ def _filed_rate(row: selectors.RateRow) -> FiledRate:
     return FiledRate(**{field.name: typed[field.name] for field in fields(FiledRate)})
 
 
+@lru_cache(maxsize=128)
+def _book(utility: Utility, edition: object, first: date, last: date, known_at: datetime | None) -> RateBook:
+    return RateBook(utility, first, last, known_at)
+
+
+@lru_cache(maxsize=128)
+def _batch_dates(utility: Utility, edition: object, known_at: datetime | None) -> Mapping[tuple[Month, int], date]:
+    return selectors.batch_dates_known(utility, known_at)
+
+
 def quote(utility: Utility, asked: Mapping[str, Any], known_at: datetime | None = None) -> Quote:
     """`asked` has the names in HELP. Those left out, None or empty are not given."""
     given = {name: value for name, value in asked.items() if value not in (None, "")}
+    edition = edition_of(utility)
     if "batch" in given:
-        given["batch_date"] = date_of_batch(selectors.batch_dates_known(utility, known_at), given)
+        given["batch_date"] = date_of_batch(_batch_dates(utility, edition, known_at), given)
     metered = {name: given[name] for name in UNITS if name in given}
     given |= commodities_of(metered)
     bill = BillContext(**{field.name: given[field.name] for field in fields(BillContext) if field.name in given})
     days = [day for day in (bill.start, bill.end, bill.issued, bill.batch_date) if day]
-    resolution = RateBook(utility, min(days), max(days), known_at).resolve(bill)
+    # Whole months, so that the bills of every cycle share one book.
+    first, last = min(days).replace(day=1), max(days)
+    last = last.replace(day=monthrange(last.year, last.month)[1])
+    resolution = _book(utility, edition, first, last, known_at).for_one_bill().resolve(bill)
     return price(resolution, metered, given.get("charges"))
 
 

@@ -1,23 +1,17 @@
 """The average of one series' released prices over a billing period."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from datetime import date, datetime
 from enum import StrEnum
 from fractions import Fraction
+from operator import mul
 from typing import NamedTuple
 
-from django.db.models import Q
-
-from calculations.engine.case import Case
 from calculations.engine.hours import hours_between
 from calculations.engine.mechanism import Mechanism
-from calculations.engine.months import Month
 from calculations.engine.numbers import fixed
-from calculations.engine.parameters import ParameterRow
-from calculations.engine.refusals import CaseRefusal
-from calculations.inputs.selectors import load_tables, slices_in_force
-from calculations.tariffs.models import ParameterChange
-from filings.releases.selectors import days_text, standing, unreleased
+from filings.releases.released_months import Loads, ReleasedMonth, released_months
+from filings.releases.selectors import days_text, unreleased
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
@@ -44,51 +38,53 @@ def average(
     known_at: datetime | None = None,
 ) -> Average:
     """Of the prices as released, so that billing can reproduce it. It is rounded once, to their places."""
-    releases = standing(utility, mechanism, first, last, known_at=known_at)
-    days = {each.day: (each.pk, each.prices[key]) for each in releases.iterator(32) if key in each.prices}
-    if gaps := unreleased(first, last, days):
+    months = released_months(utility, mechanism, first, last, known_at)
+    return average_over(months, mechanism, key, first, last, weighting)
+
+
+def average_over(
+    months: Sequence[ReleasedMonth], mechanism: Mechanism, key: str, first: date, last: date, weighting: Weighting
+) -> Average:
+    """The same, from months that are at hand. Each has its own loads, since a class may be given another series."""
+    by_month = [
+        {day: each for day, each in month.days.items() if first <= day <= last and key in each.prices}
+        for month in months
+    ]
+    days = {day: each for own in by_month for day, each in own.items()}
+    if len(days) <= (last - first).days:
+        gaps = unreleased(first, last, days)
         lacking = sum(len(hours_between(*gap)) for gap in gaps)
         raise Refusal(
             f"There is no average for this period: {mechanism.title} for {key} is not released for "
             f"{days_text(gaps)} ({lacking:,} hours)."
         )
-    prices = [price for _, day in days.values() for price in day]
-    weights = [Fraction(1)] * len(prices)
-    method = f"Σ released price ÷ {len(prices):,} hours: every hour counts alike."
-    if weighting == Weighting.LOAD:
-        loads = list(_loads(utility, mechanism, key, first, last, known_at))
-        weights, sources = [load for _, month in loads for load in month], dict.fromkeys(name for name, _ in loads)
-        method = f"Σ (released price × load) ÷ Σ load over {len(prices):,} hours, with {' and '.join(sources)}."
-        if sum(weights) <= 0:
-            raise Refusal(f"There is no load-weighted average: {' and '.join(sources)} does not add up to above zero.")
-    value = sum(Fraction(price) * weight for price, weight in zip(prices, weights, strict=True)) / sum(weights)
-    places = len(prices[0].partition(".")[2])
-    return Average(fixed(Fraction(value), places), len(prices), method, [pk for pk, _ in days.values()])
-
-
-def _loads(
-    utility: Utility, mechanism: Mechanism, key: str, first: date, last: date, known_at: datetime | None
-) -> Iterator[tuple[str, list[Fraction]]]:
-    """Month by month, since a class may be given another series from one month to the next."""
-    if mechanism.weighting is None:
+    if weighting == Weighting.LOAD and mechanism.weighting is None:
         raise Refusal(f"{mechanism.title} has no load to be weighted by.")
-    months, parameters = Month.of(first).through(Month.of(last)), _parameters(utility, known_at)
-    scope = Q(dataset=mechanism.weighting.dataset.name, partition__in=list(map(str, months)))
-    slices = list(slices_in_force(utility, scope & Q(version__created_at__lte=known_at) if known_at else scope))
-    for month in months:
-        case = Case(month, load_tables(piece for piece in slices if piece.partition == str(month)), parameters)
-        hours = hours_between(max(first, month.first_day), min(last, month.last_day))
-        try:
-            numerators, denominator = mechanism.weighting.series(case, key, hours).values
-        except CaseRefusal as refusal:
-            raise Refusal(f"There is no load-weighted average for this period. {refusal}") from None
-        source = " and ".join(f"the series {name} of {dataset}" for dataset, name, _ in case.series_read)
-        yield source, [Fraction(numerator, denominator) for numerator in numerators]
+    weighted, weight, hours, sources = Fraction(0), Fraction(0), 0, dict[str, None]()
+    for month, own in zip(months, by_month, strict=True):
+        units, places = _as_units([each.prices[key] for each in own.values()])
+        loads = month.loads(key, min(own), max(own)) if weighting == Weighting.LOAD else Loads([1] * len(units), 1, "")
+        assert len(loads.numerators) == len(units)
+        weighted += Fraction(sum(map(mul, units, loads.numerators)), loads.denominator * 10**places)
+        weight += Fraction(sum(loads.numerators), loads.denominator)
+        hours, sources[loads.source] = hours + len(units), None
+    method = f"Σ released price ÷ {hours:,} hours: every hour counts alike."
+    if weighting == Weighting.LOAD:
+        method = f"Σ (released price × load) ÷ Σ load over {hours:,} hours, with {' and '.join(sources)}."
+        if weight <= 0:
+            raise Refusal(f"There is no load-weighted average: {' and '.join(sources)} does not add up to above zero.")
+    value = fixed(weighted / weight, _places(days[first].prices[key]))
+    return Average(value, hours, method, [each.release for each in days.values()])
 
 
-def _parameters(utility: Utility, known_at: datetime | None) -> list[ParameterRow]:
-    approved = ParameterChange.objects.filter(utility=utility).approved()
-    if known_at:
-        approved = approved.filter(decision__at__lte=known_at)
-    latest = {change.subject: change for change in approved.select_related("revision__leaf", "decision").order_by("pk")}
-    return [change.row for change in latest.values() if change.value]
+def _places(day: str) -> int:
+    return len(day.partition(" ")[0].partition(".")[2])
+
+
+def _as_units(days: Sequence[str]) -> tuple[list[int], int]:
+    """The days' prices as counts of the last place, and how many places that is."""
+    places, units = max(map(_places, days)), list[int]()
+    for day in days:
+        own = map(int, day.replace(".", "").split())
+        units += own if (short := places - _places(day)) == 0 else (each * 10**short for each in own)
+    return units, places

@@ -7,10 +7,10 @@ from calculations.engine.publication import Usage
 from filings.billing.pricing.bills import BillContext
 from filings.billing.pricing.rates import FiledRate
 from filings.billing.quotes import ReleasedPrice, released_prices
-from filings.billing.selectors import statement_ref
-from filings.releases import prices, selectors
-from filings.releases.averages import Weighting, average
+from filings.releases import selectors
+from filings.releases.averages import Weighting, average_over
 from filings.releases.declarations import key_fields, price_kind
+from filings.releases.released_months import released_months
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
@@ -20,12 +20,13 @@ def average_for(utility: Utility, mechanism: Mechanism, bill: BillContext, known
     if fault := selectors.range_fault(bill.start, bill.end):
         raise Refusal(fault)
     kind = price_kind(mechanism)
-    latest = selectors.standing(utility, mechanism, bill.start, bill.end, known_at=known_at).last()
+    months = released_months(utility, mechanism, bill.start, bill.end, known_at)
+    released = [each for month in months for day, each in month.days.items() if bill.start <= day <= bill.end]
     wanted = {field: getattr(bill, field) for field in key_fields(kind)}
-    key = next(iter(prices.matching(mechanism, latest.prices, wanted)), None) if latest else None
-    if latest is None or key is None:
+    key = next(filter(None, (month.key_of(wanted) for month in reversed(months))), None)
+    if not released or key is None:
         raise Refusal("No price has been released for these days.")
-    found = average(utility, mechanism, key, bill.start, bill.end, Weighting.LOAD, known_at)
+    found = average_over(months, mechanism, key, bill.start, bill.end, Weighting.LOAD)
     rate = FiledRate(
         mechanism=mechanism.name,
         name=kind.name,
@@ -38,7 +39,7 @@ def average_for(utility: Utility, mechanism: Mechanism, bill: BillContext, known
         usage=Usage("All kWh", full_service_only=True),
         effective_from=bill.start,
         effective_to=bill.end,
-        statement=statement_ref(latest.approval.pk, latest.approval.series, latest.approval.number),
+        statement=released[-1].approval,
     )
     assumed = (
         f"{kind.title} is averaged on the class's load: {found.method} "

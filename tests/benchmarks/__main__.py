@@ -49,7 +49,7 @@ def main():
                 _progress(found)
                 if options.profile or (not options.quick and any(row.verdict == MISSED for row in found)):
                     profiles[benchmark.work] = profile_of(benchmark)
-            if not options.no_tenfold:
+            if kind.scales and not options.no_tenfold:
                 with prepared(kind, size * TIMES) as larger:
                     grown.append(beside_itself(larger, own, options.repeats))
                     _progress(grown[-1:])

@@ -46,6 +46,7 @@ def write_extract(path, lines):
 
 class BillCheck(Benchmark):
     name, full_size, quick_size = "bill-check", 999_999, 19_998  # lines
+    most_bytes_tenfold = 1_500_000_000
 
     @property
     def work(self):

@@ -44,6 +44,8 @@ class Benchmark:
     name: str
     full_size: int
     quick_size: int
+    scales = True  # whether it is also run at ten times its size
+    most_bytes_tenfold: int | None = None
     migrated = b""  # An empty SQLite database, so that it is made only once.
 
     def __init__(self, folder: Path, size: int):

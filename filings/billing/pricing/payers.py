@@ -23,6 +23,18 @@ def paid_by(bill: BillContext, rates: Sequence[FiledRate]) -> tuple[list[FiledRa
     return [rate for rate in paid if all(_meets(bill, rate, field) for field in CONDITIONS)], ""
 
 
+def bearing_on(service_class: str, rates: Sequence[FiledRate]) -> list[FiledRate]:
+    """The rates that a class may pay, and of the others only enough to show which days and lines have a rate."""
+    found, shown = [], set()
+    for rate in rates:
+        usage = rate.usage
+        sort = (rate.mechanism, rate.effective_from, rate.effective_to, rate.line, usage.quantity)
+        if sort not in shown or among(service_class, (*rate.service_classes, *usage.oasc_classes)):
+            found.append(rate)
+        shown.add(sort)
+    return found
+
+
 def _rated_as(bill: BillContext, rate: FiledRate) -> str:
     if not among(bill.service_class, rate.usage.oasc_classes):
         return bill.service_class

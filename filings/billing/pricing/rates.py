@@ -33,6 +33,7 @@ class FiledRate:
     effective_from: date
     effective_to: date
     statement: StatementRef
+    period: str = ""  # that of the run which gave it, as YYYY-MM
 
 
 class Gap(NamedTuple):
