@@ -1,16 +1,13 @@
-"""The template, the sample extract, the findings and the extract as it was uploaded."""
+"""The template, the sample extract, the findings, the refunds and the extract as it was uploaded."""
 
 import polars as pl
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from calculations.engine.datasets import Column, Dataset, Kind
-from calculations.engine.tables import BulkTable
 from calculations.inputs.views.downloads import template_of
-from calculations.reading.writing import to_csv
 from filings.billcheck.checking.causes import Cause, Obstacle
-from filings.billcheck.extract import EXTRACT
+from filings.billcheck.extract import EXTRACT, as_csv
 from filings.billcheck.models import BillCheck
 from filings.billcheck.sample import sample_extract
 from portal.files.responses import download
@@ -43,9 +40,16 @@ def findings(request: UtilityRequest, slug: str, pk: int) -> FileResponse:
         raise Http404
     table = pl.read_parquet(check.findings.read())
     table = table.filter(finding=FINDINGS[only]) if only else table
-    columns = tuple(Column(name, Kind.TEXT) for name in table.columns)
-    content = to_csv(BulkTable(Dataset("findings", "Findings", "", columns), table))
-    return download(content, name=f"bill-check-{check.pk}-{only.replace('_', '-') or 'findings'}.csv")
+    return download(as_csv(table), name=f"bill-check-{check.pk}-{only.replace('_', '-') or 'findings'}.csv")
+
+
+@allow(*MEMBERS)
+@require_safe
+def refunds(request: UtilityRequest, slug: str, pk: int) -> FileResponse:
+    check = get_object_or_404(BillCheck, utility=request.utility, pk=pk)
+    if not check.refunds:
+        raise Http404
+    return download(check.refunds, name=f"{request.utility.file_prefix}bill-check-{check.pk}-{check.refunds.name}")
 
 
 @allow(*MEMBERS)

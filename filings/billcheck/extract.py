@@ -11,6 +11,7 @@ from calculations.engine.units import DOLLARS
 from calculations.reading import Problem, ProblemKind, ReadOptions, Source, Unreadable, read_dataset
 from calculations.reading.problems import LISTED_PER_KIND
 from calculations.reading.progress import Progress
+from calculations.reading.writing import to_csv
 from filings.billing.pricing.amounts import CENTS
 from filings.billing.pricing.bills import UNITS
 from filings.billing.quotes import HELP
@@ -29,7 +30,7 @@ def _optional(name: str, kind: Kind, example: str = "", help: str = "") -> Colum
 EXTRACT = Dataset(
     "bill_extract",
     "Extract of issued bills",
-    "One row for each adjustment line of each bill. Usage is that of the whole bill, repeated on each of its lines.",
+    "One row for each adjustment line of each bill. Usage is that of the whole bill or meter, repeated on each line.",
     (
         Column("account", Kind.ACCOUNT, "The customer's account.", "00104417"),
         Column("service_class", Kind.CODE, HELP["service_class"], "1"),
@@ -45,6 +46,9 @@ EXTRACT = Dataset(
         _optional("full_service", Kind.CHOICE, help=f"{HELP['full_service']} Empty means yes."),
         _optional("seasonal", Kind.CHOICE, help=f"{HELP['seasonal']} Empty means no."),
         *(_optional(name, Kind.CODE) for name in ("oasc", "schedule", "zone", "voltage")),
+        _optional("bill_number", Kind.ACCOUNT, help="The bill's own number. A cancel may repeat that of its bill."),
+        _optional("meter", Kind.ACCOUNT, help="The meter or service, where an account has several."),
+        _optional("cancel", Kind.CHOICE, help="The row cancels an earlier bill. Empty means no."),
     ),
     partition="end",
     bulk=True,
@@ -88,3 +92,8 @@ def _check_amounts(frame: pl.DataFrame) -> None:
 def places_of(numbers: pl.Series) -> int:
     assert isinstance(numbers.dtype, pl.Decimal)
     return numbers.dtype.scale
+
+
+def as_csv(table: pl.DataFrame) -> bytes:
+    columns = tuple(Column(name, Kind.TEXT) for name in table.columns)
+    return to_csv(BulkTable(Dataset("findings", "Findings", "", columns), table))

@@ -32,7 +32,13 @@ class BillCheck(models.Model):
     rates_known_at = models.DateTimeField(null=True)
     report = models.JSONField(default=dict)
     recoveries = models.JSONField(default=list)
+    billed = models.JSONField(default=list, help_text="See checking.totals.billed_by_mechanism.")
+    first_day = models.DateField(null=True, help_text="With last_day, the days whose rates the check rests on.")
+    last_day = models.DateField(null=True)
+    refunds = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     findings = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+
+    outdated = False  # See selectors.with_outdated.
 
     class Meta:
         ordering = ["-id"]
@@ -47,6 +53,8 @@ class BillCheck(models.Model):
             return ("Stopped", "bad") if self.job and self.job.has_failed else ("Checking", "info")
         if self.state != self.State.DONE:
             return self.get_state_display(), "warn" if self.state == self.State.ASKING else "bad"
+        if self.outdated:
+            return "Out of date", "warn"
         if self.report["mismatched"]["lines"]:
             return "Mismatches", "bad"
         return ("Not all priced", "warn") if self.report["unpriced"]["lines"] else ("All lines match", "good")

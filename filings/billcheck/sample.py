@@ -18,6 +18,7 @@ from filings.billcheck.checking.suspects import suspects
 from filings.billcheck.extract import EXTRACT
 from filings.billing.pricing.amounts import price
 from filings.billing.pricing.bills import BillContext
+from filings.billing.pricing.lines import BILL
 from filings.billing.pricing.payers import CONDITIONS
 from filings.billing.pricing.terms import Line, Resolution, Term
 from portal import clock
@@ -106,7 +107,8 @@ def _usage(random: Random) -> Usage:
     peak, demand = kwh * random.randrange(20, 45) // 100, Decimal(random.randrange(50, 600)).scaleb(-1)
     energy = {"kwh": kwh, "on_peak_kwh": peak, "off_peak_kwh": kwh - peak}
     energy |= {"super_peak_kwh": peak // 2, "capacity_window_kwh": peak}
-    return {**{name: Decimal(value) for name, value in energy.items()}, "kw": demand, "capacity_tag_kw": demand}
+    others = {"kw": demand, "capacity_tag_kw": demand, "contract_kw": demand, "therms": Decimal(kwh // 10)}
+    return {**{name: Decimal(value) for name, value in energy.items()}, **others}
 
 
 def _resolution(kinds: Kinds, context: int) -> Resolution:
@@ -116,11 +118,18 @@ def _resolution(kinds: Kinds, context: int) -> Resolution:
 
 
 def _measures(kinds: Kinds, context: int) -> set[str]:
-    return {term.measure.field for line in _resolution(kinds, context).lines for term in line.terms}
+    return {
+        term.measure.field
+        for line in _resolution(kinds, context).lines
+        for term in line.terms
+        if term.measure.is_metered
+    }
 
 
 def _correct_lines(kinds: Kinds, context: int, usage: Usage) -> dict[str, Decimal]:
-    lines = price(_resolution(kinds, context), usage).lines
+    """Percentages are left out, since the sample has none of the charges that are priced elsewhere."""
+    own = [line for line in _resolution(kinds, context).lines if kinds.has_own_price(context, line.name)]
+    lines = price(Resolution(own), usage).lines
     return {line.name: Decimal(line.amount) for line in lines if line.amount and Decimal(line.amount)}
 
 
@@ -140,7 +149,7 @@ def _mistakes(
         seen, causes = {Decimal(0), lines.get(name)}, set()
         for cause, terms, _ in suspects(kind, kinds):
             terms = terms or _as_others_pay(kinds, kind)
-            if not terms or any(term.measure.field not in given for term in terms):
+            if not terms or any(term.measure.field not in {*given, BILL} for term in terms):
                 continue
             amount = _amount(tuple(terms), usage)
             if amount not in seen and cause in PLANTED and cause not in causes:

@@ -11,5 +11,6 @@ urlpatterns = [
     path("u/<slug:slug>/bill-check/<int:pk>/again/", views.again, name="again"),
     path("u/<slug:slug>/bill-check/<int:pk>/recoveries/", views.recoveries, name="recoveries"),
     path("u/<slug:slug>/bill-check/<int:pk>/findings/", downloads.findings, name="findings"),
+    path("u/<slug:slug>/bill-check/<int:pk>/refunds/", downloads.refunds, name="refunds"),
     path("u/<slug:slug>/bill-check/<int:pk>/files/<int:file_pk>/", downloads.original, name="original"),
 ]

@@ -8,12 +8,13 @@ from calculations.engine.months import Month
 from calculations.inputs.forms import UploadForm
 from calculations.inputs.views.shared import SMALL_UPLOAD_BYTES, onward
 from filings.billcheck import services
-from filings.billcheck.checking.rate_file import line_mechanisms
 from filings.billcheck.extract import EXTRACT
 from filings.billcheck.forms import QuestionsForm
 from filings.billcheck.models import BillCheck
 from filings.billcheck.offers import offers_of
 from filings.billcheck.sample import sample_extract
+from filings.billcheck.selectors import with_outdated
+from filings.billing.selectors import charges_given, line_mechanisms
 from portal.jobs.execution import attempt
 from portal.refusal import Refusal
 from portal.ui.forms import form_methods, posted, refusals_on
@@ -31,14 +32,14 @@ def check_list(request: UtilityRequest, slug: str) -> HttpResponse:
         with refusals_on(form):
             files = [sample_extract(utility).source] if use_sample else form.chosen()
             return _onward(services.start_check(utility=utility, actor=request.user, files=files))
-    checks = utility.bill_checks.select_related("uploader", "job").defer("answers", "problems", "recoveries")
+    checks = utility.bill_checks.select_related("uploader", "job").defer("answers", "problems", "recoveries", "billed")
     context = {
         "title": "Bill check",
         "form": form,
         "dataset": EXTRACT,
-        "page": paginate(request, checks, 20),
+        "page": paginate(request, with_outdated(checks, utility), 20),
         "has_rates": utility.rates.exists(),
-        "lines": list(line_mechanisms(utility)),
+        "lines": [*line_mechanisms(utility), *charges_given(utility)],
     }
     return render(request, "billcheck/list.html", context)
 
@@ -51,14 +52,13 @@ def check_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             return _onward(services.answer_questions(check=check, actor=request.user, answers=form.answers()))
-    since = check.rates_known_at
     context = {
         "title": str(check),
         "check": check,
         "report": check.report,
         "form": form,
         "offers": offers_of(check),
-        "rates_changed": since and request.utility.rates.filter(recorded_at__gt=since).exists(),
+        "rates_changed": check.outdated,
     }
     return render(request, "billcheck/check.html", context)
 
@@ -95,7 +95,7 @@ def recoveries(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 
 def _check(request: UtilityRequest, pk: int) -> BillCheck:
     checks = BillCheck.objects.select_related("uploader", "job").prefetch_related("files")
-    return get_object_or_404(checks, utility=request.utility, pk=pk)
+    return get_object_or_404(with_outdated(checks, request.utility), utility=request.utility, pk=pk)
 
 
 def _onward(check: BillCheck) -> HttpResponse:

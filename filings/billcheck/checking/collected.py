@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import polars as pl
-
 from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Recovery
 from calculations.engine.numbers import units_text
@@ -12,69 +10,49 @@ from calculations.engine.parameters import ParameterRow, Parameters, natural_ord
 from calculations.mechanisms import BUILT_IN
 from calculations.tariffs.selectors import enabled_mechanisms, parameter_rows
 from filings.billcheck.checking.comparing import Comparison
-from filings.billcheck.checking.kinds import Context, Kind
+from filings.billcheck.checking.kinds import Context, Kinds
+from filings.billcheck.checking.totals import Share, shares_of
 from filings.billing.pricing.amounts import CENTS
-from filings.billing.pricing.terms import Resolution, Term
+from filings.billing.pricing.terms import Resolution
 from portal.utilities.models import Utility
 
 
 def collected(utility: Utility, comparison: Comparison) -> list[dict[str, Any]]:
+    """For an extract that is held whole."""
+    return recoveries_of(utility, list(shares_of(comparison)), comparison.kinds)
+
+
+def recoveries_of(utility: Utility, shares: Sequence[Share], kinds: Kinds) -> list[dict[str, Any]]:
     """By month and group, as billed, right or wrong. Lines that no group can take have the group None."""
     declared = [recovery for mechanism in enabled_mechanisms(utility) for recovery in mechanism.recoveries]
     parameters = parameter_rows(utility) if declared else []
-    return [total for recovery in declared for total in _totals(recovery, comparison, parameters)]
+    return [total for recovery in declared for total in _totals(recovery, shares, kinds, parameters)]
 
 
-def _totals(recovery: Recovery, comparison: Comparison, parameters: Sequence[ParameterRow]) -> list[dict[str, Any]]:
-    kinds, arithmetic = comparison.kinds, comparison.arithmetic
-    names = {name for name, billing in kinds.lines.items() if billing.intersection(recovery.of)}
-    if not any(kind.name in names for kind in kinds.all):
-        return []
-    groups = Groups(recovery, parameters, kinds.rates.catalog)
-    places = pl.DataFrame(
-        [
-            (str(context.month), None if kind.obstacle else groups.of(context)) if kind.name in names else (None, None)
-            for kind in kinds.all
-            for context in [kinds.contexts[kind.context]]
-        ],
-        schema={"month": pl.String, "group": pl.String},
-        orient="row",
-    )
-    lines = comparison.lines.select("kind", "billed", *arithmetic.usage)
-    lines = lines.filter(places["month"].is_not_null().gather(lines["kind"]))
-    # Another mechanism's part of the same line is taken out at its published rate.
-    others = [arithmetic.formula(_other_terms(kind, recovery)) if kind.name in names else None for kind in kinds.all]
-    by_kind = (
-        lines.with_columns(other=arithmetic.cents(lines, others))
-        .group_by("kind", parted=pl.col("other").is_not_null())
-        .agg(pl.col("billed", "other").sum(), lines=pl.len(), differing=(pl.col("billed") != pl.col("other")).sum())
-    )
-    placed = by_kind.hstack(places[by_kind["kind"]]).with_columns(group=pl.when("parted").then("group"))
-    # A class that pays only the other part is in no group, and rightly adds nothing.
-    counted = pl.when(pl.col("group").is_null() & pl.col("parted")).then("differing").otherwise("lines")
-    totals = placed.group_by("month", "group").agg(pl.col("billed", "other").sum(), lines=counted.sum())
-    parts = sorted(
-        {term.rate.title for kind in kinds.all if kind.name in names for term in _other_terms(kind, recovery)}
-    )
+def _totals(
+    recovery: Recovery, shares: Sequence[Share], kinds: Kinds, parameters: Sequence[ParameterRow]
+) -> list[dict[str, Any]]:
+    groups, places = Groups(recovery, parameters, kinds.rates.catalog), dict[tuple[str, str | None], list[Share]]()
+    own = [share for share in shares if share.mechanism in recovery.of]
+    for share in own:
+        context = kinds.contexts[share.kind.context]._replace(month=share.month)
+        places.setdefault((str(share.month), groups.of(context) if share.priced else None), []).append(share)
+    rates = (term.rate for share in own for term in share.kind.terms)
+    parts = sorted({rate.title for rate in rates if rate.mechanism not in recovery.of})
     return [
         {
             "dataset": recovery.dataset.name,
             "column": recovery.column,
             "by": recovery.by,
-            "month": row["month"],
-            "group": row["group"],
-            "lines": row["lines"],
-            "amount": units_text(row["billed"] - row["other"], CENTS),
-            "taken_out": units_text(row["other"], CENTS) if parts else None,
+            "month": month,
+            "group": group,
+            "lines": sum(share.lines for share in found),
+            "amount": units_text(sum(share.cents for share in found), CENTS),
+            "taken_out": units_text(sum(share.taken_out for share in found), CENTS) if parts else None,
             "other_parts": parts,
         }
-        for row in sorted(totals.to_dicts(), key=lambda row: (row["month"], natural_order(row["group"] or "~")))
-        if row["lines"]
+        for (month, group), found in sorted(places.items(), key=lambda at: (at[0][0], natural_order(at[0][1] or "~")))
     ]
-
-
-def _other_terms(kind: Kind, recovery: Recovery) -> list[Term]:
-    return [term for term in kind.terms if term.rate.mechanism not in recovery.of]
 
 
 class Groups:

@@ -10,7 +10,8 @@ from calculations.engine.units import KWH
 from filings.billcheck.extract import places_of
 from filings.billing.pricing.amounts import CENTS
 from filings.billing.pricing.bills import UNITS
-from filings.billing.pricing.terms import Line, Measure, Term
+from filings.billing.pricing.lines import BILL, Line, Measure, Term
+from portal.codes import code_key
 from portal.refusal import Refusal
 
 AT = "at"  # a line's position in the extract
@@ -29,6 +30,17 @@ def number_groups(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
     numbered = groups.lazy().with_row_index("number")
     rows = frame.lazy().join(numbered, on=frame.columns, how="left", nulls_equal=True, maintain_order="left")
     return rows.select("number").collect().to_series().rechunk(), groups
+
+
+def runs_of(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
+    """Each row's number among the runs of equal rows, and the first row of each run."""
+    starts = frame.select(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).to_series().scatter(0, True)
+    return starts.cum_sum() - 1, frame.filter(starts)
+
+
+def charge_column(name: str) -> str:
+    """The column that holds, in cents, a charge of which some line is a percentage."""
+    return f"charge: {code_key(name)}"
 
 
 def whole_units(numbers: pl.Series, places: int) -> pl.Series:
@@ -64,10 +76,11 @@ class Arithmetic:
         return self._formulas[key]
 
     def impossible_usage(self) -> pl.Expr:
-        """True where a quote would refuse the usage: it is negative, or its parts do not fit the whole."""
-        faults = [pl.lit(False), *(pl.col(name) < 0 for name in self.usage)]
-        if "kwh" in self.usage:
-            faults += [pl.col(name) > pl.col("kwh") for name in self.usage if UNITS[name] == KWH and name != "kwh"]
+        """True where a quote would refuse the usage, because its parts do not fit the whole."""
+        faults = [pl.lit(False)]
+        if "kwh" in self.usage and (parts := [name for name in self.usage if UNITS[name] == KWH and name != "kwh"]):
+            mixed = (pl.min_horizontal("kwh", *parts) < 0) & (pl.max_horizontal("kwh", *parts) > 0)
+            faults.append(~mixed & pl.any_horizontal(pl.col(parts).abs() > pl.col("kwh").abs()))
         if {"kwh", "on_peak_kwh", "off_peak_kwh"} <= self.usage.keys():
             faults.append(pl.col("kwh") - pl.col("on_peak_kwh") != pl.col("off_peak_kwh"))
         return pl.any_horizontal(faults).fill_null(False)
@@ -77,8 +90,11 @@ class Arithmetic:
         distinct = {id(formula): formula for formula in formulas if formula}.values()
         measures = list(dict.fromkeys(measure for formula in distinct for measure in formula.weights))
         bounds = [bound for measure in measures for bound in (measure.above, measure.up_to) if bound]
-        places = max([self.places, *(len(f"{bound:f}".partition(".")[2]) for bound in bounds)])
-        largest = max([self._largest * 10 ** (places - self.places), *(int(bound * 10**places) for bound in bounds), 1])
+        charges = {charge_column(name) for measure in measures for name in measure.charges} & set(lines.columns)
+        places = max([self.places, CENTS * bool(charges), *(len(f"{bound:f}".partition(".")[2]) for bound in bounds)])
+        dollars = sum(lines.select(pl.col(name).abs().max()).item() or 0 for name in charges) * 10**places // 10**CENTS
+        quantities = [self._largest * 10 ** (places - self.places), *(int(bound * 10**places) for bound in bounds)]
+        largest = max([*quantities, dollars, 10**places])
         whole = _integers_for(max((_largest_step(formula, largest, places) for formula in distinct), default=0))
 
         def of_each_line(values: list[int | None]) -> pl.Expr:
@@ -88,10 +104,8 @@ class Arithmetic:
         for measure in measures:
             weights = [formula.weights.get(measure) if formula else None for formula in formulas]
             weight = of_each_line([None if each is None else each * 10**CENTS for each in weights])
-            metered = pl.col(measure.field).cast(whole) if measure.field in self.usage else pl.lit(None, whole)
-            if places > self.places:
-                metered *= pl.lit(10 ** (places - self.places), whole)
-            top += pl.when(weight.is_null()).then(0).otherwise(_tier(metered, measure, places, whole) * weight)
+            quantity = self._quantity(measure, lines.columns, places, whole)
+            top += pl.when(weight.is_null()).then(0).otherwise(quantity * weight)
         bottom = of_each_line([formula.denominator * 10**places if formula else None for formula in formulas])
         parts = lines.lazy().with_columns(top=top, bottom=bottom)
         top, bottom = pl.col("top"), pl.col("bottom")
@@ -101,9 +115,25 @@ class Arithmetic:
         except pl.exceptions.InvalidOperationError:
             raise _too_many_digits() from None
 
+    def _quantity(self, measure: Measure, columns: Sequence[str], places: int, whole: pl.DataType) -> pl.Expr:
+        """What a rate is charged on, as a count of the last of `places`."""
+
+        def scaled(name: str, own_places: int) -> pl.Expr:
+            if name not in columns:
+                return pl.lit(None, whole)
+            column = pl.col(name).cast(whole)
+            return column * pl.lit(10 ** (places - own_places), whole) if places > own_places else column
+
+        if measure.field == BILL:
+            return pl.lit(10**places, whole)
+        if not measure.is_metered:
+            return sum((scaled(charge_column(name), CENTS) for name in measure.charges), pl.lit(0, whole))
+        metered = scaled(measure.field, self.places)
+        return metered if measure == measure.untiered else _tier(metered.abs(), measure, places, whole) * metered.sign()
+
 
 def _tier(metered: pl.Expr, measure: Measure, places: int, whole: pl.DataType) -> pl.Expr:
-    """`Measure.of`, for a column."""
+    """`Measure.of`, for a column that is not negative."""
     if measure.up_to is not None:
         metered = metered.clip(upper_bound=pl.lit(int(measure.up_to * 10**places), whole))
     if measure.above:

@@ -1,5 +1,6 @@
 """What the check asks of the published rates: a bill's terms, and those it would have had under other rates."""
 
+import re
 from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
@@ -16,12 +17,15 @@ from portal.utilities.models import Utility
 DAY = timedelta(days=1)
 # A rate that ran out this long before the extract may still be loaded.
 LINGERS = timedelta(days=62)
+_UNMETERED = re.compile(r"light|signal|unmetered", re.IGNORECASE)
 
 
 class RateFile:
     def __init__(self, utility: Utility, first: date, last: date, known_at: datetime) -> None:
         self.book = RateBook(utility, first, last, known_at)
         self.catalog = catalog_of(utility)
+        # Classes in which several equal services on one account are the rule.
+        self.lighting = {each.code for each in utility.service_classes.all() if _UNMETERED.search(each.name)}
         earliest = min([max(first, date.min + 2 * LINGERS) - LINGERS, *(r.effective_from for r in self.book.rates)])
         self._history = RateBook(utility, earliest - DAY, last, known_at).rates
         self._changes: dict[str, set[date]] = {}
@@ -54,6 +58,9 @@ class RateFile:
             if day and (changes := [change for change in self._changes[name] if change <= day]):
                 found.append((name, max(changes)))
         return tuple(found)
+
+    def changes_between(self, after: date, last: date) -> list[date]:
+        return sorted({day for days in self._changes.values() for day in days if after < day <= last})
 
     def _book_that(self, missed: tuple[tuple[str, date], ...]) -> RateBook:
         if missed not in self._books:

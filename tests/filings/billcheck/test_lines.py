@@ -19,6 +19,7 @@ from tests.filings.billcheck.extracts import (
     file_of,
     findings,
 )
+from tests.filings.billing.clauses import GAS, RIDER, TAX, file_gas, registered_clauses  # noqa: F401
 from tests.filings.offices import file_decoupling, file_market_charges, file_supply, file_winter_ppac
 
 JANUARY = {"service_class": "1", "start": "2024-12-10", "end": "2025-01-09", "issued": "2025-01-12", "kwh": "1000"}
@@ -39,7 +40,7 @@ def test_a_line_that_cannot_be_priced_is_named_and_is_never_right(office):
             line(JANUARY, "undated", PPAC, "10.00", issued=""),
             line(JANUARY, "backwards", PPAC, "10.00", end="2024-12-01"),
             line(JANUARY, "unmetered", PPAC, "0.00", kwh="", service_class="2"),
-            line(JANUARY, "cancelled", PPAC, "-10.00", kwh="-1000", service_class="2"),
+            line(JANUARY, "more at peak", PPAC, "-10.00", on_peak_kwh="1001", service_class="2"),
             line(JANUARY, "right", "Something else", "4.00"),
         ],
     )
@@ -49,7 +50,7 @@ def test_a_line_that_cannot_be_priced_is_named_and_is_never_right(office):
         ("undated", Obstacle.BAD_BILL),
         ("backwards", Obstacle.BAD_BILL),
         ("unmetered", Obstacle.NO_USAGE),
-        ("cancelled", Obstacle.BAD_USAGE),
+        ("more at peak", Obstacle.BAD_USAGE),
         ("right", Obstacle.UNKNOWN_LINE),
     ]
     found = findings(check)
@@ -188,3 +189,67 @@ def test_several_files_are_one_extract_and_copies_count_once(office):
     check = checked(office, file_of(first), file_of(first, "copy.csv"), file_of(second, "cycle 2.csv"))
 
     assert [(row["file"], row["row"], row["finding"]) for row in findings(check)] == [("cycle 2.csv", 2, Cause.DECIMAL)]
+
+
+def test_on_a_bill_of_one_line_a_cancel_is_inferred_only_where_something_shows_it(office):
+    file_winter_ppac(office)
+    bill = JANUARY | {"service_class": "2"}
+    rows = [
+        *(line(bill, "rebilled", PPAC, amount) for amount in ("10.00", "-10.00", "10.00")),
+        line(bill, "cancelled in March", PPAC, "-10.00", issued="2025-03-03"),
+        line(bill, "with its rebill", PPAC, "-10.00"),
+        line(bill, "with its rebill", PPAC, "9.00", kwh="900"),
+        line(bill, "nothing shows it", PPAC, "-10.00"),
+        line(bill, "credit", PPAC, "-229.60", kwh="-2296"),
+        line(JANUARY, "credit above the tier", PPAC, "-15.00", kwh="-2000"),
+        line(JANUARY, "credit above the tier", SUPPLEMENTAL, "-25.00", kwh="-2000"),
+        *(line(bill, "two alike", PPAC, "10.00") for _ in range(2)),
+    ]
+
+    check = checked(office, rows)
+
+    assert check.refunds.read().decode().splitlines() == [
+        "account,action,amount,lines,review",
+        "credit,rebill,206.64,1,no",
+        "nothing shows it,rebill,20.00,1,yes",
+        "two alike,refund,-10.00,1,yes",
+    ]
+    assert [cause for _, _, cause in causes(check)] == [Cause.SIGN, Cause.DECIMAL, Cause.TWICE]
+
+    marked = [line(bill, "a", PPAC, "-10.00", cancel="yes"), line(bill, "b", PPAC, "10.00", cancel="yes")]
+    marked += [line(bill, "c", PPAC, "10.00", meter=meter) for meter in "122"]
+    assert causes(checked(office, marked)) == [("b", PPAC, Cause.SIGN), ("c", PPAC, Cause.TWICE)]
+
+
+def test_every_kind_of_quantity_is_checked_and_a_cancel_reverses_them_all(office, clauses):
+    file_winter_ppac(office)
+    file_gas(office, riders=True)
+    days = {"start": "2025-01-01", "end": "2025-01-31", "issued": "2025-01-31"}
+    standby = days | {"service_class": "2", "kwh": "1000", "contract_kw": "20"}
+    gas = days | {"service_class": "8", "therms": "90"}
+    of_standby = {PPAC: "10.00", RIDER: "62.00", "Delivery": "38.00", TAX: "2.50"}
+    of_gas = {GAS: "10.80", RIDER: "1.25", "Delivery": "38.00", TAX: "1.25"}
+    bills = [
+        ("right", standby, of_standby),
+        ("gas", gas, of_gas),
+        ("cancelled", gas | {"therms": "-90"}, {name: f"-{amount}" for name, amount in of_gas.items()}),
+        ("two meters", gas, {GAS: "10.80", RIDER: "1.25", "Delivery": "38.00", TAX: "1.25"}),
+        ("two meters", gas | {"therms": "10"}, {GAS: "1.20", "Delivery": "0.00", TAX: "0.03"}),
+        ("wrong rider", standby, of_standby | {RIDER: "620.00", TAX: "16.45"}),
+        ("wrong tax", standby, of_standby | {TAX: "25.00"}),
+        ("no tax", gas, {name: amount for name, amount in of_gas.items() if name != TAX}),
+        ("no delivery", standby, {name: amount for name, amount in of_standby.items() if name != "Delivery"}),
+        ("no therms", standby, of_standby | {GAS: "10.80"}),
+    ]
+
+    check = checked(office, [line(bill, account, *each) for account, bill, lines in bills for each in lines.items()])
+
+    assert [(f["account"], f["line"], f["finding"], str(f["difference"])) for f in findings(check)] == [
+        ("wrong rider", RIDER, Cause.DECIMAL, "558.00"),
+        ("wrong rider", TAX, Cause.KNOCK_ON, "13.95"),
+        ("wrong tax", TAX, Cause.DECIMAL, "22.50"),
+        ("no tax", TAX, Cause.NOT_BILLED, "-1.25"),
+        ("no delivery", TAX, Obstacle.NO_USAGE, "None"),
+        ("no therms", GAS, Obstacle.NO_USAGE, "None"),
+    ]
+    assert [check.report[count] for count in ("lines", "right", "wrong", "not_priced", "given")] == [38, 24, 3, 2, 9]

@@ -12,11 +12,13 @@ from filings.billcheck.models import BillCheck
 from filings.billcheck.running import run_check
 from filings.billcheck.sample import sample_extract
 from filings.billcheck.services import start_check
+from filings.billing.selectors import line_mechanisms
 from portal import clock
 from portal.audit.models import AuditEntry
 from portal.refusal import Refusal
 from tests.filings.billcheck.extracts import MPA, PPAC, checked, file_of, file_winter_month, findings
 from tests.filings.offices import file_decoupling, file_market_charges, file_winter_ppac
+from tests.filings.releases.desk import Desk, july
 
 LIST = "/u/riverton/bill-check/"
 BILL = {"service_class": "2", "start": "2024-12-10", "end": "2025-01-09", "issued": "2025-01-12", "kwh": "1000"}
@@ -52,6 +54,10 @@ def test_an_upload_leads_to_its_report_and_downloads(winter, sign_in, auditor):
     assert [row["finding"] for row in downloaded(reader, f"{address}findings/?only=sign")] == ["Flipped sign"]
     assert reader.get(f"{address}findings/?only=other").status_code == 404
     assert reader.get(f"{LIST}template/").getvalue().startswith(b"account,service_class,start,end,line,amount,kwh")
+    assert [(row["account"], row["action"], row["amount"]) for row in downloaded(reader, f"{address}refunds/")] == [
+        ("'=<b>1", "rebill", "20.00"),
+        ("'=<b>2", "refund", "-90.00"),
+    ]
     assert "Check these bills" not in reader.get(LIST).text
     entries = AuditEntry.objects.filter(action__startswith="billcheck").order_by("pk")
     assert [entry.action for entry in entries] == ["billcheck.started", "billcheck.finished"]
@@ -90,6 +96,33 @@ def test_a_check_stays_as_it_was_when_rates_are_filed_later(winter, sign_in):
     assert "Every line matches" in client.post(f"{LIST}{check.pk}/again/", follow=True).text
 
 
+def test_a_corrected_release_outdates_a_check_and_the_next_days_release_does_not(utility, staff, supervisor, sign_in):
+    desk = Desk(utility, staff, supervisor)
+    desk.set_up()
+    desk.file_supply()
+    with clock.set_to(july(2)):
+        desk.prices(july(1), july(2))
+        desk.loads(july(1), july(2), lambda at: 1)
+        desk.sign()
+    bill = {"account": "a", "service_class": "3A", "start": july(1), "end": july(2), "zone": "WEST", "kwh": "1000"}
+    (name,) = (line for line, billing in line_mechanisms(utility).items() if billing == {"escost"})
+    with clock.set_to(july(3)):
+        check = checked(desk, [bill | {"voltage": "primary", "line": name, "amount": "18.00"}])
+    with clock.set_to(july(4)):
+        desk.prices(july(3))
+    client = sign_in(staff)
+    assert "Every line matches" in client.get(f"{LIST}{check.pk}/").text
+
+    with clock.set_to(july(5)):
+        desk.prices(july(2), lbmp=lambda at: 40)
+        desk.sign(reason="NYISO corrected its prices")
+
+    page = client.get(f"{LIST}{check.pk}/").text
+    assert "Every line matches" not in page and "changed since this check" in page
+    assert "Out of date" in client.get(LIST).text
+    assert "$28.00" in client.post(f"{LIST}{check.pk}/again/", follow=True).text
+
+
 def test_a_job_delivered_twice_takes_effect_once(winter):
     check, steps = start_check(utility=winter.utility, actor=winter.staff, files=[file_of(rows("1.00"))]), []
 
@@ -111,13 +144,15 @@ def test_the_totals_go_to_the_usual_preview(office, sign_in):
     file_market_charges(office)
     april = {"start": "2025-03-15", "end": "2025-04-14", "batch_date": "2025-04-15", "issued": "", "service_class": "1"}
     lines = [row | april for row in [*rows("100.80", line="Market Price Charge"), *rows("-1.00", line=MPA)]]
+    office.utility.is_sample = True
+    office.utility.save()
     client = sign_in(office.staff)
     page = send(client, lines)
 
     chosen = {"dataset": "mpc_recoveries", "month": "2025-04"}
     preview = client.post(f"{page.request['PATH_INFO']}recoveries/", chosen, follow=True)
 
-    assert "$100.40" in page.text
+    assert "$100.40" in page.text and "sample extract" not in page.text
     assert "Confirm and save" in preview.text and "100.40" in preview.text
 
 

@@ -53,9 +53,9 @@ def test_mpc_recoveries_leave_out_the_clean_energy_part_and_keep_what_staff_ente
     assert held(office, "mpc_recoveries", "2025-04") == [["general", Decimal(777), Decimal(1), None, None]]
     confirm(office, upload)
 
-    # 0.00040 a kWh is REC/ZEC/ACP: 1.20 of the general group's 350.80, and 0.20 of the other's 60.20.
+    # The bill of May 2 pays April's rates. 0.00040 a kWh is REC/ZEC/ACP: 1.60 of 451.60, and 0.20 of 60.20.
     assert held(office, "mpc_recoveries", "2025-04") == [
-        ["general", Decimal(777), Decimal("349.60"), None, Decimal("-3.00")],
+        ["general", Decimal(777), Decimal("450.00"), None, Decimal("-4.00")],
         ["tou", None, Decimal("60.00"), None, Decimal("-0.50")],
     ]
     assert held(office, "mpc_recoveries", "2025-05") == []

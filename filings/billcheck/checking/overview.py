@@ -1,0 +1,41 @@
+"""What must be known of a whole extract before any part of it is priced."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from calculations.engine.months import Month
+
+_STRAYS = 10  # A month with fewer than one line for so many of the busiest month's is not one that the extract covers.
+
+
+@dataclass
+class Overview:
+    lines: set[str] = field(default_factory=set)
+    days: set[date] = field(default_factory=set)  # the first and last of each column of dates
+    batch_months: set[str] = field(default_factory=set)
+    marks_cancels: bool = False
+    is_sample: bool = True
+    _lines_by_month: Counter[Month] = field(default_factory=Counter)
+
+    def add(self, piece: pl.DataFrame) -> None:
+        dates = piece.select(pl.col(pl.Date))
+        self.lines.update(piece["line"].unique())
+        self.days.update(filter(None, [*dates.min().row(0), *dates.max().row(0)]))
+        if "batch" in piece and "billing_month" in piece:
+            self.batch_months.update(piece["billing_month"].drop_nulls().unique())
+        self.marks_cancels |= "cancel" in piece
+        self.is_sample = self.is_sample and bool(piece["account"].str.starts_with("SAMPLE-").all())
+        dated = piece.select(day=pl.coalesce(name for name in ("issued", "batch_date", "end") if name in piece))
+        for day, count in dated["day"].value_counts().iter_rows():
+            if 1900 <= day.year < 2200:
+                self._lines_by_month[Month.of(day)] += count
+
+    @property
+    def past_months(self) -> set[Month]:
+        """The months before those that the extract covers, from which it has a few lines."""
+        counts = self._lines_by_month
+        covered = [month for month, count in counts.items() if count * _STRAYS >= max(counts.values())]
+        return {month for month in counts if month < min(covered)}
