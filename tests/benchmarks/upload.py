@@ -5,6 +5,7 @@ CLASSES, COMPONENTS = ("1", "2", "3", "6", "7", "8"), ("customer", "energy", "de
 
 class Upload(Benchmark):
     name, full_size, quick_size = "upload", 100_000, 1_000  # rows
+    most_bytes_tenfold = 10**9
 
     @property
     def work(self):
