@@ -83,7 +83,8 @@ def in_arguments(place, then, now):
         if kind.startswith("VAR_"):
             yield from [] if kind in kinds else [f"{place} no longer takes *{name}"]
         elif name not in today:
-            yield from [] if kind == "KEYWORD_ONLY" and "VAR_KEYWORD" in kinds else [f"{place} has lost `{name}`"]
+            passed_on = {"VAR_KEYWORD"} if kind == "KEYWORD_ONLY" else {"VAR_KEYWORD", "VAR_POSITIONAL"}
+            yield from [] if passed_on <= kinds else [f"{place} has lost `{name}`"]
         elif kind != "KEYWORD_ONLY" and today[name][:2] != (position, kind):
             yield f"{place}: `{name}` is no longer argument {position + 1}"
         elif optional and not today[name][2]:

@@ -23,7 +23,7 @@ def noon_at(price):
 
 
 def test_a_day_is_released_on_the_filed_forecast_whatever_was_uploaded_since(three_days):
-    three_days.forecast(oatt="0.5")
+    three_days.forecast(oatt="0.05")
     three_days.prices(july(4))
 
     assert three_days.released() == THREE_DAYS | {4: "0.04300"}
