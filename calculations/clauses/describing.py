@@ -79,6 +79,10 @@ def pointers(definition: Definition, faults: Sequence[Fault]) -> list[Pointer]:
     for path, message, column in faults:
         formula = str((documents.entry_at(data, path[:-1]) or {}).get(str(path[-1]), "")) if path and column else ""
         split = (formula[: column - 1], formula[column - 1 : column] or " ", formula[column:]) if column else None
+        if len(path) == 2 and path[0] == "examples":  # It begins with the example's title, which `where` gives.
+            message = message.removeprefix(
+                f"{definition.examples[int(path[1])].title or f'Example {int(path[1]) + 1}'}: "
+            )
         found.append(Pointer(path, place_in_words(path, data), message, split))
     return found
 

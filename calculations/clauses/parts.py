@@ -42,6 +42,7 @@ BILLED_BY = {
     "issue_date": "The day on which the bill is issued",
     "batch": "The bill's billing batch",
 }
+_LONGEST_MADE_NAME = 28  # so that a clause's name and a parameter's fit together in 60 characters
 _CITE = "Such as Rule 43.5.1, or paragraph 2."
 _ASSUMED = "A sentence, where the leaf does not print this reading. Results then show it as assumed."
 _SHARED = "Tick this to use the one of this name that another of your mechanisms already has."
@@ -155,9 +156,17 @@ class NamedForm(PartForm):
 
 
 def name_from(title: str, joiner: str) -> str:
-    """A name that formulas can use, such as `base_cost` for "Base cost"."""
-    words = re.findall(r"[a-z0-9]+", re.sub(r"['’]", "", title.lower()))
-    return re.sub(r"^[^a-z]+", "", joiner.join(words))[:30].rstrip(joiner) or "unnamed"
+    """A name that formulas can use, such as `base_cost` for "Base cost". A long title keeps its first words."""
+    words = re.findall(r"[a-z0-9]+", re.sub(r"^[^a-z]+|['’]", "", title.lower()))
+    while len(words) > 1 and len(joiner.join(words)) > _LONGEST_MADE_NAME:
+        words.pop()
+    return joiner.join(words)[:_LONGEST_MADE_NAME] or "unnamed"
+
+
+def short_name_from(title: str) -> str:
+    """A clause's short name: its initials, as the trade has them, where the title has three words or more."""
+    words = re.findall(r"[a-z][a-z0-9]*", title.lower())
+    return "".join(word[0] for word in words)[:8] if len(words) > 2 else name_from(title, "-")
 
 
 class AboutForm(PartForm):

@@ -35,7 +35,7 @@ class Shown(NamedTuple):
 
 def samples(utility: Utility, definition: Definition) -> dict[str, str]:
     """What a formula can be tried on: the examples by their position, and the periods that have been calculated."""
-    found = {str(place): f"Example: {each.title or place + 1}" for place, each in enumerate(definition.examples)}
+    found = {str(place): each.title or f"Example {place + 1}" for place, each in enumerate(definition.examples)}
     runs = utility.runs.filter(mechanism=definition.continues or definition.name).order_by("-period")
     periods = runs.values_list("period", flat=True).distinct()[:_REAL_MONTHS]
     return found | {period: f"Your data for {Month.parse(period).label}" for period in periods}

@@ -67,11 +67,11 @@ class Person:
         text = subprocess.check_output(["pdftotext", "-layout", download.value.path(), "-"], text=True)
         return " ".join(text.split())
 
-    def record_filing(self, day):
+    def record_filing(self, day, submission_id="318204"):
         self.enter("Filing date", day)
-        self.enter("Submission ID", "318204")
+        self.enter("Submission ID", submission_id)
         self.press("Record the filing")
-        expect(self.page.get_by_text(re.compile("Recorded as filed on .*318204")).first).to_be_visible()
+        expect(self.page.get_by_text(re.compile(f"Recorded as filed on .*{submission_id}")).first).to_be_visible()
 
 
 class Typist(Person):

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 from calculations.clauses import documents, services
 from calculations.clauses.describing import sections
 from calculations.clauses.forms import BlankForm, FileForm
-from calculations.clauses.parts import name_from
+from calculations.clauses.parts import short_name_from
 from calculations.clauses.selectors import latest_revisions
 from calculations.definitions import library, read_definition, run_examples
 from calculations.definitions.reading import FORMAT
@@ -30,7 +30,7 @@ def new_clause(request: UtilityRequest, slug: str) -> HttpResponse:
     if blank.is_valid():
         title = blank.cleaned_data["title"]
         with refusals_on(blank):
-            text = documents.with_entry("", (), {"format": FORMAT, "name": name_from(title, "-"), "title": title})
+            text = documents.with_entry("", (), {"format": FORMAT, "name": short_name_from(title), "title": title})
             return _begin(request, text, "nothing")
     if file.is_valid():
         with refusals_on(file):
