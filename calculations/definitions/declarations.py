@@ -1,8 +1,7 @@
 """The engine's parameters and datasets for a definition's tables, under the names by which they are stored."""
 
 import hashlib
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -11,16 +10,17 @@ from calculations import mechanisms
 from calculations.definitions import limits
 from calculations.definitions.faults import DefinitionRefusal, Fault, Path, nearest
 from calculations.definitions.model import DatasetTable, Definition, Described, ParameterTable, title_of
+from calculations.definitions.sharing import FORMS, dataset_misfits, parameter_misfits
+from calculations.definitions.table_checks import table_faults
 from calculations.engine import forms
 from calculations.engine.accounts import ACCOUNT_ADJUSTMENTS, OPENING_BALANCES
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.mechanism import Mechanism, Preset
-from calculations.engine.parameters import Form, Parameter, ParameterRow
+from calculations.engine.parameters import Parameter, ParameterRow
 from portal.codes import code_key
 
 SEPARATOR = "__"
-SERVICE_CLASS = "service_class"  # a parameter may go by the utility's own classes without declaring a key
 FILED = Dataset(
     "filed",
     "Figures filed earlier",
@@ -35,16 +35,7 @@ FILED = Dataset(
     key=("month", "mechanism", "figure", "key"),
 )
 STANDARD = {dataset.name: dataset for dataset in (FILED, OPENING_BALANCES, ACCOUNT_ADJUSTMENTS)}
-_RESERVED = {"datasets": (*STANDARD, "parameters"), "parameters": ("tariff_holidays",)}
-_FORMS: dict[str, Form[Any]] = {
-    "number": forms.NUMBER_OR_PERCENT,
-    "text": forms.CODE,
-    "month": forms.MONTH,
-    "months": forms.MONTH_NUMBERS,
-    "codes": forms.CLASSES,
-}
 _LONG_AGO = date(2000, 1, 1)
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
 
 
 def stored_name(mechanism: str, name: str) -> str:
@@ -57,7 +48,7 @@ class Declarations:
 
     def __init__(self, definition: Definition, stored: bool, among: Sequence[Mechanism] | None) -> None:
         self.definition, self.stored, self._among = definition, stored, among
-        if faults := [*_name_faults(definition), *_key_faults(definition), *_column_faults(definition)]:
+        if faults := table_faults(definition):
             raise DefinitionRefusal(faults)
         self.continued = mechanisms.get(definition.continues) if stored and definition.continues else None
         self.name = self.continued.name if self.continued else definition.name
@@ -137,7 +128,7 @@ class Declarations:
 
     def _parameter(self, name: str, table: ParameterTable) -> Parameter[Any]:
         path = ("parameters", name)
-        form = forms.choice(*table.choices) if table.choices else _FORMS[table.kind]
+        form = forms.choice(*table.choices) if table.choices else FORMS[table.kind]
         if table.optional and not table.by:
             form = forms.or_none(form)
         if table.choices and table.kind != "text":
@@ -157,7 +148,7 @@ class Declarations:
                     Fault((*path, "preset"), "Give a table of values by key, or one value if it has none.")
                 )
         if shared := self._shared("parameters", name, table.shared, bool(table.by)):
-            self._faults += (Fault(path, text) for text in _parameter_misfits(table, default, shared))
+            self._faults += (Fault(path, text) for text in parameter_misfits(table, default, shared))
             return shared
         title, assumed = title_of(name, table), self.assumption(name, table.assumed)
         about = (form, table.help, table.unit, "/".join(table.by), table.default)
@@ -178,7 +169,7 @@ class Declarations:
         key = tuple(dict.fromkeys(["month", *table.key])) if table.key else ()
         own = Dataset(name, title_of(name, table), table.help, tuple(columns), key)
         if shared := self._shared("datasets", name, table.shared):
-            self._faults += (Fault(path, text) for text in _dataset_misfits(own, shared))
+            self._faults += (Fault(path, text) for text in dataset_misfits(own, shared))
             return shared
         return replace(own, name=self._own(path, name))
 
@@ -192,121 +183,3 @@ def _naming_payers(definition: Definition) -> set[str]:
 
 def _preset(table: ParameterTable) -> Mapping[str, str]:
     return {"": table.preset} if isinstance(table.preset, str) else table.preset or {}
-
-
-def _kind_of(form: Form[Any]) -> str:
-    """The kind of parameter that reads values as this form does, if there is one."""
-    hint = form.hint if form.picks or form is forms.CODES else form.hint.removesuffix(", or none")
-    if form.numeric or form.picks == "month" or hint.startswith(("a whole number", "a number")):
-        return "number"
-    return "text" if form.choices else next((kind for kind, own in _FORMS.items() if own.hint == hint), "")
-
-
-def _parameter_misfits(table: ParameterTable, default: object, shared: Parameter[Any]) -> Iterator[str]:
-    """A case folder knows only the definition's table, so that must mean the same as what it shares."""
-    kind = _kind_of(shared.form)
-    if kind != table.kind:
-        yield (
-            f'The shared parameter has kind = "{kind}".'
-            if kind
-            else "This parameter is of a kind that cannot be shared."
-        )
-    elif default != (None if shared.default is None else shared.parse(shared.default)):
-        yield f"The shared parameter has {f'the default {shared.default}' if shared.default else 'no default'}."
-    if bool(shared.key) != bool(table.by):
-        yield f"The shared parameter has {f'a value for each {shared.key}' if shared.key else 'no keys'}."
-    if table.unit and shared.unit and table.unit != shared.unit:
-        yield f"The shared parameter is in {shared.unit}."
-
-
-def _dataset_misfits(own: Dataset, shared: Dataset) -> Iterator[str]:
-    if shared.bulk or shared.customer_data or shared.partition != "month":
-        yield "Only a monthly dataset with no customer data can be shared."
-        return
-    theirs = {column.name: column for column in shared.columns}
-    for column in own.columns:
-        other = theirs.get(column.name)
-        if other is None:
-            yield f"The shared dataset has no column {column.name}. {nearest(column.name, theirs)}"
-        elif other.numeric != column.numeric or (other.optional and not column.optional):
-            yield f'Its column {column.name} has kind = "{other.kind}"{" and is optional" if other.optional else ""}.'
-        elif column.unit and other.unit and column.unit != other.unit:
-            yield f"Its column {column.name} is in {other.unit}."
-    if own.key and set(own.key) != set(shared.key):
-        yield f"The shared dataset has {'the key ' + ', '.join(shared.key) if shared.key else 'no key'}."
-
-
-def _bad_name(name: str) -> str:
-    if name == "M":
-        return "M is the month being worked out. Choose another name."
-    if len(name) > limits.NAME_LENGTH or not _NAME.fullmatch(name):
-        most = limits.NAME_LENGTH
-        return f"A name begins with a letter and has up to {most} letters, digits and single underscores: base_cost."
-    return ""
-
-
-def _name_faults(definition: Definition) -> Iterator[Fault]:
-    name, most, built_in = definition.name, limits.MECHANISM_NAME_LENGTH, mechanisms.names()
-    if len(name) > most or not re.fullmatch(r"[A-Za-z0-9]+([-_][A-Za-z0-9]+)*", name):
-        yield Fault(("name",), f"The name must be up to {most} letters, digits and hyphens, as in village-ppac.")
-    elif name.lower().replace("_", "-") in built_in:
-        yield Fault(("name",), f"{name} is a built-in mechanism, so its name cannot be taken. Choose another.")
-    if definition.continues and definition.continues not in built_in:
-        like = nearest(definition.continues, built_in)
-        yield Fault(("continues",), f"No built-in mechanism is named {definition.continues[:60]!r}. {like}")
-    taken: dict[str, str] = {}
-    for table in ("parameters", "datasets", "steps", "accounts"):
-        for name in getattr(definition, table):
-            # Files are matched to these names with no regard to capitals or underscores.
-            alike = [name, f"{table} {name.casefold().replace('_', '')}"]
-            if message := _bad_name(name):
-                yield Fault((table, name), message)
-            elif name.casefold() in _RESERVED.get(table, ()):
-                yield Fault((table, name), f"Every definition has {name} already. Choose another name.")
-            elif other := next((taken[each] for each in alike if each in taken), ""):
-                yield Fault((table, name), f"The name {name} is already used by {other}. Names must be distinct.")
-            taken |= dict.fromkeys(alike, f"{table}.{name}")
-
-
-def _key_faults(definition: Definition) -> Iterator[Fault]:
-    for key, source in definition.keys.items():
-        table = definition.parameters.get(source)
-        if message := _bad_name(key) or (key == "month" and "Every value is by month already. Choose another name."):
-            yield Fault(("keys", key), message)
-        elif table is None:
-            yield Fault(("keys", key), f"No parameter is named {source!r}. {nearest(source, definition.parameters)}")
-        elif len(table.by) != 1 and key not in table.by:
-            yield Fault(("keys", key), f'The parameter {source} needs by = "{key}", so that it has keys to give.')
-    for name in ("parameters", "steps", "accounts", "checks", "printed"):
-        tables = getattr(definition, name)
-        for place, each in enumerate(tables) if isinstance(tables, tuple) else tables.items():
-            for key in each.by:
-                if key not in definition.keys and (name, each.by) != ("parameters", (SERVICE_CLASS,)):
-                    yield Fault(
-                        (name, place, "by"), f"There is no key {key!r} in keys. {nearest(key, definition.keys)}"
-                    )
-            if len(set(each.by)) < len(each.by) or len(each.by) > limits.KEYS_OF_ONE_THING:
-                yield Fault((name, place, "by"), f"Name up to {limits.KEYS_OF_ONE_THING} keys, each once.")
-
-
-def _column_faults(definition: Definition) -> Iterator[Fault]:
-    for name, table in definition.datasets.items():
-        seen = set()
-        for label, column in table.columns.items():
-            path, compared = ("datasets", name, "columns", label), label.casefold().replace("_", "")
-            if message := _bad_name(label):
-                yield Fault(path, message)
-            elif compared in seen or (compared == "month" and label != "month"):
-                yield Fault(path, "Another column has this name, apart from capitals and underscores.")
-            elif label == "month" and (column.kind not in ("month", "number") or column.optional):
-                yield Fault(path, "Every dataset has a month column already. Leave this one out.")
-            elif bool(column.choices) != (column.kind == "choice"):
-                yield Fault(path, 'A column with kind = "choice" needs choices, and no other may have them.')
-            elif label in definition.keys and column.kind not in ("code", "choice", "text"):
-                yield Fault(path, f'{label} is a key, so its column needs kind = "code".')
-            seen.add(compared)
-        if not set(table.columns) - {"month"}:
-            yield Fault(("datasets", name, "columns"), "A dataset needs a column besides month.")
-        for label in table.key:
-            if label != "month" and label not in table.columns:
-                yield Fault(("datasets", name, "key"), f"There is no column {label!r}. {nearest(label, table.columns)}")

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, TypeVar, cast
 
 from calculations.definitions import limits
-from calculations.definitions.faults import DefinitionRefusal, Fault, Path
+from calculations.definitions.faults import DefinitionRefusal, Path
 from calculations.definitions.pieces import Checked, Keys, Piece
 from calculations.definitions.program import Program
 from calculations.definitions.sources import Codes, Sources
@@ -24,6 +24,7 @@ from calculations.engine.refusals import CaseRefusal
 from portal.codes import code_key
 
 T = TypeVar("T")
+_Identity = tuple[Checked, int, int, Codes]  # with a month's year and number, which are quicker to look up than a month
 
 _BITS_A_DIGIT = math.log2(10)
 _SMALL_BITS = int(limits.WHOLE_DIGITS * _BITS_A_DIGIT) - 1
@@ -46,12 +47,14 @@ class _TooDeep(Exception):
 class Evaluator:
     """One run. Every step is worked out once for each month and key."""
 
+    most_nodes = limits.NODES
+
     def __init__(self, program: Program, case: Case) -> None:
         self.program, self.case, self.sources = program, case, Sources(program.declared, case)
         self._spent = self._levels = 0
-        self._steps: dict[tuple[str, Month, Codes], Any] = {}
-        self._values: dict[tuple[Checked, Month, Codes], Any] = {}
-        self._begun: dict[tuple[Checked, Month, Codes], None] = {}
+        self._steps: dict[tuple[str, int, int, Codes], Any] = {}
+        self._values: dict[_Identity, Any] = {}
+        self._begun: dict[_Identity, Month] = {}
         self._costs: dict[Checked, int] = {}
         self._combinations: dict[Codes, list[Keys]] = {}
         self._months = {0: case.period}  # one object for each, since that compares at once
@@ -83,8 +86,8 @@ class Evaluator:
 
     def where(self, path: Path, by: Codes) -> list[Codes]:
         """The keys for which a table's `when` holds in the period."""
-        when = self.program.formulas.get((*path, "when"))
-        return [codes for codes in self.every(by) if when is None or self.value(when, codes).value]
+        when, every = self.program.formulas.get((*path, "when")), self.every(by)
+        return every if when is None else [codes for codes in every if self.value(when, codes).value]
 
     def value(self, formula: Checked, codes: Codes = ()) -> Any:
         """A formula's value in the period."""
@@ -133,7 +136,7 @@ class Evaluator:
         return self.case.replacing()
 
     def _formula(self, formula: Checked, month: Month, codes: Codes) -> Any:
-        identity = (formula, month, codes)
+        identity = (formula, month.year, month.number, codes)
         value = self._values.get(identity)
         if value is not None:
             return value
@@ -141,8 +144,8 @@ class Evaluator:
             raise self._circle(identity)
         levels = formula.depth + _LEVELS_A_FORMULA
         if self._levels + levels > _MOST_LEVELS:
-            raise _TooDeep(partial(self._formula, *identity))
-        self._begun[identity] = None
+            raise _TooDeep(partial(self._formula, formula, month, codes))
+        self._begun[identity] = month
         self._levels += levels
         self.spend(self.cost(formula))
         keys = dict(zip(formula.by, codes, strict=True)) if codes else {}
@@ -152,7 +155,7 @@ class Evaluator:
         return value
 
     def step(self, name: str, month: Month, codes: Codes) -> Any:
-        identity = (name, month, codes)
+        identity = (name, month.year, month.number, codes)
         if identity not in self._steps:
             program = self.program
             value = self._formula(program.formulas["steps", name, "formula"], month, codes)
@@ -225,6 +228,11 @@ class Evaluator:
             self._months[offset] = month + count
         return self._months[offset]
 
+    def window(self, first: Month, last: Month) -> list[Month]:
+        start, count = first.since(self.case.period), max(last.since(first) + 1, 0)
+        self.spend(count)
+        return [self._months.get(start + step) or self.moved(first, step) for step in range(count)]
+
     def whole(self, number: Expr, what: str, least: int, most: int) -> int:
         value = number.value
         if value.denominator != 1 or not least <= value.numerator <= most:
@@ -266,18 +274,18 @@ class Evaluator:
 
     def spend(self, nodes: int) -> None:
         self._spent += nodes
-        if self._spent > limits.NODES:
+        if self._spent > self.most_nodes:
             raise self.refusal(f"the calculation is past the limit of {limits.NODES:,} nodes.", PastLimit)
 
     def refusal(self, predicate: str, kind: type[CaseRefusal] = CaseRefusal) -> CaseRefusal:
         """A refusal that names the formula being worked out."""
         if not self._begun:
             return kind(predicate[:1].upper() + predicate[1:])
-        formula, month, codes = next(reversed(self._begun))
-        return kind(str(Fault(formula.path, f"For {', '.join([str(month), *codes])}, {predicate}")))
+        (formula, _, _, codes), month = next(reversed(self._begun.items()))
+        return kind(f"{', '.join([self.program.place(formula.path), *codes, str(month)])}: {predicate}")
 
-    def _circle(self, identity: tuple[Checked, Month, Codes]) -> CaseRefusal:
+    def _circle(self, identity: _Identity) -> CaseRefusal:
         begun = list(self._begun)
         circle = [*begun[begun.index(identity) :][:12], identity]
-        names = (f"{'.'.join(map(str, f.path[1:])).removesuffix('.formula')} ({month})" for f, month, _ in circle)
+        names = (f"{'.'.join(map(str, f.path[1:])).removesuffix('.formula')} ({Month(y, n)})" for f, y, n, _ in circle)
         return self.refusal(f"it rests on itself, in a circle: {' → '.join(names)}.")

@@ -31,6 +31,7 @@ class _ParametersOnly(Sources):
 
 class _Foresight(Evaluator):
     ledger = _no_data
+    most_nodes = 100_000  # pages ask for needs, so a larger clause is taken to need every month
 
     def __init__(self, program: Program, case: Case) -> None:
         super().__init__(program, case)
@@ -46,7 +47,7 @@ def needs_of(program: Program, period: Month, parameters: Parameters, account: s
     survey = _Survey(program, Case(period, parameters=parameters.rows))
     try:
         survey.follow(account)
-    except PastLimit:  # the run will say so
+    except PastLimit:
         return [Need(dataset, None, optional=True) for dataset in program.datasets()]
     return survey.needs()
 

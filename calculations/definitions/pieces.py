@@ -66,6 +66,9 @@ class Applied(Piece):
     work: Callable[..., Any]
 
     def at(self, run: Evaluator, month: Month, keys: Keys) -> Any:
+        if len(self.operands) == 2:  # most are, and this is quicker
+            left, right = self.operands
+            return self.work(run, month, left.at(run, month, keys), right.at(run, month, keys))
         return self.work(run, month, *[operand.at(run, month, keys) for operand in self.operands])
 
 
@@ -118,9 +121,7 @@ class Reference(Piece):
         ends = [piece.at(run, month, keys) for piece in self.months] or [month]
         if ends[-1].since(ends[0]) >= limits.WINDOW_MONTHS:
             raise run.refusal(f"the window {ends[0]} to {ends[-1]} is past the limit of {limits.WINDOW_MONTHS} months.")
-        months = ends[0].through(ends[-1])
-        run.spend(len(months))
-        return months
+        return run.window(ends[0], ends[-1])
 
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Any:
         raise NotImplementedError
@@ -158,7 +159,8 @@ class ColumnReference(KeyedReference):
     """`by` are the dataset's columns that the current keys choose rows by."""
 
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
-        return run.sources.cells(self.name, self.part, month, {key: keys[key] for key in self.by}, chosen)
+        own = {key: keys[key] for key in self.by} if self.by else {}
+        return run.sources.cells(self.name, self.part, month, own, chosen)
 
 
 class PresenceReference(ColumnReference):

@@ -49,7 +49,14 @@ class Program:
         self.figures = {
             name: self._figure(name, step) for name, step in self.definition.figures.items() if name in self.shapes
         }
-        self.notes = list(map(str, self.warnings))
+        self.notes = [f"{self.place(each.path)}: {each.message}" for each in self.warnings]
+
+    def place(self, path: Path) -> str:
+        """A formula's place, as a run's messages name it."""
+        if path[0] not in ("steps", "accounts"):
+            return f"{str(path[0]).capitalize()}, no. {int(path[1]) + 1}" if len(path) > 1 else "The formula"
+        _, name, key = path
+        return f"{self.titles[str(name)]} ({name if key == 'formula' else f'{name}.{key}'})"
 
     def references(self) -> Iterator[pieces.Reference]:
         return (reference for formula in self.formulas.values() for reference in formula.references)

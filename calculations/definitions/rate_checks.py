@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from calculations.definitions import limits
-from calculations.definitions.declarations import SERVICE_CLASS
 from calculations.definitions.faults import Fault, nearest
 from calculations.definitions.model import RateTable
 from calculations.definitions.program import Program
+from calculations.definitions.table_checks import SERVICE_CLASS
 from calculations.definitions.units import are_unlike, unit_of
 from calculations.engine.publication import Quantity
 from calculations.engine.units import PERCENT

@@ -22,7 +22,7 @@ class Sources:
         self._declared, self._definition, self.case = declared, declared.definition, case
         self._keys: dict[str, dict[str, str]] = {}
         self._nodes: dict[tuple[object, ...], Any] = {}
-        self._groups: dict[tuple[str, Month, Codes], dict[Codes, list[Row]]] = {}
+        self._groups: dict[tuple[str, int, int, Codes], dict[Codes, list[Row]]] = {}
         self._spellings: dict[tuple[str, Month], dict[Codes, str]] = {}
         self._filed: dict[Month, dict[Codes, dict[Codes, list[Row]]]] = {}
 
@@ -99,7 +99,7 @@ class Sources:
     def _matching(self, name: str, month: Month, criteria: Mapping[str, str]) -> Sequence[Row]:
         """A month's rows are sorted once for each set of columns, so that many keys cost no more than their rows."""
         labels = tuple(criteria)
-        groups = self._groups.get((name, month, labels))
+        groups = self._groups.get(identity := (name, month.year, month.number, labels))
         if groups is None:
             groups = {}
             if labels:
@@ -109,7 +109,7 @@ class Sources:
                     groups.setdefault(codes, []).append(row)
             else:
                 groups[()] = self._month(name, month)
-            self._groups[name, month, labels] = groups
+            self._groups[identity] = groups
         return groups.get(tuple(map(code_key, criteria.values())), ())
 
     def _month(self, name: str, month: Month) -> list[Row]:

@@ -78,7 +78,7 @@ def test_meanings(formula, expected):
         ("TOTAL(sales.kwh[M-1], class)", "sales has no row for 2025-02, class SC2"),
         ("sales.kwh[M-2]", "unknown class: 'SC9'"),
         ('portion[class = "SC9"]', "there is no class 'SC9'"),
-        ("1 / (0 - costs.amount)", "steps.x.formula: For 2025-03, the divisor comes to -40"),
+        ("1 / (0 - costs.amount)", "X (x), 2025-03: the divisor comes to -40"),
         ("MAX(costs.amount[M:M-1])", "empty window"),
         ("FILED(x[M-1])", "filed has no row for 2025-02, figure x"),
         ("cap", "parameter cap"),
