@@ -19,7 +19,7 @@ RATE_COLUMNS = (
     *("usage.oasc_classes", "usage.seasonal_excluded", "usage.included_in"),
 )
 # These end every table of rates, so that a program that reads the other columns by position finds them in place.
-LAST_RATE_COLUMNS = ("usage.of_charges",)
+LAST_RATE_COLUMNS = ("usage.of_charges", "batch_from", "batch_to")
 
 
 def decimal_text(help_text: str = "", **options: Any) -> serializers.RegexField:
@@ -85,6 +85,12 @@ class RateSerializer(serializers.Serializer):
     usage = UsageSerializer()
     effective_from = serializers.DateField()
     effective_to = serializers.DateField(help_text="The last day, included.")
+    batch_from = serializers.DateField(
+        allow_null=True, help_text="With a second effective date: the first batch date whose bills pay it, whole."
+    )
+    batch_to = serializers.DateField(
+        allow_null=True, help_text="The last such batch date. If it is before `batch_from`, no batch bill pays it."
+    )
     statement = StatementRefSerializer()
 
 
@@ -93,6 +99,8 @@ def rate_json(row: RateRow, root_url: str) -> Json:
         **row,
         "effective_from": row["effective_from"].isoformat(),
         "effective_to": row["effective_to"].isoformat(),
+        "batch_from": row["batch_from"] and row["batch_from"].isoformat(),
+        "batch_to": row["batch_to"] and row["batch_to"].isoformat(),
         "statement": statement_json(row["statement"], root_url),
     }
 

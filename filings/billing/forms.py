@@ -9,7 +9,7 @@ from filings.billing.pricing.lengths import LONGEST_MONTH, SHORTEST_MONTH, BillL
 from filings.billing.pricing.payers import CONDITIONS
 from filings.billing.pricing.terms import DATED_BY, Proration, metered_field
 from filings.billing.quotes import HELP
-from filings.billing.selectors import charges_given, usages_published
+from filings.billing.selectors import charges_given, has_batch_dates, usages_published
 from portal.audit.digests import digest_of
 from portal.utilities.models import Utility
 
@@ -39,6 +39,8 @@ class RatesForm(forms.Form):
         super().__init__(*args, **kwargs)
         choices = [("", "All classes"), *_classes(utility)]
         self.fields["service_class"] = forms.ChoiceField(label="Service class", choices=choices, required=False)
+        if has_batch_dates(utility):
+            self.fields["by_batch"] = forms.BooleanField(label="For batch bills", required=False)
 
 
 class QuoteForm(forms.Form):
@@ -53,6 +55,10 @@ class QuoteForm(forms.Form):
         for mechanism in enabled_mechanisms(utility):
             if dated_by := DATED_BY.get(mechanism.filing.billed_by):
                 fields[dated_by.field] = forms.DateField(label=LABELS[dated_by.field])
+        if "batch_date" not in fields and has_batch_dates(utility):
+            about = "Leave it empty for a calendar-month bill."
+            fields["batch_date"] = forms.DateField(label=LABELS["batch_date"], required=False, help_text=about)
+            self.initial = {name: value for name, value in self.initial.items() if name != "batch_date"}
         if any(usage.oasc_classes for usage in usages):
             fields["oasc"] = self._choice("OASC", classes, HELP["oasc"])
         for name, words in CONDITIONS.items():

@@ -6,6 +6,8 @@ from datetime import date, datetime
 from itertools import islice
 from typing import NamedTuple
 
+from django.db.models.functions import Coalesce
+
 from calculations.catalog import catalog_of
 from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Mechanism
@@ -17,6 +19,7 @@ from filings.rates.models import RateQuerySet
 from portal.utilities.models import Utility
 
 BATCH = 2000
+_BATCH_ENDS = {"effective_from": "batch_from", "effective_to": "batch_to"}
 Span = tuple[str, date, date]
 
 
@@ -31,6 +34,7 @@ class Search:
     service_class: str = ""
     zone: str = ""
     voltage: str = ""
+    by_batch: bool = False  # the days are batch dates, and so are the first and last days of the rates found
 
     def matches(self, rate: RateRow) -> bool:
         """A rate that sets no zone applies in every zone, and likewise for voltage."""
@@ -70,6 +74,8 @@ def look_up(utility: Utility, search: Search, *, limit: int | None = None, posit
         _check_mechanism(search.mechanism, declared)
     names, known = [search.mechanism] if search.mechanism else selectors.mechanism_names(utility), declared.names()
     mechanisms = [each for name in names if name in known and (each := declared.get(name)).filing.filed]
+    if position is None and search.by_batch:
+        position = Position(0, selectors.newest_rate_id(utility))
     if position is None:
         # The usual look-up fits in one query, which then also tells what is missing.
         rows = _first_batch(utility, search)
@@ -95,7 +101,8 @@ def _first_batch(utility: Utility, search: Search) -> list[RateRow]:
 
 
 def _rates(utility: Utility, search: Search, newest: int | None = None) -> RateQuerySet:
-    rates = selectors.standing_rates(utility, search.first, search.last or date.max, search.known_at, newest)
+    last = search.last or date.max
+    rates = selectors.standing_rates(utility, search.first, last, search.known_at, newest, by_batch=search.by_batch)
     return rates.filter(mechanism=search.mechanism) if search.mechanism else rates
 
 
@@ -107,7 +114,10 @@ def _page(
     matching = filter(search.matches, _in_batches(rates, position.after))
     page = list(islice(matching, limit))
     following = Position(page[-1]["id"], position.newest) if next(matching, None) else None
-    spans = set(rates.order_by().values_list("mechanism", "effective_from", "effective_to").distinct())
+    if search.by_batch:
+        page = [row | {end: row[batch] or row[end] for end, batch in _BATCH_ENDS.items()} for row in page]
+    days = (Coalesce(batch, end) if search.by_batch else end for end, batch in _BATCH_ENDS.items())
+    spans = set(rates.order_by().values_list("mechanism", *days).distinct())
     return Found(page, *_without_rates(mechanisms, spans, search), following)
 
 

@@ -28,7 +28,7 @@ HELP = {
     "start": "The first day of the billing period.",
     "end": "The last day of the billing period, included.",
     "issued": "The day on which the bill is issued, for charges that follow it.",
-    "batch_date": "The date of the bill's billing batch, for charges that follow it.",
+    "batch_date": "The date of the bill's billing batch, for charges that follow it. A calendar-month bill has none.",
     "batch": "The batch's number. With the billing month, it stands for the batch date.",
     "billing_month": "The month of that batch, as YYYY-MM.",
     "full_service": "The customer buys its supply from the utility.",
@@ -72,7 +72,7 @@ class RateBook:
 
     def __init__(self, utility: Utility, first: date, last: date, known_at: datetime | None = None) -> None:
         self.utility, self.known_at = utility, known_at
-        rows = selectors.rate_rows(selectors.standing_rates(utility, first, last, known_at), "period")
+        rows = selectors.rows_for_any_bill(utility, first, last, known_at)
         self.rates = [_filed_rate(row) for row in rows]
         rated = (code for rate in self.rates for code in rate.service_classes)  # a class may since have been removed
         self.classes = list(dict.fromkeys([*selectors.class_codes(utility), *rated]))

@@ -1,6 +1,6 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -24,20 +24,37 @@ from portal.utilities.models import Utility
 RateRow = dict[str, Any]
 RATE_FIELDS = (
     *("mechanism", "name", "key", "title", "line", "value", "unit", "service_classes", "usage"),
-    *("effective_from", "effective_to"),
+    *("effective_from", "effective_to", "batch_from", "batch_to"),
 )
 
 
 def standing_rates(
-    utility: Utility, first: date, last: date, known_at: datetime | None = None, newest: int | None = None
+    utility: Utility,
+    first: date,
+    last: date,
+    known_at: datetime | None = None,
+    newest: int | None = None,
+    *,
+    by_batch: bool = False,
 ) -> RateQuerySet:
-    """As they stood at `known_at`, and when the row numbered `newest` was the last."""
-    rates = PublishedRate.objects.filter(utility=utility).between(first, last)
+    """The rates of these days, as they stood at `known_at` and when the row numbered `newest` was the last.
+
+    With `by_batch`, the days are the dates of billing batches.
+    """
+    rates = PublishedRate.objects.filter(utility=utility)
+    rates = rates.for_batches_between(first, last) if by_batch else rates.between(first, last)
     if newest is None:
-        return rates.standing(known_at)
+        return rates.standing(known_at, by_batch=by_batch)
     known = {"id__lte": newest, **({"recorded_at__lte": known_at} if known_at else {})}
     replacements = PublishedRate.objects.filter(replaces=OuterRef("pk"), **known)
-    return rates.filter(~Exists(replacements), void=False, **known)
+    return rates.not_void(by_batch=by_batch).filter(~Exists(replacements), **known)
+
+
+def rows_for_any_bill(utility: Utility, first: date, last: date, known_at: datetime | None) -> Iterator[RateRow]:
+    """The rates that a bill of either kind can pay on these days. One that only batch bills pay has no other days."""
+    rates = PublishedRate.objects.filter(utility=utility).for_any_bill_between(first, last)
+    for row in rate_rows(rates.standing(known_at, by_batch=True), "period", "void"):
+        yield row | {"effective_to": row["effective_from"] - timedelta(days=1)} if row["void"] else row
 
 
 def rate_rows(rates: QuerySet[PublishedRate], *more_fields: str) -> Iterator[RateRow]:
@@ -97,6 +114,11 @@ def filed_statements(utility: Utility) -> QuerySet[Statement]:
 
 def usages_published(utility: Utility) -> list[Usage]:
     return [usage_from_json(usage) for usage in utility.rates.order_by().values_list("usage", flat=True).distinct()]
+
+
+def has_batch_dates(utility: Utility) -> bool:
+    """Whether any of its statements has had a second effective date, for batch bills."""
+    return utility.rates.filter(batch_from__isnull=False).exists()
 
 
 def class_codes(utility: Utility) -> list[str]:

@@ -23,11 +23,12 @@ USUAL_BILL = timedelta(days=29)
 @allow(*MEMBERS)
 def rates_in_force(request: UtilityRequest, slug: str) -> HttpResponse:
     asked = {"on": request.GET.get("on") or clock.today(), "service_class": request.GET.get("service_class")}
-    form = RatesForm(asked, utility=request.utility)
+    form = RatesForm(asked | {"by_batch": request.GET.get("by_batch")}, utility=request.utility)
     context: dict[str, object] = {"title": "Rates in force", "form": form}
     if form.is_valid():
         day = form.cleaned_data["on"]
-        found = look_up(request.utility, Search(day, day, service_class=form.cleaned_data["service_class"]))
+        code, by_batch = form.cleaned_data["service_class"], form.cleaned_data.get("by_batch", False)
+        found = look_up(request.utility, Search(day, day, service_class=code, by_batch=by_batch))
         context |= {"day": day, "found": found, "page": paginate(request, found.rates, 100)}
     return render(request, "billing/rates.html", context)
 

@@ -80,6 +80,8 @@ CONTENTS = {
     "effective_from": Content("First day", _field("effective_from")),
     "effective_to": Content("Last day", _field("effective_to")),
     "day_after": Content("Day after the last", lambda entry: entry.rate["effective_to"] + timedelta(days=1)),
+    "batch_from": Content("First day for batch bills", lambda e: e.rate["batch_from"] or e.rate["effective_from"]),
+    "batch_to": Content("Last day for batch bills", lambda e: e.rate["batch_to"] or e.rate["effective_to"]),
     "service_class": Content("Service class", lambda entry: entry.classes(entry.rate["service_classes"]), True),
     "unit": Content("Unit", _field("unit")),
     "title": Content("Charge", _field("title")),

@@ -99,6 +99,7 @@ class SheetForm(forms.Form):
 class DaysForm(forms.Form):
     first = forms.DateField(label="In force from")
     last = forms.DateField(label="To", required=False)
+    by_batch = forms.BooleanField(label="For batch bills", required=False)
 
     def clean(self) -> dict[str, Any]:
         first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
@@ -108,4 +109,4 @@ class DaysForm(forms.Form):
 
     @property
     def search(self) -> Search:
-        return Search(self.cleaned_data["first"], self.cleaned_data["last"])
+        return Search(self.cleaned_data["first"], self.cleaned_data["last"], by_batch=self.cleaned_data["by_batch"])

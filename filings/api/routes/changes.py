@@ -16,7 +16,9 @@ CHANGE_FIELDS = ("change", "replaces", "void", "recorded_at")
 class ChangeSerializer(shapes.RateSerializer):
     change = serializers.ChoiceField(PublishedRate.Change.values)
     replaces = serializers.IntegerField(allow_null=True, help_text="The id of the row that no longer holds.")
-    void = serializers.BooleanField(help_text="The replaced rate applies on no day at all, and nor does this row.")
+    void = serializers.BooleanField(
+        help_text="The replaced rate applies on no day, and nor does this row, except on any batch dates that it gives."
+    )
     recorded_at = serializers.DateTimeField()
 
 

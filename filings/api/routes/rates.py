@@ -13,7 +13,7 @@ from filings.api.queries import MechanismField, Paged, Query, check_range, known
 from filings.billing.lookup import Position, Search, look_up
 from portal import clock
 
-FILTERS = ("known_at", "mechanism", "service_class", "zone", "voltage")
+FILTERS = ("known_at", "mechanism", "service_class", "zone", "voltage", "by_batch")
 
 
 class DaysQuery(Query):
@@ -22,6 +22,9 @@ class DaysQuery(Query):
     service_class = serializers.CharField(required=False, help_text="Rates that it pays, or may pay by its OASC.")
     zone = serializers.CharField(required=False, help_text="Rates for this zone, and those that apply in every zone.")
     voltage = serializers.CharField(required=False, help_text="Rates for this voltage, and those for every voltage.")
+    by_batch = serializers.BooleanField(
+        required=False, help_text="For batch bills: the days asked for, and each rate's own, are batch dates."
+    )
     known_at = known_at_field()
 
     def get_fields(self) -> dict[str, serializers.Field]:

@@ -29,7 +29,10 @@ class RateFile:
         earliest = min([max(first, date.min + 2 * LINGERS) - LINGERS, *(r.effective_from for r in self.book.rates)])
         self._history = RateBook(utility, earliest - DAY, last, known_at).rates
         self._changes: dict[str, set[date]] = {}
+        self.batch_changes: dict[str, set[date]] = {}  # of the mechanisms that have a second effective date
         for rate in self._history:
+            if rate.batch_from and rate.batch_to:
+                self.batch_changes.setdefault(rate.mechanism, set()).update({rate.batch_from, rate.batch_to + DAY})
             days = {rate.effective_from, min(rate.effective_to, date.max - DAY) + DAY}
             self._changes.setdefault(rate.mechanism, set()).update(days)
         self._resolved: dict[tuple[BillContext, tuple[tuple[str, date], ...]], Resolution | BadBill] = {}
@@ -55,7 +58,10 @@ class RateFile:
         for name in sorted(self._changes.keys() & names):
             dated_by = DATED_BY.get(self.catalog.get(name).filing.billed_by)
             day = getattr(bill, dated_by.field) if dated_by else bill.end
-            if day and (changes := [change for change in self._changes[name] if change <= day]):
+            by_batch = [
+                each for each in self.batch_changes.get(name, ()) if bill.batch_date and each <= bill.batch_date
+            ]
+            if day and (changes := by_batch or [change for change in self._changes[name] if change <= day]):
                 found.append((name, max(changes)))
         return tuple(found)
 
@@ -69,11 +75,17 @@ class RateFile:
             book.rates = [rate for rate in book.rates if rate.mechanism not in days] + [
                 _running_on(rate, days[rate.mechanism])
                 for rate in self._history
-                if rate.mechanism in days.keys() & billed and rate.effective_from < days[rate.mechanism]
+                if rate.mechanism in days.keys() & billed and _begun_by(rate) < days[rate.mechanism]
             ]
             self._books[missed] = book
         return self._books[missed]
 
 
+def _begun_by(rate: FiledRate) -> date:
+    return max(rate.effective_from, rate.batch_from or date.min)
+
+
 def _running_on(rate: FiledRate, change: date) -> FiledRate:
+    if rate.batch_to == change - DAY:
+        rate = replace(rate, batch_to=date.max)
     return replace(rate, effective_to=date.max) if rate.effective_to == change - DAY else rate

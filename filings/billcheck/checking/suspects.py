@@ -56,6 +56,8 @@ def _family(kind: Kind, kinds: Kinds) -> object:
     bill = kinds.contexts[kind.context].bill
     rules = {kinds.rates.catalog.get(name).filing.billed_by for name in kinds.lines.get(kind.name, ())}
     ignored = {dated.field for rule, dated in DATED_BY.items() if rule not in rules}
+    if kinds.rates.batch_changes.keys() & kinds.lines.get(kind.name, ()):
+        ignored.discard("batch_date")
     assert bill
     ignored |= {"start", "end"} if rules and rules <= DATED_BY.keys() and is_ordinary(bill) else set()
     return kind.name, *(value for name, value in vars(bill).items() if name not in ignored)

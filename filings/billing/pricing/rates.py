@@ -33,6 +33,8 @@ class FiledRate:
     effective_from: date
     effective_to: date
     statement: StatementRef
+    batch_from: date | None = None
+    batch_to: date | None = None
     period: str = ""  # that of the run which gave it, as YYYY-MM
 
 

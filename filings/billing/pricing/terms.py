@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from calculations.engine.mechanism import Mechanism
+from filings.billing.pricing.batches import rates_of_batch
 from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.commodities import of_other_commodity, of_own_commodity
 from filings.billing.pricing.lengths import BillLength, for_length, is_monthly, is_ordinary
@@ -86,8 +87,11 @@ def resolve(
             resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, skipped[mechanism.name]))
         elif mechanism.filing.filed or any(term.rate.usage.included_in == mechanism.name for term in terms):
             try:
-                own = _terms_of(mechanism, by_mechanism[mechanism.name], bill, proration, resolution)
-                by_days = mechanism.filing.billed_by not in DATED_BY and proration is Proration.DAYS
+                of_batch = rates_of_batch(bill, by_mechanism[mechanism.name])
+                rule = mechanism.filing.billed_by if of_batch is None else "batch"
+                candidates = by_mechanism[mechanism.name] if of_batch is None else of_batch
+                own = _terms_of(mechanism, candidates, bill, rule, proration, resolution)
+                by_days = rule not in DATED_BY and proration is Proration.DAYS
                 terms += _by_length(own, bill, by_days, bill_length, resolution)
             except BadBill as bad:
                 errors |= {name: message for name, message in bad.errors.items() if name not in errors}
@@ -111,18 +115,25 @@ def resolve(
 
 
 def _terms_of(
-    mechanism: Mechanism, rates: list[FiledRate], bill: BillContext, proration: Proration, resolution: Resolution
+    mechanism: Mechanism,
+    rates: list[FiledRate],
+    bill: BillContext,
+    rule: str,
+    proration: Proration,
+    resolution: Resolution,
 ) -> list[Term]:
-    first, last = _deciding_days(mechanism, bill, proration)
+    first, last = _deciding_days(mechanism, bill, rule, proration)
     if mechanism.filing.routine or not mechanism.filing.filed:
         resolution.missing += gaps(mechanism, {_days(rate) for rate in rates}, first, last)
     in_force = [rate for rate in rates if _overlap(rate, first, last)]
     paid, reason = paid_by(bill, in_force) if in_force else ([], "")
     if reason:
         resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, reason))
-    elif mechanism.filing.billed_by == "days" and any(_changes_within(rate, bill) for rate in rates):
+    elif rule == "days" and any(_changes_within(rate, bill) for rate in rates):
         assumed = f"The billing period spans a change in {mechanism.title}. {proration.label}."
         resolution.assumptions.append(assumed)
+        if not bill.batch_date and any(rate.batch_from for rate in in_force):
+            resolution.assumptions.append(f"No batch is given, so {mechanism.title} follows its calendar-month dates.")
     of_days = (last - first).days + 1
     return [
         Term(rate, measure_of(rate.usage, bill.service_class), _overlap(rate, first, last), of_days)
@@ -149,9 +160,9 @@ def _by_length(
     return found
 
 
-def _deciding_days(mechanism: Mechanism, bill: BillContext, proration: Proration) -> Days:
-    if mechanism.filing.billed_by in DATED_BY:
-        name, words = DATED_BY[mechanism.filing.billed_by]
+def _deciding_days(mechanism: Mechanism, bill: BillContext, rule: str, proration: Proration) -> Days:
+    if rule in DATED_BY:
+        name, words = DATED_BY[rule]
         if (day := getattr(bill, name)) is None:
             raise BadBill({name: f"{mechanism.title} follows {words}. Give it."})
         return day, day
