@@ -22,6 +22,7 @@ from calculations.inputs.selectors import held_slices, slices_in_force
 from calculations.inputs.storage import load_frame
 from calculations.inputs.wording import partitions_text as partitions_text
 from calculations.inputs.wording import row_text
+from calculations.tariffs.selectors.openings import misdated_openings
 from portal.audit.digests import digest_of
 from portal.codes import code_key
 from portal.refusal import Refusal
@@ -102,7 +103,9 @@ class Plan:
         if self.mode in (Mode.ADD, Mode.REMOVE, Mode.TAKE_BACK):
             # A part of a ledger's month, or a month that is being put right, says nothing about the size of the whole.
             history = {month: found for month, found in history.items() if month not in self.change.partitions}
-        return find_flags(self.dataset, judged, history)
+        misdated = misdated_openings(self.utility, self.dataset, judged.keys())
+        unused = [{"partition": month, "text": f"{self.dataset.title}: {text}"} for month, text in misdated.items()]
+        return [*unused, *find_flags(self.dataset, judged, history)]
 
     @cached_property
     def absences(self) -> list[str]:

@@ -1,6 +1,6 @@
 """The set-up checklist. It is worked out from the utility's data and the declarations each time, and never stored."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,12 +8,12 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from calculations import mechanisms
-from calculations.engine.mechanism import Mechanism, Opening
-from calculations.engine.months import Month, months_in_words
+from calculations.engine.mechanism import Mechanism
 from calculations.inputs.selectors import held_slices
 from calculations.tariffs import selectors as tariffs
 from calculations.tariffs.selectors.batches import batches_needed, pending_batches
 from calculations.tariffs.selectors.leaves import leaf_records
+from calculations.tariffs.selectors.openings import misdated_openings
 from calculations.tariffs.selectors.settings import Settings
 from portal.codes import bare_class, code_key
 from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
@@ -137,28 +137,14 @@ class _Checklist:
         for name, (owner, opening) in sorted(declared.items()):
             code, title = f"opening:{name}", f"Opening figures: {opening.dataset.title}"
             held = list(held_slices(self.utility, opening.dataset).values_list("partition", flat=True))
-            if owner.name not in self.stated and (unused := self._never_read(opening, held)):
+            if owner.name not in self.stated and (unused := misdated_openings(self.utility, opening.dataset, held)):
                 url = self.url("inputs:dataset", name)
-                yield Step(code, title, False, unused, "Correct the month", url, PREPARERS)
+                yield Step(code, title, False, " ".join(unused.values()), "Correct the month", url, PREPARERS)
                 continue
             done = code in self.attested or owner.name in self.stated or bool(held)
             detail = f"{opening.text} After that, Rateleaf carries the figures forward."
             url = f"{self.url('inputs:upload', name)}?next={self.url('setup:start')}"
             yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
-
-    def _never_read(self, opening: Opening, held: Sequence[str]) -> str:
-        """A sentence on the months of opening figures that no run would read, if there are any."""
-        if not (opening.month_for and held):
-            return ""
-        parameters = tariffs.parameters_for(self.utility, Month.parse(held[0]), with_pending=True)
-        read = {month: opening.month_for(month, parameters) for month in map(Month.parse, held)}
-        stray = {month: instead for month, instead in read.items() if month != instead}
-        if not stray:
-            return ""
-        return (
-            f"The figures dated {months_in_words(stray)} would never be used. Remove them, and enter those of the "
-            f"first month of their year, such as {min(stray.values()).label}."
-        )
 
     def approval(self) -> Step:
         waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)

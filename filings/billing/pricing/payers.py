@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.rates import FiledRate, among
+from portal.codes import bare_class
 
 CONDITIONS = {"schedule": "time-of-use schedule", "zone": "zone", "voltage": "voltage"}
 
@@ -12,13 +13,13 @@ def paid_by(bill: BillContext, rates: Sequence[FiledRate]) -> tuple[list[FiledRa
     """The rates that this customer pays; and if there are none, why."""
     of_class = [rate for rate in rates if among(_rated_as(bill, rate), rate.service_classes)]
     if not of_class:
-        return [], f"{rates[0].statement.title} does not cover SC {_rated_as(bill, rates[0])}."
+        return [], f"{rates[0].statement.title} does not cover SC {bare_class(_rated_as(bill, rates[0]))}."
     of_service = [rate for rate in of_class if bill.full_service or not rate.usage.full_service_only]
     if not of_service:
         return [], "Only full-service customers pay it."
     paid = [rate for rate in of_service if not _left_out_as_seasonal(bill, rate)]
     if not paid:
-        return [], f"Seasonal customers of SC {_rated_as(bill, of_service[0])} do not pay it."
+        return [], f"Seasonal customers of SC {bare_class(_rated_as(bill, of_service[0]))} do not pay it."
     _check_conditions(bill, paid)
     return [rate for rate in paid if all(_meets(bill, rate, field) for field in CONDITIONS)], ""
 
@@ -38,11 +39,13 @@ def bearing_on(service_class: str, rates: Sequence[FiledRate]) -> list[FiledRate
 def _rated_as(bill: BillContext, rate: FiledRate) -> str:
     if not among(bill.service_class, rate.usage.oasc_classes):
         return bill.service_class
-    cause = f"SC {bill.service_class} pays the {rate.line} of its otherwise applicable service classification"
+    cause = (
+        f"SC {bare_class(bill.service_class)} pays the {rate.line} of its otherwise applicable service classification"
+    )
     if not bill.oasc:
         raise BadBill({"oasc": f"{cause}. Give that class."})
     if among(bill.oasc, rate.usage.oasc_classes):
-        raise BadBill({"oasc": f"{cause}, which cannot be SC {bill.oasc}."})
+        raise BadBill({"oasc": f"{cause}, which cannot be SC {bare_class(bill.oasc)}."})
     return bill.oasc
 
 
@@ -67,7 +70,9 @@ def _check_conditions(bill: BillContext, rates: Sequence[FiledRate]) -> None:
         if not any(_meets(bill, rate, field) for rate in alternatives):
             choices = ", ".join(dict.fromkeys(getattr(rate.usage, field) for rate in alternatives))
             found = f", not {getattr(bill, field)!r}" if getattr(bill, field) else ""
-            cause = f"For SC {bill.service_class}, {alternatives[0].title} depends on the {CONDITIONS[field]}."
+            cause = (
+                f"For SC {bare_class(bill.service_class)}, {alternatives[0].title} depends on the {CONDITIONS[field]}."
+            )
             errors.setdefault(field, f"{cause} Give one of {choices}{found}.")
     if errors:
         raise BadBill(errors)

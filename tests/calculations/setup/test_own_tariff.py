@@ -11,6 +11,7 @@ from calculations import mechanisms
 from calculations.engine.citations import Leaf
 from calculations.engine.explanation import explain
 from calculations.engine.months import Month
+from calculations.inputs.models import DatasetVersion
 from calculations.runs.evaluation import replay
 from calculations.runs.frozen import FrozenCase
 from calculations.setup.selectors import remaining_steps
@@ -23,6 +24,7 @@ from portal.utilities.classes import remove_class
 from tests import cases
 from tests.example_files import upload_datasets
 from tests.examples import EXAMPLES
+from tests.filings.reading import pdf_words
 from tests.tariff_setup import change_batches, change_parameters, monthly_batches, set_up_mechanism
 from tests.workflow import Office
 
@@ -147,8 +149,18 @@ def test_batch_dates_are_done_only_with_the_batch_that_is_needed(utility):
 def test_an_opening_balance_counts_only_in_the_month_that_begins_a_rate_year(utility, staff):
     set_up_mechanism(utility, "rdm")
     upload_datasets(utility, staff, {"rdm_opening": ["2025-07,residential,12000"]})
+    assert "would never be used" in DatasetVersion.objects.get().flags[0]["text"]
     detail = left(utility)["opening:rdm_opening"]
     assert "dated July 2025 would never be used" in detail
     assert Month(2025, 5).label in detail
     change_parameters(utility, {"rate_year_start": "7"})
     assert "opening:rdm_opening" not in left(utility)
+
+
+def test_classes_stored_with_their_prefix_print_once(office, sign_in):
+    village(office.utility, classes=["SC 1", "SC 2"])
+    filing = office.file_ppac("2025-06")
+    words = str(pdf_words(filing.statement.pdf.read()))
+    assert "No. 2 pays no PPAC" in words
+    assert "No. SC" not in words
+    assert "SC SC" not in sign_in(office.staff).get(f"/u/riverton/statements/{filing.pk}/").text
