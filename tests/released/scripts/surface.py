@@ -57,8 +57,10 @@ def arguments(function):
     return [[each.name, each.kind.name, each.default is not each.empty] for each in parameters]
 
 
-def members(kind):
+def members(kind, known):
+    """Those that our own classes declare, and any of the `known` that it now inherits from a library."""
     names = {name for base in kind.__mro__ if is_ours(base) for name in vars(base)}
+    names |= set(known) & set(dir(kind))
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
     names |= {*getattr(kind, "base_fields", ()), *getattr(kind, "_declared_fields", ())}
@@ -66,11 +68,11 @@ def members(kind):
     for name in sorted(name for name in names if not name.startswith("_")):
         member = inspect.getattr_static(kind, name, None)
         member = getattr(member, "__func__", member)
-        found[name] = arguments(member) if inspect.isfunction(member) and is_ours(member) else None
+        found[name] = arguments(member) if inspect.isfunction(member) and (is_ours(member) or name in known) else None
     return found
 
 
-def describe(label):
+def describe(label, then):
     module, _, name = label.partition(":")
     try:
         thing = getattr(import_module(module), name)
@@ -81,7 +83,10 @@ def describe(label):
     if not inspect.isclass(thing):
         return {"arguments": arguments(thing)}
     built_by_a_library = issubclass(thing, models.Model | enum.Enum)
-    return {"arguments": None if built_by_a_library else arguments(thing), "members": members(thing)}
+    return {
+        "arguments": None if built_by_a_library else arguments(thing),
+        "members": members(thing, then.get("members", ())),
+    }
 
 
 def named_routes(resolver, prefix=""):
@@ -120,8 +125,9 @@ def flags():
 
 
 released = json.loads(Path(sys.argv[2]).read_text()) if len(sys.argv) > 2 else None
+names = released["names"] if released else dict.fromkeys(defined_names(), {})
 surface = {
-    "names": {label: describe(label) for label in (released["names"] if released else defined_names())},
+    "names": {label: describe(label, then) for label, then in names.items()},
     "routes": list(map(as_routed, released["routes"]) if released else named_routes(get_resolver())),
     "flags": flags(),
     "schema": Client(HTTP_HOST="localhost").get("/api/v1/schema/").json(),
