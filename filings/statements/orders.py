@@ -1,7 +1,7 @@
 """Commission orders: one person records each, and it acts once a second has approved the record."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from typing import IO
 
 from django.db import transaction
@@ -23,6 +23,8 @@ from portal.files.services import store
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS
 from portal.utilities.models import User, Utility
+
+DAY = timedelta(days=1)
 
 Kind = Order.Kind
 

@@ -7,7 +7,7 @@ from reportlab.lib.units import inch
 from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 
 from calculations.engine.months import long_date
-from filings.documents.fact_tables import fact_tables
+from filings.documents.fact_tables import MOST_KEPT_TOGETHER, fact_tables
 from filings.documents.pages import SAMPLE_MARK, WIDTH, render_pages
 from filings.documents.rate_tables import durations, rate_tables, short_date
 from filings.documents.type_setting import CELL, CELL_RIGHT, CENTERED, FLUSH, HEADING, TITLE, text
@@ -17,6 +17,7 @@ from portal import clock
 from portal.codes import bare_class
 
 MOST_CLASSES_IN_A_SENTENCE = 4
+MOST_FACTS_KEPT_TOGETHER = MOST_KEPT_TOGETHER
 
 
 def render_statement(content: Entry, number: int | None, issued: date | None = None, *, void: bool = False) -> bytes:
