@@ -11,6 +11,7 @@ from filings.billing.pricing.terms import DATED_BY, Proration, metered_field
 from filings.billing.quotes import HELP
 from filings.billing.selectors import charges_given, has_batch_dates, usages_published
 from portal.audit.digests import digest_of
+from portal.codes import bare_class
 from portal.utilities.models import Utility
 
 LABELS = {
@@ -29,7 +30,7 @@ LABELS = {
 
 
 def _classes(utility: Utility) -> list[tuple[str, str]]:
-    return [(each.code, f"SC {each}") for each in utility.service_classes.all()]
+    return [(each.code, f"SC {bare_class(str(each))}") for each in utility.service_classes.all()]
 
 
 class RatesForm(forms.Form):

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from filings.billing.selectors import RateRow
+from portal.codes import bare_class
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 DATE_FORMATS = {
@@ -44,7 +45,7 @@ class Entry(NamedTuple):
     @property
     def label(self) -> str:
         named = ", ".join(filter(None, (self.rate["title"], self.rate["key"])))
-        return f"{named} for SC {self.service_class}" if self.service_class else named
+        return f"{named} for SC {bare_class(self.service_class)}" if self.service_class else named
 
     def classes(self, listed: list[str]) -> str:
         return "; ".join(code for code in listed if self.service_class in ("", code))

@@ -41,9 +41,9 @@ def figure(value: object) -> str:
 
 
 @register.filter
-def class_codes(codes: str | list[str]) -> str:
+def class_codes(codes: str | list[str] | None) -> str:
     """One service class or several, to follow "SC", whether or not their codes were stored with it."""
-    return ", ".join(map(bare_class, [codes] if isinstance(codes, str) else codes))
+    return ", ".join(map(bare_class, [codes] if isinstance(codes, str) else codes or ()))
 
 
 @register.filter

@@ -12,6 +12,7 @@ from filings.billcheck.checking.kinds import Kind, Kinds
 from filings.billing.pricing.bills import BillContext
 from filings.billing.pricing.lengths import is_ordinary
 from filings.billing.pricing.terms import DATED_BY, Resolution, Term
+from portal.codes import bare_class
 
 SLIPS = (10, 100, 1000)
 
@@ -124,7 +125,7 @@ def _of_other_classes(kind: Kind, bill: BillContext, kinds: Kinds) -> Iterator[S
         if (values := tuple(term.rate.value for term in terms)) not in seen:
             seen.add(values)
             cause = Cause.WRONG_CLASS if {term.rate.mechanism for term in terms} <= paid else Cause.EXCLUDED
-            yield Suspect(cause, terms, f"It fits what SC {code} pays.")
+            yield Suspect(cause, terms, f"It fits what SC {bare_class(code)} pays.")
 
 
 def _not_owed(kind: Kind, bill: BillContext, resolution: Resolution, kinds: Kinds) -> Iterator[Suspect]:
@@ -137,7 +138,7 @@ def _not_owed(kind: Kind, bill: BillContext, resolution: Resolution, kinds: Kind
     if whole := [skipped for skipped in of_line if skipped.title in {m.title for m in kinds.rates.book.mechanisms}]:
         yield Suspect(Cause.EXCLUDED, None, whole[0].reason)
     if any(_as_paid_by_others(kind.name, bill, kinds)):
-        yield Suspect(Cause.EXCLUDED, None, f"SC {bill.service_class} does not pay this line.")
+        yield Suspect(Cause.EXCLUDED, None, f"SC {bare_class(bill.service_class)} does not pay this line.")
 
 
 def _as_paid_by_others(name: str, bill: BillContext, kinds: Kinds) -> Iterator[tuple[str, Sequence[Term]]]:
