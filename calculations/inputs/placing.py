@@ -39,14 +39,8 @@ def place_files(upload: Upload, progress: Progress) -> Placings:
         recalled = _recalled(upload, columns, stem, likely, datasets)
         if name and key in asked:
             # Whoever is asked in spite of a remembered answer has chosen to change the answers.
-            placings.setdefault(
-                name,
-                dict.fromkeys(
-                    remembered(upload.utility, name).keys() - holds_in(remembered(upload.utility, name)).keys()
-                )
-                if recalled
-                else {},
-            )
+            earlier = remembered(upload.utility, name) if recalled else {}
+            placings.setdefault(name, dict.fromkeys(earlier.keys() - holds_in(earlier).keys()))
             placings[name] |= _to_keep(file.name, columns, stem, datasets[name])
         elif recalled and not name and key not in asked:
             upload.placed[key] = recalled[1]["answer"]

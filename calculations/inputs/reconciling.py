@@ -11,7 +11,7 @@ from calculations.reading import Tally
 from calculations.reading.findings import listed
 from calculations.reading.values.arithmetic import EVERY_DIGIT, total
 
-_UNCHANGED = "Left out: rows that are held already"
+_UNCHANGED = "Left out: rows that are held already, or sent twice"
 
 
 def as_read(tally: Tally) -> dict[str, Any]:

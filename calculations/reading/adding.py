@@ -48,8 +48,8 @@ def parts_added(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> pl.
         return rows.drop(PART)
     # A part with no figure leaves the whole without one.
     sums = (pl.when(pl.col(name).is_not_null().all()).then(pl.col(name).sum()).cast(pl.String) for name in summed)
-    added = some.with_columns(numbers).group_by(dataset.key, maintain_order=True)
-    added = added.agg(*sums, pl.exclude(*dataset.key, *summed).first())
+    groups = some.with_columns(numbers).group_by(dataset.key, maintain_order=True)
+    added = groups.agg(*sums, pl.exclude(*dataset.key, *summed).first())
     if len(added) < len(some):
         findings.note("", f"The figures of {listed(some[PART].unique(maintain_order=True).to_list())} were added up.")
     return pl.concat([rows.filter(~several), added.select(rows.columns)]).drop(PART)

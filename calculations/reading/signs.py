@@ -36,8 +36,8 @@ def take_sides(dataset: Dataset, header: Header, grid: pl.DataFrame) -> None:
         return
     for at in (at for at in (*header.spare, *header.unnamed) if str(at) in grid.columns):
         words = {_word(text) for text in spare.texts_in(grid, at)} - {_word(header.label(at))}
-        named = _SIDE_NAME.search(name_key(header.label(at))) or "+/-" in header.label(at)
-        named = named or (words == {"c", "d"} and re.search("type|entry|ind|posting", name_key(header.label(at))))
+        named = bool(_SIDE_NAME.search(name_key(header.label(at)))) or "+/-" in header.label(at)
+        named |= words == {"c", "d"} and bool(re.search("type|entry|ind|posting", name_key(header.label(at))))
         # A dash may mean nothing, and a one anything.
         vague = words <= {"-", "1", "-1", "+1"} and not re.search(r"^sign|\+", header.label(at).casefold())
         if words and words <= _DEBITS | _CREDITS and (named or min(map(len, words)) > 1) and not vague:

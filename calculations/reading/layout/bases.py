@@ -84,8 +84,9 @@ def _doubtful_cells(
         doubts = [_NOT_BOOKED, _EARLIER, _NOT_USAGE if timed else _UNSURE * (mixed or place.findings.options.thorough)]
         if not planned or (len(texts) > 1 and all(re.search(f"{_PLANNED}|^act", word) for word in words.values())):
             doubts += [rf"(?:\w+ )?(?:{_PLANNED})", "actuals?|act" * planned]
-        coded = re.search("budget|actual|scenario", name_key(header.label(at))) or {*words.values()} in _LEDGER_CODES
-        coded = coded or (re.search("ledger|basis", name_key(header.label(at))) and {*words.values()} <= {*"abef"})
+        name, codes = name_key(header.label(at)), set(words.values())
+        lettered = re.search("ledger|basis", name) and codes <= {*"abef"}
+        coded = re.search("budget|actual|scenario", name) or codes in _LEDGER_CODES or lettered
         if coded and 1 < len(texts) < 6:
             doubts.append(".+" if planned else "(?!aa?$|act).+")
         if timed and len(texts) > 1:
@@ -122,7 +123,7 @@ def other_tables(
         return
     data = rows if keep is None else rows.filter(keep)
     labels = [column.name for column in dataset.columns if not column.numeric]
-    starts, seen, after = sorted({header.row, *turns, *repeats})[:500], set(), header.row
+    starts, seen, after = sorted({header.row, *turns, *repeats})[:500], set[object](), header.row
     for start, end in zip(starts, [*starts[1:], 2**62], strict=True):
         if not len(table := data.filter(pl.col(ROW).is_between(start, end))):
             continue

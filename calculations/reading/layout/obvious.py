@@ -67,7 +67,7 @@ def _take_meter(dataset: Dataset, header: Header) -> None:
 
 
 def meter_columns(dataset: Dataset, header: Header) -> list[int]:
-    return header.spare_like(_METER) if dataset.sub_hourly else []
+    return [at for at in header.spare_like(_METER) if header.below(at)] if dataset.sub_hourly else []
 
 
 def _in_preamble(header: Header, names: str) -> str:

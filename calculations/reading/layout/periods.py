@@ -139,7 +139,8 @@ def _first_year(header: Header, place: Place, first: str, turns: int) -> int | N
     text = f'{place} names months without their year. In which calendar year is its first, "{first}"?'
     answer = place.ask(QuestionKind.DATE, identity, text)
     if answer and not re.fullmatch(r"(?:19|20)\d\d", answer):
-        return place.ask_again(QuestionKind.DATE, identity, f"{text} Give four digits, such as 2025.")
+        place.ask_again(QuestionKind.DATE, identity, f"{text} Give four digits, such as 2025.")
+        return None
     return int(answer) if answer else None
 
 

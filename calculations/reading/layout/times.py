@@ -168,7 +168,7 @@ def _minutes(header: Header, texts: dict[str, str]) -> dict[str, int]:
 
 def _on_the_clock(rows: pl.DataFrame, series: list[str], from_zero: bool) -> pl.Series:
     """As the clocks change, a file may count its 23 or 25 hours straight through."""
-    changes = {day: change for day in rows["_day"].drop_nulls().unique() if (change := _clock_change(day))}
+    changes = {day: step for day in rows["_day"].drop_nulls().unique() if (step := _clock_change(day))}
     if not changes:
         return rows["_minutes"]
     minutes, change = pl.col("_minutes"), pl.col("_day").replace_strict(changes, default=0, return_dtype=pl.Int64)

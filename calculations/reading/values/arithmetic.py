@@ -23,6 +23,9 @@ def as_decimals(texts: pl.Series) -> pl.Series | None:
 
 
 def total(texts: pl.Series) -> Decimal:
+    if len(texts) > 200_000 and (longest := texts.str.len_bytes().max()) in range(15):
+        # No number has more places than characters, which saves looking for each one's point.
+        return Decimal(texts.cast(pl.Decimal(limits.BULK_DIGITS, int(str(longest)))).sum()).normalize(EVERY_DIGIT)
     if len(texts) > 1000 and (decimals := as_decimals(texts)) is not None:
         return Decimal(decimals.sum())
     with localcontext(EVERY_DIGIT):

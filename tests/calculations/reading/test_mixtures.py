@@ -7,11 +7,22 @@ from datetime import date
 from decimal import Decimal
 from io import BytesIO
 
+import polars as pl
 import pytest
 
 from calculations import mechanisms
 from calculations.engine.months import Month
-from calculations.reading import NeedsAnswers, Source, Unreadable, read_parameters, recognise
+from calculations.reading import (
+    NeedsAnswers,
+    ReadOptions,
+    Source,
+    Tally,
+    Unreadable,
+    read_frame,
+    read_parameters,
+    recognise,
+)
+from calculations.reading.values.arithmetic import total
 from tests.calculations.reading.saving import as_csv, as_ods, as_xls, as_xlsx, as_zip, read, tuples, with_part
 
 NAMES = ["month", "service_class", "seasonal", "component", "amount", "discount"]
@@ -99,6 +110,21 @@ def test_any_mixture_of_forms_reads_as_the_clean_table(seed):
         assert tuples(table) == [(Month.of(a), b, None, c, d, e, f) for a, b, c, d, e, f in rows], trial
 
 
+def test_the_tally_of_any_mixture_adds_up_to_the_rows():
+    dataset = mechanisms.datasets()["delivery_revenues"]
+    for trial in range(15):
+        pick, tally = random.Random(trial), Tally(dataset)
+        rows = [(*row[:4], abs(row[4]), row[5]) for row in random_rows(pick)]
+        sources = [Source(name, saved_untidily(rows, pick)) for name in ("a", "a copy")]
+        read_frame(dataset, sources, options=ReadOptions(known=KNOWN), tally=tally)
+        assert sum(step.amounts["amount"] for step in tally.steps.values()) == sum(row[4] for row in rows), trial
+
+
+def test_the_total_of_a_long_column_is_exact():
+    for copies in (2, 1_000, 100_001):
+        assert total(pl.Series(["0.1", "-1234567.0003", None] * copies)) == Decimal("-1234566.9003") * copies
+
+
 SPLINTERS = [
     *(
         text.encode()
@@ -110,6 +136,10 @@ SAMPLES = {
     "prices": b"Time Stamp,Time Zone,Name,PTID,LBMP ($/MWHr)\n"
     b"11/05/2017 01:00,EDT,WEST,1,5\n11/05/2017 01:00,,WEST,1,6\n",
     "rdm_targets": b"Class,Jan-25,2/1/2025,Total\n1,10,20,30\n7-1,1,,1\nTotal,11,20,31\n",
+    "power_costs": b"In $000, June 2025\nSupplier,Source,Charge,Debit,Credit,MWh,Basis\nA,base,E,9.25,,7,Actual\n"
+    b"A,base,Opening balance,1,,,\nA,Hydro,Net,,2,,Budget\nTotal,,,9.25,2,7,\n",
+    "meter_intervals": b"Account Number,7\nTYPE,DATE,START TIME,END TIME,USAGE,UNITS,Meter\n"
+    b"E,11/02/2025,01:00,01:14,2,kWh,1\nE,11/02/2025,01:00,01:14,3,kWh,1\nE,11/02/2025,00:45,00:59,4,kWh,2\n",
     "rny_allocations": b"account,awarded_kw,accepted_kw,start,end\n00417,5,4,2025-01-01,\n9,5,4,1/2/25,45700\n",
     "parameters": b"name,key,value,from\ntax_rate,,2%,2000-01-01\nthrough,,1/5/25,2000-01-01\nzone,,WEST,Jan-25\n",
 }
