@@ -93,9 +93,9 @@ def _credit_marks(header: Header, raw: pl.DataFrame) -> list[tuple[int, str, pl.
     ):
         texts = spare.texts_in(raw, at)
         lettered = {_word(text) for text in texts} == {"c", "d"}
-        for text in (
-            text for text in texts if _CREDIT_LIKE.fullmatch(_word(text)) or (lettered and _word(text) == "c")
-        ):
+        ticked = re.search("credit|^cr$|refund|revers|negative", name_key(header.label(at)))
+        meaning = {"c"} if lettered else {"y", "yes", "x", "true", "*"} if ticked else set()
+        for text in (text for text in texts if _CREDIT_LIKE.fullmatch(_word(text)) or _word(text) in meaning):
             marks.append((at, text, (raw[str(at)].str.strip_chars() == text).fill_null(False)))
     return marks
 

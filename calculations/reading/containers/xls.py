@@ -15,7 +15,8 @@ from calculations.reading.containers.sheets import Line, Sheet
 from calculations.reading.containers.typed_cells import BUILT_IN_FORMATS, number_cell, raised, text_cell
 
 _LOCKED_XLSX = "EncryptedPackage".encode("utf-16-le")
-_FORMULA, _END, _SHEET, _FILTER_MODE, _INDEX = 0x06, 0x0A, 0x85, 0x9B, 0x20B
+_FORMULA, _END, _SHEET, _FILTER_MODE = 0x06, 0x0A, 0x85, 0x9B
+_INDEXES = (0xFF, 0x20B)  # of the strings and of the rows
 _NO_RESULT = b"\x03\0\0\0\0\0\xff\xff"
 
 Position = tuple[int, int]
@@ -35,10 +36,9 @@ def sheets_of(content: bytes) -> list[Sheet]:
         raise limits.past(f"{book.nsheets} sheets", f"{limits.SHEETS} sheets a workbook")
     codes = {key: found.format_str or "" for key, found in book.format_map.items()} | BUILT_IN_FORMATS
     formats = {index: codes.get(style.format_key, "") for index, style in enumerate(book.xf_list)}
-    calculated = any(kind == _FORMULA and data[6:14] != _NO_RESULT for found in records for kind, data in found)
     sheets = []
     for page, found in zip(book.sheets(), [*records, *[[]] * book.nsheets], strict=False):
-        odd = _with_superscripts(page) | ({} if calculated else _unsaved(found))
+        odd = _with_superscripts(page) | _unsaved(found)
         sheet = Sheet(page.name, partial(_lines, page, formats, odd), hidden=bool(page.visibility))
         sheet.markings.merges = {(left, top + 1, end) for top, end, left, _ in page.merged_cells if end > top + 1}
         sheet.markings.hidden_rows = {index + 1 for index, row in page.rowinfo_map.items() if row.hidden}
@@ -48,7 +48,7 @@ def sheets_of(content: bytes) -> list[Sheet]:
 
 
 def _records_by_sheet(content: bytes) -> list[list[tuple[int, bytes]]]:
-    """Each worksheet's records of formulas and filters, of which xlrd tells nothing."""
+    """Each worksheet's records of formulas, filters and indexes, of which xlrd tells nothing."""
     document = CompDoc(content, logfile=io.StringIO())
     stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
 
@@ -61,17 +61,18 @@ def _records_by_sheet(content: bytes) -> list[list[tuple[int, bytes]]]:
                 yield kind, stream[at - size : at]
 
     starts = [int.from_bytes(data[:4], "little") for _, data in records(0, _SHEET) if data[5] == 0]
-    return [list(records(start, _FORMULA, _FILTER_MODE, _INDEX)) for start in starts[: limits.SHEETS]]
+    shared = list(records(0, *_INDEXES))
+    return [[*shared, *records(start, _FORMULA, _FILTER_MODE, *_INDEXES)] for start in starts[: limits.SHEETS]]
 
 
 def _unsaved(records: list[tuple[int, bytes]]) -> dict[Position, str]:
     """A program that cannot calculate saves empty text for every formula.
 
-    That is told from a true result by what the others leave: Excel an index of the rows, and LibreOffice a flag.
+    Excel and LibreOffice, whose empty text is a true result, are known by the indexes that they write.
     """
-    if any(kind == _INDEX for kind, _ in records):
+    if any(kind in _INDEXES for kind, _ in records):
         return {}
-    lacking = (data for kind, data in records if kind == _FORMULA and data[14:16] == b"\0\0")
+    lacking = (data for kind, data in records if kind == _FORMULA and data[6:14] == _NO_RESULT)
     return dict.fromkeys((struct.unpack_from("<HH", data) for data in lacking), cells.UNSAVED)
 
 

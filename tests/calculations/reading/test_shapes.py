@@ -293,6 +293,13 @@ def test_an_xls_formula_with_no_saved_value(formula):
     assert refusal("tier_sales", content).problems[0].kind == ProblemKind.UNSAVED_FORMULA
 
 
+def test_empty_text_is_a_true_result_in_an_xls_that_has_an_index():
+    rows = [["month", "normalized_kwh", "estimated_revenue"], ["2025-01", 5]]
+    content = as_xls(rows, lambda sheet: sheet.write(1, 2, xlwt.Formula('IF(B2>0,"",1)')))
+    backup_flag, string_index = b"\x40\0\2\0\0\0", b"\xff\0\2\0\x08\0"
+    assert lines("tier_sales", content.replace(backup_flag, string_index, 1)) == ["2025-01,5,"]
+
+
 def test_a_text_box_is_no_part_of_the_cell_under_it():
     box = b"<draw:frame><draw:text-box><text:p>12</text:p></draw:text-box></draw:frame>"
     rows = [CELLS[0], ["2025-06", "Energy", "700"], CELLS[2]]

@@ -67,6 +67,7 @@ def test_credits_with_a_minus_may_be_credits_or_their_reversal():
 
 def test_a_kind_of_document_may_be_a_sign():
     assert answered("mpc_costs", ledger("amount,Type", "900.25,Invoice", "40.10,Credit Memo"), "turn") == CLEAN
+    assert answered("mpc_costs", ledger("amount,Credit?", "900.25,N", "40.10,Y"), "turn") == CLEAN
     assert lines("mpc_costs", ledger("amount,Type", "900.25,Invoice", "-40.10,Credit Memo")) == CLEAN
 
 
