@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 from calculations.definitions import definition_case_files
 from calculations.workpaper import build_workpaper
-from tests.benchmarks.measuring import Benchmark, Peer, Unavailable, near, same
+from tests.benchmarks.measuring import Benchmark, Peer, near, same
 from tests.definitions import account_inputs, account_text, case_for, compiled
 from tests.processes import ROOT
 from tests.spreadsheet import stripped
@@ -93,18 +93,12 @@ class AccountByClass(Benchmark):
         """Building it is not timed, and neither is LibreOffice's first start, which makes its profile."""
         path = self.folder / "account.xlsx"
         path.write_bytes(stripped(build_workpaper(self.mechanism, self.mechanism.calculate(self.inputs))))
-        self.convert(self.case / "parameters.csv", "csv")
+        self.libreoffice(self.case / "parameters.csv")
         return path
-
-    def convert(self, file, output):
-        if not (soffice := shutil.which("soffice")):
-            raise Unavailable("LibreOffice (soffice) is not on PATH")
-        profile = f"-env:UserInstallation={(self.folder / 'libreoffice').as_uri()}"
-        return self.whole_process(soffice, profile, "--headless", "--convert-to", output, "--outdir", "out", file)
 
     def recalculate(self):
         second_sheet = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,false,false,false,false,2"
-        sample, result = self.convert(self.workbook, second_sheet), self.folder / "out" / "account-Results.csv"
+        sample, result = self.libreoffice(self.workbook, second_sheet), self.folder / "out" / "account-Results.csv"
         rows = list(csv.DictReader(result.read_text("utf-8").splitlines()))
         result.unlink()
         return sample._replace(answer={(row["name"], row["key"]): row["value"] for row in rows})

@@ -1,10 +1,9 @@
 import csv
-import shutil
 from datetime import datetime, timedelta
 from functools import cached_property
 from random import Random
 
-from tests.benchmarks.measuring import Benchmark, Peer, Unavailable, near
+from tests.benchmarks.measuring import Benchmark, Peer, near
 from tests.benchmarks.peers.escost_workbook import write_workbook
 
 # October has no tariff holiday, no change of clocks and no super-peak.
@@ -64,17 +63,11 @@ class Escost(Benchmark):
     def workbook(self):
         """Building it is not timed, and neither is LibreOffice's first start, which makes its profile."""
         write_workbook(self.case, self.folder / "escost.xlsx")
-        self.convert(self.case / "parameters.csv")
+        self.libreoffice(self.case / "parameters.csv")
         return self.folder / "escost.xlsx"
 
-    def convert(self, file):
-        if not (soffice := shutil.which("soffice")):
-            raise Unavailable("LibreOffice (soffice) is not on PATH")
-        profile = f"-env:UserInstallation={(self.folder / 'libreoffice').as_uri()}"
-        return self.whole_process(soffice, profile, "--headless", "--convert-to", "csv", "--outdir", "out", file)
-
     def recalculate(self):
-        sample, result = self.convert(self.workbook), self.folder / "out" / "escost.csv"
+        sample, result = self.libreoffice(self.workbook), self.folder / "out" / "escost.csv"
         (_, *keys), (_, *averages), *rows = csv.reader(result.read_text("utf-8").splitlines())
         result.unlink()
         hourly = {f"{key}/{hour}": value for hour, *values in rows for key, value in zip(keys, values, strict=True)}

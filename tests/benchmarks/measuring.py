@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -103,6 +104,13 @@ class Benchmark:
         sample = self.whole_process(sys.executable, *profiler, "-m", "portal.cli", "calculate", *arguments, "--json")
         figures = json.loads(sample.answer)["figures"]
         return sample._replace(answer={(figure["name"], figure["key"]): figure["value"] for figure in figures})
+
+    def libreoffice(self, file, output="csv"):
+        """It opens the file, and saves it in the folder `out`."""
+        if not (soffice := shutil.which("soffice")):
+            raise Unavailable("LibreOffice (soffice) is not on PATH")
+        profile = f"-env:UserInstallation={(self.folder / 'libreoffice').as_uri()}"
+        return self.whole_process(soffice, profile, "--headless", "--convert-to", output, "--outdir", "out", file)
 
     def program(self, module: str, *arguments, portal=None, profile=None) -> Sample:
         """A program of this package that prints JSON. If that has `seconds`, they replace the whole process's."""
