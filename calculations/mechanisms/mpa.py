@@ -234,11 +234,11 @@ def publish(result: Result) -> Publication:
         own = case.rows(RECOVERIES, month).where(group=group)
         sales = case.rows(SALES_FORECAST, case.period).where(group=group)
         facts += [
-            dollars(f"MPC cost, group {group}", own.sum("mpc_cost").value),
-            dollars(f"MPC recovered, group {group}", own.sum("mpc_recovered").value),
-            dollars(f"Earlier MPA left, group {group}", result.step(f"Earlier MPA not recovered, {group}").value),
-            dollars(f"To collect or (if negative) refund, group {group}", result.figure(AMOUNT, group).step.value),
-            Fact(f"Estimated billed sales, group {group}", shown(sales.cell("billed_kwh")), KWH),
+            dollars("MPC cost", own.sum("mpc_cost").value, group, "Group"),
+            dollars("MPC recovered", own.sum("mpc_recovered").value, group, "Group"),
+            dollars("Earlier MPA left", result.step(f"Earlier MPA not recovered, {group}").value, group, "Group"),
+            dollars("To collect or (if negative) refund", result.figure(AMOUNT, group).step.value, group, "Group"),
+            Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group"),
         ]
     split_group = _split_group(case, list(payers))
     rates: list[Rate] = []

@@ -83,8 +83,8 @@ def _body(content: Entry) -> Iterator[Flowable]:
         heading = "Combined amounts, shown as one line on bills"
         yield from _rates(heading, content["combined"], say_days=not one_duration)
     if notes := content.get("notes"):
-        yield Spacer(0, 14)
-        yield from map(text, notes)
+        for note in notes:
+            yield from (Spacer(0, 6), text(note, CELL))
 
 
 def _standing(content: Entry) -> Iterator[str]:

@@ -29,7 +29,7 @@ def bearing_on(service_class: str, rates: Sequence[FiledRate]) -> list[FiledRate
     found, shown = [], set()
     for rate in rates:
         usage = rate.usage
-        sort = (rate.mechanism, rate.effective_from, rate.effective_to, rate.line, usage.quantity)
+        sort = (rate.mechanism, rate.effective_from, rate.effective_to, rate.batch_to, rate.line, usage.quantity)
         if sort not in shown or among(service_class, (*rate.service_classes, *usage.oasc_classes)):
             found.append(rate)
         shown.add(sort)
