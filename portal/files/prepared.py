@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from django.core.files import File
 from django.core.files.storage import default_storage
-from django.db import OperationalError
+from django.db import OperationalError, connection
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
 
@@ -35,6 +35,8 @@ KIND_PREFIX = "download."
 KEPT_FOR = timedelta(days=1)
 # A file that is ready this soon is sent as the answer to the click, with no page between.
 SECONDS_BEFORE_PAGE = 2.0
+# With the queue down or every worker busy, a program is not kept waiting for the work to begin.
+_SECONDS_TO_BEGIN = 30.0
 _FOLDER = "prepared"
 _makers: dict[str, Maker] = {}
 
@@ -65,7 +67,8 @@ def prepared_download(request: UtilityRequest, kind: str, *, name: str, **argume
     from_browser = "text/html" in request.headers.get("Accept", "") and "Mozilla" in request.headers.get(
         "User-Agent", ""
     )
-    by_worker = (from_browser or workers_alive()) and not disk_is_full()
+    # Inside a transaction, no worker could see the job that this would wait for.
+    by_worker = (from_browser or (workers_alive() and not connection.in_atomic_block)) and not disk_is_full()
     job = _job_for(request, kind, name, arguments) if by_worker else None
     if job is not None:
         _wait_for(job, SECONDS_BEFORE_PAGE if from_browser else float("inf"))
@@ -121,8 +124,10 @@ def _job_for(request: UtilityRequest, kind: str, name: str, arguments: dict[str,
 
 
 def _wait_for(job: Job, seconds: float) -> None:
-    give_up_at = time.monotonic() + seconds
-    while job.is_open and time.monotonic() < give_up_at and workers_alive():
+    began = time.monotonic()
+    while job.is_open and (waited := time.monotonic() - began) < seconds and workers_alive():
+        if job.state == Job.State.QUEUED and waited > _SECONDS_TO_BEGIN:
+            return
         time.sleep(0.1)
         job.refresh_from_db(fields=["state", "cause"])
 

@@ -45,7 +45,9 @@ def test_a_browser_is_shown_progress_and_then_the_file_which_is_kept_for_a_day(a
 
 
 @pytest.mark.parametrize("workers", [0, 1])
-def test_a_program_gets_the_file_or_the_refusal_with_or_without_a_worker(staff, sign_in, monkeypatch, workers):
+def test_a_program_gets_the_file_or_the_refusal_with_or_without_a_worker(
+    transactional_db, staff, sign_in, monkeypatch, workers
+):
     if workers:
         Worker.objects.create(name="sample", seen_at=clock.now())
         monkeypatch.setattr("portal.files.prepared.time.sleep", lambda seconds: run_pending())
@@ -54,3 +56,9 @@ def test_a_program_gets_the_file_or_the_refusal_with_or_without_a_worker(staff, 
     assert (answer.getvalue(), answer.filename, Job.objects.count()) == (b"aaa", "letters.txt", workers)
     refused = client.get("/u/riverton/letters/6/")
     assert refused.status_code == 409 and "too many letters" in refused.text
+
+
+def test_a_program_is_not_kept_waiting_for_a_worker_that_never_begins(transactional_db, staff, sign_in, monkeypatch):
+    Worker.objects.create(name="busy", seen_at=clock.now() + timedelta(days=1))
+    monkeypatch.setattr("portal.files.prepared._SECONDS_TO_BEGIN", 0)
+    assert sign_in(staff).get("/u/riverton/letters/3/").getvalue() == b"aaa"
