@@ -33,6 +33,25 @@ class Convention(NamedTuple):
     clock: str = "local"
 
 
+def ask_convention(header: Header, place: Place, *, zoned: bool) -> Convention | None:
+    """A time column's convention, as a person gives it. The reader looks at the file first: see `timekeeping`."""
+    if "time" not in header.mapped:
+        return Convention()
+    name = header.label(header.positions["time"])
+
+    def answer(kind: QuestionKind, text: str, choices: dict[str, str]) -> str | None:
+        options = tuple((answer, label[0].upper() + label[1:]) for answer, label in choices.items())
+        return place.findings.answer(Question(f"{kind}:{name_key(name)}", kind, text, options, file=place.file))
+
+    interval = answer(QuestionKind.INTERVAL, f'Does each time under "{name}" begin or end its interval?', INTERVALS)
+    text = f'Do the times under "{name}" follow daylight time?'
+    clock = "local" if zoned else answer(QuestionKind.CLOCK, text, CLOCKS)
+    if not (interval and clock):
+        return None
+    place.note(f"Each time was read as {INTERVALS[interval]}{f', in {CLOCKS[clock]}' * (not zoned)}, as answered.")
+    return Convention(interval, clock)
+
+
 def ask_account(header: Header, place: Place) -> str | None:
     """The answer goes with the file's name, unless any meter's file might have it, or a title may name the meter."""
     name = place.file.partition("/")[2] or place.file  # a zip's own name changes by the month

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from calculations.engine.datasets import Column, Dataset
 from calculations.reading import cells
@@ -39,10 +39,12 @@ class Header:
     line: Line
     positions: dict[str, int] = field(default_factory=dict)
     twice: list[str] = field(default_factory=list)
-    across: dict[int, str] = field(default_factory=dict)
+    if not TYPE_CHECKING:  # a short way to give `across`. A type checker sees only the property
+        months: InitVar[list[int] | None] = None
     measure: int | None = None  # with months across the top, the column that says which number a row holds
     value: str = ""  # or else the one number that they all hold
     mapped: set[str] = field(default_factory=set)  # columns that go by another name
+    across: dict[int, str] = field(default_factory=dict)
     across_name: str = "month"
     beside: dict[str, dict[int, str]] = field(default_factory=dict)  # further labels for each of those, as answered
     upper: Line | None = None  # the first row of a header that has two
@@ -55,6 +57,10 @@ class Header:
     notes: list[str] = field(default_factory=list)
     elsewhere: list[Remark] = field(default_factory=list)  # what the workbook's sheets of notes say
     below_remarks: list[Line] = field(default_factory=list)  # the rows under it that are not data, once known
+
+    def __post_init__(self, months: list[int] | None = None) -> None:
+        if isinstance(months, list) and not self.across:  # left out, it is the property of that name
+            self.across = {at: self.line[1][at] for at in months}
 
     @property
     def row(self) -> int:

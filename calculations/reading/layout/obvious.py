@@ -27,13 +27,13 @@ def take_the_obvious(dataset: Dataset, header: Header) -> None:
         periods.take_month_from_title(dataset, header)
     periods.take_year_column(dataset, header)
     if header.months:
-        _take_measure(dataset, header)
+        find_measure(dataset, header)
         sides = [at for at in range(header.months[0]) if at not in header.used and header.below(at)]
         if len(lacking := header.lacking(dataset)) == len(sides) == 1:
             header.positions[lacking[0].name] = sides[0]
 
 
-def _take_measure(dataset: Dataset, header: Header) -> None:
+def find_measure(dataset: Dataset, header: Header) -> None:
     numbers = {name_key(column.name) for column in dataset.columns if column.numeric}
     for at in range(header.months[0]):
         keys = {name_key(cell) for cell in header.below(at)}
