@@ -101,7 +101,7 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
 def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
     about = {"label": question["text"], "help_text": f"For {title.lower()}.", "initial": question["suggestion"] or None}
     if question["kind"] == QuestionKind.LABEL:
-        about["help_text"] += " If it is none of these, have it added to the parameters, then send the file again."
+        about["help_text"] += " If it is none of these, mend the file, or have a new code added to the parameters."
     choices = [(answer or LEAVE_OUT, label) for answer, label in question["choices"]]
     if not choices:
         return forms.CharField(max_length=LONGEST_ANSWER, **about)

@@ -33,11 +33,15 @@ def reconciliation(read: dict[str, Any], plan: Plan) -> dict[str, Any] | None:
         return None
     columns, change = read["columns"], plan.change
     saved = [EVERY_DIGIT.add(_total(change.new[name]), _total(change.updated[name])) for name in columns]
-    rest = list(saved)
+    steps, running = [], [Decimal(0)] * len(columns)
     for step in read["steps"]:
-        rest = [EVERY_DIGIT.subtract(left, Decimal(amount)) for left, amount in zip(rest, step["amounts"], strict=True)]
-    unchanged = [{"what": _UNCHANGED, "where": "", "amounts": list(map(plain, rest))}] if any(rest) else []
-    return {**read, "steps": [*read["steps"], *unchanged], "saved": list(map(plain, saved))}
+        running = [EVERY_DIGIT.add(so_far, Decimal(by)) for so_far, by in zip(running, step["amounts"], strict=True)]
+        steps.append({**step, "totals": list(map(plain, running))})
+    if any(rest := list(map(EVERY_DIGIT.subtract, saved, running))):
+        steps.append(
+            {"what": _UNCHANGED, "where": "", "amounts": list(map(plain, rest)), "totals": list(map(plain, saved))}
+        )
+    return {**read, "steps": steps, "saved": list(map(plain, saved))}
 
 
 def _total(cells: pl.Series) -> Decimal:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 import polars as pl
 
-from calculations.engine.datasets import Dataset
+from calculations.engine.datasets import Dataset, column_in_words
 from calculations.engine.tables import ROW
 from calculations.reading import cells
 from calculations.reading.containers.sheets import OTHER, Line, schema_of
@@ -84,7 +84,9 @@ def named(dataset: Dataset, header: Header, grid: pl.DataFrame, place: Place) ->
     if header.across:
         raw = wide.one_row_a_month(dataset, header, raw)
         what = "Months" if header.months else "Hours" if header.across_name == "time" else "The names"
-        place.note(f"{what} across the top were read as one row each{f', of {header.value}' * bool(header.value)}.")
+        place.note(
+            f"{what} across the top were read as one row each{f', of {column_in_words(header.value)}' * bool(header.value)}."
+        )
     raw = raw.with_columns(pl.lit(None, pl.String).alias(c.name) for c in dataset.columns if c.name not in raw.columns)
     if given := {name: text for name, text in header.given.items() if name != PART or not meters}:
         # A title speaks for the rows of data, and must not make data of a note or a blank row.

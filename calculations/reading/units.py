@@ -143,7 +143,7 @@ def _how(conversion: Conversion) -> str:
 
 def _agreed(dataset: Dataset, column: Column, claim: _Claim, conversion: Conversion, place: Place) -> bool:
     unit = {"$": "dollars", "ratio": "fractions"}.get(column.unit, column.unit or "fractions")
-    what = "its figures" if column.words == column.unit else f"the {column.words}"
+    what = f"the {column.words} column" if column.words == column.unit else f"the {column.words}"
     choices = {CONVERT: f"Convert them to {unit}: each {_how(conversion)}", AS_WRITTEN: f"They are in {unit} already"}
     text = f"{place} says {quoted(claim.text)} {claim.where}, which gives {what} in other units than {unit}."
     if conversion.power and not meanings.is_timed(dataset):

@@ -31,6 +31,12 @@ def heading(column: Column) -> str:
 
 
 @register.filter
+def with_totals(step: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each column's change in a step of a reconciliation, empty if it has none, and its total after it."""
+    return [(by if by.strip("-0.") else "", total) for by, total in zip(step["amounts"], step["totals"], strict=True)]
+
+
+@register.filter
 def as_cell(text: str, column: Column) -> str:
     return figure(text) if column.numeric else text or "—"
 

@@ -35,7 +35,7 @@ class Body:
             if (answer := findings.options.answers.get(_label_id(column, text))) in column.choices:
                 meant[text] = answer
                 del faults[text]
-                findings.note("", f"Under {column.name}, read {quoted(shown(text))} as {answer}, as answered.")
+                findings.note("", f"Under {column.words}, read {quoted(shown(text))} as {answer}, as answered.")
         if meant:
             own = self.raw[column.name].replace_strict(meant, default=None, return_dtype=pl.String)
             self.typed.values[column.name] = self.typed.values[column.name].fill_null(own)
@@ -82,7 +82,7 @@ class Body:
         ):
             item = self._item(column.name, index)
             text = (
-                f"{self.place}, row {self.raw[ROW][index]}, has {quoted(shown(texts[index]))} under {column.name}, "
+                f"{self.place}, row {self.raw[ROW][index]}, has {quoted(shown(texts[index]))} under {column.words}, "
                 f"which must be one of {', '.join(column.choices)}."
                 f"{f' The row is for {item}.' * bool(item)} Which does it mean?"
             )

@@ -112,13 +112,14 @@ def settle_amounts(dataset: Dataset, header: Header, grid: pl.DataFrame, place: 
             place.findings.tally.columns_left_out[header.called(at)] = None
             continue
         choices = {column.name: f"It is the {column.words}. {column.help}".strip() for column in could_be}
-        for column in (column for column in fitting if column.name in header.positions and "/" not in column.unit):
-            choices[ADD + column.name] = f"Add it to {quoted(header.label(header.positions[column.name]))}"
-            choices[SUBTRACT + column.name] = f"Take it from {quoted(header.label(header.positions[column.name]))}"
+        addable = [] if _EXPLAINING.search(name) and not _CHANGING.search(name) else fitting
+        for column in (column for column in addable if column.name in header.positions and "/" not in column.unit):
+            choices[ADD + column.name] = f"Add it to the {column.words}"
+            choices[SUBTRACT + column.name] = f"Take it from the {column.words}"
         examples = [cells.shown(text)[:24] for text in texts if _NUMBER.fullmatch(text)][:2]
         text = (
             f"{place} has amounts in the column {quoted(header.called(at))}, such as {' and '.join(examples)}. "
-            "How are they to be used?"
+            f"{'How are they to be used?' if choices else 'May they be left out?'}"
         )
         answer = place.ask(QuestionKind.COLUMN, identity, text, {**choices, LEAVE_OUT: "Leave the column out"})
         _use(dataset, header, at, answer, place)
