@@ -84,9 +84,8 @@ def named(dataset: Dataset, header: Header, grid: pl.DataFrame, place: Place) ->
     if header.across:
         raw = wide.one_row_a_month(dataset, header, raw)
         what = "Months" if header.months else "Hours" if header.across_name == "time" else "The names"
-        place.note(
-            f"{what} across the top were read as one row each{f', of {column_in_words(header.value)}' * bool(header.value)}."
-        )
+        of = f", of {column_in_words(header.value)}" if header.value else ""
+        place.note(f"{what} across the top were read as one row each{of}.")
     raw = raw.with_columns(pl.lit(None, pl.String).alias(c.name) for c in dataset.columns if c.name not in raw.columns)
     if given := {name: text for name, text in header.given.items() if name != PART or not meters}:
         # A title speaks for the rows of data, and must not make data of a note or a blank row.
