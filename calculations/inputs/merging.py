@@ -1,6 +1,6 @@
 """What incoming rows do to the rows already held. Only the partitions that they fall in are touched."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from calculations.inputs.frames import PARTITION, at_one_scale, comparable, stac
 
 _CELLS, _NTH, _HELD_AT, _INCOMING_AT, _STEP = "_cells", "_nth", "_held_at", "_incoming_at", "_step"
 _AT = "_at"
+_ROWS_AT_ONCE = 100_000
 _HOUR_MICROSECONDS = 3_600_000_000
 
 
@@ -102,8 +103,9 @@ def not_added_before(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFram
     seen = pl.concat([_contents(theirs, by)[_CELLS] for by in ([], [REF], [REF, FILE])]).implode()
     for by in ([], [FILE]):
         repeats = _contents(ours, by).filter(pl.col(_CELLS).is_in(seen))
-        ours = ours.join(repeats, on=[PARTITION, *by], how="anti", maintain_order="left")
-    return ours.drop(_CELLS)
+        if len(repeats):
+            ours = ours.join(repeats, on=[PARTITION, *by], how="anti", maintain_order="left")
+    return incoming if len(ours) == len(incoming) else incoming[ours[_AT]]
 
 
 def also_removing(change: Change, held: pl.DataFrame, positions: pl.Series) -> Change:
@@ -142,15 +144,29 @@ class Pairs(NamedTuple):
 
 def pairs_of(columns: Sequence[Column], first: pl.DataFrame, second: pl.DataFrame) -> Pairs:
     """The rows that are alike in these columns. Two equal rows of a ledger are two costs, so each pairs only once."""
-    names = [column.name for column in columns]
-    ours, theirs = (_numbered(columns, frame) for frame in (first, second))
-    both = ours.join(theirs, on=[*names, _NTH], nulls_equal=True).select(_AT, f"{_AT}_right").sort(_AT)
-    return Pairs(*both.get_columns())
+    names, shares = [column.name for column in columns], 1 + (len(first) + len(second)) // _ROWS_AT_ONCE
+    ours, theirs = (_in_shares(columns, frame, shares) for frame in (first, second))
+    both = (
+        one.join(other, on=[*names, _NTH], nulls_equal=True).select(_AT, f"{_AT}_right")
+        for one, other in zip(ours, theirs, strict=True)
+    )
+    return Pairs(*pl.concat(both).sort(_AT).get_columns())
 
 
-def _numbered(columns: Sequence[Column], frame: pl.DataFrame) -> pl.DataFrame:
-    cells = frame.select(comparable(column, frame) for column in columns)
-    return cells.with_row_index(_AT).with_columns(pl.col(_AT).rank("ordinal").over(cells.columns).alias(_NTH))
+def _in_shares(columns: Sequence[Column], frame: pl.DataFrame, shares: int) -> Iterator[pl.DataFrame]:
+    """The rows, each numbered among its equals, a share at a time to save memory. Equal rows fall in one share."""
+    compared = [comparable(column, frame) for column in columns]
+    share_of = _hashes(columns, frame) % shares if shares > 1 else None
+    for share in range(shares):
+        rows = frame.with_row_index(_AT)
+        cells = (rows if share_of is None else rows.filter(share_of == share)).select(_AT, *compared)
+        yield cells.with_columns(pl.col(_AT).rank("ordinal").over(cells.columns[1:]).alias(_NTH))
+
+
+def _hashes(columns: Sequence[Column], frame: pl.DataFrame) -> pl.Series:
+    cells = pl.struct(comparable(column, frame) for column in columns).hash().alias(_CELLS)
+    parts = [some.select(cells).to_series() for some in frame.iter_slices(_ROWS_AT_ONCE)]
+    return pl.concat([pl.Series(_CELLS, [], pl.UInt64), *parts])
 
 
 def without(frame: pl.DataFrame, positions: pl.Series) -> pl.DataFrame:
@@ -163,8 +179,8 @@ def take_out(held: pl.DataFrame, unwanted: pl.Expr) -> Change:
 
 
 def _with_cells(dataset: Dataset, frame: pl.DataFrame) -> pl.DataFrame:
-    cells = pl.struct(comparable(column, frame) for column in dataset.columns)
-    return frame.with_columns(cells.hash().cast(pl.Int128).alias(_CELLS))
+    cells = _hashes(dataset.columns, frame).cast(pl.Int128)
+    return frame.select(PARTITION, REF, FILE, cells).with_row_index(_AT)
 
 
 def _contents(frame: pl.DataFrame, by: list[str]) -> pl.DataFrame:

@@ -28,8 +28,6 @@ from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
-_ROWS_PROFILED_AT_ONCE = 100_000
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -64,11 +62,7 @@ class Plan:
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
-        after = self.change.after
-        if len(after) <= _ROWS_PROFILED_AT_ONCE or not self.dataset.dated:
-            return profiles_of(self.dataset, after)
-        months = (after.filter(pl.col(PARTITION) == name) for name in self.change.partitions)
-        return {name: profile for rows in months for name, profile in profiles_of(self.dataset, rows).items()}
+        return profiles_of(self.dataset, self.change.after)
 
     @cached_property
     def hours_lacking(self) -> dict[str, int]:
@@ -144,7 +138,7 @@ def plan_import(
     if doubts and may_lack and len(held):
         # What becomes of a ledger's changed month is settled by "replace or add".
         settled = scope if how == Mode.REPLACE else change.partitions if dataset.ledger else []
-        if len(gone := rows_to_go(dataset, held, incoming, settled, doubts)):
+        if slices.keys() - set(settled) and len(gone := rows_to_go(dataset, held, incoming, settled, doubts)):
             quiet = Doubts(doubts.decisions, doubts.attended) if mode else None
             rest = merging.without(held, gone)
             change = merging.also_removing(_merged(dataset, rest, incoming, how, quiet), held, gone)

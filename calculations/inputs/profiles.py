@@ -16,6 +16,7 @@ MOST_SERIES = 5_000
 Profile = dict[str, dict[str, Any]]
 
 _NAMING_KINDS = (Kind.CODE, Kind.CHOICE, Kind.ACCOUNT, Kind.TEXT)
+_ROWS_AT_ONCE = 100_000  # More are totalled a month at a time, to save memory.
 _EVERY_DIGIT = Context(prec=200)
 
 
@@ -27,6 +28,10 @@ def profiles_of(dataset: Dataset, frame: pl.DataFrame) -> dict[str, Profile]:
     """By partition. Only a ledger's series add up to a whole, and an undated dataset has no history."""
     found: dict[str, Profile] = {}
     if not dataset.dated:
+        return found
+    if len(frame) > _ROWS_AT_ONCE and len(months := frame[PARTITION].unique()) > 1:
+        for month in months.sort():
+            found |= profiles_of(dataset, frame.filter(pl.col(PARTITION) == month))
         return found
     naming = [c for c in dataset.columns if c.kind in _NAMING_KINDS and (dataset.ledger or c.name in dataset.key)]
     numeric = [column.name for column in dataset.columns if column.numeric]

@@ -1,12 +1,13 @@
 """What keeps a large dataset out of the request, and an interrupted save out of the database."""
 
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from calculations.inputs import batches, saving
+from calculations.inputs import batches, merging, profiles, saving
 from calculations.inputs.models import StoredRow
 from calculations.inputs.verification import versions_match_the_record
 from calculations.inputs.views import downloads, rows
@@ -82,3 +83,14 @@ def test_the_rows_of_an_interrupted_save_are_swept_after_a_day(enter, held, monk
     assert (StoredRow.objects.count(), held("mpc_costs", "amount")) == (1, [("100",)])
     with pytest.raises(IntegrityError), transaction.atomic():
         StoredRow.objects.all().delete()
+
+
+def test_rows_compared_a_share_at_a_time_pair_up_as_they_do_at_once(enter, slices, monkeypatch):
+    monkeypatch.setattr(merging, "_ROWS_AT_ONCE", 150)
+    monkeypatch.setattr(profiles, "_ROWS_AT_ONCE", 150)
+    enter("mpc_costs", LEDGER + "2025-01,Fee,5\n" * 3)
+    mended = enter("mpc_costs", LEDGER.replace(".50", ".5").replace(",7.5", ",8.5") + "2025-01,Fee,5.0\n" * 2)
+    assert mended.summary.endswith("1 row added, 2 rows removed")
+    # The even numbers to 500 and the odd ones from 3 to 501, each with 50 cents.
+    totals = [Decimal(piece.profile.series[""]["totals"]["amount"]) for piece in slices("mpc_costs")]
+    assert totals == [62_750 + 125 + 10, 63_000 + 125 + 1]
