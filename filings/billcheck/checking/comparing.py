@@ -57,7 +57,8 @@ def kinds_for(utility: Utility, overview: Overview, known_at: datetime) -> Kinds
     batches = batch_dates(utility)
     days = [*overview.days, *(day for (month, _), day in batches.items() if str(month) in overview.batch_months)]
     rates = RateFile(utility, min(days), max(days), known_at)
-    return Kinds(rates, line_mechanisms(utility), batches, charges_given(utility), overview.past_months)
+    lines, given = line_mechanisms(utility), charges_given(utility)
+    return Kinds(rates, lines, batches, given, overview.past_months, overview.usual_delay)
 
 
 def compare_part(extract: pl.DataFrame, overview: Overview, kinds: Kinds, progress: Progress) -> Comparison:

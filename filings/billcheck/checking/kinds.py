@@ -22,7 +22,7 @@ from portal.codes import code_key
 BILL_FIELDS = [field.name for field in fields(BillContext)]
 CONTEXT_COLUMNS = [*BILL_FIELDS, "batch", "billing_month"]
 _PROGRESS_EVERY = 500
-_PROMPT = timedelta(days=20)  # A first bill is issued this soon after its last day of service.
+_PROMPT = timedelta(days=20)  # A first bill is issued at most so much later than is usual in its extract.
 
 
 class Context(NamedTuple):
@@ -79,8 +79,9 @@ class Kinds:
         batches: Mapping[tuple[Month, int], date],
         given: Collection[str] = (),
         past_months: Collection[Month] = (),
+        usual_delay: timedelta = timedelta(0),
     ) -> None:
-        self.given, self._past_months = given, past_months
+        self.given, self._past_months, self._prompt = given, past_months, usual_delay + _PROMPT
         self._by_cells: dict[object, int] = {}
         self._by_bill: dict[tuple[BillContext, Month], int] = {}
         self.rates, self.lines, self._batches = rates, lines, batches
@@ -117,7 +118,7 @@ class Kinds:
 
     def is_belated(self, context: Context) -> bool:
         """Whether such a bill is for a time that earlier bills must have covered."""
-        return context.day - context.service_days[1] > _PROMPT or context.month in self._past_months
+        return context.day - context.service_days[1] > self._prompt or context.month in self._past_months
 
     def with_bill(self, context: int, bill: BillContext) -> int:
         """The context of bills that are billed in the same month as these, but pay the rates of `bill`."""
@@ -138,7 +139,7 @@ class Kinds:
         bill = self.contexts[context].bill
         if bill and (dated := {name: day for name in ("issued", "batch_date") if (day := getattr(bill, name))}):
             last = max(dated.values())
-            last = last if any_day or last - bill.end < _PROMPT else bill.end + _PROMPT
+            last = last if any_day or last - bill.end < self._prompt else bill.end + self._prompt
             for day in (bill.end, *self.rates.changes_between(bill.end, last)):
                 earlier: dict[str, Any] = {name: min(own, day) for name, own in dated.items()}
                 yield self.with_bill(context, replace(bill, **earlier))

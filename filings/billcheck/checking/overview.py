@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
 from calculations.engine.months import Month
 
 _STRAYS = 10  # A month with fewer than one line for so many of the busiest month's is not one that the extract covers.
+_FEWEST_FOR_A_HABIT = 20  # lines
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Overview:
     marks_cancels: bool = False
     is_sample: bool = True
     _lines_by_month: Counter[Month] = field(default_factory=Counter)
+    _lines_by_delay: Counter[timedelta] = field(default_factory=Counter)
 
     def add(self, piece: pl.DataFrame) -> None:
         dates = piece.select(pl.col(pl.Date))
@@ -32,6 +34,19 @@ class Overview:
         for day, count in dated["day"].value_counts().iter_rows():
             if 1900 <= day.year < 2200:
                 self._lines_by_month[Month.of(day)] += count
+        day = pl.lit(dated["day"])
+        if "billing_month" in piece:
+            day = pl.max_horizontal(day, (pl.col("billing_month") + "-01").str.to_date("%Y-%m-%d"))
+        self._lines_by_delay.update(dict(piece.select(delay=day - pl.col("end"))["delay"].value_counts().rows()))
+
+    @property
+    def usual_delay(self) -> timedelta:
+        """The median time from a bill's last day of service to its issue, or zero if lines are too few to tell."""
+        counts, passed = self._lines_by_delay, 0
+        for delay in sorted(counts) if counts.total() >= _FEWEST_FOR_A_HABIT else ():
+            if 2 * (passed := passed + counts[delay]) >= counts.total():
+                return max(delay, timedelta(0))
+        return timedelta(0)
 
     @property
     def past_months(self) -> set[Month]:

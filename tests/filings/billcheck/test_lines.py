@@ -253,3 +253,12 @@ def test_every_kind_of_quantity_is_checked_and_a_cancel_reverses_them_all(office
         ("no therms", GAS, Obstacle.NO_USAGE, "None"),
     ]
     assert [check.report[count] for count in ("lines", "right", "wrong", "not_priced", "given")] == [38, 24, 3, 2, 9]
+
+
+def test_a_sign_that_is_flipped_on_every_bill_is_no_cancel_where_bills_go_out_late(office):
+    file_winter_ppac(office)
+    late = JANUARY | {"service_class": "2", "start": "2024-11-01", "end": "2024-11-30"}
+
+    check = checked(office, [line(late, number, PPAC, "-10.00") for number in range(30)])
+
+    assert [cause for _, _, cause in causes(check)] == [Cause.SIGN] * 30
