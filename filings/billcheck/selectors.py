@@ -15,8 +15,9 @@ def with_outdated(checks: QuerySet[BillCheck], utility: Utility) -> QuerySet[Bil
     since = OuterRef("rates_known_at")
     # A check from before its days were kept may rest on any.
     first, last = Coalesce(OuterRef("first_day"), Value(date.min)), Coalesce(OuterRef("last_day"), Value(date.max))
-    own_days = Q(effective_from__lte=last, effective_to__gte=first)
+    own_days = Q(effective_from__lte=last, effective_to__gte=first) | Q(batch_from__lte=last, batch_to__gte=first)
     former_days = Q(replaces__effective_from__lte=last, replaces__effective_to__gte=first)
+    former_days |= Q(replaces__batch_from__lte=last, replaces__batch_to__gte=first)
     loads = [each.weighting.dataset.name for each in catalog_of(utility).every() if each.weighting]
     weights = Slice.objects.filter(utility=utility, dataset__in=loads, version__created_at__gt=since).filter(
         Exists(utility.releases.all()), partition__gte=_month(first), partition__lte=_month(last)

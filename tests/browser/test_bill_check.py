@@ -21,6 +21,7 @@ def test_a_clerk_checks_bills_with_a_cancel_and_takes_away_the_refunds(live, bro
     page.get_by_role("button", name="Check these bills").click()
 
     expect(page.get_by_text("such as street lights: 3 bills")).to_be_visible()
+    expect(page.get_by_text("several meters")).to_have_count(0)
     expect(page.get_by_text("$45.00 to 1 account")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the file for billing").click()

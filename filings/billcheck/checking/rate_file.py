@@ -66,7 +66,8 @@ class RateFile:
         return tuple(found)
 
     def changes_between(self, after: date, last: date) -> list[date]:
-        return sorted({day for days in self._changes.values() for day in days if after < day <= last})
+        changes = (*self._changes.values(), *self.batch_changes.values())
+        return sorted({day for days in changes for day in days if after < day <= last})
 
     def _book_that(self, missed: tuple[tuple[str, date], ...]) -> RateBook:
         if missed not in self._books:

@@ -80,9 +80,12 @@ def _host(kind: Kind, kinds: Kinds, declared: dict[str, Mechanism]) -> str | Non
 def _month(name: str, kind: Kind, kinds: Kinds, declared: dict[str, Mechanism]) -> Month:
     """The period of a monthly rate that one date decides. For any other rate, the month in which it was billed."""
     mechanism, rates = declared.get(name), [term.rate for term in kind.terms if term.rate.mechanism == name]
-    if mechanism and rates and mechanism.filing.billed_by in DATED_BY and len(mechanism.months) == _MONTHS_A_YEAR:
-        return Month.parse(rates[-1].period)
-    return kinds.contexts[kind.context].month
+    context = kinds.contexts[kind.context]
+    if mechanism and rates and context.bill and len(mechanism.months) == _MONTHS_A_YEAR:
+        by_second_date = rates[-1].batch_from and context.bill.batch_date
+        if mechanism.filing.billed_by in DATED_BY or by_second_date:
+            return Month.parse(rates[-1].period)
+    return context.month
 
 
 def billed_by_mechanism(shares: list[Share], kinds: Kinds) -> list[dict[str, Any]]:

@@ -70,10 +70,11 @@ def _bills_of(groups: dict[tuple[Any, ...], list[Entry]], kinds: Kinds, cancels:
         cancels.judge_lone(bill, unsettled)
     reversals = [bill for bill in bills if bill.is_cancel or bill.is_negative]
     standing = [bill for bill in unsettled if not bill.is_cancel]
-    for bill in standing:
-        if reversals and bill.inference is Inference.METERS:
+    has_cancel = any(bill.is_cancel for bill in reversals)
+    for bill in bills:
+        if has_cancel and bill.inference is Inference.METERS:
             bill.inference = None  # it may as well be a rebill
-        if bill.is_negative:
+        if bill.is_negative and not (bill.is_cancel or bill.is_cancelled):
             bill.inference = Inference.NEGATIVE
     _judge_standing(standing, kinds)
     for bill in standing if reversals else ():

@@ -12,6 +12,7 @@ from portal.jobs import run_pending
 from portal.refusal import Refusal
 from tests.filings.billcheck.extracts import INTERIM, MPA, MPC, RDM, checked
 from tests.filings.offices import file_decoupling, file_market_charges
+from tests.filings.statements.test_two_dates import september as two_dates  # noqa: F401
 
 APRIL = {"service_class": "1", "start": "2025-03-15", "end": "2025-04-14", "batch_date": "2025-04-15"}
 
@@ -105,3 +106,17 @@ def test_whoever_uploaded_the_extract_is_an_author_of_its_totals(office):
     again.refresh_from_db()
     confirm(office, offer(office, again, "mpc_recoveries", "2025-04"))
     assert set(office.utility.dataset_versions.latest("pk").authors.all()) == {office.staff, office.supervisor}
+
+
+def test_a_batch_bill_under_a_statement_with_two_dates_counts_in_the_month_of_its_rate(office, request):
+    request.getfixturevalue("two_dates")
+    bill = {"service_class": "3A", "zone": "WEST", "voltage": "primary", "line": "Capacity tag rate"}
+    bill |= {"start": "2025-07-30", "end": "2025-08-26", "capacity_tag_kw": "100", "kwh": "1"}
+    rows = [("a", "2025-08-27", "900.00"), ("b", "2025-08-28", "1000.00")]
+
+    check = checked(office, [bill | dict(zip(("account", "batch_date", "amount"), row, strict=True)) for row in rows])
+
+    assert [(each["mechanism"], each["month"], each["service_class"], each["amount"]) for each in check.billed] == [
+        ("supply", "2025-08", "3A", "900.00"),
+        ("supply", "2025-09", "3A", "1000.00"),
+    ]
