@@ -1,6 +1,6 @@
 """Compiling a definition to a `Mechanism`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,12 +15,12 @@ from calculations.definitions.faults import DefinitionRefusal
 from calculations.definitions.filing import filing_terms
 from calculations.definitions.model import Definition
 from calculations.definitions.needs import needs_of
-from calculations.definitions.pieces import FiledReference
+from calculations.definitions.pieces import ColumnReference, FiledReference, Reference, StepReference
 from calculations.definitions.program import Program
 from calculations.definitions.publishing import publish
 from calculations.definitions.rate_checks import rate_faults
 from calculations.definitions.reading import read_definition
-from calculations.engine.mechanism import Account, Mechanism, Opening
+from calculations.engine.mechanism import Account, Mechanism, Opening, Recovery
 from calculations.engine.parameters import Parameter
 from calculations.mechanisms.common.leaf_105 import EFFECTIVE_BATCH
 from calculations.mechanisms.common.market import TARIFF_HOLIDAYS
@@ -90,10 +90,48 @@ def compile_definition(
 def _account(program: Program, name: str) -> Account:
     table = program.definition.accounts[name]
     needs = partial(needs_of, program, account=name)
-    key = "/".join(table.by)
+    datasets = program.declared.datasets
     return Account(
-        name, program.titles[name], needs, lambda case: Evaluator(program, case).account(name), key, table.help
+        name,
+        program.titles[name],
+        needs,
+        lambda case: Evaluator(program, case).account(name),
+        "/".join(table.by),
+        table.help,
+        datasets["opening_balances"],
+        datasets["account_adjustments"],
+        _billed_column(program, name),
+        corrections="billed" if _is_as_billed(program, name) else "adjustment",
     )
+
+
+def _billed_rests_on(program: Program, account: str) -> Iterator[Reference]:
+    """The names in an account's `billed`, and in the steps that it uses."""
+    waiting, seen = [program.formulas.get(("accounts", account, "billed"))], set[str]()
+    while waiting:
+        for reference in formula.references if (formula := waiting.pop()) else ():
+            yield reference
+            if isinstance(reference, StepReference) and reference.name not in seen:
+                seen.add(reference.name)
+                waiting.append(program.formulas.get(("steps", reference.name, "formula")))
+
+
+def _is_as_billed(program: Program, account: str) -> bool:
+    """Whether `billed` comes from entered data and from no figure, so that a correction leaves it as it was."""
+    names = list(_billed_rests_on(program, account))
+    return any(isinstance(each, ColumnReference) for each in names) and not any(
+        isinstance(each, FiledReference) or (isinstance(each, StepReference) and each.name in program.figures)
+        for each in names
+    )
+
+
+def _billed_column(program: Program, account: str) -> Recovery | None:
+    """The column that an account's `billed` is, where its formula is nothing more."""
+    formula = program.formulas.get(("accounts", account, "billed"))
+    column = formula.piece if formula else None
+    if type(column) is not ColumnReference or column.months or column.selectors:
+        return None
+    return Recovery(program.declared.datasets[column.name], column.part, (program.declared.name,), "/".join(column.by))
 
 
 def mechanism_in(folder: Path, name: str) -> Mechanism | None:

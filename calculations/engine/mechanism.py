@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from calculations.engine.accounts import AccountMonth
+from calculations.engine.accounts import ACCOUNT_ADJUSTMENTS, OPENING_BALANCES, AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Dataset
@@ -48,7 +48,7 @@ class Recovery(NamedTuple):
     dataset: Dataset
     column: str
     of: tuple[str, ...]
-    by: str  # the column that names the group. It is the rate's key, where its figure is keyed so
+    by: str  # the column that names the group. It is the rate's key, where its figure is keyed so; or empty
     class_groups: Parameter[Any] | None = None  # otherwise this gives a service class's group
 
 
@@ -82,7 +82,11 @@ class Account:
     """An account that a mechanism keeps. `key` says what its keys are.
 
     `work` gives its months through the case's period, which may be any month. Its case is built with these `needs`:
-    see `Mechanism.accounting`.
+    see `Mechanism.accounting`. It is kept from the first month that has a row in `balances`, and refuses before that.
+
+    `corrections` says how a corrected rate's over- or under-collection reaches it. With `billed`, the account already
+    compares true costs with what customers really paid, so an adjustment would count the difference twice. With
+    `adjustment`, what was billed is worked out from the corrected rate, so the difference must be posted.
     """
 
     name: str
@@ -91,6 +95,14 @@ class Account:
     work: Callable[[Case], Sequence[AccountMonth]]
     key: str = ""
     help: str = ""
+    balances: Dataset = OPENING_BALANCES
+    adjustments: Dataset = ACCOUNT_ADJUSTMENTS
+    billed: Recovery | None = None  # the column that staff fill with what was billed, if there is one
+    also_billed: Sequence[Recovery] = ()  # further columns of that dataset, which are added to it
+    corrections: Literal["billed", "adjustment"] = "billed"
+    carry: Callable[[Case, History], Case] | None = None  # in place of the mechanism's, while `work` is prepared
+    # What a rate reads beyond the mechanism's own needs, once the account is kept. Later changes restate no filing.
+    rate_needs: Callable[[Month, Parameters], Sequence[Need]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +194,7 @@ class Mechanism:
     def accounting(self, account: Account) -> Mechanism:
         """Stands in for this mechanism to work out one account through any month, with no rate."""
         any_month = replace(self, months=range(1, 13), period_month=None, first_period=None, revised=None)
-        return replace(any_month, needs=account.needs, compute=account.work)
+        return replace(any_month, needs=account.needs, compute=account.work, carry=account.carry or self.carry)
 
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""

@@ -95,3 +95,17 @@ steps.total = { formula = "balance.closing + FILED(total[M-1])", places = 2 }"""
         "2025-03,balance,1,Total\n2025-03,balance,2,Opening balance\n,,3,Total",
     )
     assert figures_of(result) == {"total": "323.00"}
+
+
+@pytest.mark.parametrize(
+    ("billed", "column", "corrections"),
+    [("costs.amount", "amount", "billed"), ("costs.amount / 2", None, "billed"), ("rate * 100", None, "adjustment")],
+)
+def test_an_account_says_how_it_takes_a_correction(billed, column, corrections):
+    text = f"""datasets.costs.columns.amount = {{}}
+    steps.rate = {{ formula = "costs.amount / 100", places = 2 }}
+    accounts.fund.billed = "{billed}"
+    """
+    (account,) = compiled(text).accounts
+    assert (account.billed and account.billed.column, account.corrections) == (column, corrections)
+    assert (account.balances.name, account.adjustments.name) == ("opening_balances", "account_adjustments")
