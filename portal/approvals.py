@@ -1,8 +1,8 @@
 """Second-person approval: one person proposes something, and it acts only once another has approved it.
 
-To put a kind of change under this rule, keep its proposals in a model (usually a `Proposal`, with a `Decision` whose
-one-to-one field has the related name `decision`), subclass `Procedure`, and `register` an instance when the app is
-ready. The overview and the reminder emails then show what waits.
+To put a kind of change under this rule, keep its proposals in a model (a `portal.proposals.Proposal`, with a
+`Decision` whose one-to-one field has the related name `decision`), subclass `Procedure`, and `register` an instance
+when the app is ready. The overview and the reminder emails then show what waits.
 """
 
 from abc import ABC, abstractmethod
@@ -11,47 +11,11 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from django.db import models, transaction
 
-from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.proposals import PENDING, Verdict
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, SUPERVISORS, require_role
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
-
-PENDING = "pending"
-
-
-class Verdict(models.TextChoices):
-    APPROVED = "approved"
-    DECLINED = "declined"
-    WITHDRAWN = "withdrawn"
-
-
-class Proposal(AppendOnly):
-    """The fields that every proposal has."""
-
-    reason = models.TextField(blank=True)
-    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    proposed_at = models.DateTimeField(default=clock.now)
-
-    class Meta:
-        abstract = True
-
-    @property
-    def state(self) -> str:
-        return self.decision.verdict if hasattr(self, "decision") else PENDING
-
-
-class Decision(AppendOnly):
-    """The fields that every decision has. Its one-to-one key lets the database allow only one for a proposal."""
-
-    verdict = models.CharField(max_length=10, choices=Verdict)
-    comment = models.TextField(blank=True)
-    by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    at = models.DateTimeField(default=clock.now)
-
-    class Meta:
-        abstract = True
 
 
 class Proposed(Protocol):

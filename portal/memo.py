@@ -17,7 +17,7 @@ def once_a_request(key: Hashable, read: Callable[[], T]) -> T:
         return read()
     if key not in answers:
         answers[key] = read()
-    return answers[key]  # type: ignore[no-any-return]
+    return answers[key]
 
 
 def forget_answers() -> None:

@@ -111,9 +111,9 @@ def _items(definition: Definition, outcomes: Sequence[ExampleOutcome]) -> Iterat
     if definition.filing or definition.continues:
         yield _filing(definition, definition.filing or FilingTable())
     for place, rate in enumerate(definition.rates):
-        step = definition.steps.get(rate.figure)
+        billed = definition.steps.get(rate.figure)
         yield Item(
-            ("rates", place), title_of(rate.figure, step) if step else rate.figure, facts=_rate(definition, rate)
+            ("rates", place), title_of(rate.figure, billed) if billed else rate.figure, facts=_rate(definition, rate)
         )
     for place, printed in enumerate(definition.printed):
         yield Item(

@@ -101,7 +101,7 @@ def _table(document: tomlkit.TOMLDocument, place: Place) -> MutableMapping[str, 
         elif part not in holder:
             holder[part] = tomlkit.aot() if isinstance(following, int) else tomlkit.table(following is not None)
         holder = holder[part]
-    return holder  # type: ignore[no-any-return]
+    return holder
 
 
 def _tables(holder: Any) -> Iterator[MutableMapping[str, Any]]:

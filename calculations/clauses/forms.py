@@ -53,7 +53,7 @@ class ProposalForm(forms.Form):
     def __init__(self, data: Any, utility: Utility, mechanism: DefinedMechanism, before: Mechanism | None) -> None:
         super().__init__(data)
         period = Month.of(clock.today()) + 1
-        self.initial |= {"period": str(period), "start": mechanism.leaf.effective or period.first_day}
+        self.initial.update(period=str(period), start=mechanism.leaf.effective or period.first_day)
         self._standing = in_force(standing_values(utility, mechanism), date.max)
         self._parameters = {f"value-{name}": each for name, each in mechanism.program.declared.parameters.items()}
         known = {row[:3] for row in before.preset.parameters} if before else set()

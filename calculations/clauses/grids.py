@@ -110,7 +110,7 @@ class ExampleForm(PartForm):
 
     def _values(self, part: str, name: str) -> dict[str, Any]:
         """By key. A new example starts with what the leaf prints."""
-        given, values = self.entry.get(part, {}), {}
+        given, values = self.entry.get(part, {}), dict[str, Any]()
         if self.is_new and part == "parameters" and (preset := self.definition.parameters[name].preset):
             given = {name: preset}
         for label, value in given.items():

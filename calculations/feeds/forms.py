@@ -9,7 +9,7 @@ from portal.utilities.selectors import people_with
 
 class PriceFeedForm(forms.Form):
     enabled = forms.BooleanField(label="Fetch each day’s prices from NYISO", required=False)
-    uploader = forms.ModelChoiceField(
+    uploader: forms.Field = forms.ModelChoiceField(
         None,
         label="Save them in the name of",
         help_text="They count as this person’s uploads, so choose someone who need not approve the rates.",

@@ -3,9 +3,9 @@ from django.db import models
 from calculations.engine.months import long_date
 from filings.statements.models.filings import Filing
 from filings.statements.models.orders import Order
-from portal.approvals import Decision, Proposal
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
+from portal.proposals import Decision, Proposal
 from portal.utilities.models import Utility
 
 

@@ -1,0 +1,42 @@
+"""The rows of second-person approval. `portal.approvals` has its rules."""
+
+from django.db import models
+
+from portal import clock
+from portal.audit.append_only import AppendOnly
+from portal.utilities.models import User
+
+PENDING = "pending"
+
+
+class Verdict(models.TextChoices):
+    APPROVED = "approved"
+    DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
+
+
+class Proposal(AppendOnly):
+    """The fields that every proposal has."""
+
+    reason = models.TextField(blank=True)
+    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proposed_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def state(self) -> str:
+        return self.decision.verdict if hasattr(self, "decision") else PENDING
+
+
+class Decision(AppendOnly):
+    """The fields that every decision has. Its one-to-one key lets the database allow only one for a proposal."""
+
+    verdict = models.CharField(max_length=10, choices=Verdict)
+    comment = models.TextField(blank=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        abstract = True
