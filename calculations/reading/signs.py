@@ -73,6 +73,13 @@ def netted(dataset: Dataset, header: Header, raw: pl.DataFrame, place: Place) ->
             sign, header.sided = _sign_of_credits(header, raw[str(at)], part, place), True
         values[name] = arithmetic.added([values[name], part if sign > 0 else arithmetic.negated(part)])
         unread[name] = unread[name].fill_null(unread[str(at)])
+    for name in {name for name, _ in further.values()}:
+        # A row of dashes may be a rule under the header, which a zero would pass off as data.
+        sources = [name, *(str(at) for at, (into, _) in further.items() if into == name)]
+        dashes = pl.when(~pl.any_horizontal(pl.col(sources).str.contains(r"\d").fill_null(False))).then(
+            pl.coalesce(sources)
+        )
+        unread[name] = unread[name].fill_null(raw.select(dashes).to_series())
     for at, word, rows in marks:
         assert money
         if _marks_a_credit(header, at, word, values[money.name].filter(rows), place):

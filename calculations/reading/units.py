@@ -56,7 +56,7 @@ class Conversion(NamedTuple):
 
 
 def _conversion(column: Column, text: str, *, own: bool) -> Conversion | None:
-    text = text.casefold().replace("_", " ")
+    text = re.sub(r"\b([kmg])[ -]w", r"\1w", text.casefold().replace("_", " "))
     text = text if own else _QUANTITY.sub(" ", text)  # "Peak 12 MW" is about no column.
     if column.kind == Kind.FRACTION or not column.unit:
         return None

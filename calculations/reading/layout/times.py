@@ -126,8 +126,11 @@ def _take_time_column(header: Header) -> bool:
 
 def with_days(header: Header, raw: pl.DataFrame, series: list[str]) -> pl.DataFrame:
     """The time column with each row's date put before its time of day."""
-    texts = {cell: _plain(cell) for cell in raw["time"].drop_nulls().unique().head(5000)}
+    dated = raw[str(header.helpers["day"])].str.contains(r"\d")  # A total row may have added up the hours too.
+    texts = {cell: _plain(cell) for cell in raw["time"].filter(dated).drop_nulls().unique().head(5000)}
     day = raw[str(header.helpers["day"])].str.strip_chars().str.replace(_MIDNIGHT, "")
+    serials = day.filter(day.str.contains(r"^\x01?[3-6]\d{4}(?:\.0+)?$")).unique()
+    day = day.replace({serial: str(dates.parse_date(serial)) for serial in serials}) if len(serials) else day
     if "day's year" in header.helpers:
         year, month = (raw[str(header.helpers[f"day's {part}"])] for part in ("year", "month"))
         month = month.replace({cell: str(n) for cell in month.drop_nulls().unique() if (n := periods.bare_month(cell))})
@@ -156,7 +159,9 @@ def _minutes(header: Header, texts: dict[str, str]) -> dict[str, int]:
     if not numbers:
         return {}
     least, most = min(numbers.values()), max(numbers.values())
-    if most > 100 and all(number % 100 < 60 for number in numbers.values()):
+    if sum(number >= 100 for number in numbers.values()) * 2 > len(numbers) and all(
+        number % 100 < 60 for number in numbers.values()
+    ):
         return {cell: number // 100 * 60 + number % 100 for cell, number in numbers.items()}
     steps = [step for step in (60, 30, 15, 5) if abs((most + (least == 0)) * step - _DAY_MINUTES) <= 60]
     if steps and least < 2 and (least == 0 or most * steps[0] >= _DAY_MINUTES):

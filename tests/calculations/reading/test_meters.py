@@ -59,6 +59,14 @@ def test_a_workbook_s_times_up_to_24_00(save, shown):
     assert lines(METER, save(day_of(times, day=date(2025, 6, 10)))) == expected()
 
 
+def test_a_total_row_that_adds_up_the_hours_too():
+    assert lines(METER, as_csv([*day_of(range(1, 25), "Hour"), ["Total", "", 300, 300]])) == expected()
+
+
+def test_a_date_as_a_serial_number_beside_its_hours():
+    assert lines(METER, as_csv(day_of(BEGINNINGS, day=45818))) == expected()
+
+
 def test_a_date_in_three_columns():
     rows = [["Account", "Year", "Month", "Day", "Hour", "kWh"], *(["A7", 2025, 6, 10, n, n] for n in range(1, 25))]
     assert lines(METER, as_csv(rows)) == lines(METER, as_xlsx(rows)) == expected()

@@ -41,6 +41,7 @@ def ledger(names, debit, credit):
         ledger("amount,Sign", "900.25,+", "40.10,-"),
         ledger("amount,Dr/Cr", "900.25,DR", "-40.10,CR"),
         "month,item,Amount,\n,,Dr,Cr\n2025-01,Energy,900.25,\n2025-01,Rebill,,40.10\n",
+        "month,item,Debit,Credit\n,,-,-\n2025-01,Energy,900.25,\n2025-01,Rebill,,40.10\n",
         "month;item;Debit;Credit\n2025-01;Energy;900,25;\n2025-01;Rebill;;40,10\n",
     ],
 )
