@@ -9,6 +9,7 @@ from pathlib import Path
 
 from calculations import mechanisms
 from calculations.engine.figures import Result, figure_label
+from calculations.engine.grid import grid_lines
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.refusals import CaseRefusal
@@ -37,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         mechanism, result = _calculate(arguments)
         if arguments.workpaper:
             _save_workpaper(mechanism, result, arguments.workpaper)
+        if arguments.grid:
+            _save_grid(mechanism, result, arguments.grid)
     except NeedsAnswers as refusal:
         print(refusal, *_how_to_answer(refusal), sep="\n", file=sys.stderr)
         return 1
@@ -58,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="the datasets and parameters")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--hourly", action="store_true", help="print hourly figures too")
+    parser.add_argument("--grid", metavar="FILE.csv", type=Path, help="write the hourly figures, a column a series")
     parser.add_argument("--workpaper", metavar="FILE.xlsx", type=Path, help="write a workbook with live formulas")
     parser.add_argument(
         "--answer", metavar="ID=VALUE", action="append", default=[], help="answer a question about a file"
@@ -109,6 +113,16 @@ def _save_workpaper(mechanism: Mechanism, result: Result, path: Path) -> None:
         raise Refusal(f"Cannot write the workpaper to {path}: {error.strerror}.") from None
 
 
+def _save_grid(mechanism: Mechanism, result: Result, path: Path) -> None:
+    if not result.hourly:
+        raise Refusal(f"The {mechanism.title} gives no hourly figures here, so there is no grid to write.")
+    try:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(grid_lines(result))
+    except OSError as error:
+        raise Refusal(f"Cannot write the grid to {path}: {error.strerror}.") from None
+
+
 def _how_to_answer(refusal: NeedsAnswers) -> Iterator[str]:
     yield from dict.fromkeys(_MENDING[question.kind] for question in refusal.questions)
     yield "Or run the command again with:"
@@ -127,7 +141,7 @@ def _report(mechanism: Mechanism, result: Result, *, hourly: bool) -> Iterator[s
     for label, value, unit in lines:
         yield f"  {label:<{label_width}}  {value:>{value_width}}  {unit}".rstrip()
     if result.hourly and not hourly:
-        yield "\nAdd --hourly for the hourly figures."
+        yield "\nAdd --hourly for the hourly figures, or --grid FILE.csv for a table of them."
     assumed = [assumption.text for assumption in result.assumptions]
     for heading, items in (("Warnings", result.warnings), ("Assumed readings of the tariff", assumed)):
         if items:

@@ -1,9 +1,9 @@
 """The one rounding rule, and the ways an exact number is written."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 
 Exact = int | Decimal | Fraction
 
@@ -14,13 +14,16 @@ def divide_half_away(numerator: int, denominator: int) -> int:
     return -magnitude if numerator < 0 else magnitude
 
 
-def column_units(numerators: Iterable[int], denominator: int, places: int) -> list[int]:
-    """`divide_half_away` for a whole column, in units of the last place. A call for each hour would double the time."""
-    scale, whole = 2 * 10**places, 2 * denominator
-    return [
-        (each * scale + denominator) // whole if each >= 0 else -((denominator - each * scale) // whole)
-        for each in numerators
-    ]
+def column_units(numerators: Iterable[int], denominator: int, places: int, factor: Fraction | int = 1) -> list[int]:
+    """`divide_half_away` for a whole column times `factor`, in units of the last place.
+
+    A call for each hour would double the time.
+    """
+    above, below = Fraction(factor * 10**places, denominator).as_integer_ratio()
+    if above < 0:
+        return [-units for units in column_units(numerators, denominator, places, -factor)]
+    scale, whole = 2 * above, 2 * below
+    return [(each * scale + below) // whole if each >= 0 else -((below - each * scale) // whole) for each in numerators]
 
 
 def exact(value: Exact) -> Fraction:
@@ -47,19 +50,25 @@ def units_text(units: int, places: int, *, grouped: bool = False) -> str:
 
 def column_texts(column: Iterable[int], places: int) -> list[str]:
     """`units_text` for a whole column."""
-    return list(map(_writer(places) if places else str, column))
+    return list(map(_texts(places).__getitem__ if places else str, column))
 
 
-@cache
-def _writer(places: int) -> Callable[[int], str]:
+class _Texts(dict[int, str]):
     """Hourly prices come back again and again, and remembering a text is quicker than writing it."""
 
-    @lru_cache(maxsize=32768)
-    def text(units: int) -> str:
-        digits = str(units).zfill(places + (2 if units < 0 else 1))
-        return f"{digits[:-places]}.{digits[-places:]}"
+    def __init__(self, places: int) -> None:
+        self.places = places
 
-    return text
+    def __missing__(self, units: int) -> str:
+        if len(self) >= _MOST_TEXTS:
+            self.clear()
+        digits = str(units).zfill(self.places + (2 if units < 0 else 1))
+        text = self[units] = f"{digits[: -self.places]}.{digits[-self.places :]}"
+        return text
+
+
+_MOST_TEXTS = 65_536
+_texts = cache(_Texts)
 
 
 def fixed(value: Exact, places: int, *, grouped: bool = False) -> str:

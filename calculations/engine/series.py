@@ -118,7 +118,12 @@ class SeriesRounded(Series):
         self.operands, self.places, self.hours = (operand,), places, operand.hours
 
     def compute(self) -> Values:
-        return Values(column_units(*self.operands[0].values, self.places), 10**self.places)
+        (series,), factor = self.operands, Fraction(1)
+        if isinstance(series, SeriesOperation) and series.symbol == "*":
+            left, right = series.operands
+            if isinstance(left, Series) and isinstance(right, Expr):  # Multiplying as it rounds saves a pass.
+                series, factor = left, right.value
+        return Values(column_units(*series.values, self.places, factor), 10**self.places)
 
 
 class SeriesStep(Series):

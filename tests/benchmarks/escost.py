@@ -45,8 +45,12 @@ class Escost(Benchmark):
             csv.writer(file).writerows([header.split(","), *rows])
 
     def product(self, profile=None):
-        sample = self.calculate("escost", "2025-10", self.case, "--hourly", profile=profile)
-        prices = {key: value for (name, key), value in sample.answer.items() if name.endswith("_price")}
+        grid = self.folder / "grid.csv"
+        sample = self.calculate("escost", "2025-10", self.case, "--grid", grid, profile=profile)
+        (_, *labels), *rows = csv.reader(grid.read_text("utf-8").splitlines())
+        keys = [label.removeprefix("hourly_price[").removesuffix("]") for label in labels]
+        prices = {f"{key}/{hour}": value for hour, *values in rows for key, value in zip(keys, values, strict=True)}
+        prices |= {key: value for (name, key), value in sample.answer.items() if name == "average_price"}
         return sample._replace(answer=prices)
 
     def peers(self):

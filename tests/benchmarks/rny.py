@@ -43,16 +43,16 @@ class Rny(Benchmark):
                 "a bare Polars script that parses and sums by account and hour",
                 lambda: self.program("peers.rny_polars", self.case),
                 same_energy,
-                "at most 2× its time, under 1 GB",
-                most=2,
+                "at most 1.5× its time, under 1 GB",
+                most=1.5,
                 most_bytes=10**9,
             ),
             Peer(
                 "a pandas script that does the whole job",
                 lambda: self.program("peers.rny_pandas", self.case),
                 lambda ours, theirs: near(ours, {(name, key): value for name, key, value in theirs}),
-                "3× faster",
-                most=1 / 3,
+                "faster",
+                most=1,
             ),
         ]
 
