@@ -60,7 +60,16 @@ def among(code: str, codes: Iterable[str]) -> bool:
     return code_key(code) in map(code_key, codes)
 
 
+def _days_out_of_force(mechanism: Mechanism) -> Iterator[Days]:
+    if mechanism.begins:
+        yield date.min, (mechanism.begins - 1).last_day
+    if mechanism.ended:
+        yield mechanism.ended.first_day, date.max
+
+
 def gaps(mechanism: Mechanism, covered: Iterable[Days], first: date, last: date) -> Iterator[Gap]:
+    """The days from `first` to `last` that no rate covers. A clause owes none before it begins or after it ends."""
+    covered = [*covered, *_days_out_of_force(mechanism)]
     # Ordinals, since the day after `date.max` is not a date.
     uncovered, stop = first.toordinal(), last.toordinal()
     for start, end in sorted((start.toordinal(), end.toordinal()) for start, end in covered if start <= last):
