@@ -23,6 +23,8 @@ from portal.audit.digests import digest_of
 from portal.clock import NEW_YORK
 from portal.refusal import Refusal
 
+_MOST_ROWS_REPLAYED = 5_000
+
 
 class Staleness(NamedTuple):
     """What has changed, in sentences, and the figures that a new run would give (none, if it would be refused)."""
@@ -57,6 +59,16 @@ def _staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
     found = caches["process"].get_or_set(key, lambda: _compare(run, frozen, current, run.to_publish), 3600)
     assert found is not None
     return found
+
+
+def check_formula_unchanged(run: Run) -> None:
+    """Refuse a run whose formula was changed with no new revision. A large one is left to `verify`, as it is slow."""
+    frozen = FrozenCase.of(run)
+    if not run.succeeded or run.outdated or sum(piece.row_count for piece in frozen.slices()) > _MOST_ROWS_REPLAYED:
+        return
+    now = evaluate(run.declaration, frozen, to_publish=False, on_record=True).result
+    if values_of(figures_json(now)) != values_of(run.outcome.figures):
+        raise Refusal(f"The formula has changed: the same inputs now give other figures for {run}. Calculate it again.")
 
 
 def restatement(run: Run) -> Staleness:

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.db import transaction
 
+from calculations.runs.freshness import check_formula_unchanged
 from filings.statements import moves, selectors
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.content import statement_content, submitted_content
@@ -41,6 +42,8 @@ def check_approvable(filing: Filing, actor: User) -> None:
 def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") -> Filing:
     """Approve it. `reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns."""
     selectors.compare_ahead(filing)
+    for run in filing.current_runs:
+        check_formula_unchanged(run)
     with transaction.atomic():
         filing = moves.APPROVE.begin(filing, actor)
         check_approvable(filing, actor)

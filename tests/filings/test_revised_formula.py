@@ -102,3 +102,11 @@ def test_an_approved_filing_is_recorded_only_if_it_had_been_sent(ppac, submitted
         client.post(record, receipt | {"filed-already_sent": "on"})
         run_pending()
         assert restatements_of(ppac.utility).get().differences[0].change == "0.010500"
+
+
+def test_a_formula_that_was_changed_with_no_new_revision_stops_the_approval(ppac, late_june, monkeypatch):
+    ppac.upload_power_costs("2025-06", "300001.00")
+    filing = ppac.submit(ppac.calculate("ppac", "2025-07"))
+    monkeypatch.setattr("calculations.engine.expressions.round_half_away", lambda value, places: 2 * value)
+    with pytest.raises(Refusal, match="the same inputs now give other figures"):
+        ppac.approve(filing)
