@@ -71,7 +71,8 @@ def compare_part(extract: pl.DataFrame, overview: Overview, kinds: Kinds, progre
     tangled = bills.tangled(marks)
     odd = tangled.gather(lines["bill"])
     sorted_out = untangle(
-        *(frame.filter(odd) for frame in (bills.lines, marks)),
+        bills.lines.filter(odd),
+        marks.filter(odd),
         kinds=kinds,
         arithmetic=arithmetic,
         marked=overview.marks_cancels,

@@ -28,7 +28,7 @@ def with_expected(lines: pl.DataFrame, bills: pl.DataFrame, kinds: Kinds, arithm
                 excused = bills.filter(named, "left_off", settled=0)["bill"]
                 cents = pl.when(pl.col("bill").is_in(excused.implode())).then(0).otherwise(cents)
             lines = lines.with_columns(cents.alias(charge_column(name)))
-    expected = pl.when(~arithmetic.impossible_usage()).then(_cents(lines, kinds, arithmetic))
+    expected: pl.Expr = pl.when(~arithmetic.impossible_usage()).then(_cents(lines, kinds, arithmetic))
     if kinds.given:
         given = pl.Series([kind.given for kind in kinds.all]).gather(lines["kind"])
         expected = pl.when(given).then("billed").otherwise(expected)
