@@ -33,7 +33,7 @@ class DiskFull(Refusal):
 
 def free_bytes() -> int:
     """The room on the fuller of the disks that hold the data folder and the stored files."""
-    stored = Path(settings.STORAGES["default"]["OPTIONS"].get("location") or settings.MEDIA_ROOT)  # type: ignore[index]
+    stored = Path(settings.STORAGES["default"]["OPTIONS"].get("location") or settings.MEDIA_ROOT)
     return min(shutil.disk_usage(folder).free for folder in (settings.DATA_DIR, stored) if folder.is_dir())
 
 

@@ -34,7 +34,6 @@ def ical(utility: Utility, entries: list[Entry]) -> bytes:
         feed.add_component(event)
     if not entries:
         # A calendar must hold at least one component, and a time zone is one that no reader displays.
-        today = clock.today()
-        years = {"first_date": today.replace(day=1) - timedelta(days=366), "last_date": today + timedelta(days=366)}
-        feed.add_component(icalendar.Timezone.from_tzid(clock.NEW_YORK.key, **years))
+        first, last = (clock.today() + timedelta(days=days) for days in (-366, 366))
+        feed.add_component(icalendar.Timezone.from_tzid(clock.NEW_YORK.key, first_date=first, last_date=last))
     return feed.to_ical()
