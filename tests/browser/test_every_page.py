@@ -32,6 +32,7 @@ NOT_VISITED = {
     "operations:healthz": "Not HTML.",
     "operations:readyz": "Not HTML.",
     "releases:latest": "Only a redirect.",
+    "statements:amendment_file": "A download.",
     "statements:receipt": "A download.",
     "tariffs:document": "A download.",
     "utilities:first_run": "Only before there is any account: test_access.py checks it.",
