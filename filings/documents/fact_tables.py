@@ -9,14 +9,14 @@ from filings.documents.pages import WIDTH
 from filings.documents.rate_tables import amount, tables_across
 from filings.documents.type_setting import CELL, CELL_RIGHT, COLUMN_HEAD, FLUSH, HAIRLINES, text
 
-MOST_FACTS_KEPT_TOGETHER = 10
+MOST_KEPT_TOGETHER = 10
 StoredFact = Mapping[str, str]
 
 
 def fact_tables(caption: str, facts: Sequence[StoredFact]) -> Iterator[Flowable]:
     if alone := [fact for fact in facts if not fact.get("key")]:
         rows = [[text(fact["label"], CELL), text(amount(fact), CELL_RIGHT)] for fact in alone]
-        yield CondPageBreak((min(len(rows), MOST_FACTS_KEPT_TOGETHER) + 2) * (CELL.leading + 4))
+        yield CondPageBreak((min(len(rows), MOST_KEPT_TOGETHER) + 2) * (CELL.leading + 4))
         yield Spacer(0, 8)
         head = [text(caption, COLUMN_HEAD), ""]
         yield Table([head, *rows], colWidths=[WIDTH * 0.68, WIDTH * 0.32], style=[*FLUSH, HAIRLINES], repeatRows=1)

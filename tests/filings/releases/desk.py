@@ -6,10 +6,12 @@ from datetime import date, timedelta
 from calculations import mechanisms
 from calculations.engine.months import Month
 from filings.releases import selectors
+from filings.statements import orders
 from filings.statements.due import tasks
 from portal import clock
 from portal.jobs import run_pending
 from tests.examples import times
+from tests.filings.statements.test_orders import record
 from tests.tariff_setup import set_up_mechanism
 from tests.workflow import Office
 
@@ -39,6 +41,15 @@ class Desk(Office):
         with clock.set_to(Month.parse(month).first_day - timedelta(days=10)):
             self.forecast(month)
             return self.finish("supply", month)
+
+    def correct_supply(self, effective, oatt):
+        """Under an order for short notice, since July 4 leaves too few business days."""
+        self.forecast(oatt=oatt)
+        draft = self.calculate("supply", "2025-07")
+        order = record(self, draft, "short_notice", day=effective, notice_days=1)
+        orders.decide_order(order=order, actor=self.supervisor, approve=True)
+        submitted = self.submit(draft, effective=effective, reason="Another OATT rate", overcollected=0)
+        return self.record(self.approve(submitted))
 
     def prices(self, first, last=None, lbmp=lambda at: 10 * at.day, zones=ZONES, work=True, **options):
         """By default $10 a MWh on the 1st, $20 on the 2nd and so on. An hour whose `lbmp` is None is left out."""

@@ -110,8 +110,7 @@ def test_a_price_replaced_while_it_is_being_calculated_is_never_released(three_d
 
 def test_each_day_is_priced_on_the_statement_in_force_that_day(three_days):
     desk = three_days
-    desk.forecast(oatt="0.004")
-    desk.finish("supply", JULY, effective=july(6), reason="A wrong OATT rate", overcollected=0)
+    desk.correct_supply(july(6), "0.004")
     desk.prices(july(4), july(7))
     assert desk.released() == THREE_DAYS | {4: "0.04300", 5: "0.05300", 6: "0.06500", 7: "0.07500"}
     assert desk.held() == []

@@ -34,15 +34,10 @@ def test_an_order_on_the_statement_stops_its_released_prices(three_days, client,
 FIRST_FIVE = {1: "0.01300", 2: "0.02300", 3: "0.03300", 4: "0.04300", 5: "0.05300"}
 
 
-def correct_supply(desk, effective, oatt):
-    desk.forecast(oatt=oatt)
-    return desk.finish("supply", "2025-07", effective=effective, reason="Another OATT rate", overcollected=0)
-
-
 @pytest.mark.parametrize("kind, day, left", [("rejection", None, {}), ("suspension", july(7), {6: "0.06500"})])
 def test_prices_on_a_stopped_correction_give_way_to_the_first_statements(three_days, kind, day, left):
     desk = three_days
-    correction = correct_supply(desk, july(6), "0.004")
+    correction = desk.correct_supply(july(6), "0.004")
     desk.prices(july(4), july(7))
     assert desk.released() == FIRST_FIVE | {6: "0.06500", 7: "0.07500"}
 
@@ -58,7 +53,7 @@ def test_prices_on_a_stopped_correction_give_way_to_the_first_statements(three_d
 
 
 def test_prices_that_a_rejected_correction_did_not_change_come_back_unsigned(three_days):
-    correction = correct_supply(three_days, july(6), "0.002000001")
+    correction = three_days.correct_supply(july(6), "0.002000001")
     three_days.prices(july(4), july(6))
     carry_out(three_days, correction, "rejection", july(1), issued_on=july(1))
     run_pending()
@@ -67,7 +62,7 @@ def test_prices_that_a_rejected_correction_did_not_change_come_back_unsigned(thr
 
 def test_prices_from_before_a_correction_outlast_its_rejection(three_days):
     three_days.prices(july(4), july(6))
-    correction = correct_supply(three_days, july(6), "0.004")
+    correction = three_days.correct_supply(july(6), "0.004")
     run_pending()
     assert len(three_days.held()) == 1
     carry_out(three_days, correction, "rejection", july(1), issued_on=july(1))
@@ -78,7 +73,7 @@ def test_prices_from_before_a_correction_outlast_its_rejection(three_days):
 def test_a_whole_month_goes_back_to_the_prices_that_it_first_had(three_days):
     desk = three_days
     with clock.set_to(date(2025, 6, 25)):
-        correction = correct_supply(desk, july(1), "0.004")
+        correction = desk.correct_supply(july(1), "0.004")
     desk.sign(reason="The statement was corrected")
     assert desk.released() == {1: "0.01500", 2: "0.02500", 3: "0.03500"}
     carry_out(desk, correction, "rejection", july(1), issued_on=july(1))
