@@ -1,6 +1,8 @@
 import json
+from datetime import timedelta
 
 from django import forms
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -8,14 +10,18 @@ from django.views.decorators.http import require_safe
 
 from portal import clock
 from portal.audit.filters import EntryFilter
-from portal.audit.jobs import EXPORT, FORMATS
+from portal.audit.jobs import CHECK, EXPORT, FORMATS
 from portal.audit.selectors import ChainHead, chain_head
 from portal.audit.verification import breaks_in_chain, differences_from_head
 from portal.files.prepared import prepared_download
+from portal.jobs import Job, enqueue
 from portal.refusal import Refusal
 from portal.ui.forms import refusals_on
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
+
+_MOST_CHECKED_AT_ONCE = 2_000
+_CHECK_LASTS = timedelta(minutes=2)
 
 
 class HeadForm(forms.Form):
@@ -61,14 +67,24 @@ def export(request: UtilityRequest, slug: str, kind: str) -> HttpResponseBase:
 @allow(*MEMBERS)
 @require_safe
 def check_chain(request: UtilityRequest, slug: str) -> HttpResponse:
-    findings = list(breaks_in_chain(request.utility))
+    head = chain_head(request.utility)
+    job = _checking_job(request) if head.sequence > _MOST_CHECKED_AT_ONCE else None
+    findings = [] if job else list(breaks_in_chain(request.utility))
     form, kept = HeadForm(request.GET), None
     if form.is_valid() and form.cleaned_data["head"]:
         with refusals_on(form):
             kept = _own_head(form.cleaned_data["head"], slug)
             findings += differences_from_head(kept)
-    context = {"findings": findings, "form": form, "kept": kept, "head": chain_head(request.utility)}
+    context = {"findings": findings, "form": form, "kept": kept, "head": head, "job": job}
     return render(request, "audit/check.html", {"title": "Check the record", **context})
+
+
+def _checking_job(request: UtilityRequest) -> Job:
+    """The check that is under way or has just ended, or else a new one."""
+    recent = Q(finished_at=None) | Q(finished_at__gte=clock.now() - _CHECK_LASTS)
+    return Job.objects.filter(recent, utility=request.utility, kind=CHECK).last() or enqueue(
+        kind=CHECK, utility=request.utility, actor=request.user, title="Checking the audit record"
+    )
 
 
 def _own_head(text: str, slug: str) -> ChainHead:

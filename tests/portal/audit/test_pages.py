@@ -5,8 +5,12 @@ import json
 
 import openpyxl
 import pytest
+from django.db import transaction
+from django.urls import reverse
 
+from portal.audit.append_only import guards_lifted
 from portal.audit.services import record
+from portal.jobs import run_pending
 
 AUDIT = "/u/riverton/audit/"
 
@@ -61,3 +65,17 @@ def test_the_workbook_holds_text_and_says_where_it_cut(utility, browser):
     sheet = openpyxl.load_workbook(io.BytesIO(browser.get(f"{AUDIT}export.xlsx").getvalue())).active
     assert (sheet["I5"].value, sheet["I5"].data_type) == ("=SUM(A1:A9) café", "s")
     assert len(sheet["I7"].value) == 32_767 and "cut short" in sheet["I7"].value
+
+
+@pytest.mark.parametrize(("forged", "verdict"), [(False, "is unbroken"), (True, "audit entry 1 (a.b) was altered")])
+def test_a_long_record_is_checked_by_a_worker(other_utility, outsider, sign_in, monkeypatch, forged, verdict):
+    monkeypatch.setattr("portal.audit.views._MOST_CHECKED_AT_ONCE", 0)
+    with transaction.atomic():
+        record(utility=other_utility, actor=None, action="a.b", summary="As it was")
+    with guards_lifted():
+        other_utility.audit_entries.update(summary="Forged" if forged else "As it was")
+    client, address = sign_in(outsider), reverse("audit:check", args=["lakeside"])
+    waiting = client.get(address).text
+    run_pending()
+    assert "Checking the audit record" in waiting and verdict not in waiting
+    assert verdict in (page := client.get(address).text) and ("is unbroken" in page) != forged
