@@ -1,5 +1,6 @@
 """A result's steps as plain data, so that they can be stored and read years later without the code that made them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from calculations.engine.branching import Condition
@@ -18,10 +19,9 @@ MOST_SOURCES = 200
 
 def explain(result: Result) -> dict[str, Any]:
     """`nodes` lists inputs and steps, each after those that it `uses`; `figures` points into it by position."""
-    named = [node for node in walk(result.roots) if node.name]
-    positions = {node: position for position, node in enumerate(named)}
+    nodes, positions = described(result.roots)
     return {
-        "nodes": [_describe(node, positions) for node in named],
+        "nodes": nodes,
         "figures": [
             {**figure.as_json(), "title": figure.kind.title, "node": positions[figure.step]}
             for figure in result.figures
@@ -31,6 +31,13 @@ def explain(result: Result) -> dict[str, Any]:
             for figure in result.hourly
         ],
     }
+
+
+def described(roots: Iterable[Node]) -> tuple[list[dict[str, Any]], dict[Node, int]]:
+    """The inputs and steps under these roots as plain data, and the position of each."""
+    named = [node for node in walk(roots) if node.name]
+    positions = {node: position for position, node in enumerate(named)}
+    return [_describe(node, positions) for node in named], positions
 
 
 def shown(node: Expr) -> str:

@@ -25,6 +25,6 @@ def reword(result: Result) -> None:
     case = result.case
     own = case.own_leaf.clause("") if case.own_leaf else None
     case.assumptions = [assumption.generalized() for assumption in case.assumptions]
-    for node in walk(result.roots):
+    for node in walk([*result.roots, *(month.closing for month in result.accounts)]):
         if isinstance(node, Step | SeriesStep):
             node.basis = Basis(own or node.basis.cite, worded(node.basis.assumed))

@@ -1,4 +1,5 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -28,6 +29,13 @@ def source_url(utility: Utility, ref: str, **place: object) -> str:
     """The page behind an `Origin.ref`. `place` is the origin's file, sheet and row, at which that page opens."""
     kind, _, pk = ref.partition(":")
     return reverse(_SOURCE_PAGES[kind], args=[utility.slug, pk], query=place) if kind in _SOURCE_PAGES else ""
+
+
+def linked_sources(utility: Utility, node: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The sources of a stored step, each with the `url` of its page."""
+    for source in node.get("sources", ()):
+        place = {name: source[name] for name in ("file", "sheet", "row") if source.get("row") and source[name]}
+        yield {**source, "url": source_url(utility, source["ref"], **place)}
 
 
 def cure_link(utility: Utility, outcome: Outcome) -> tuple[str, str] | None:

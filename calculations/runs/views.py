@@ -52,10 +52,6 @@ def run_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     return render(request, "runs/run.html", context)
 
 
-def _place(source: dict[str, Any]) -> dict[str, Any]:
-    return {name: source[name] for name in ("file", "sheet", "row") if source.get("row") and source[name]}
-
-
 @allow(*MEMBERS)
 def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> HttpResponse:
     run = _run(request, pk)
@@ -64,12 +60,8 @@ def step_page(request: UtilityRequest, slug: str, pk: int, position: int) -> Htt
     (node,) = _numbered(run, [position])
     attached = attached_by_origin(selectors.slices_read([run])) if node["kind"] == "input" else {}
     sources = [
-        {
-            **source,
-            "url": selectors.source_url(request.utility, source["ref"], **_place(source)),
-            "papers": papers_of_source(attached, source),
-        }
-        for source in node.get("sources", ())
+        {**source, "papers": papers_of_source(attached, source)}
+        for source in selectors.linked_sources(request.utility, node)
     ]
     context = {"run": run, "node": node, "uses": _numbered(run, node.get("uses", ())), "sources": sources}
     return render(

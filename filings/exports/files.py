@@ -69,7 +69,7 @@ def export(layout: Layout, search: Search, *, allow_missing: bool = False) -> Fi
         raise Refusal(_some(made.clashes, " "))
     if made.missing and not allow_missing:
         raise Refusal(f"{_some(made.missing, ' ')} To have the file without them, ask with allow_missing=true.")
-    extension, content = _written(layout, made)
+    extension, content = table_file(layout.file_type, made.header, made.rows, headings=layout.headings)
     name = f"{layout.utility.file_prefix}{slugify(layout.name) or 'rates'}-{search.first}.{extension}"
     digest = digest_of([layout.file_type, layout.headings, made.header, made.rows, list(map(str, made.missing))])
     return File(name, content, digest, made.missing)
@@ -106,12 +106,15 @@ def _clashes(layout: Layout, entries: Iterable[Entry]) -> Iterable[str]:
             yield f"The code {code} has a new rate from {start}, and no column holds the first day. Ask for one day."
 
 
-def _written(layout: Layout, made: Draft) -> tuple[str, bytes]:
-    if layout.file_type == Layout.FileType.XLSX:
-        return "xlsx", rows_to_xlsx(made.header, made.rows)
-    (delimiter, extension), output = _TEXT_FILES[layout.file_type], io.StringIO()
-    csv.writer(output, delimiter=delimiter).writerows([made.header, *made.rows] if layout.headings else made.rows)
-    # No byte-order mark: a billing system would read it as part of the first code.
+def table_file(
+    file_type: str, header: Sequence[str], rows: Sequence[Sequence[object]], *, headings: bool
+) -> tuple[str, bytes]:
+    """The extension and bytes of a file for another system to read. A workbook always has its headings."""
+    if file_type == Layout.FileType.XLSX:
+        return "xlsx", rows_to_xlsx(header, rows)
+    (delimiter, extension), output = _TEXT_FILES[file_type], io.StringIO()
+    csv.writer(output, delimiter=delimiter).writerows([header, *rows] if headings else rows)
+    # No byte-order mark: that system would read it as part of the first code.
     return extension, output.getvalue().encode()
 
 

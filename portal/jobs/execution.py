@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from typing import Any
@@ -101,10 +101,13 @@ def _carry_out_apart(job: Job) -> None:
         _stop(job, OUT_OF_MEMORY)
 
 
-def run_pending() -> int:
-    """Run every due job here and now, and those that they queue. Unexpected exceptions reach the caller."""
+def run_pending(leaving: Collection[str] = ()) -> int:
+    """Run every due job here and now, and those that they queue, but for the kinds in `leaving`.
+
+    Unexpected exceptions reach the caller.
+    """
     count = 0
-    while (job_id := due_jobs().values_list("pk", flat=True).first()) is not None:
+    while (job_id := due_jobs().exclude(kind__in=leaving).values_list("pk", flat=True).first()) is not None:
         count += attempt(job_id, inline=True)
     return count
 

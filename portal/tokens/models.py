@@ -11,6 +11,7 @@ class Scope(models.TextChoices):
     CUSTOMER_DATA = "customer_data", "Read customer-level data"
     UPLOAD = "upload", "Upload files and start runs"
     CALENDAR = "calendar", "Read the calendar feed"
+    ACCOUNTS = "accounts", "Read accounts and journal entries"
 
 
 class ApiToken(models.Model):

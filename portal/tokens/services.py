@@ -17,7 +17,13 @@ from portal.utilities.models import Role, User, Utility
 MAX_DAYS = 730
 # Recording every use would make each rate look-up a writer.
 _LAST_USE_GRAIN = timedelta(minutes=5)
-_ISSUERS = {Scope.RATES: EDITORS, Scope.CUSTOMER_DATA: EDITORS, Scope.UPLOAD: PREPARERS, Scope.CALENDAR: MEMBERS}
+_ISSUERS = {
+    Scope.RATES: EDITORS,
+    Scope.CUSTOMER_DATA: EDITORS,
+    Scope.UPLOAD: PREPARERS,
+    Scope.CALENDAR: MEMBERS,
+    Scope.ACCOUNTS: EDITORS,
+}
 _UTILITY_COLUMNS = [field.attname for field in Utility._meta.concrete_fields]
 # Written out, since having Django build this join took longer than all the rest of a rate look-up.
 _WITH_DIGEST = f"""

@@ -16,7 +16,7 @@ from portal.files.services import store
 from portal.refusal import Refusal
 
 
-class _FormWithFile(forms.Form):
+class FormWithFile(forms.Form):
     """A form whose file outlives a refusal, although a browser empties a file field whenever a page is shown."""
 
     file_field: str
@@ -53,7 +53,7 @@ class _FormWithFile(forms.Form):
         )
 
 
-class RecordFilingForm(_FormWithFile):
+class RecordFilingForm(FormWithFile):
     prefix, file_field = "filed", "receipt"
     filed_on = forms.DateField(label="Filing date")
     submission_id = forms.CharField(
@@ -93,7 +93,7 @@ class StrikeOutForm(forms.Form):
     reason = comment_field("What was wrong?", required=True)
 
 
-class OrderForm(_FormWithFile):
+class OrderForm(FormWithFile):
     file_field = "file"
     kind = forms.ChoiceField()
     case_number = forms.CharField(max_length=20, help_text="Such as 15-E-0302.")
