@@ -75,7 +75,7 @@ class Walk:
 
     def step(self):
         self.turn += 1
-        self.today = min(self.today + DAY * self.random.choice([0, 0, 0, 1, 2]), date(2025, 7, 27))
+        self.today = min(self.today + DAY * self.random.choice([0, 0, 0, 0, 1, 2]), date(2025, 7, 27))
         with clock.set_to(datetime.combine(self.today, time(9), clock.NEW_YORK) + timedelta(minutes=self.turn)):
             paper = self.move()
             self.check_rates()
@@ -84,10 +84,11 @@ class Walk:
 
     def move(self):
         random, under_way = self.random, [paper for paper in self.papers if paper.status in OPEN]
-        if not self.papers or (not under_way and random.random() < 0.3):
+        standing = [paper for paper in self.papers if paper.status in ("filed", "suspended") or paper.orders]
+        if not under_way and (not standing or random.random() < 0.25):
             return self.start()
-        paper = under_way[0] if under_way and random.random() < 0.85 else random.choice(self.papers[-2:])
-        if paper.orders and random.random() < 0.25:
+        paper = under_way[0] if under_way and (not standing or random.random() < 0.6) else random.choice(standing[-2:])
+        if paper.orders and random.random() < 0.15:
             return self.strike_out(paper)
         allowed = [name for name, (statuses, _) in TABLE.items() if paper.status in statuses]
         weights = [1 if name in ("withdraw", "return") else 3 if name == "rejection" else 10 for name in allowed]
@@ -196,7 +197,7 @@ def test_every_view_agrees_after_every_move(ppac, sign_in, token_client, seed):
     walk = Walk(ppac, seed, sign_in, token_client("rates"))
     for _ in range(30):
         walk.step()
-    assert "record" in walk.made and set(walk.made) & set(ORDERS), walk.made
+    assert {"record", "postponement", "suspension", "resumption", "strike out"} <= set(walk.made), walk.made
     assert [*statements(), *rates_as_recorded()] == []
 
 
