@@ -19,7 +19,7 @@ from calculations.reading.problems import Fault, ProblemKind, quoted
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SMALL_BYTES = 4096
 _CHUNK_BYTES, _CHUNK_CELLS = 8 * limits.MEGABYTE, 4_000_000
-_SAMPLE_BYTES = 65_536
+_SAMPLE_BYTES, _STRIDE = 65_536, 4099
 _HINT = re.compile(rb'"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r*\n|\r)?|\r?\n|\r" % (limits.ROW_BYTES + 1))
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-($ ]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
@@ -34,7 +34,9 @@ class Delimited(Sheet):
         super().__init__("", lambda: ((row, cells) for row, cells, _ in self._records(self.start, 0)))
         self.content, encoding = as_utf8(content)
         most = 2 * limits.BULK_ROWS
-        if len(self.content) > most and (self.content.count(b"\n") or self.content.count(b"\r")) > most:
+        # A sample of the bytes spares an ordinary large file the full count.
+        crowded = len(self.content) > most and _line_ends(self.content[::_STRIDE]) * _STRIDE > most // 2
+        if crowded and _line_ends(self.content) > most:
             raise limits.past(f"more than {most:,} lines", f"{limits.BULK_ROWS:,} rows")
         hint = _HINT.match(self.content)
         self.start = hint.end() if hint else 0
@@ -152,6 +154,10 @@ class Delimited(Sheet):
         if like_data and (len(others) >= 20 or any(not row[width - 1] for row in others)):
             found = f"a last row that stops short, {quoted(last)}"
             raise Fault(ProblemKind.FILE, found, "The file seems to be cut off: save or download it again.")
+
+
+def _line_ends(content: bytes) -> int:
+    return content.count(b"\n") or content.count(b"\r")
 
 
 def _first_of(columns: list[str]) -> pl.Expr:
