@@ -131,7 +131,8 @@ def test_another_utility_sees_nothing(two_months, token_client, outsider, other_
     assert [theirs.get(f"{own}statements/{statement}/{tail}").status_code for tail in ("", "pdf/")] == [404, 404]
 
 
-def test_a_look_up_takes_three_queries(two_months, api, django_assert_num_queries):
+def test_a_look_up_takes_four_queries(two_months, api, django_assert_num_queries):
+    """The token, the utility's own clauses, its mechanisms and the rates."""
     api.get("rates/")
-    with django_assert_num_queries(3):
+    with django_assert_num_queries(4):
         assert len(api.values(from_="2025-06-01")) == 2
