@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from calculations.engine.case import Case
@@ -94,22 +94,37 @@ def _count(month: Month) -> int:
 class Ledger:
     """One account and key. Each part of a month is worked out once, when it is first asked for.
 
-    `formula` gives a month's unrounded `owed`, `billed` or `interest`, and may itself ask for other parts.
+    `formula` gives a month's unrounded `owed`, `billed` or `interest`, and may itself ask for other parts. Those
+    named in `rounded` are then rounded to cents. `bases` has the parts that rest on something other than `basis`.
     """
 
     def __init__(
-        self, account: str, title: str, key: str, basis: Basis, entries: Entries, formula: Callable[[str, Month], Expr]
+        self,
+        account: str,
+        title: str,
+        key: str,
+        basis: Basis,
+        entries: Entries,
+        formula: Callable[[str, Month], Expr],
+        bases: Mapping[str, Basis] | None = None,
+        rounded: Collection[str] = FORMULA_PARTS,
     ) -> None:
-        self.account, self.key, self._basis, self._entries, self._formula = account, key, basis, entries, formula
+        self.account, self.key, self._entries, self._formula, self._rounded = account, key, entries, formula, rounded
+        self._bases = {**dict.fromkeys(PARTS, basis), **(bases or {})}
         self._names = {part: f"{title}: {words}, {key + ', ' if key else ''}" for part, words in PARTS.items()}
         self._months: dict[int, _Known] = {}
+
+    @property
+    def first_month(self) -> Month | None:
+        """The first month that has an entered balance."""
+        return next(iter(self._entries.starts), None)
 
     def part(self, name: str, month: Month) -> Step:
         if (known := self._months.get(count := _count(month))) is None:
             known = self._months[count] = _Known(month, str(month), {})
         parts = known.parts
         if name not in parts:
-            parts[name] = Step(self._names[name] + known.label, self._work(name, month), DOLLARS, self._basis)
+            parts[name] = Step(self._names[name] + known.label, self._work(name, month), DOLLARS, self._bases[name])
         return parts[name]
 
     def through(self, last: Month) -> list[AccountMonth]:
@@ -136,7 +151,8 @@ class Ledger:
             for sign, part in _CHANGES:
                 balance = Operation(sign, balance, self.part(part, month))
             return balance
-        return Rounded(self._formula(name, month), CENTS)
+        amount = self._formula(name, month)
+        return Rounded(amount, CENTS) if name in self._rounded else amount
 
     def _opening(self, month: Month) -> Expr:
         if (entered := self._entries.balance(month)) is not None:

@@ -75,6 +75,7 @@ class Tracker:
     needs: Callable[[Month, Parameters], Sequence[Need]]
     carry: Callable[[Case, History], Case]
     report: Callable[[Case], Progress]
+    accounts: Sequence[Account] = ()  # those that it follows, where they are kept
 
 
 @dataclass(frozen=True)
@@ -190,11 +191,21 @@ class Mechanism:
     def tracking(self) -> Mechanism:
         """Stands in for this mechanism while the case for its tracker is built."""
         assert self.tracker
-        return replace(self, needs=self.tracker.needs, carry=self.tracker.carry)
+        return replace(self, needs=self.tracker.needs, carry=self.tracker.carry, accounts=self.tracker.accounts)
+
+    def account_needs(self, period: Month, parameters: Parameters, has_rows: Callable[[Dataset], bool]) -> list[Need]:
+        """What a period reads beyond its `needs`, for each account that has a balance or an adjustment."""
+        found: list[Need] = []
+        for account in self.accounts:
+            needs = account.rate_needs(period, parameters) if account.rate_needs else ()
+            if needs and (has_rows(account.balances) or has_rows(account.adjustments)):
+                found += needs
+        return found
 
     def accounting(self, account: Account) -> Mechanism:
         """Stands in for this mechanism to work out one account through any month, with no rate."""
         any_month = replace(self, months=range(1, 13), period_month=None, first_period=None, revised=None)
+        any_month = replace(any_month, accounts=[replace(each, rate_needs=None) for each in self.accounts])
         return replace(any_month, needs=account.needs, compute=account.work, carry=account.carry or self.carry)
 
     def calculate(self, case: Case) -> Result:

@@ -17,6 +17,7 @@ class ProgressMonth(NamedTuple):
     billed: Fraction | None
     interest: Fraction | None
     balance: Fraction | None
+    adjustment: Fraction | None = Fraction()
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,23 @@
 The reconciliation needs eleven actual months, April to February, and a forecast or an actual for March. With no
 recoveries at all it is zero, with a warning. The sales forecast must hold every group in each of the coming twelve
 months. Full-service customers of every class pay the one rate.
+
+Where the account is kept, the reconciliation is its balance at the end of March, and no carry-over is read.
 """
 
 from collections.abc import Iterator
 from datetime import timedelta
 from fractions import Fraction
 
+from calculations.engine.accounts import AccountMonth, Ledger
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.explanation import shown
-from calculations.engine.expressions import Constant, Expr, step, total
+from calculations.engine.expressions import Basis, Constant, Expr, step, total
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
-from calculations.engine.mechanism import Mechanism, Need, Opening
+from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
 from calculations.engine.months import Month, months_text
 from calculations.engine.numbers import as_decimal
 from calculations.engine.parameters import Parameters
@@ -25,6 +28,7 @@ from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Row, Table
 from calculations.engine.units import DOLLARS, KWH, PER_KWH
 from calculations.mechanisms.common import leaf_105
+from calculations.mechanisms.common.keeping import Keeping
 from calculations.mechanisms.common.leaf_105 import BAD_DEBT_RATE, LEAF_105, MPC_LINE, SALES_FORECAST
 
 CLAUSE = LEAF_105.clause("REC/ZEC/ACP component")
@@ -72,6 +76,7 @@ CARRYOVER = Dataset(
     ),
     key=("month",),
 )
+_KEEPING = Keeping("clean-energy", "REC/ZEC/ACP", "clean_energy", "REC/ZEC/ACP account", Basis(CLAUSE), (RECOVERIES,))
 
 RECONCILIATION = FigureKind(
     "reconciliation",
@@ -106,11 +111,28 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
     ]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
     costs = case.rows(COSTS, case.period).sum("amount") * (1 + case[BAD_DEBT_RATE])
-    balance = reconciliation(case)
+    if _KEEPING.is_kept(case, case.period):
+        ledger = _ledger(case, may_be_forecast=case.period - 1)
+        case.assume(CARRY_OVER)
+        balance: Expr = ledger.part("opening", case.period)
+        yield from ledger.worked_out()
+    else:
+        balance = reconciliation(case)
     yield RECONCILIATION.of(balance, 2)
     yield COMPONENT.spread(step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE) + balance, billed_sales(case), 5)
+
+
+def _ledger(case: Case, may_be_forecast: Month | None = None) -> Ledger:
+    def owed(month: Month) -> Expr:
+        own = case.rows(RECOVERIES, month)
+        if own.only()["basis"] == "forecast" and month != may_be_forecast:
+            raise own.refusal(f"has only a forecast for {month}. The account needs that month's actual figures.")
+        return own.cell("cost") * (1 + case.parameters.number(BAD_DEBT_RATE, month=month))
+
+    entries = _KEEPING.books(case).entries(_KEEPING.name)
+    return _KEEPING.ledger(entries, owed, lambda month: case.rows(RECOVERIES, month).cell("recovered"))
 
 
 def billed_sales(case: Case) -> Expr:
@@ -158,6 +180,8 @@ def shortfall(case: Case, month: Month) -> Expr:
 
 def carry(case: Case, history: History) -> Case:
     """The carry-over comes from last April's filing and the actual for the March that it forecast."""
+    if (first := _KEEPING.first_month(case)) and first <= case.period:
+        return case
     filed = filed_for(history, MECHANISM.name, case.period - 12)
     if filed is None:
         skipped = any(earlier.period < case.period for earlier in history.filed(MECHANISM.name))
@@ -231,7 +255,7 @@ MECHANISM = Mechanism(
     summary="Recovers a year's clean energy credits and compliance payments. The period is its first month, April.",
     leaf=LEAF_105,
     filing=leaf_105.MARKET_PRICE_STATEMENT,
-    datasets=(COSTS, RECOVERIES, CARRYOVER, SALES_FORECAST),
+    datasets=(COSTS, RECOVERIES, CARRYOVER, SALES_FORECAST, *_KEEPING.datasets),
     parameters=(BAD_DEBT_RATE,),
     figures=(RECONCILIATION, COMPONENT),
     assumptions=(CARRY_OVER,),
@@ -245,6 +269,14 @@ MECHANISM = Mechanism(
     months=(4,),
     first_period=Month(2017, 4),
     requires=("mpc",),
+    accounts=(
+        _KEEPING.declare(
+            lambda case: _ledger(case).through(case.period),
+            Recovery(RECOVERIES, "recovered", ("clean-energy",), ""),
+            "Owed is the month's cost with the allowance for bad debts. Billed is what the component recovered.",
+            carry=Mechanism.carry,
+        ),
+    ),
     openings=(
         Opening(
             CARRYOVER,

@@ -2,19 +2,23 @@
 
 Costs are those of `cost_lag_months` before the period. An ancillary charge is refused unless it was incurred from
 February 1, 2002 to June 30, 2007.
+
+Where the account is kept, each factor also trues up the bills of three months before. The opening balance goes with
+the account's third month.
 """
 
 from collections.abc import Iterator
 from datetime import date
 
 from calculations.engine import forms
+from calculations.engine.accounts import AccountMonth, Ledger
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.explanation import shown
-from calculations.engine.expressions import step
+from calculations.engine.expressions import Basis, Constant, Expr, step
 from calculations.engine.figures import Figure, FigureKind, Result
-from calculations.engine.mechanism import Mechanism, Need
+from calculations.engine.mechanism import Mechanism, Need, Recovery
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Rate, Usage, all_classes, dollars
@@ -22,15 +26,23 @@ from calculations.engine.ranges import ALLOWANCE
 from calculations.engine.rows import Rows
 from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
 from calculations.mechanisms.common import leaf_105
+from calculations.mechanisms.common.keeping import Keeping, cost_months, unprovided
 from calculations.mechanisms.common.leaf_105 import BAD_DEBT_RATE, LEAF_105, cost_month
 
 CLAUSE = LEAF_105.clause("Miscellaneous Charges Factor")
 ANCILLARY = ("ancillary", "esco_ancillary")
 FIRST_ANCILLARY_DAY, LAST_ANCILLARY_DAY = date(2002, 2, 1), date(2007, 6, 30)
 NET_COST = "Net cost"
+_LAG = 3
 
 ALLOWANCES = Assumption("misc-allowances", "The bad debt and working capital rates are each a share of the net cost.")
 PLACES = Assumption("misc-places", "The factor is stated to five places, like the leaf's other factors.")
+_TRUED_UP = Assumption(
+    "misc-true-up",
+    "The leaf prints no reconciliation. Where the account is kept, what the factor collected too much or too little, "
+    "and any adjustment, goes into the factor of three months later, without interest.",
+    applies=lambda parameters: False,  # no value decides it, so it is asked of the first filing that relies on it
+)
 
 COSTS = Dataset(
     "misc_costs",
@@ -55,6 +67,20 @@ DELIVERY_SALES = Dataset(
     ),
     key=("month",),
 )
+BILLED = Dataset(
+    "misc_billed",
+    "Miscellaneous Charges billed",
+    "What the factor collected. Needed only where the account is kept.",
+    (
+        month_column("The collection month."),
+        Column("amount", Kind.NUMBER, "A refund is negative.", example="520000.00", unit=DOLLARS),
+    ),
+    key=("month",),
+    occasional=True,
+)
+_KEEPING = Keeping(
+    "misc", "Miscellaneous Charges", "misc", "Miscellaneous Charges account", Basis(CLAUSE, _TRUED_UP), (COSTS, BILLED)
+)
 
 WORKING_CAPITAL_RATE = Parameter(
     "working_capital_rate",
@@ -72,21 +98,51 @@ AMOUNT = FigureKind(
     "Σ(cost − offset) × (1 + bad debt rate + working capital rate).",
     CLAUSE,
 )
-FACTOR = FigureKind("misc", "Miscellaneous Charges", PER_KWH, "That amount ÷ delivery kWh.", CLAUSE, assumed=PLACES)
+TRUE_UP = FigureKind(
+    "misc_true_up",
+    "True-up",
+    DOLLARS,
+    "Where the account is kept: its balance of three months before, less what the two factors since are to collect.",
+    CLAUSE,
+    assumed=_TRUED_UP,
+)
+FACTOR = FigureKind(
+    "misc", "Miscellaneous Charges", PER_KWH, "That amount, with any true-up, ÷ delivery kWh.", CLAUSE, assumed=PLACES
+)
 
 
 def needs(period: Month, parameters: Parameters) -> list[Need]:
     return [Need(COSTS, [cost_month(period, parameters)]), Need(DELIVERY_SALES, [period])]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
     costs = case.rows(COSTS, cost_month(case.period, case.parameters))
     check_ancillary_dates(costs)
     net_cost = step(NET_COST, costs.sum("cost") - costs.sum("offset"), unit=DOLLARS, cite=CLAUSE)
     allowed = net_cost * (1 + case[BAD_DEBT_RATE] + case[WORKING_CAPITAL_RATE])
-    amount = step("Net cost with allowances", allowed, unit=DOLLARS, cite=CLAUSE, assumed=ALLOWANCES)
+    amount: Expr = step("Net cost with allowances", allowed, unit=DOLLARS, cite=CLAUSE, assumed=ALLOWANCES)
     yield AMOUNT.of(amount, 2)
+    if _KEEPING.is_kept(case, case.period - _LAG):
+        ledger = _ledger(case)
+        true_up = TRUE_UP.of(unprovided(ledger, case.period - _LAG, _LAG), 2)
+        amount += true_up.step
+        yield from (true_up, *ledger.worked_out())
     yield FACTOR.spread(amount, case.rows(DELIVERY_SALES, case.period).cell("kwh"), 5)
+
+
+def _ledger(case: Case) -> Ledger:
+    number, first = case.parameters.number, _KEEPING.first_month(case) or case.period
+
+    def owed(month: Month) -> Expr:
+        if not (months := cost_months(case.parameters, leaf_105.COST_LAG, first, month)):
+            return Constant(0)
+        costs = case.rows(COSTS, *months)
+        check_ancillary_dates(costs)
+        net_cost = step(f"{NET_COST}, {month}", costs.sum("cost") - costs.sum("offset"), unit=DOLLARS, cite=CLAUSE)
+        return net_cost * (1 + number(BAD_DEBT_RATE, month=month) + number(WORKING_CAPITAL_RATE, month=month))
+
+    entries = _KEEPING.books(case).entries(_KEEPING.name)
+    return _KEEPING.ledger(entries, owed, lambda month: case.rows(BILLED, month).cell("amount"))
 
 
 def check_ancillary_dates(costs: Rows) -> None:
@@ -110,6 +166,7 @@ def publish(result: Result) -> Publication:
         Fact("Base cost in delivery rates", "None"),
         dollars("Costs less offsets", result.step(NET_COST).value),
         dollars("With the allowances for bad debts and working capital", result.figure(AMOUNT).step.value),
+        *(dollars(f"True-up of {(case.period - _LAG).label}", each.step.value) for each in result.of(TRUE_UP)),
         Fact("Estimated delivery sales", shown(case.rows(DELIVERY_SALES, case.period).cell("kwh")), KWH),
         Fact("Average cost", result.figure(FACTOR).text, PER_KWH),
     ]
@@ -123,12 +180,19 @@ MECHANISM = Mechanism(
     summary="Passes non-avoidable energy costs to all delivery customers. The period is the collection month.",
     leaf=LEAF_105,
     filing=FilingType("misc", "Statement of Miscellaneous Charges", "MISC", billed_by="batch"),
-    datasets=(COSTS, DELIVERY_SALES),
+    datasets=(COSTS, DELIVERY_SALES, BILLED, *_KEEPING.datasets),
     parameters=(BAD_DEBT_RATE, WORKING_CAPITAL_RATE, leaf_105.COST_LAG, leaf_105.EFFECTIVE_BATCH),
-    figures=(AMOUNT, FACTOR),
-    assumptions=(ALLOWANCES, PLACES),
+    figures=(AMOUNT, TRUE_UP, FACTOR),
+    assumptions=(ALLOWANCES, PLACES, _TRUED_UP),
     needs=needs,
     compute=compute,
     publish=publish,
     term=leaf_105.batch_to_batch,
+    accounts=(
+        _KEEPING.declare(
+            lambda case: _ledger(case).through(case.period),
+            Recovery(BILLED, "amount", ("misc",), ""),
+            "Owed is the net cost, with allowances, that the month's bills pass on. Billed is what they collected.",
+        ),
+    ),
 )

@@ -5,16 +5,21 @@ on the MPC's line, so take it out of `mpc_recovered`.
 
 Where `mpa_peak_periods` is `apart`, the time-of-use group is still reconciled as one. Its MPA is then stated for
 on-peak and off-peak kWh, in the proportions of the MPC that it reconciles.
+
+Where the account is kept, the amount also takes that month's adjustments, and any change to an earlier month that no
+MPA has yet collected. The opening balance should be what the MPAs of the account's first three months were to collect.
+Any difference goes with the third month.
 """
 
 from collections.abc import Iterator
 
 from calculations.engine import forms
+from calculations.engine.accounts import AccountMonth, Ledger
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.explanation import shown
-from calculations.engine.expressions import Expr, step
+from calculations.engine.expressions import Basis, Expr, step
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
 from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
@@ -27,6 +32,7 @@ from calculations.engine.rows import Rows
 from calculations.engine.tables import Row, Table
 from calculations.engine.units import DOLLARS, KWH, PER_KWH
 from calculations.mechanisms.common import leaf_105, peak_periods
+from calculations.mechanisms.common.keeping import Keeping, months_through, unprovided
 from calculations.mechanisms.common.leaf_105 import LEAF_105, SALES_FORECAST
 from calculations.mechanisms.common.peak_periods import PEAK_END, PEAK_START, TIME_OF_USE_GROUP
 from portal.codes import code_key
@@ -91,6 +97,12 @@ PEAK_RATES = Dataset(
     key=("month", "schedule"),
     occasional=True,
 )
+_KEEPING = Keeping("mpa", "MPC and MPA", "supply_cost", "Market supply account", Basis(CLAUSE), (RECOVERIES,))
+_BILLED = (
+    Recovery(RECOVERIES, "mpc_recovered", ("mpc",), "group", leaf_105.MPC_GROUP),
+    Recovery(RECOVERIES, "mpa_recovered", ("mpa",), "group", leaf_105.MPC_GROUP),
+)
+_FROM_ACCOUNT = "Adjustments and restated months"
 
 AMOUNT = FigureKind(
     "mpa_amount",
@@ -113,13 +125,18 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
     return [Need(RECOVERIES, [period - LAG]), Need(SALES_FORECAST, [period]), *apart]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
     sales, recoveries = case.rows(SALES_FORECAST, case.period), case.rows(RECOVERIES, case.period - LAG)
     groups = leaf_105.groups_of(sales)
     recoveries.check_known("group", groups, f"{SALES_FORECAST.name} for {case.period}")
     split_group = _split_group(case, groups)
+    ledgers = _ledgers(case, case.period - LAG) if _KEEPING.is_kept(case, case.period - LAG) else {}
     for group in groups:
         amount = unrecovered(case, group, recoveries.where(group=group))
+        if ledger := ledgers.get(code_key(group)):
+            left = _left_in_account(case, ledger) - amount
+            amount += step(f"{_FROM_ACCOUNT}, {group}", left, unit=DOLLARS, cite=CLAUSE, assumed=REMAINDER)
+            yield from ledger.worked_out()
         yield AMOUNT.of(amount, 2, group)
         billed = sales.where(group=group).cell("billed_kwh")
         yield MPA.spread(amount, billed, 5, group)
@@ -127,6 +144,35 @@ def compute(case: Case) -> Iterator[Figure]:
             yield from _peak_rates(
                 case, step(f"MPA before rounding, {group}", amount / billed, unit=PER_KWH, cite=CLAUSE)
             )
+
+
+def _ledgers(case: Case, last: Month) -> dict[str, Ledger]:
+    """By `code_key`, for each group that has recoveries in `last`, or else an opening balance."""
+    known = leaf_105.groups_of(Rows(RECOVERIES, case.table(RECOVERIES).rows))
+    if not _KEEPING.is_kept(case, last):
+        raise _KEEPING.books(case, known).entries(_KEEPING.name).no_balance(last)
+    current = {code_key(row["group"]) for row in case.rows(RECOVERIES, last)}
+    books = _KEEPING.books(case, known)
+
+    def ledger(group: str) -> Ledger:
+        def own(month: Month) -> Rows:
+            return case.rows(RECOVERIES, month).where(group=group).required()
+
+        def billed(month: Month) -> Expr:
+            return own(month).cell("mpc_recovered") + own(month).sum("mpa_recovered")
+
+        entries = books.entries(_KEEPING.name, group)
+        return _KEEPING.ledger(entries, lambda month: _checked(case, own(month)).cell("mpc_cost"), billed, group)
+
+    every = {code_key(group): ledger(group) for group in known}
+    return {key: each for key, each in every.items() if key in current or each.first_month}
+
+
+def _left_in_account(case: Case, ledger: Ledger) -> Expr:
+    def due(month: Month) -> Expr:
+        return case.rows(RECOVERIES, month).where(group=ledger.key).sum("mpa_due")
+
+    return unprovided(ledger, case.period - LAG, LAG, due)
 
 
 def _split_group(case: Case, groups: list[str]) -> str | None:
@@ -153,7 +199,7 @@ def _peak_rates(case: Case, rate: Expr) -> Iterator[Figure]:
         yield OFF_PEAK.of(rate * filed.cell("mpc_off_peak") / average, 5, schedule)
 
 
-def unrecovered(case: Case, group: str, own: Rows) -> Expr:
+def _checked(case: Case, own: Rows) -> Rows:
     row = own.only()
     if row["mpc_cost"] is None:
         raise own.refusal(
@@ -165,7 +211,11 @@ def unrecovered(case: Case, group: str, own: Rows) -> Expr:
             f"mpc_recoveries has an mpa_due but no mpa_recovered for {own.scope}, so all of it is carried forward. "
             "If any was billed, enter it, or customers pay it twice."
         )
-    of_mpc = own.cell("mpc_cost") - own.cell("mpc_recovered")
+    return own
+
+
+def unrecovered(case: Case, group: str, own: Rows) -> Expr:
+    of_mpc = _checked(case, own).cell("mpc_cost") - own.cell("mpc_recovered")
     of_mpa = own.sum("mpa_due") - own.sum("mpa_recovered")
     amount = step(f"MPC not recovered, {group}", of_mpc, unit=DOLLARS, cite=CLAUSE) + step(
         f"Earlier MPA not recovered, {group}", of_mpa, unit=DOLLARS, cite=CLAUSE, assumed=REMAINDER
@@ -176,6 +226,20 @@ def unrecovered(case: Case, group: str, own: Rows) -> Expr:
 def carry(case: Case, history: History) -> Case:
     """`mpc_cost` and `mpa_due` are the `allocated_cost` and `mpa_amount` that were filed three months before."""
     month = case.period - LAG
+    case = _carried_through(case, history, month)
+    filed = filed_for(history, "mpc", month)
+    return _with_peak_rates(case, filed) if filed and _stated_apart(case.parameters) else case
+
+
+def _carried_through(case: Case, history: History, last: Month) -> Case:
+    """The case with the recoveries of `last`, and of the account's earlier months, filled from their filings."""
+    earlier = (_KEEPING.first_month(case) or last).through(last - 1)
+    rows, notes = _carried(case, history, last)
+    rows = [*(row for month in earlier for row in _carried(case, history, month)[0]), *rows]
+    return case.replacing(Table(RECOVERIES, rows), notes=notes)
+
+
+def _carried(case: Case, history: History, month: Month) -> tuple[list[Row], list[str]]:
     rows, notes = list(case.table(RECOVERIES).partitions.get(month, ())), []
     for column, (mechanism, figure) in CARRIED.items():
         if filed := filed_for(history, mechanism, month):
@@ -186,9 +250,7 @@ def carry(case: Case, history: History) -> Case:
                 f"No {mechanism.upper()} is on file for {month.label}, though earlier ones are. "
                 f"Its {column} is as entered in mpc_recoveries: make sure that it holds all that was owed."
             )
-    case = case.replacing(Table(RECOVERIES, rows), notes=notes)
-    filed = filed_for(history, "mpc", month)
-    return _with_peak_rates(case, filed) if filed and _stated_apart(case.parameters) else case
+    return rows, notes
 
 
 def _with_peak_rates(case: Case, filed: Filed) -> Case:
@@ -233,10 +295,12 @@ def publish(result: Result) -> Publication:
     for group in payers:
         own = case.rows(RECOVERIES, month).where(group=group)
         sales = case.rows(SALES_FORECAST, case.period).where(group=group)
+        from_account = [result.step(f"{_FROM_ACCOUNT}, {group}")] if result.accounts else []
         facts += [
             dollars("MPC cost", own.sum("mpc_cost").value, group, "Group"),
             dollars("MPC recovered", own.sum("mpc_recovered").value, group, "Group"),
             dollars("Earlier MPA left", result.step(f"Earlier MPA not recovered, {group}").value, group, "Group"),
+            *(dollars(_FROM_ACCOUNT, each.value, group, "Group") for each in from_account),
             dollars("To collect or (if negative) refund", result.figure(AMOUNT, group).step.value, group, "Group"),
             Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group"),
         ]
@@ -256,7 +320,7 @@ MECHANISM = Mechanism(
     summary="Reconciles each MPC Group's recoveries and cost, three months on. The period is the collection month.",
     leaf=LEAF_105,
     filing=leaf_105.MARKET_PRICE_STATEMENT,
-    datasets=(RECOVERIES, SALES_FORECAST, PEAK_RATES),
+    datasets=(RECOVERIES, SALES_FORECAST, PEAK_RATES, *_KEEPING.datasets),
     parameters=(leaf_105.EFFECTIVE_BATCH, leaf_105.MPC_GROUP, PEAK_PERIODS, TIME_OF_USE_GROUP, PEAK_START, PEAK_END),
     figures=(AMOUNT, MPA, ON_PEAK, OFF_PEAK),
     assumptions=(REMAINDER, PEAK_SHARES),
@@ -266,9 +330,15 @@ MECHANISM = Mechanism(
     term=leaf_105.batch_to_batch,
     carry=carry,
     requires=("mpc",),
-    recoveries=(
-        Recovery(RECOVERIES, "mpc_recovered", ("mpc",), "group", leaf_105.MPC_GROUP),
-        Recovery(RECOVERIES, "mpa_recovered", ("mpa",), "group", leaf_105.MPC_GROUP),
+    recoveries=_BILLED,
+    accounts=(
+        _KEEPING.declare(
+            lambda case: months_through(_ledgers(case, case.period).values(), case.period),
+            _BILLED[0],
+            "Owed is the cost that the MPC allocated to the group. Billed is what the MPC and the MPA recovered.",
+            also_billed=_BILLED[1:],
+            carry=lambda case, history: _carried_through(case, history, case.period),
+        ),
     ),
     openings=(
         Opening(

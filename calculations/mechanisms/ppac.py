@@ -8,18 +8,20 @@ average cost is rounded only where `average_cost_places` says so.
 It warns when two rows carry the same kWh, when an entered revenue is over 10% from the derived one, and when sales
 above the tier need more supplemental power than was bought. A supplemental cost with no kWh, or the reverse, is
 refused.
+
+A utility that keeps the account and names `reconciliation_months` also bills a surcharge or credit in those months, on
+a line of its own and on the kWh of both tiers. The statement shows the charge without it, its derivation, and the two
+together, as 21 NYCRR 452.4(b) asks. What the surcharge collects too much or too little stays in the account for the
+next year.
 """
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from calculations.engine import forms
+from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
-from calculations.engine.citations import Assumption, Leaf
-from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.explanation import shown
 from calculations.engine.expressions import Expr, step
 from calculations.engine.figures import Figure, FigureKind, Result
@@ -28,145 +30,37 @@ from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Rate, Usage, all_classes, known_classes
-from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
-from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
+from calculations.engine.units import DOLLARS, KWH, PER_KWH
+from calculations.mechanisms.common import reconciliation
+from calculations.mechanisms.common.leaf_36 import (
+    AVERAGE_PLACES,
+    BASE,
+    BASE_APPLIES,
+    BASE_COST_INPUT,
+    BASE_COST_SALES,
+    BILLED_MONTH,
+    BRACKETS,
+    EXEMPT_CLASSES,
+    FACTOR,
+    LAG,
+    LEAF_36,
+    NO_SUPPLEMENTAL,
+    PLACES,
+    POWER_COSTS,
+    REVISED,
+    SUMMER,
+    TIER_CLASS,
+    TIER_KWH,
+    TIER_REVENUE,
+    TIER_SALES,
+    WINTER,
+    WINTER_MONTHS,
+)
+from calculations.mechanisms.common.leaf_36 import has_no_winter as has_no_winter
+from calculations.mechanisms.common.reconciliation import SURCHARGE, SURCHARGE_LINE, with_surcharge
 from portal.codes import bare_class
-
-REVISED = date(2016, 5, 1)
-LEAF_36 = Leaf("Massena", "PSC 2", "36", "Purchased Power Adjustment Charge", 6, REVISED, case_number="15-E-0307")
-SUMMER, WINTER, BASE = map(
-    LEAF_36.clause, ("Summer Period", "Winter Period, Supplemental Power", "Winter Period, Base")
-)
-
-
-def _has_winter(parameters: Parameters) -> bool:
-    return bool(parameters.setting(WINTER_MONTHS))
-
-
-BILLED_MONTH = Assumption("ppac-billed-month", "A cost belongs to the month in which the supplier billed it.")
-BRACKETS = Assumption("ppac-brackets", "The factor of adjustment multiplies the average cost less the base cost.")
-BASE_APPLIES = Assumption(
-    "ppac-base",
-    "The leaf breaks off. The Base PPAC is read like the summer one, and billed on all other kWh.",
-    general="The Base PPAC is worked out like the summer one, and billed on all other kWh.",
-    applies=_has_winter,
-)
-TIER_REVENUE = Assumption(
-    "ppac-tier-revenue",
-    "Revenue above the tier is the Supplemental PPAC plus the sales-level base cost, with no distribution revenue.",
-    applies=_has_winter,
-)
-NO_SUPPLEMENTAL = Assumption(
-    "ppac-no-supplemental", "A winter month with no supplemental power has one, summer, rate.", applies=_has_winter
-)
-
-POWER_COSTS = Dataset(
-    "power_costs",
-    "Purchased power costs",
-    "Every power and transmission charge billed to the utility, one row a charge.",
-    (
-        month_column("The month in which the supplier billed it."),
-        Column("supplier", Kind.TEXT, "Who billed it.", example="NYPA"),
-        Column("source", Kind.CHOICE, "The kind of power.", example="base", choices=("base", "supplemental")),
-        Column("charge", Kind.TEXT, "What it was for.", example="Hydro energy"),
-        Column("amount", Kind.NUMBER, "A credit is negative.", example="205000.00", unit=DOLLARS),
-        Column("kwh", Kind.NUMBER, "Entered once, on the energy row.", example="12000000", unit=KWH, optional=True),
-    ),
-)
-TIER_SALES = Dataset(
-    "tier_sales",
-    "Sales above the winter tier",
-    "Weather-normalized residential sales above the tier. Needed for winter bills only.",
-    (
-        month_column("The month of the costs that it goes with."),
-        Column("normalized_kwh", Kind.NUMBER, "Sales above the tier.", example="4500000", unit=KWH, signed=False),
-        Column("estimated_revenue", Kind.NUMBER, "Leave it empty to have it derived.", unit=DOLLARS, optional=True),
-    ),
-    key=("month",),
-)
-
-
-def has_no_winter(parameters: Parameters, key: str) -> bool:
-    return not parameters.setting(WINTER_MONTHS)
-
-
-_BASE_COST = Range("0 to 1", likely="0.002 to 0.15")
-BASE_COST_INPUT = Parameter(
-    "base_cost_input", "Base cost at system input", forms.NOT_NEGATIVE, unit=PER_KWH, plausible=_BASE_COST
-)
-BASE_COST_SALES = Parameter(
-    "base_cost_sales",
-    "Base cost at the sales level",
-    forms.NOT_NEGATIVE,
-    "As printed; it is never derived. Needed only with a winter split.",
-    PER_KWH,
-    waived=has_no_winter,
-    plausible=_BASE_COST,
-)
-FACTOR = Parameter(
-    "factor_of_adjustment",
-    "Factor of adjustment",
-    forms.POSITIVE,
-    "Allows for losses.",
-    RATIO,
-    plausible=FACTOR_OF_ADJUSTMENT,
-)
-WINTER_MONTHS = Parameter(
-    "winter_months",
-    "Winter months",
-    forms.MONTH_NUMBERS,
-    "None means no winter split.",
-    default="11 12 1 2 3 4",
-    borrowed=True,
-)
-TIER_KWH = Parameter(
-    "tier_kwh",
-    "Winter tier",
-    forms.POSITIVE,
-    unit=KWH,
-    default="1500",
-    borrowed=True,
-    waived=has_no_winter,
-    plausible=Range("1 to 1,000,000", likely="100 to 10,000"),
-)
-PLACES = Parameter(
-    "places",
-    "Decimal places of the rate",
-    forms.whole(0, 12),
-    default="6",
-    borrowed=True,
-    plausible=Range(likely="4 to 8"),
-)
-TIER_CLASS = Parameter(
-    "tier_class",
-    "Class with the winter tier",
-    forms.CLASSES,
-    "Needed only with a winter split.",
-    to_publish=True,
-    waived=has_no_winter,
-)
-EXEMPT_CLASSES = Parameter("exempt_classes", "Classes that pay no PPAC", forms.CLASSES, to_publish=True)
-LAG = Parameter(
-    "ppac_lag_months",
-    "Lag of power costs, in months",
-    forms.whole(0, 12),
-    "How many months before your bills the supplier billed the costs that they pass on.",
-    default="1",
-    reading_of=BILLED_MONTH,
-    alternatives=("0", "2", "3"),
-    plausible=Range(likely="0 to 3"),
-)
-AVERAGE_PLACES = Parameter(
-    "average_cost_places",
-    "Decimal places of the average cost",
-    forms.or_none(forms.whole(3, 12)),
-    "To which it is rounded before the factor of adjustment is applied. With none, it is not rounded.",
-    default="none",
-    reading_of=BRACKETS,
-    alternatives=("4", "5", "6"),
-)
 
 PPAC = FigureKind(
     "ppac", "PPAC", PER_KWH, "(average cost − base cost) × factor of adjustment.", SUMMER, assumed=BRACKETS
@@ -203,7 +97,12 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
     return [Need(POWER_COSTS, costs), *winter]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
+    charges = list(_charges(case))
+    yield from (*charges, *reconciliation.surcharge(case, charges))
+
+
+def _charges(case: Case) -> Iterator[Figure]:
     case.assume(BILLED_MONTH)
     purchases = case.rows(POWER_COSTS, _cost_month(case.period, case.parameters))
     warn_of_repeated_kwh(case, purchases)
@@ -299,6 +198,9 @@ def publish(result: Result) -> Publication:
             Rate(result.figure(BASE_PPAC), line, payers, others),
         ]
     notes = ["These charges apply to bills issued on the dates shown."]
+    if result.of(SURCHARGE):
+        rates.append(Rate(result.figure(SURCHARGE), SURCHARGE_LINE, payers, Usage("All kWh")))
+        notes.append("The reconciliation surcharge or credit is billed in addition to the PPAC, on a line of its own.")
     notes += [f"Service Classification No. {bare_class(code)} pays no PPAC." for code in exempt]
     return Publication(rates, list(statement_facts(result)), notes)
 
@@ -308,11 +210,17 @@ def statement_facts(result: Result) -> Iterator[Fact]:
     base_cost = case[BASE_COST_INPUT]
     yield Fact("Costs are those billed to the utility in", _cost_month(case.period, case.parameters).label)
     yield Fact("Base cost of power at system input", shown(base_cost), PER_KWH)
-    for figure in result.figures:
+    charges = [figure for figure in result.figures if figure.kind in AVERAGE_COST]
+    for figure in charges:
         average = result.step(AVERAGE_COST[figure.kind])
         yield Fact(average.name, fixed(average.value, figure.places + 2), PER_KWH)
         yield Fact("Difference from the base cost", fixed(average.value - base_cost.value, figure.places + 2), PER_KWH)
     yield Fact("Factor of adjustment", shown(case[FACTOR]))
+    if result.of(SURCHARGE):
+        yield from (Fact(f"{each.kind.title} without the surcharge", each.text, PER_KWH) for each in charges)
+        yield from reconciliation.derivation(result)
+        together = (result.figure(with_surcharge(each.kind)) for each in charges)
+        yield from (Fact(each.kind.title, each.text, PER_KWH) for each in together)
 
 
 PRINTED: dict[Parameter[Any], str] = {
@@ -332,13 +240,20 @@ MECHANISM = Mechanism(
     summary="Passes on the gap between a month's cost of power and the base cost. The period is the billing month.",
     leaf=LEAF_36,
     filing=FilingType("ppac", "Statement of Purchased Power Adjustment Charge", "PPAC", billed_by="issue_date"),
-    datasets=(POWER_COSTS, TIER_SALES),
-    parameters=(*PRINTED, LAG, AVERAGE_PLACES),
-    figures=(PPAC, SUPPLEMENTAL_PPAC, BASE_PPAC),
-    assumptions=(BILLED_MONTH, BRACKETS, BASE_APPLIES, TIER_REVENUE, NO_SUPPLEMENTAL),
+    datasets=(
+        POWER_COSTS,
+        TIER_SALES,
+        reconciliation.BILLED,
+        reconciliation.FORECAST,
+        *reconciliation.KEEPING.datasets,
+    ),
+    parameters=(*PRINTED, LAG, AVERAGE_PLACES, reconciliation.FISCAL_YEAR_START, reconciliation.SPREAD_MONTHS),
+    figures=(*AVERAGE_COST, reconciliation.BALANCE, SURCHARGE, *map(with_surcharge, AVERAGE_COST)),
+    assumptions=(BILLED_MONTH, BRACKETS, BASE_APPLIES, TIER_REVENUE, NO_SUPPLEMENTAL, reconciliation.METHOD),
     needs=needs,
     compute=compute,
     publish=publish,
+    accounts=(reconciliation.ACCOUNT,),
     preset=Preset(
         [ParameterRow(parameter.name, "", value, REVISED) for parameter, value in PRINTED.items()],
         {"1": "Residential", "8": "Individual Service Agreements"},

@@ -2,8 +2,8 @@
 
 A Rate Year runs from May to April and the rate from July to June, unless `rate_year_start` and `rdm_effective_month`
 say otherwise. A change of either makes one shorter or longer year. Each RDM class has a monthly ledger: change =
-target − actual − RDM amounts billed. Its balance carries into the next year, which trues up whatever a rate collected
-too much or too little.
+target − actual − RDM amounts billed + any adjustments. Its balance carries into the next year, which trues up whatever
+a rate collected too much or too little.
 
 Actual revenue is amount + discount over the included components, without excluded classes and seasonal service. Every
 class needs some in every month. `proration` is allowed only in a Rate Year's first two months, and never below
@@ -16,18 +16,20 @@ amount billed.
 
 from collections.abc import Iterator
 
+from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
 from calculations.engine.expressions import Expr, step, total
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import History
-from calculations.engine.mechanism import Mechanism, Need, Recovery
+from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Term
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import DOLLARS, PER_KW, PER_KWH
 from calculations.mechanisms.common.rule_7 import carrying, ledger, rates, tariff, years
+from calculations.mechanisms.common.rule_7.account import ACCOUNT, CORRECTION, KEEPING, RECOVERY, Ledgers, year_end
 from calculations.mechanisms.common.rule_7.datasets import (
     BILLED,
     FORECAST,
@@ -38,6 +40,7 @@ from calculations.mechanisms.common.rule_7.datasets import (
     TARGETS,
 )
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE, Account
+from calculations.mechanisms.common.rule_7.revenue import Revenues
 from calculations.mechanisms.common.rule_7.tariff import JULY_TO_JUNE, TRUE_UP_RULE, YEAR_END_RULE
 from calculations.mechanisms.common.rule_7.years import DEFAULTS
 
@@ -51,7 +54,7 @@ CLOSING = FigureKind(
     "closing_balance",
     "Closing balance",
     DOLLARS,
-    "Opening balance + variance − RDM amounts billed + interest, at the end of the Rate Year.",
+    "Opening balance + variance − RDM amounts billed + adjustments + interest, at the end of the Rate Year.",
     TRUE_UP_RULE,
     key="rdm_class",
 )
@@ -101,7 +104,17 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
     ]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
+    months, revenues = months_to_reconcile(case), Revenues(case)
+    ledgers = Ledgers(case, revenues)
+    for year in ledger.years(case, months, revenues):
+        account = Account(case, year.name, months)
+        figures, closing = year_end(ledgers.of_year(account, months[-1]), year)
+        yield from (*figures, *rate_from(account, closing, months[-1]))
+
+
+def months_to_reconcile(case: Case) -> tuple[Month, ...]:
+    """The months that the period reconciles. It refuses if there are none, or if any has no revenues."""
     months = reconciled(case.period, case.parameters)
     if not months:
         before = years.collection(case.period - 1, case.parameters)[0]
@@ -111,13 +124,16 @@ def compute(case: Case) -> Iterator[Figure]:
             parameter=tariff.EFFECTIVE_MONTH.name,
         )
     case.rows(REVENUES, *months)
-    for year in ledger.years(case, months):
-        name, account = year.name, Account(case, year.name, months)
-        figures, closing = ledger.reconcile(case, year, account.opening(), account.billed)
-        pending = PENDING.of(still_to_be_billed(account, months[-1]), 2, name)
-        amount = step(f"Balance not yet provided for, {name}", closing - pending.step, unit=DOLLARS, cite=TRUE_UP_RULE)
-        yield from (*figures, CLOSING.of(closing, 2, name), pending, AMOUNT.of(amount, 2, name))
-        yield rates.rate(case, RDM, name, amount, collected(case.period, case.parameters))
+    return months
+
+
+def rate_from(account: Account, closing: Expr, last: Month) -> Iterator[Figure]:
+    """A class's figures from its balance at the end of the month `last` to its rate."""
+    case, name = account.case, account.name
+    pending = PENDING.of(still_to_be_billed(account, last), 2, name)
+    amount = step(f"Balance not yet provided for, {name}", closing - pending.step, unit=DOLLARS, cite=TRUE_UP_RULE)
+    yield from (CLOSING.of(closing, 2, name), pending, AMOUNT.of(amount, 2, name))
+    yield rates.rate(case, RDM, name, amount, collected(case.period, case.parameters))
 
 
 def still_to_be_billed(account: Account, april: Month) -> Expr:
@@ -158,7 +174,7 @@ MECHANISM = Mechanism(
     summary="Trues up the Rate Year that has ended. The period is the month in which the rate takes effect.",
     leaf=tariff.RULE_7,
     filing=FilingType("rdm", "Revenue Decoupling Mechanism Statement", tariff.SERIES, fixed_notice=30, fixed_date=True),
-    datasets=(TARGETS, REVENUES, FORECAST, MIGRATIONS, OPENING, RATES, BILLED),
+    datasets=(TARGETS, REVENUES, FORECAST, MIGRATIONS, OPENING, RATES, BILLED, *KEEPING.datasets),
     parameters=tariff.PARAMETERS,
     figures=(VARIANCE, INTEREST, CLOSING, PENDING, AMOUNT, RDM),
     assumptions=(*tariff.ASSUMPTIONS, PENDING_COLLECTION, JULY_TO_JUNE),
@@ -171,6 +187,9 @@ MECHANISM = Mechanism(
     months=(7,),
     period_month=tariff.EFFECTIVE_MONTH,
     preset=tariff.PRESET,
-    recoveries=(Recovery(BILLED, "amount", ("rdm", "rdm-interim"), "rdm_class"),),
+    recoveries=(RECOVERY,),
+    accounts=(ACCOUNT,),
+    revision=2,
+    correction=CORRECTION,
     openings=(carrying.EARLIER_BALANCES, carrying.EARLIER_RATES),
 )

@@ -6,11 +6,12 @@ unrounded, is nearer zero than `interim_threshold`, or if an interim rate alread
 is not a second interim.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
+from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption
-from calculations.engine.expressions import Constant, greatest
+from calculations.engine.expressions import Constant, Expr, greatest
 from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import History
 from calculations.engine.mechanism import Mechanism, Need, Preset
@@ -18,7 +19,7 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow, Parameters
 from calculations.engine.publication import Fact, FilingType, Publication, Term
 from calculations.engine.units import DOLLARS, MONTHS, PER_KW, PER_KWH, PERCENT
-from calculations.mechanisms.common.rule_7 import carrying, eligibility, ledger, rates, tariff, tracking
+from calculations.mechanisms.common.rule_7 import account, carrying, eligibility, ledger, rates, tariff, tracking
 from calculations.mechanisms.common.rule_7.datasets import FORECAST, MIGRATIONS, RATES, REVENUES, TARGETS
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE
 from calculations.mechanisms.common.rule_7.tariff import INTERIM_RULE
@@ -66,7 +67,14 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
     ]
 
 
-def compute(case: Case) -> Iterator[Figure]:
+def compute(case: Case) -> Iterator[Figure | AccountMonth]:
+    return figures_with(case, lambda year: account.year_end(account.from_zero(case, year), year))
+
+
+def figures_with(
+    case: Case, reconcile: Callable[[ledger.Year], tuple[Sequence[Figure | AccountMonth], Expr]]
+) -> Iterator[Figure | AccountMonth]:
+    """The interim's figures. `reconcile` gives those of a class's ledger, and its closing balance."""
     case.assume(FIRST_OF_MONTH)
     years, percent = eligibility.eligible(case)
     last = rate_year(case.period, case.parameters)[-1]
@@ -74,7 +82,7 @@ def compute(case: Case) -> Iterator[Figure]:
     yield VARIANCE_PERCENT.of(percent, 4)
     yield DURATION.of(greatest(LEAST_MONTHS, left), 0)
     for year in years:
-        figures, closing = ledger.reconcile(case, year, Constant(0))
+        figures, closing = reconcile(year)
         yield from (*figures, AMOUNT.of(closing, 2, year.name))
         yield rates.rate(case, RDM_INTERIM, year.name, closing, collected(case.period, case.parameters))
 
@@ -136,4 +144,6 @@ MECHANISM = Mechanism(
     openings=(carrying.EARLIER_RATES,),
     tracker=tracking.TRACKER,
     dated_span=rate_year_name,
+    revision=2,
+    correction=account.CORRECTION,
 )

@@ -1,7 +1,9 @@
 """Case folders: a calculation's whole input as files."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +42,7 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
     try:
         entries = sorted(folder.iterdir())
         exported = _exported_from(folder, mechanism.name, period)
+        has_files = partial(_has_files, folder, entries)
         for dataset in (PARAMETERS, *mechanism.datasets):
             try:
                 if not (sources := _sources(folder, entries, dataset)):
@@ -47,7 +50,7 @@ def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: 
                 if dataset is PARAMETERS:
                     parameters, found = read_parameters(sources, options, mechanism.all_parameters)
                 else:
-                    months = _months_needed(mechanism, dataset, Parameters(parameters, period))
+                    months = _months_needed(mechanism, dataset, Parameters(parameters, period), has_files)
                     table, found = _read(dataset, sources, options or ReadOptions(), months)
                     tables.append(_from_one_place(table))
                 notes += found
@@ -77,10 +80,18 @@ def _exported_from(folder: Path, name: str, period: Month) -> dict[str, Any]:
     return manifest if (manifest.get("mechanism"), manifest.get("period")) == (name, str(period)) else {}
 
 
-def _months_needed(mechanism: Mechanism, dataset: Dataset, parameters: Parameters) -> frozenset[Month] | None:
+def _has_files(folder: Path, entries: list[Path], dataset: Dataset) -> bool:
+    return bool(_sources(folder, entries, dataset))
+
+
+def _months_needed(
+    mechanism: Mechanism, dataset: Dataset, parameters: Parameters, has_files: Callable[[Dataset], bool]
+) -> frozenset[Month] | None:
     """None if any month may be."""
     try:
-        spans = [need.months for need in mechanism.needs(parameters.period, parameters) if need.dataset is dataset]
+        period = parameters.period
+        needs = [*mechanism.needs(period, parameters), *mechanism.account_needs(period, parameters, has_files)]
+        spans = [need.months for need in needs if need.dataset is dataset]
     except CaseRefusal:
         return None
     return None if None in spans or not dataset.dated else frozenset(month for span in spans for month in span or ())

@@ -31,6 +31,20 @@ COMMON_RULES = """\
 - The leaves are fragments. A reading that they do not print is *assumed*: it is shown beside each result that relies
   on it, and the utility confirms it."""
 
+_ACCOUNT_RULES = """\
+An account is what customers owe the utility, month by month: closing = opening + owed − billed + adjustments +
+interest. The Market Price Adjustment's account covers the Market Price Charge too.
+
+- An account is optional. It is kept from its first opening balance, and each key needs one, even if it is zero. From
+  then on, a rate that rests on it is refused while any month that it reads lacks what was billed.
+- An adjustment, such as an ordered refund, is posted in one month and reaches one later rate.
+- These accounts compare true costs with what customers really paid. So a corrected rate's over- or under-collection is
+  already in the balance: **do not post it as an adjustment.** That is needed only in a clause of your own whose
+  `billed` is worked out from its rate.
+- A change to an account's earlier months restates no filing that read them only for the account. The next rate that
+  rests on the account takes it up.
+- The workpaper prints the months behind a rate as a schedule of live formulas."""
+
 
 def pages() -> dict[str, str]:
     """By file name."""
@@ -45,7 +59,7 @@ def _index() -> Iterator[str]:
     )
     yield table(["Name", "Mechanism", "Read from", "Notice"], rows)
     yield "To write another, see [Adding a mechanism](../adding-a-mechanism.md)."
-    yield from ("## Rules for all of them", COMMON_RULES)
+    yield from ("## Rules for all of them", COMMON_RULES, "## Accounts", _ACCOUNT_RULES)
 
 
 def _link(mechanism: Mechanism) -> str:
@@ -90,6 +104,13 @@ def _mechanism(mechanism: Mechanism) -> Iterator[str]:
     if mechanism.carry is not Mechanism.carry:
         yield "## Taken from earlier filings"
         yield sentences(getdoc(mechanism.carry), *(opening.text for opening in mechanism.openings))
+    for account in mechanism.accounts:
+        yield f"## {account.title}"
+        yield sentences(
+            account.help,
+            f"It is named {code(account.name)}, and is kept from the first month in {code(account.balances.name)}.",
+            "The [rules for accounts](README.md#accounts) apply.",
+        )
     yield "## Datasets"
     for dataset in mechanism.datasets:
         yield from _dataset(dataset)

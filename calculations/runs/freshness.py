@@ -12,9 +12,11 @@ from calculations.engine.case import Case
 from calculations.engine.figures import Result
 from calculations.engine.hourly_inputs import HourlyInput
 from calculations.engine.mechanism import Mechanism
+from calculations.engine.parameters import Parameters
 from calculations.engine.tables import cell_text
+from calculations.inputs.models import Slice
 from calculations.runs.evaluation import Evaluation, evaluate, figures_json, values_of
-from calculations.runs.frozen import FiledRun, FrozenCase, freeze
+from calculations.runs.frozen import FiledRun, FrozenCase, account_needs, freeze
 from calculations.runs.hourly import hourly_frame
 from calculations.runs.models import Run
 from calculations.runs.row_changes import row_changes
@@ -78,13 +80,28 @@ def restatement(run: Run) -> Staleness:
         current = freeze(run.utility, run.current_declaration, run.month, frozen.history, frozen.overrides)
     except Refusal as refusal:
         return _refused(refusal)
-    slice_ids = _restated_slices(run, frozen, current)
+    slice_ids = _restated_slices(run, frozen, _with_accounts_as_filed(run, frozen, current))
     current = replace(frozen, slice_ids=slice_ids, parameters=current.parameters, revision=current.revision)
     return (
         Staleness([], run.outcome.figures)
         if current == frozen
         else _compare(run, frozen, current, to_publish=False, filed=True)
     )
+
+
+def _with_accounts_as_filed(run: Run, frozen: FrozenCase, current: FrozenCase) -> FrozenCase:
+    """Today's case, but with what only an account reads as it was filed. A later rate takes up any change in that."""
+    mechanism, parameters = run.current_declaration, Parameters([*current.parameters, *current.overrides], run.month)
+    if not account_needs(run.utility, mechanism, parameters):
+        return current
+    needs = mechanism.needs(run.month, parameters)
+
+    def is_needed(piece: Slice) -> bool:
+        own = (need for need in needs if need.dataset.name == piece.dataset)
+        return any(need.months is None or piece.partition in map(str, need.months) for need in own)
+
+    pieces = [*filter(is_needed, current.slices()), *(piece for piece in frozen.slices() if not is_needed(piece))]
+    return replace(current, slice_ids=tuple(sorted(piece.pk for piece in pieces)))
 
 
 def _restated_slices(run: Run, frozen: FrozenCase, current: FrozenCase) -> tuple[int, ...]:

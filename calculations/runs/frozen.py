@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from calculations.engine.case import Case
 from calculations.engine.citations import Leaf
 from calculations.engine.history import Filed
-from calculations.engine.mechanism import Mechanism
+from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow, Parameters
 from calculations.engine.publication import Term
@@ -118,7 +118,7 @@ def freeze(
     rows = [value.row for value in standing]
     parameters = Parameters([*rows, *overrides], period)
     mechanism.check_period(period, parameters)
-    needs = mechanism.needs(period, parameters)
+    needs = [*mechanism.needs(period, parameters), *account_needs(utility, mechanism, parameters)]
     batches = tariffs.batch_dates(utility) if mechanism.filing.reads_batches else {}
     ahead = period + BATCH_MONTHS_AHEAD
     return FrozenCase(
@@ -132,6 +132,13 @@ def freeze(
         tuple(tariffs.leaf_notes(utility, mechanism, period, standing)),
         mechanism.revision,
         tariffs.own_leaf(utility, mechanism),
+    )
+
+
+def account_needs(utility: Utility, mechanism: Mechanism, parameters: Parameters) -> list[Need]:
+    """What a run reads for the accounts that the utility keeps."""
+    return mechanism.account_needs(
+        parameters.period, parameters, lambda dataset: inputs.held_slices(utility, dataset).exists()
     )
 
 

@@ -1,4 +1,7 @@
-"""A class's running balance, with interest, and the earlier rates that bear on it."""
+"""What bears on a class's balance in a Rate Year: its revenues, the rule for interest, and the earlier rates.
+
+`account` keeps the balance. `post` and `reconcile` keep it as revision 1 did, to replay that revision's runs.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
@@ -52,8 +55,8 @@ def actual_name(name: str) -> str:
     return f"Actual revenue, {name}"
 
 
-def years(case: Case, months: Sequence[Month]) -> list[Year]:
-    revenues = Revenues(case)
+def years(case: Case, months: Sequence[Month], revenues: Revenues | None = None) -> list[Year]:
+    revenues = revenues or Revenues(case)
     monthly = [revenues.of(month) for month in months]
     found = []
     for name in revenues.classes:
@@ -69,11 +72,9 @@ def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | 
     change = step(
         f"Change, {label}", shortfall if billed is None else shortfall - billed, unit=DOLLARS, cite=tariff.MONTHLY_RULE
     )
-    earning = _earning(case, opening, change, revenue.month)
-    accrued = earning * case.parameters.number(tariff.INTEREST_RATE, month=revenue.month) / 12
     interest = step(
         f"Interest, {label}",
-        accrued.rounded(2),
+        accrued(case, opening, change, revenue.month).rounded(2),
         unit=DOLLARS,
         cite=tariff.YEAR_END_RULE,
         assumed=tariff.INTEREST_METHOD,
@@ -81,6 +82,11 @@ def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | 
     return Entry(
         interest, step(f"Balance, {label}", opening + change + interest, unit=DOLLARS, cite=tariff.TRUE_UP_RULE)
     )
+
+
+def accrued(case: Case, opening: Expr, change: Expr, month: Month) -> Expr:
+    """A month's interest, before rounding."""
+    return _earning(case, opening, change, month) * case.parameters.number(tariff.INTEREST_RATE, month=month) / 12
 
 
 def _earning(case: Case, opening: Expr, change: Expr, month: Month) -> Expr:
@@ -97,8 +103,8 @@ def reconcile(
     """The variance and interest figures, and the closing balance."""
     balance, interest = opening, []
     for revenue in year.months:
-        accrued, balance = post(case, year.name, balance, revenue, billed(revenue.month))
-        interest.append(accrued)
+        earned, balance = post(case, year.name, balance, revenue, billed(revenue.month))
+        interest.append(earned)
     return [VARIANCE.of(year.target - year.actual, 2, year.name), INTEREST.of(total(interest), 2, year.name)], balance
 
 

@@ -73,11 +73,12 @@ def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Seq
 
 
 def class_facts(result: Result, amount: FigureKind) -> Iterator[Fact]:
+    rest = "Interest, adjustments" if any(month.adjustment.value for month in result.accounts) else "Interest"
     for figure in result.of(amount):
         name, units = figure.key, result.step(deliveries_name(figure.key))
         target, actual = result.step(ledger.target_name(name)), result.step(ledger.actual_name(name))
         yield dollars("Revenue target", target.value, name)
         yield dollars("Actual revenue", actual.value, name)
-        yield dollars("Interest and any earlier balance", figure.step.value - target.value + actual.value, name)
+        yield dollars(f"{rest} and any earlier balance", figure.step.value - target.value + actual.value, name)
         yield dollars("To collect or (if negative) refund", figure.step.value, name)
         yield Fact("Estimated deliveries", shown(units), units.unit, name)

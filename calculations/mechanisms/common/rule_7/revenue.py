@@ -56,10 +56,15 @@ class Revenues:
         self._included = set(map(code_key, counted))
         self._seasonal = set(map(code_key, parameters.setting(tariff.SEASONAL_EXCLUDED)))
         self._twelfths: dict[Row, Expr] = {}
+        self._months: dict[Month, dict[str, Revenue]] = {}
 
     def of(self, month: Month) -> dict[str, Revenue]:
-        actuals, migrations = self._actuals(month), self._migrations(month)
-        return {name: Revenue(month, self._target(month, name, migrations), actuals[name]) for name in self.classes}
+        if month not in self._months:
+            actuals, migrations = self._actuals(month), self._migrations(month)
+            self._months[month] = {
+                name: Revenue(month, self._target(month, name, migrations), actuals[name]) for name in self.classes
+            }
+        return self._months[month]
 
     def _actuals(self, month: Month) -> dict[str, Expr]:
         billed = self.case.rows(REVENUES, month)

@@ -5,8 +5,9 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
+from calculations.engine.accounts import Ledger
 from calculations.engine.case import Case
-from calculations.engine.expressions import Constant, Expr
+from calculations.engine.expressions import Expr
 from calculations.engine.history import History
 from calculations.engine.mechanism import Need, Tracker
 from calculations.engine.months import Month
@@ -14,8 +15,9 @@ from calculations.engine.parameters import Parameters
 from calculations.engine.progress import Progress, ProgressMonth
 from calculations.engine.refusals import CaseRefusal
 from calculations.mechanisms.common.rule_7 import carrying, eligibility
+from calculations.mechanisms.common.rule_7.account import ACCOUNT, Ledgers, from_balance
 from calculations.mechanisms.common.rule_7.datasets import BILLED, MIGRATIONS, OPENING, RATES, REVENUES, TARGETS
-from calculations.mechanisms.common.rule_7.ledger import Account, post
+from calculations.mechanisms.common.rule_7.ledger import Account
 from calculations.mechanisms.common.rule_7.revenue import Revenue, Revenues
 from calculations.mechanisms.common.rule_7.tariff import UNIT
 from calculations.mechanisms.common.rule_7.years import rate_year, rate_year_name
@@ -49,12 +51,17 @@ def report(case: Case) -> Progress:
     """The ledger covers the period's Rate Year. The verdict is on an interim that would take effect in the period."""
     case, months, gaps = case.replacing(), rate_year(case.period, case.parameters), Gaps()
     monthly = list(months_so_far(case, months, gaps))
-    opening, classes = {}, {}
+    revenues, opening, classes = gaps.attempt(partial(Revenues, case)), {}, {}
     for name in case.parameters.keys(UNIT, required=False):
         account = gaps.attempt(partial(Account, case, name, months))
-        balance = gaps.attempt(account.opening) if account else None
+        own = (
+            gaps.attempt(partial(Ledgers(case, revenues).of_year, account, months[-1]))
+            if account and revenues
+            else None
+        )
+        balance = gaps.attempt(partial(own.part, "opening", months[0])) if own else None
         opening[name] = _value(balance)
-        classes[name] = list(entries(account, balance, [by_class[name] for by_class in monthly], gaps))
+        classes[name] = list(_months(own, [by_class[name] for by_class in monthly], gaps))
     return Progress(
         rate_year_name(case.period, case.parameters),
         months,
@@ -79,14 +86,16 @@ def months_so_far(case: Case, months: Sequence[Month], gaps: Gaps) -> Iterator[d
 def entries(
     account: Account | None, balance: Expr | None, revenues: Sequence[Revenue], gaps: Gaps
 ) -> Iterator[ProgressMonth]:
-    for revenue in revenues:
-        billed = gaps.attempt(partial(_billed, account, revenue.month)) if account else None
-        entry = None
-        if account and balance is not None and billed is not None:
-            entry = gaps.attempt(partial(post, account.case, account.name, balance, revenue, billed))
-        interest, balance = entry or (None, None)
-        known = map(_value, (billed, interest, balance))
-        yield ProgressMonth(revenue.month, revenue.target.value, revenue.actual.value, *known)
+    """One class's months, from a given opening balance."""
+    own = from_balance(account, balance, revenues) if account and revenues else None
+    return _months(own, revenues, gaps)
+
+
+def _months(own: Ledger | None, revenues: Sequence[Revenue], gaps: Gaps) -> Iterator[ProgressMonth]:
+    for month, target, actual in revenues:
+        parts = ("billed", "interest", "closing", "adjustment")
+        known = (_value(gaps.attempt(partial(own.part, part, month))) if own else None for part in parts)
+        yield ProgressMonth(month, target.value, actual.value, *known)
 
 
 def accumulated_variance(monthly: Sequence[dict[str, Revenue]]) -> Iterator[tuple[Month, Fraction]]:
@@ -110,13 +119,8 @@ def verdict(case: Case) -> tuple[bool, str]:
     )
 
 
-def _billed(account: Account, month: Month) -> Expr:
-    billed = account.billed(month)
-    return Constant(0) if billed is None else billed
-
-
 def _value(amount: Expr | None) -> Fraction | None:
     return None if amount is None else amount.value
 
 
-TRACKER = Tracker("Revenue decoupling", needs, carry, report)
+TRACKER = Tracker("Revenue decoupling", needs, carry, report, (ACCOUNT,))
