@@ -19,17 +19,17 @@ EVIDENCE = "_evidence"  # No mechanism's name begins so.
 AS_APPROVED = "as-approved"
 
 
-def _stem(statement: Statement) -> str:
+def statement_stem(statement: Statement) -> str:
     what = f"Statement-{statement.number}" if statement.number else f"{statement.filing.period}-release-{statement.pk}"
     return f"{'SAMPLE-' if statement.content['sample'] else ''}{statement.series}-{what}"
 
 
 def package_name(statement: Statement) -> str:
-    return f"{_stem(statement)}-package.zip"
+    return f"{statement_stem(statement)}-package.zip"
 
 
 def letter_name(statement: Statement) -> str:
-    return f"{_stem(statement)}-letter.pdf"
+    return f"{statement_stem(statement)}-letter.pdf"
 
 
 def holds_customer_data(run: Run) -> bool:
@@ -51,21 +51,31 @@ def build_package(statement: Statement) -> bytes:
         "name": package_name(statement),
         "runs": [{"run": run, "folder": folder_of(run), "private": holds_customer_data(run)} for run in runs],
     }
-    papers = dict(enclosed_files(statement.filing))
-    papers_folder = f"{CUSTOMER_DATA if any(map(holds_customer_data, runs)) else WORKPAPERS}/{EVIDENCE}"
-    context["papers_folder"] = papers and papers_folder
-    files = {"README.txt": render_to_string("package/readme.txt", context).encode()}
+    context["papers_folder"] = statement.filing.enclosures.exists() and _papers_folder(runs)
+    readme = render_to_string("package/readme.txt", context).encode()
+    return zipped(sealed({"README.txt": readme, **dict(package_files(statement))}, head))
+
+
+def package_files(statement: Statement, *, customer_data: bool = True) -> Iterator[tuple[str, bytes]]:
+    """Each file of a package with its path, but for the README and the seal."""
+    runs = statement.filing.current_runs
     if statement.pdf:
         void = statement.filing.status == Status.WITHDRAWN
-        files[f"{AS_APPROVED if void else PUBLIC}/{statement.pdf.name}"] = statement.pdf.read()
+        yield f"{AS_APPROVED if void else PUBLIC}/{statement.pdf.name}", statement.pdf.read()
         if void:
             name, marked = void_copy(statement)
-            files[f"{PUBLIC}/{name}"] = marked
-        files[f"{PUBLIC}/{letter_name(statement)}"] = render_letter(statement)
+            yield f"{PUBLIC}/{name}", marked
+        yield f"{PUBLIC}/{letter_name(statement)}", render_letter(statement)
     for run in runs:
-        files.update(_working(run))
-    files.update({f"{papers_folder}/{name}": content for name, content in papers.items()})
-    return zipped(sealed(files, head))
+        if customer_data or not holds_customer_data(run):
+            yield from _working(run)
+    if customer_data or not any(map(holds_customer_data, runs)):
+        for name, content in enclosed_files(statement.filing):
+            yield f"{_papers_folder(runs)}/{name}", content
+
+
+def _papers_folder(runs: list[Run]) -> str:
+    return f"{CUSTOMER_DATA if any(map(holds_customer_data, runs)) else WORKPAPERS}/{EVIDENCE}"
 
 
 def _working(run: Run) -> Iterator[tuple[str, bytes]]:

@@ -3,7 +3,8 @@
 import hashlib
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 
 from portal.audit.selectors import ChainHead
@@ -16,9 +17,16 @@ CHECKSUM_FILE = "SHA256SUMS"
 
 def sealed(files: Mapping[str, bytes], head: ChainHead) -> dict[str, bytes]:
     """The files, with the head and a list that `sha256sum -c` reads."""
-    listed = {**files, HEAD_FILE: f"{head}\n".encode()}
-    sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {name}\n" for name, content in listed.items())
-    return {**listed, CHECKSUM_FILE: sums.encode()}
+    return dict(sealing(files.items(), head))
+
+
+def sealing(files: Iterable[tuple[str, bytes]], head: ChainHead) -> Iterator[tuple[str, bytes]]:
+    """The files of `sealed` one at a time, for a package too large to hold in memory."""
+    sums = []
+    for name, content in chain(files, [(HEAD_FILE, f"{head}\n".encode())]):
+        sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
+        yield name, content
+    yield CHECKSUM_FILE, "".join(sums).encode()
 
 
 def differences_from_package(path: Path) -> list[str]:
