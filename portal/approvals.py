@@ -15,7 +15,8 @@ from portal.proposals import PENDING, Verdict
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, SUPERVISORS, require_role
 from portal.utilities.locking import lock_utility
-from portal.utilities.models import User, Utility
+from portal.utilities.models import Membership, User, Utility
+from portal.utilities.selectors import people_with
 
 
 class Proposed(Protocol):
@@ -75,8 +76,17 @@ class Procedure(ABC, Generic[Item]):
         return ""
 
     def second_people(self, item: Item) -> list[User]:
-        members = User.objects.filter(memberships__utility=item.utility, memberships__role__in=self.approvers)
-        return [person for person in members.filter(is_active=True) if not self.obstacle(item, person)]
+        return [person for person in people_with(item.utility, self.approvers) if not self.obstacle(item, person)]
+
+    def offered_to(self, member: Membership) -> list["Offer"]:
+        """What waits, each with what this member can do about it."""
+        offers = []
+        for item in self.waiting(member.utility):
+            people = self.second_people(item)
+            own = item.proposed_by == member.user and member.holds(self.proposers)
+            awaited = " or ".join(map(str, people)) or "a second person, who has yet to be invited"
+            offers.append(Offer(item, self.describe(item), awaited, member.user in people, own))
+        return offers
 
     @transaction.atomic
     def decide(self, item: Item, *, actor: User, approve: bool, comment: str = "") -> Verdict:
@@ -94,6 +104,16 @@ class Procedure(ABC, Generic[Item]):
         verdict = Verdict.APPROVED if approve else Verdict.WITHDRAWN if withdrawing else Verdict.DECLINED
         self.settle(fresh, actor=actor, verdict=verdict, comment=comment.strip())
         return verdict
+
+
+class Offer(NamedTuple):
+    """A waiting proposal as one member sees it."""
+
+    item: Proposed
+    text: str
+    awaited: str
+    may_decide: bool
+    may_withdraw: bool
 
 
 class Waiting(NamedTuple):

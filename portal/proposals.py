@@ -1,10 +1,10 @@
 """The rows of second-person approval. `portal.approvals` has its rules."""
 
+from django.conf import settings
 from django.db import models
 
 from portal import clock
 from portal.audit.append_only import AppendOnly
-from portal.utilities.models import User
 
 PENDING = "pending"
 
@@ -14,12 +14,16 @@ class Verdict(models.TextChoices):
     DECLINED = "declined"
     WITHDRAWN = "withdrawn"
 
+    @property
+    def past_tense(self) -> str:
+        return "Withdrew" if self == Verdict.WITHDRAWN else self.capitalize()
+
 
 class Proposal(AppendOnly):
     """The fields that every proposal has."""
 
     reason = models.TextField(blank=True)
-    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     proposed_at = models.DateTimeField(default=clock.now)
 
     class Meta:
@@ -35,7 +39,7 @@ class Decision(AppendOnly):
 
     verdict = models.CharField(max_length=10, choices=Verdict)
     comment = models.TextField(blank=True)
-    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=clock.now)
 
     class Meta:

@@ -17,7 +17,8 @@ from calculations.tariffs.selectors.openings import misdated_openings
 from calculations.tariffs.selectors.settings import Settings
 from portal.codes import bare_class, code_key
 from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
-from portal.utilities.models import Role, Utility
+from portal.utilities.models import Utility
+from portal.utilities.selectors import has_two_people
 
 DETAILS = {
     "schedule": "the schedule number",
@@ -90,9 +91,9 @@ class _Checklist:
         return Step("details", title, not lacking, detail, "Enter the details", url, ADMINISTRATORS)
 
     def members(self) -> Step:
-        roles = list(self.utility.memberships.filter(user__is_active=True).values_list("role", flat=True))
-        done = Role.SUPERVISOR in roles and sum(role in PREPARERS for role in roles) > 1
-        detail = "Every filing takes two people: a member of staff to prepare it, and a supervisor to approve it."
+        done = has_two_people(self.utility)
+        detail = "Every filing takes two people: one to prepare it, and a supervisor to approve it."
+        detail += "" if done else " An administrator can be either, by adding that role to their own."
         return Step("members", "Members", done, detail, "Invite people", self.url("utilities:members"), ADMINISTRATORS)
 
     def classes(self) -> Step:

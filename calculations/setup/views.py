@@ -29,7 +29,7 @@ SPARE_ROWS = 6
 def start(request: UtilityRequest, slug: str) -> HttpResponse:
     steps = selectors.steps(request.utility)
     remaining = [step for step in steps if not step.done]
-    upcoming = next((step for step in remaining if request.membership.role in step.roles), None)
+    upcoming = next((step for step in remaining if request.membership.holds(step.roles)), None)
     context = {"title": "Set-up", "steps": steps, "remaining": len(remaining), "upcoming": upcoming}
     return render(request, "setup/start.html", context)
 

@@ -64,6 +64,6 @@ def billing_settings(request: UtilityRequest, slug: str) -> HttpResponse:
         "bill_length": bill_length,
         "rules": [(mechanism, DATED_BY.get(mechanism.filing.billed_by)) for mechanism in filed],
         "choice": request.utility.proration_choices.select_related("chosen_by").last(),
-        "may_choose": request.membership.role in SETTERS,
+        "may_choose": request.membership.holds(SETTERS),
     }
     return render(request, "billing/settings.html", context)

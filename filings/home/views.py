@@ -27,8 +27,8 @@ def _overview(membership: Membership) -> dict[str, Any]:
     utility = membership.utility
     return {
         "utility": utility,
-        "role": membership.role,
-        "can_prepare": membership.role in PREPARERS,
+        "membership": membership,
+        "can_prepare": membership.holds(PREPARERS),
         "tasks": tasks(utility, clock.today()),
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),

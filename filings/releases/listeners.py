@@ -21,6 +21,7 @@ from filings.statements.models import Event
 from filings.statements.transitions import on_event
 from portal.utilities.access import PREPARERS
 from portal.utilities.models import User, Utility
+from portal.utilities.selectors import people_with
 
 
 @on_new_version
@@ -56,8 +57,8 @@ def step_taken(event: Event) -> None:
 
 def _request(utility: Utility, people: Iterable[User], mechanism: Mechanism, period: Month) -> None:
     """The run is started in the name of someone who caused it, and who may start runs."""
-    if member := utility.memberships.filter(user__in=people, user__is_active=True, role__in=PREPARERS).first():
-        services.request_release(utility=utility, actor=member.user, mechanism=mechanism, period=period)
+    if actor := people_with(utility, PREPARERS).filter(pk__in=[person.pk for person in people]).first():
+        services.request_release(utility=utility, actor=actor, mechanism=mechanism, period=period)
 
 
 hooks.default_overrides.append(overrides_for_signing)

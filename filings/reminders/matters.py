@@ -22,6 +22,7 @@ from portal.approvals import waiting_in
 from portal.audit.digests import digest_of
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import User, Utility
+from portal.utilities.selectors import people_with
 
 
 class Matter(NamedTuple):
@@ -140,4 +141,4 @@ def _page(filing: Filing) -> str:
 
 
 def _people(utility: Utility, roles: Collection[str]) -> list[User]:
-    return list(User.objects.filter(memberships__utility=utility, memberships__role__in=roles, is_active=True))
+    return list(people_with(utility, roles))

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -16,7 +17,7 @@ class TokenForm(forms.Form):
         help_text="For billing: it goes on working if you leave. Only a token that reads can belong to the utility.",
     )
 
-    def __init__(self, data: Any, role: str) -> None:
+    def __init__(self, data: Any, role: str | Collection[str]) -> None:
         super().__init__(data)
         choices = [(scope.value, scope.label) for scope in scopes_open_to(role)]
         self.fields["scopes"].choices = choices  # type: ignore[attr-defined]

@@ -12,7 +12,7 @@ from portal.tokens.models import ApiToken, Scope
 from portal.utilities.access import EDITORS, MEMBERS, PREPARERS, require_role
 from portal.utilities.digests import digest_of, new_secret
 from portal.utilities.locking import lock_utility
-from portal.utilities.models import Role, User, Utility
+from portal.utilities.models import Membership, Role, User, Utility
 
 MAX_DAYS = 730
 # Recording every use would make each rate look-up a writer.
@@ -35,9 +35,10 @@ _WITH_DIGEST = f"""
 """
 
 
-def scopes_open_to(role: str) -> list[Scope]:
-    """A token never does what its issuer could not."""
-    return [scope for scope, roles in _ISSUERS.items() if role in roles]
+def scopes_open_to(role: str | Collection[str]) -> list[Scope]:
+    """The scopes that a role, or any of several, may issue. A token never does what its issuer could not."""
+    held = {role} if isinstance(role, str) else set(role)
+    return [scope for scope, roles in _ISSUERS.items() if held.intersection(roles)]
 
 
 @transaction.atomic
@@ -46,15 +47,15 @@ def issue_token(
 ) -> tuple[ApiToken, str]:
     """Return the token and its secret, which is not stored."""
     lock_utility(utility)
-    role = require_role(utility=utility, actor=actor, roles=MEMBERS).role
+    member = require_role(utility=utility, actor=actor, roles=MEMBERS)
     if not scopes:
         raise Refusal("Choose at least one thing that the token may do.")
-    if closed := sorted(set(scopes) - set(scopes_open_to(role))):
-        raise Refusal(f"The role of {role} cannot issue a token with the scope {', '.join(closed)}.")
+    if closed := sorted(set(scopes) - set(scopes_open_to(member.roles))):
+        raise Refusal(f"{member.role_phrase.capitalize()} cannot issue a token with the scope {', '.join(closed)}.")
     if not 1 <= days <= MAX_DAYS:
         raise Refusal(f"A token lasts from 1 to {MAX_DAYS} days, not {days}.")
     if of_utility:
-        _check_fit_for_utility(scopes, role)
+        _check_fit_for_utility(scopes, member)
     secret = new_secret("rlf_")
     token = ApiToken.objects.create(
         utility=utility,
@@ -77,13 +78,13 @@ def issue_token(
     return token, secret
 
 
-def _check_fit_for_utility(scopes: Collection[str], role: str) -> None:
+def _check_fit_for_utility(scopes: Collection[str], member: Membership) -> None:
     if Scope.UPLOAD in scopes:
         raise Refusal(
             "Uploads and runs count as a person's work, so only a token that reads can belong to the utility."
         )
-    if role not in EDITORS:
-        raise Refusal(f"The role of {role} cannot give the utility a token.")
+    if not member.holds(EDITORS):
+        raise Refusal(f"{member.role_phrase.capitalize()} cannot give the utility a token.")
 
 
 @transaction.atomic
@@ -91,9 +92,9 @@ def hand_over_token(*, token: ApiToken, actor: User) -> None:
     """Make a person's token the utility's, so that it outlasts their membership."""
     lock_utility(token.utility)
     roles = MEMBERS if token.issued_by_id == actor.pk else [Role.ADMINISTRATOR]
-    role = require_role(utility=token.utility, actor=actor, roles=roles).role
+    member = require_role(utility=token.utility, actor=actor, roles=roles)
     token.refresh_from_db()
-    _check_fit_for_utility(token.scopes, role)
+    _check_fit_for_utility(token.scopes, member)
     if token.of_utility or token.status != "active":
         raise Refusal(f"The token “{token}” is {'already the utility’s' if token.of_utility else token.status}.")
     token.of_utility = True
@@ -121,7 +122,7 @@ def revoke_token(*, token: ApiToken, actor: User) -> None:
     )
 
 
-def revoke_tokens_beyond(*, utility: Utility, actor: User, issuer: User, role: str | None) -> int:
+def revoke_tokens_beyond(*, utility: Utility, actor: User, issuer: User, role: str | Collection[str] | None) -> int:
     """Revoke the issuer's tokens that `role` could not issue; with no role, all of them. Return how many."""
     kept_scopes = set(scopes_open_to(role)) if role else set()
     live = utility.tokens.filter(issued_by=issuer, of_utility=False, revoked_at=None, expires_at__gt=clock.now())

@@ -21,7 +21,7 @@ def token_list(request: UtilityRequest, slug: str) -> HttpResponse:
 @allow(*EDITORS)
 @form_methods
 def issue(request: UtilityRequest, slug: str) -> HttpResponse:
-    form = TokenForm(posted(request), request.membership.role)
+    form = TokenForm(posted(request), request.membership.roles)
     if form.is_valid():
         with refusals_on(form), only_once(request, "token"):
             token, secret = issue_token(utility=request.utility, actor=request.user, **form.cleaned_data)

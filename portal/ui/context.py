@@ -4,8 +4,8 @@ from django.http import HttpRequest
 from portal.operations.configuration import MailServer, SignOnProvider
 from portal.operations.status import troubles
 from portal.outages import disk_is_full
-from portal.utilities.access import EDITORS, PREPARERS
-from portal.utilities.models import Role, User
+from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS, SUPERVISORS
+from portal.utilities.models import User
 
 
 def membership(request: HttpRequest) -> dict[str, object]:
@@ -16,10 +16,10 @@ def membership(request: HttpRequest) -> dict[str, object]:
     return {
         "utility": member.utility,
         "membership": member,
-        "can_prepare": member.role in PREPARERS,
-        "can_approve": member.role == Role.SUPERVISOR,
-        "can_administer": member.role == Role.ADMINISTRATOR,
-        "can_edit": member.role in EDITORS,
+        "can_prepare": member.holds(PREPARERS),
+        "can_approve": member.holds(SUPERVISORS),
+        "can_administer": member.holds(ADMINISTRATORS),
+        "can_edit": member.holds(EDITORS),
     }
 
 

@@ -48,7 +48,7 @@ def menu(membership: Membership, path: str) -> dict[str, list[Link]]:
     entries = [
         (entry, reverse(entry.url_name, args=[slug, *entry.args]))
         for entry in _entries()
-        if membership.role in entry.roles and entry.shown(used)
+        if membership.holds(entry.roles) and entry.shown(used)
     ]
     front_page = membership.utility.get_absolute_url()
     matching = (url for _, url in entries if path == url or (path.startswith(url) and url != front_page))

@@ -1,5 +1,6 @@
 """Tags and filters that every template has, without `{% load %}`."""
 
+from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -11,6 +12,7 @@ from django.utils.text import capfirst
 
 from portal.codes import bare_class
 from portal.ui.navigation import menu, unfolded
+from portal.utilities.models import Membership
 
 register = template.Library()
 
@@ -73,3 +75,8 @@ def side_menu(context: Context) -> dict[str, Any]:
         "unfolded": unfolded(groups),
         "user": request.user,
     }
+
+
+@register.filter
+def holds(membership: Membership, roles: Collection[str]) -> bool:
+    return membership.holds(roles)

@@ -125,6 +125,6 @@ def require_role(*, utility: Utility, actor: User, roles: Collection[str]) -> Me
     membership = Membership.objects.filter(utility=utility, user=actor, user__is_active=True).first()
     if membership is None:
         raise Refusal(f"{actor} is not a member of {utility}.")
-    if membership.role not in roles:
-        raise Refusal(f"{role_needed(roles)} {actor} has the role of {membership.role}.")
+    if not membership.holds(roles):
+        raise Refusal(f"{role_needed(roles)} {actor} has {membership.role_phrase}.")
     return membership

@@ -34,7 +34,7 @@ def _access_to(utility: Utility, linked: set[int]) -> Iterator[dict[str, str]]:
         yield {
             **_person(member.user),
             "Kind": "Member" if member.user.is_active else "Member, disabled",
-            "Access": member.get_role_display(),
+            "Access": member.roles_text.capitalize(),
             "Granted by": str(member.invited_by or ""),
             "Since": _time(member.joined_at),
             "Two-factor codes": "Yes" if member.has_two_factor else "No",  # type: ignore[attr-defined]
@@ -44,7 +44,7 @@ def _access_to(utility: Utility, linked: set[int]) -> Iterator[dict[str, str]]:
         yield {
             "Kind": "Invitation",
             "Email": invitation.email,
-            "Access": invitation.get_role_display(),
+            "Access": invitation.roles_text.capitalize(),
             "Granted by": str(invitation.invited_by),
             "Until": _time(invitation.expires_at),
         }

@@ -12,8 +12,8 @@ from portal.utilities.models import Role, ServiceClass, User
 ROLE_CHOICES = [
     (Role.STAFF, "Staff: uploads data, computes rates, submits and files"),
     (Role.SUPERVISOR, "Supervisor: does the same, and approves other people's work"),
-    (Role.AUDITOR, "Auditor: reads, and changes nothing"),
-    (Role.ADMINISTRATOR, "Administrator: manages members and settings, and neither prepares nor approves a filing"),
+    (Role.AUDITOR, "Auditor: reads and comments, and changes nothing"),
+    (Role.ADMINISTRATOR, "Administrator: manages members and settings"),
 ]
 
 
@@ -71,7 +71,13 @@ class GoLiveForm(forms.Form):
 
 
 class RoleForm(forms.Form):
-    role = forms.ChoiceField(choices=ROLE_CHOICES, widget=forms.RadioSelect)
+    role = forms.MultipleChoiceField(
+        label="Roles",
+        choices=ROLE_CHOICES,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="One person can hold several. No role lets anyone approve their own work.",
+        error_messages={"required": "Tick at least one role."},
+    )
 
 
 class InvitationForm(RoleForm):

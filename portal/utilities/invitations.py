@@ -1,6 +1,7 @@
 """Invitations, the only way to join a utility. The record keeps who invited whom, and who saw the link."""
 
 import logging
+from collections.abc import Sequence
 from datetime import timedelta
 
 from django.conf import settings
@@ -13,20 +14,23 @@ from portal import clock
 from portal.audit.services import record
 from portal.operations.configuration import MailServer
 from portal.refusal import Refusal
-from portal.utilities.access import ADMINISTRATORS, require_role
+from portal.utilities.access import ADMINISTRATORS, PREPARERS, require_role
 from portal.utilities.digests import digest_of, new_secret
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import Invitation, Membership, Role, User, Utility
+from portal.utilities.role_changes import SENIOR_ROLES, check_roles, needs_second_person, propose_roles, roles_on_record
 
 logger = logging.getLogger(__name__)
 DAYS_VALID = 7
 
 
-def invite(*, utility: Utility, actor: User, email: str, role: str) -> tuple[Invitation, str | None]:
+def invite(
+    *, utility: Utility, actor: User, email: str, role: str, further_roles: Sequence[str] = ()
+) -> tuple[Invitation, str | None]:
     """Return the invitation and, only when it could not be emailed, the path of its link to pass on."""
     secret = new_secret()
     path = reverse("utilities:join", args=[secret])
-    invitation = _create(utility, actor, email.strip().lower(), role, secret)
+    invitation = _create(utility, actor, email.strip().lower(), [role, *further_roles], secret)
     # Outside the transaction, so that a slow mail server holds up nobody else.
     if MailServer.current().is_set and _send(invitation, settings.BASE_URL + path):
         invitation.emailed = True
@@ -72,41 +76,50 @@ def accept_invitation(*, invitation: Invitation, user: User, by_sign_on: bool = 
             user.save()
         except IntegrityError as clash:
             raise Refusal("That username or email was taken a moment ago. Reload this page.") from clash
-    membership = Membership.objects.create(utility=utility, user=user, role=invitation.role, invited_by=inviter)
+    membership = Membership(utility=utility, user=user, role=invitation.role, invited_by=inviter)
+    # Otherwise an invitation would be a way round the approval of a change of roles.
+    waits = invitation.holds(SENIOR_ROLES) and needs_second_person(utility, inviter, user)
+    meanwhile = Role.STAFF if invitation.holds(PREPARERS) else Role.AUDITOR
+    membership.take_roles([meanwhile] if waits else invitation.roles)
+    membership.save()
     link = "emailed to that address" if invitation.emailed else "shown to the inviter to pass on"
     record(
         utility=utility,
         actor=user,
         action="member.joined",
         subject=user,
-        summary=f"Joined as {invitation.role}, invited by {inviter}",
+        summary=f"Joined as {membership.roles_text}, invited by {inviter}",
         details={
             "username": user.username,
             "email": invitation.email,
             "invited_by": inviter.username,
-            "role": invitation.role,
+            **roles_on_record(membership),
             "link": "not used: single sign-on vouched for the address" if by_sign_on else link,
         },
     )
+    if waits and not utility.role_changes.filter(person=user, decision=None).exists():
+        propose_roles(membership, inviter, invitation.roles)
     return membership
 
 
 @transaction.atomic
-def _create(utility: Utility, actor: User, email: str, role: str, secret: str) -> Invitation:
+def _create(utility: Utility, actor: User, email: str, roles: Sequence[str], secret: str) -> Invitation:
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
-    if role not in Role.values:
-        raise Refusal(f"“{role}” is not a role. Choose {', '.join(Role.values)}.")
+    check_roles(roles)
     _refuse_second_identity(utility, email)
     utility.invitations.filter(email=email).delete()
-    invitation = utility.invitations.create(
+    invitation = Invitation(
+        utility=utility,
         email=email,
-        role=role,
+        role=roles[0],
         digest=digest_of(secret),
         invited_by=actor,
         expires_at=clock.now() + timedelta(days=DAYS_VALID),
     )
-    summary, details = f"Invited {email} as {role}", {"email": email, "role": role}
+    invitation.take_roles(roles)
+    invitation.save()
+    summary, details = f"Invited {email} as {invitation.roles_text}", {"email": email, **roles_on_record(invitation)}
     record(utility=utility, actor=actor, action="invitation.made", summary=summary, details=details)
     return invitation
 

@@ -97,8 +97,8 @@ def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResp
     request.membership = membership
     request.utility = membership.utility
     roles = rule.roles_for(request.method)
-    if membership.role not in roles:
-        raise PermissionDenied(f"{role_needed(roles)} Yours is {membership.role}.")
+    if not membership.holds(roles):
+        raise PermissionDenied(f"{role_needed(roles)} You have {membership.role_phrase}.")
     return None
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib.auth.models import AbstractUser
@@ -7,6 +8,7 @@ from django.db.models.functions import Lower
 
 from portal import clock
 from portal.codes import code_key
+from portal.proposals import Decision, Proposal
 
 
 class Role(models.TextChoices):
@@ -14,6 +16,46 @@ class Role(models.TextChoices):
     SUPERVISOR = "supervisor"
     AUDITOR = "auditor"
     ADMINISTRATOR = "administrator"
+
+
+def roles_text(roles: Collection[str]) -> str:
+    return " and ".join(role for role in Role.values if role in roles)
+
+
+def role_phrase(roles: Collection[str]) -> str:
+    """Such as "the role of staff" or "the roles of staff and administrator"."""
+    return f"the role{'s' * (len(roles) > 1)} of {roles_text(roles)}" if roles else "no role"
+
+
+class WithRoles(models.Model):
+    """One or more roles. Ask `holds` or `roles`, since `role` is only the first of them."""
+
+    role = models.CharField(max_length=20, choices=Role)
+    further_roles = models.CharField(max_length=60, blank=True, default="", help_text="Separated by spaces.")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def roles(self) -> list[str]:
+        return [str(self.role), *self.further_roles.split()]
+
+    @property
+    def roles_text(self) -> str:
+        return roles_text(self.roles)
+
+    @property
+    def role_phrase(self) -> str:
+        return role_phrase(self.roles)
+
+    def holds(self, roles: Collection[str]) -> bool:
+        """Whether any of its roles is among these."""
+        return any(role in roles for role in self.roles)
+
+    def take_roles(self, roles: Collection[str]) -> None:
+        """Set them, without saving. `role` stays as it is if it is still among them."""
+        first, *further = sorted((role for role in Role.values if role in roles), key=lambda role: role != self.role)
+        self.role, self.further_roles = first, " ".join(further)
 
 
 class User(AbstractUser):
@@ -56,12 +98,11 @@ class Utility(models.Model):
         return "sample-" if self.is_sample else ""
 
 
-class Membership(models.Model):
-    """A person's one role at a utility. Removal deletes this row; the user, and so the name, stays."""
+class Membership(WithRoles):
+    """A person's roles at a utility. Removal deletes this row; the user, and so the name, stays."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="memberships")
     user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
-    role = models.CharField(max_length=20, choices=Role)
     joined_at = models.DateTimeField(default=clock.now)
     invited_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
 
@@ -69,13 +110,30 @@ class Membership(models.Model):
         constraints = [models.UniqueConstraint(fields=["utility", "user"], name="one_role_a_member")]
 
     def __str__(self) -> str:
-        return f"{self.user}, {self.role} at {self.utility}"
+        return f"{self.user}, {self.roles_text} at {self.utility}"
 
 
-class Invitation(models.Model):
+class RoleChange(Proposal, WithRoles):
+    """The roles that a member is to have, once a second person approves."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="role_changes")
+    person = models.ForeignKey(User, models.PROTECT, related_name="+")
+    before = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"Change to the roles of {self.person}"
+
+
+class RoleDecision(Decision):
+    change = models.OneToOneField(RoleChange, models.PROTECT, primary_key=True, related_name="decision")
+
+    def __str__(self) -> str:
+        return f"Role change {self.change_id} {self.verdict}"
+
+
+class Invitation(WithRoles):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="invitations")
     email = models.EmailField()
-    role = models.CharField(max_length=20, choices=Role)
     digest = models.CharField(max_length=64, unique=True)
     invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     expires_at = models.DateTimeField()

@@ -1,8 +1,9 @@
 from collections.abc import Collection
 
 from allauth.mfa.models import Authenticator
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import Membership, User, Utility
 
 
@@ -15,4 +16,12 @@ def members_of(utility: Utility) -> QuerySet[Membership]:
 
 def people_with(utility: Utility, roles: Collection[str]) -> QuerySet[User]:
     """The active members who hold any of these roles."""
-    return User.objects.filter(memberships__utility=utility, memberships__role__in=roles, is_active=True).order_by("pk")
+    held = Q(role__in=roles)
+    for role in roles:
+        held |= Q(further_roles__contains=role)  # no role's name is part of another's
+    return User.objects.filter(pk__in=utility.memberships.filter(held).values("user"), is_active=True).order_by("pk")
+
+
+def has_two_people(utility: Utility) -> bool:
+    """Whether one member can prepare a filing and another approve it."""
+    return people_with(utility, SUPERVISORS).exists() and people_with(utility, PREPARERS).count() > 1

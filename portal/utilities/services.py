@@ -87,6 +87,8 @@ def record_sample_creation(*, utility: Utility, actor: User) -> None:
     """Put on record a sample utility that was made with its members in place, so that `verify` can check them."""
     details: dict[str, object] = {name: getattr(utility, name) for name in STATEMENT_DETAILS}
     details["members"] = dict(utility.memberships.order_by("pk").values_list("user", "role"))
+    if further := dict(utility.memberships.exclude(further_roles="").values_list("user", "further_roles")):
+        details["further_roles"] = further
     _record(utility, actor, "created", f"Created {utility} with its sample members", details)
 
 

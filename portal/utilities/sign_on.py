@@ -21,7 +21,7 @@ from portal.operations.configuration import SignOnProvider
 from portal.refusal import Refusal
 from portal.utilities.digests import digest_of
 from portal.utilities.invitations import accept_invitation
-from portal.utilities.models import Invitation, User
+from portal.utilities.models import Invitation, Membership, User
 
 logger = logging.getLogger(__name__)
 PROVIDER_ID = "work"
@@ -71,8 +71,8 @@ class SignOnAdapter(DefaultSocialAccountAdapter):
                 joined = [] if sociallogin.is_existing else _tie_to_invited_person(sociallogin)
         except Refusal as refusal:
             raise ImmediateHttpResponse(failure_page(request, str(refusal))) from None
-        for invitation in joined:
-            messages.success(request, f"You have joined {invitation.utility} as {invitation.role}.")
+        for membership in joined:
+            messages.success(request, f"You have joined {membership.utility} as {membership.roles_text}.")
 
     def on_authentication_error(
         self, request: HttpRequest, provider: Any, error: Any = None, exception: Any = None, **_: Any
@@ -89,7 +89,7 @@ def _issuer_mark() -> str:
     return f"{digest_of(SignOnProvider.current().issuer.rstrip('/'))[:16]}:"
 
 
-def _tie_to_invited_person(sociallogin: SocialLogin) -> list[Invitation]:
+def _tie_to_invited_person(sociallogin: SocialLogin) -> list[Membership]:
     """The first sign-on goes by the email address, and later ones by the identity. Gives the invitations used."""
     email = _vouched_address(sociallogin)
     user = User.objects.filter(email__iexact=email).first()
@@ -106,15 +106,14 @@ def _tie_to_invited_person(sociallogin: SocialLogin) -> list[Invitation]:
         user = User(username=_free_username(email), email=email)
         user.first_name, user.last_name = offered.first_name, offered.last_name
         user.set_unusable_password()
-    for invitation in invitations:
-        accept_invitation(invitation=invitation, user=user, by_sign_on=True)
+    joined = [accept_invitation(invitation=each, user=user, by_sign_on=True) for each in invitations]
     sociallogin.user = sociallogin.account.user = user
     sociallogin.account.save()
     for membership in user.memberships.select_related("utility").order_by("utility_id"):
         summary, details = "Began to use single sign-on", {"email": email, "issuer": SignOnProvider.current().issuer}
         action = "member.sign_on_linked"
         record(utility=membership.utility, actor=user, action=action, subject=user, summary=summary, details=details)
-    return invitations
+    return joined
 
 
 def _vouched_address(sociallogin: SocialLogin) -> str:

@@ -15,6 +15,7 @@ urlpatterns = [
     path("u/<slug:slug>/members/", members.member_list, name="members"),
     path("u/<slug:slug>/members/<int:pk>/", members.member_page, name="member"),
     path("u/<slug:slug>/members/<int:pk>/remove/", members.remove, name="remove_member"),
+    path("u/<slug:slug>/members/role-changes/<int:pk>/decide/", members.decide_roles, name="decide_roles"),
     path("u/<slug:slug>/members/invite/", members.invite, name="invite"),
     path("u/<slug:slug>/members/invitations/<int:pk>/cancel/", members.cancel_invitation, name="cancel_invitation"),
     path("u/<slug:slug>/classes/", classes.class_list, name="classes"),

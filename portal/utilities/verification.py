@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.db.models import Q
 
 from portal.audit.models import AuditEntry
 from portal.codes import code_key
 from portal.operations.verifying import check
-from portal.utilities.models import Role, User, Utility
+from portal.utilities.models import Role, User, Utility, role_phrase
 from portal.utilities.services import STATEMENT_DETAILS
 
 _SETTINGS = {
@@ -31,7 +32,7 @@ class _OnRecord:
 
     # False for a utility that a program made without the services: then only what the record mentions is known.
     is_whole: bool = False
-    roles: dict[int, str | None] = field(default_factory=dict)
+    roles: dict[int, set[str] | None] = field(default_factory=dict)
     classes: dict[str, str | None] = field(default_factory=dict)
     settings: dict[str, object] = field(default_factory=dict)
 
@@ -41,7 +42,8 @@ class _OnRecord:
             case "utility.created":
                 self.is_whole = True
                 members = details.get("members") or {entry.actor_id: Role.ADMINISTRATOR}
-                self.roles = {int(user): role for user, role in members.items()}
+                further = details.get("further_roles", {})
+                self.roles = {int(user): {role, *further.get(user, "").split()} for user, role in members.items()}
                 self.settings = {name: details.get(name, "") for name in STATEMENT_DETAILS} | {"go_live": None}
             case "utility.changed":
                 self.settings |= details["after"]
@@ -51,15 +53,19 @@ class _OnRecord:
                 self.settings[_RULES[action]] = details["required"]
             case "member.joined":
                 # Older entries give the role only in their summary.
-                self.roles[int(entry.subject_id)] = details.get("role") or re.split(r"\W+", entry.summary)[2]
+                self.roles[int(entry.subject_id)] = _roles_in({"role": re.split(r"\W+", entry.summary)[2]} | details)
             case "member.role_changed":
-                self.roles[int(entry.subject_id)] = details["after"]["role"]
+                self.roles[int(entry.subject_id)] = _roles_in(details["after"])
             case "member.removed":
                 self.roles[int(entry.subject_id)] = None
             case "class.added":
                 self.classes |= details["classes"]
             case "class.removed":
                 self.classes[details["code"]] = None
+
+
+def _roles_in(details: dict[str, Any]) -> set[str]:
+    return {details["role"], *details.get("further_roles", ())}
 
 
 @check("Members, classes and settings")
@@ -74,12 +80,10 @@ def utilities_match_their_records() -> Iterator[str]:
 
 
 def _of_members(utility: Utility, recorded: _OnRecord) -> Iterator[str]:
-    held = dict(utility.memberships.values_list("user", "role"))
+    held = {member.user_id: set(member.roles) for member in utility.memberships.all()}
     for user in sorted({*recorded.roles, *(held if recorded.is_whole else ())}):
         if held.get(user) != recorded.roles.get(user):
-            now, then = (
-                f"the role of {role}" if role else "no role" for role in (held.get(user), recorded.roles.get(user))
-            )
+            now, then = role_phrase(held.get(user, ())), role_phrase(recorded.roles.get(user) or ())
             yield f"{User.objects.filter(pk=user).first() or f'user {user}'} has {now}, but the record gives {then}."
 
 

@@ -120,7 +120,7 @@ def slice_rows(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     dataset, attached = rows.dataset, list(attached_rows([piece]))
     in_force = slices_in_force(request.utility, Q(dataset=piece.dataset, partition=piece.partition)).get()
     months = [(dataset, Month.parse(piece.partition))] if dataset.dated and piece == in_force and rows.count else []
-    removable = piece == in_force and piece.row_count and request.membership.role in PREPARERS
+    removable = piece == in_force and piece.row_count and request.membership.holds(PREPARERS)
     context = {
         "title": f"{dataset.title}, {frames.partition_label(dataset, piece.partition)}",
         "slice": piece,

@@ -22,7 +22,8 @@ from calculations.tariffs.selectors.values import declared_parameters, enabled_m
 from calculations.tariffs.selectors.wording import DEFAULT_MARK, NOT_SET
 from portal.codes import code_key
 from portal.refusal import Refusal
-from portal.utilities.models import Role, User, Utility
+from portal.utilities.access import ADMINISTRATORS, PREPARERS, SUPERVISORS
+from portal.utilities.models import User, Utility
 
 
 def changes_of(utility: Utility) -> ChangeQuerySet:
@@ -138,18 +139,24 @@ def authors_of(change: Change) -> list[int]:
 
 
 class Approvers:
-    """A supervisor approves. An administrator stands in for what the utility's only supervisor proposed."""
+    """A supervisor approves. An administrator stands in for what the utility's only supervisor proposed.
+
+    Where that supervisor is also the only administrator, staff stand in, so that an office of two is never stuck.
+    """
 
     def __init__(self, utility: Utility) -> None:
         members = utility.memberships.filter(user__is_active=True).select_related("user").order_by("pk")
-        self.supervisors = [member.user for member in members if member.role == Role.SUPERVISOR]
-        self.administrators = [member.user for member in members if member.role == Role.ADMINISTRATOR]
+        self.supervisors = [member.user for member in members if member.holds(SUPERVISORS)]
+        self.administrators = [member.user for member in members if member.holds(ADMINISTRATORS)]
+        one_holds_both = len(self.supervisors) == 1 and self.supervisors == self.administrators
+        staff = [member.user for member in members if member.holds(PREPARERS)]
+        self._stand_ins = staff if one_holds_both else self.administrators
 
     def of(self, change: Change) -> list[User]:
         """Who may decide it. Whoever had a hand in a clause's draft counts as its proposer."""
         barred = {change.proposed_by_id, *authors_of(change)}
         others = [user for user in self.supervisors if user.pk not in barred]
-        return others or [user for user in self.administrators if self.supervisors and user.pk not in barred]
+        return others or [user for user in self._stand_ins if self.supervisors and user.pk not in barred]
 
     def needed_for(self, change: Change) -> str:
         return " or ".join(map(str, self.of(change))) or "a supervisor, who has yet to be invited"

@@ -39,6 +39,6 @@ def tolerance(request: UtilityRequest, slug: str) -> HttpResponse:
             set_tolerance(utility=request.utility, actor=request.user, **form.cleaned_data)
             messages.success(request, "Saved. It applies to every filing that is not yet approved.")
             return redirect(request.path)
-    can_set = request.membership.role in TOLERANCE_SETTERS
+    can_set = request.membership.holds(TOLERANCE_SETTERS)
     context = {"title": "Rate tolerance", "tolerance": now, "form": form, "can_set": can_set}
     return render(request, "review/tolerance.html", context)

@@ -130,7 +130,7 @@ def _next_step(request: UtilityRequest, filing: Filing) -> dict[str, Any]:
     step["concerns"] = found = concerns(filing)
     if filing.status == Status.DRAFT:
         return step | {"submit_form": forms.SubmitForm(filing)}
-    if request.membership.role in SUPERVISORS:
+    if request.membership.holds(SUPERVISORS):
         step["approve_form"] = forms.ApproveForm(len(found), initial={"reviewed": review_mark(filing, found)})
         step["return_form"] = forms.ReturnForm()
         try:

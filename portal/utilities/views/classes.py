@@ -23,7 +23,7 @@ def class_list(request: UtilityRequest, slug: str) -> HttpResponse:
         "title": "Service classes",
         "form": form,
         "classes": request.utility.service_classes.all(),
-        "can_remove": request.membership.role in classes.REMOVERS,
+        "can_remove": request.membership.holds(classes.REMOVERS),
     }
     return render(request, "utilities/classes.html", context)
 

@@ -54,8 +54,8 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
 
 
 def _accept(request: HttpRequest, invitation: Invitation, user: User) -> str:
-    accept_invitation(invitation=invitation, user=user)
-    messages.success(request, f"You have joined {invitation.utility} as {invitation.role}.")
+    membership = accept_invitation(invitation=invitation, user=user)
+    messages.success(request, f"You have joined {invitation.utility} as {membership.roles_text}.")
     return invitation.utility.get_absolute_url()
 
 

@@ -3,25 +3,26 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from portal.ui.decisions import decide_posted
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.repeats import only_once
 from portal.utilities import invitations, members
-from portal.utilities.access import ADMINISTRATORS, MEMBERS, UtilityRequest, allow
+from portal.utilities.access import ADMINISTRATORS, EDITORS, MEMBERS, UtilityRequest, allow
 from portal.utilities.forms import InvitationForm, RoleForm
-from portal.utilities.models import Role
-from portal.utilities.selectors import members_of
+from portal.utilities.models import Role, role_phrase
+from portal.utilities.role_changes import needs_second_person
+from portal.utilities.selectors import has_two_people, members_of
 
 
 @allow(*MEMBERS)
 @require_safe
 def member_list(request: UtilityRequest, slug: str) -> HttpResponse:
-    people = list(members_of(request.utility))
-    roles = [member.role for member in people]
     context = {
         "title": "Members",
-        "members": people,
+        "members": members_of(request.utility),
+        "waiting": members.ROLE_CHANGES.offered_to(request.membership),
         "invitations": request.utility.invitations.select_related("invited_by").order_by("email"),
-        "lacks_two_people": Role.SUPERVISOR not in roles or roles.count(Role.SUPERVISOR) + roles.count(Role.STAFF) < 2,
+        "lacks_two_people": not has_two_people(request.utility),
     }
     return render(request, "utilities/members.html", context)
 
@@ -30,13 +31,24 @@ def member_list(request: UtilityRequest, slug: str) -> HttpResponse:
 @form_methods
 def member_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     member = get_object_or_404(members_of(request.utility), pk=pk)
-    form = RoleForm(posted(request), initial={"role": member.role})
+    form = RoleForm(posted(request), initial={"role": member.roles})
     if form.is_valid():
         with refusals_on(form):
-            members.change_role(membership=member, actor=request.user, **form.cleaned_data)
-            messages.success(request, f"{member.user} has the role of {form.cleaned_data['role']}.")
+            roles = form.cleaned_data["role"]
+            if members.set_roles(membership=member, actor=request.user, roles=roles):
+                messages.success(request, "Proposed. Nothing changes until a second person approves it.")
+            else:
+                messages.success(request, f"{member.user} has {role_phrase(roles)}.")
             return redirect("utilities:members", slug)
-    return render(request, "utilities/member.html", {"title": str(member.user), "member": member, "form": form})
+    waits = needs_second_person(request.utility, request.user, member.user)
+    context = {"title": str(member.user), "member": member, "form": form, "waits": waits}
+    return render(request, "utilities/member.html", context)
+
+
+@allow(*EDITORS)
+@require_POST
+def decide_roles(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    return decide_posted(request, members.ROLE_CHANGES, pk)
 
 
 @allow(*ADMINISTRATORS)
@@ -51,10 +63,13 @@ def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 @allow(*ADMINISTRATORS)
 @form_methods
 def invite(request: UtilityRequest, slug: str) -> HttpResponse:
-    form = InvitationForm(posted(request), initial={"role": Role.STAFF})
+    form = InvitationForm(posted(request), initial={"role": [Role.STAFF]})
     if form.is_valid():
         with refusals_on(form), only_once(request, "link"):
-            invitation, path = invitations.invite(utility=request.utility, actor=request.user, **form.cleaned_data)
+            email, (role, *further) = form.cleaned_data["email"], form.cleaned_data["role"]
+            invitation, path = invitations.invite(
+                utility=request.utility, actor=request.user, email=email, role=role, further_roles=further
+            )
             if path is None:
                 messages.success(request, f"The invitation was emailed to {invitation.email}.")
                 return redirect("utilities:members", slug)
