@@ -13,13 +13,17 @@ from calculations.engine.tables import Origin, Row, cell_text
 
 @dataclass(frozen=True)
 class Filed:
-    """One filed run. `term` is the days for which it was really in force, and `origin` names its statement."""
+    """One filed run. `term` is the days for which it was really in force, and `origin` names its statement.
+
+    One that was `entered` as it had been filed elsewhere may lack any figure but its rates, and its case has no inputs.
+    """
 
     period: Month
     figures: Mapping[tuple[str, str], str]  # (name, key) → value
     term: Term
     origin: Origin
     case: Callable[[], Case]
+    entered: bool = False
 
     def values(self, name: str) -> dict[str, Decimal]:
         """One figure as it was filed, by key."""

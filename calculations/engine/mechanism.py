@@ -17,9 +17,10 @@ from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.plausibility import check_ranges
 from calculations.engine.progress import Progress
-from calculations.engine.publication import FilingType, Publication, Term, calendar_month
+from calculations.engine.publication import FilingType, Publication, Rate, Term, calendar_month
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
+from calculations.engine.tables import Row
 from calculations.engine.wording import departs, reword
 
 
@@ -34,12 +35,16 @@ class Need(NamedTuple):
 class Opening(NamedTuple):
     """What staff enter for the time before their first filing here. Later filings carry it by themselves.
 
-    Where only some months' rows are ever read, `month_for` gives the one that stands for any month.
+    Where only some months' rows are ever read, `month_for` gives the one that stands for any month. A past
+    statement that was entered with the `figure` serves instead. Where a row is a rate that customers pay, `rate_of`
+    gives its mechanism and its last month.
     """
 
     dataset: Dataset
     text: str
     month_for: Callable[[Month, Parameters], Month] | None = None
+    figure: str = ""
+    rate_of: Callable[[Row], tuple[str, Month]] | None = None
 
 
 class Recovery(NamedTuple):
@@ -143,6 +148,8 @@ class Mechanism:
     revised: Callable[[Month], Mechanism] | None = None  # gives the revision that governs a period
     begins: Month | None = None  # the first period that the utility files it for
     ended: Month | None = None  # the first period that it no longer does
+    # The rates of `publish`, from a result's figures and parameters alone, so that past ones can be entered as filed.
+    rates: Callable[[Result], Sequence[Rate]] | None = None
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:

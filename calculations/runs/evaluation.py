@@ -47,6 +47,8 @@ def values_of(figures: list[dict[str, str]]) -> dict[tuple[str, str], str]:
 
 def replay(run: Run) -> Result:
     """The run's result, made again from its frozen case. It is refused unless it equals the recorded one."""
+    if run.entered:
+        raise Refusal(f"The figures for {run.month.label} were entered as filed, without the inputs behind them.")
     if not run.succeeded:
         raise Refusal(f"The run of {run} has no figures.")
     result = evaluate(run.declaration, FrozenCase.of(run), to_publish=False, on_record=True).result

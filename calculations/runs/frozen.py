@@ -165,4 +165,4 @@ class RunHistory:
 
 def _filed(run: Run, entry: FiledRun) -> Filed:
     figures = {(figure["name"], figure["key"]): figure["value"] for figure in run.outcome.figures}
-    return Filed(run.month, figures, entry.term, entry.origin, lambda: case_of(run))
+    return Filed(run.month, figures, entry.term, entry.origin, lambda: case_of(run), run.entered)

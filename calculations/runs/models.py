@@ -36,16 +36,20 @@ class Calculation(AppendOnly):
 
 
 class Run(Calculation):
-    """A calculation, with the case as it stood when someone asked for it."""
+    """A calculation, with the case as it stood when someone asked for it.
+
+    One that is `entered` holds the figures of a statement filed elsewhere. It has no job, inputs or steps.
+    """
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="runs")
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=clock.now)
-    job = models.OneToOneField("jobs.Job", models.PROTECT, related_name="run")
+    job = models.OneToOneField("jobs.Job", models.PROTECT, null=True, related_name="run")
     frozen = models.JSONField(help_text="See FrozenCase.")
     to_publish = models.BooleanField(help_text="False for a run that only compares figures.")
     revision = models.PositiveIntegerField(default=1, help_text="Of the mechanism's formula.")
     revisions = models.ManyToManyField("tariffs.LeafRevision", related_name="runs")
+    entered = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["id"]

@@ -67,6 +67,7 @@ def compute_run(*, run: Run) -> None:
     """The calculation holds no lock. If two workers race, the second finds the outcome there and drops its own."""
     if run.finished:
         return
+    assert run.job
     frozen = FrozenCase.of(run)
     report_progress(run.job, 10, "Calculating…")
     try:

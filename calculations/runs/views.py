@@ -16,7 +16,7 @@ MOST_FIGURES = 24
 
 
 def _run(request: UtilityRequest, pk: int) -> Run:
-    return get_object_or_404(selectors.with_outcomes(request.utility.runs.all()), pk=pk)
+    return get_object_or_404(selectors.with_outcomes(request.utility.runs.filter(entered=False)), pk=pk)
 
 
 def _numbered(run: Run, positions: Any) -> list[dict[str, Any]]:

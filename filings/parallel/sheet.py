@@ -45,6 +45,12 @@ FILED_RATES = Dataset(
             optional=True,
             signed=False,
         ),
+        Column("number", Kind.NUMBER, "The statement's own number.", optional=True, signed=False),
+        Column("filed_on", Kind.DATE, "The day on which the statement was filed.", optional=True),
+        Column("effective_from", Kind.DATE, "The rate's first day, if it was not the usual one.", optional=True),
+        Column("effective_to", Kind.DATE, "The rate's last day, if it was not the usual one.", optional=True),
+        Column("submission_id", Kind.TEXT, "The Submission ID, if you have it.", optional=True),
+        Column("pdf", Kind.TEXT, "The name of the statement's PDF, if you upload it with the sheet.", optional=True),
     ),
 )
 
@@ -73,34 +79,47 @@ def compared_key(key: str) -> tuple[str, ...]:
     return tuple(map(code_key, key.split("/")))
 
 
-def template_rows(utility: Utility) -> Iterator[Sequence[object]]:
+def template_rows(utility: Utility, months_more: int = 0) -> Iterator[Sequence[object]]:
     """The past year's rates, with only their values left to fill in."""
     this_month, values = Month.of(clock.today()), tariffs.parameter_rows(utility)
     used = [mechanism for mechanism in tariffs.enabled_mechanisms(utility) if mechanism.filing.filed]
     keyed = {parameter.key: parameter for each in used for parameter in reversed(each.parameters) if parameter.key}
-    for month in (this_month - TEMPLATE_MONTHS).through(this_month - 1):
+    blanks = [None] * (len(FILED_RATES.columns) - 4)
+    for month in (this_month - TEMPLATE_MONTHS).through(this_month - 1 + months_more):
         parameters = Parameters(values, month)
         for mechanism in used:
             for kind in comparable(mechanism):
                 if mechanism.has_period(month, parameters) and is_rate(kind.unit):
                     keys = parameters.keys(keyed[kind.key], required=False) if kind.key in keyed else []
-                    yield from ((str(month), mechanism.name, kind.name, key, None, None) for key in keys or [""])
+                    yield from ((str(month), mechanism.name, kind.name, key, *blanks) for key in keys or [""])
 
 
 def read_filed(utility: Utility, source: Source) -> tuple[list[FiledFigure], list[str]]:
-    """Every row, or a refusal that names each wrong one."""
+    """Each figure as it finally stood: where a statement was corrected, the one with the highest number."""
+    rows, notes = read_figures(utility, source)
+    in_turn = sorted(rows, key=lambda pair: pair[1]["number"] or 0)
+    stood = {_identity(figure): figure for figure, _ in in_turn}
+    return [figure for figure, _ in rows if stood[_identity(figure)] is figure], notes
+
+
+def _identity(figure: FiledFigure) -> tuple[object, ...]:
+    return *figure[:3], compared_key(figure.key)
+
+
+def read_figures(utility: Utility, source: Source) -> tuple[list[tuple[FiledFigure, Row]], list[str]]:
+    """Every figure with its row, or a refusal that names each wrong one."""
     read, notes = read_rows(FILED_RATES, source)
     rows = [row for row in read if row["filed"] is not None]
     if not rows:
         raise Refusal(f"{source.name} has no rate in a column named filed. Start from the template, and fill that in.")
     if len(rows) > MOST_ROWS:
-        raise Refusal(f"{source.name} has {len(rows):,} rates. Compare at most {MOST_ROWS:,} at a time.")
+        raise Refusal(f"{source.name} has {len(rows):,} rates. Give at most {MOST_ROWS:,} at a time.")
     used, problems = tariffs.enabled_mechanisms(utility), []
-    found: dict[tuple[object, ...], FiledFigure] = {}
+    found: dict[tuple[object, ...], tuple[FiledFigure, Row]] = {}
     for row in rows:
         try:
             figure = _figure(row, used)
-            _check_repeat(found.setdefault((*figure[:3], compared_key(figure.key)), figure), figure)
+            _check_repeat(found.setdefault((*_identity(figure), row["number"]), (figure, row))[0], figure)
         except Refusal as refusal:
             problems.append(f"{row.origin}: {refusal}")
     refuse_all(problems)
@@ -114,7 +133,7 @@ def _figure(row: Row, used: Sequence[Mechanism]) -> FiledFigure:
     month, key = row["month"], row["key"] or ""
     if mechanism.period_month is None:  # otherwise the month is one of the readings that the run may find
         mechanism.check_period(month)
-    if month > Month.of(clock.today()) + 1:
+    if month > Month.of(clock.today()) + 1 + bool(row["filed_on"]):
         raise Refusal(f"{month.label} is still to come. Give months that you have filed.")
     if bool(key) != bool(kind.key):
         raise Refusal(f"{kind.name} needs a key: its {kind.key}." if kind.key else f"{kind.name} takes no key.")
@@ -148,5 +167,5 @@ def _check_repeat(first: FiledFigure, again: FiledFigure) -> None:
     if numbers(first) != numbers(again):
         raise Refusal(
             f"{figure_label(again.name, again.key)} for {again.period} is also given, with other numbers, in "
-            f"{first.origin}. Where a statement was corrected, keep the one that stood."
+            f"{first.origin}. Where a statement was corrected, give each its own number."
         )

@@ -15,7 +15,7 @@ FORMULA_REVISED = "formula.revised"
 
 
 def runs_on_file(utility: Utility) -> QuerySet[Run]:
-    return utility.runs.filter(filings__status__in=FINAL).distinct()
+    return utility.runs.filter(filings__status__in=FINAL, entered=False).distinct()
 
 
 def newly_outdated(utility: Utility) -> dict[str, int]:

@@ -17,6 +17,7 @@ from filings.statements.models import Filing, Statement, Status
 from filings.statements.selectors import filings_of
 
 Change = PublishedRate.Change
+_NEVER_STOOD = (Status.REJECTED, Status.WITHDRAWN)  # only one entered in error is withdrawn once it is on file
 _BATCHES_OUTLAST = timedelta(days=31)  # the most by which batch dates run past a statement's last day
 
 
@@ -72,7 +73,7 @@ def _printed(filing: Filing, run: Run) -> RateDays:
 
 
 def _unstopped(filing: Filing, run: Run) -> RateDays:
-    days = RateDays() if filing.status == Status.REJECTED else _printed(filing, run)
+    days = RateDays() if filing.status in _NEVER_STOOD else _printed(filing, run)
     for stop in filing.standing.stops:
         days -= days.within(stop.first, stop.last)
     return days
@@ -130,6 +131,8 @@ def _write(runs: dict[Filing, Run], lawful: dict[Filing, RateDays], moved: Filin
 def _why_stopped(filing: Filing, day: date) -> str:
     if filing.status == Status.REJECTED:
         return Change.REJECTED
+    if filing.status == Status.WITHDRAWN:
+        return Change.SUPERSEDED
     stop = filing.standing.stop_on(day)
     return Change.SUSPENDED if stop and stop.is_suspension else Change.POSTPONED
 
@@ -141,7 +144,7 @@ def _mark_superseded(of_one_period: list[Filing]) -> None:
         held = {run.mechanism: _held(_rows(filing).filter(run=run)).either for run in filing.current_runs}
         last = max((day for days in held.values() for day in days), default=date.min)
         taken = (day for name in held for day in held_later.get(name, ()) if last < day <= filing.standing.ends)
-        since = None if filing.status == Status.REJECTED else min(taken, default=None)
+        since = None if filing.status in _NEVER_STOOD else min(taken, default=None)
         if since != filing.superseded_from:
             Filing.objects.filter(pk=filing.pk).update(superseded_from=since)
         held_later |= {name: days | held_later.get(name, frozenset()) for name, days in held.items()}

@@ -53,6 +53,7 @@ RESUME       = Move(_BY_ORDER,           PREPARERS,   (_SUSPENDED,),        (_FI
 REJECT       = Move(_BY_ORDER,           PREPARERS,   (_FILED, _SUSPENDED), (_REJECTED,))
 AMEND        = Move("amended",           PREPARERS,   (_FILED, _SUSPENDED, _REJECTED))
 STRIKE_OUT   = Move("amended",           PREPARERS,   tuple(Status),        (_FILED, _SUSPENDED))
+TAKE_BACK    = Move("struck out",        PREPARERS,   (_FILED,),            (Status.WITHDRAWN,))  # if it was entered
 # fmt: on
 
 OF_ORDER: dict[str, Move] = {

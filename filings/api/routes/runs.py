@@ -67,7 +67,7 @@ class RunRoute(UtilityView):
 
     def _results(self, run: Run) -> Json:
         withheld = run.declaration.filing.customer_data and not self.reads_customer_data
-        if not run.finished:
+        if run.job and not run.finished:
             return {"state": run.job.state, "detail": WITHHELD if withheld and run.job.cause else run.job.cause}
         state, outcome = "calculated" if run.succeeded else "refused", run.outcome
         if withheld:
@@ -104,4 +104,4 @@ class RunView(RunRoute):
     @extend_schema(operation_id="get_run", summary="A run's state and figures", responses=RunSerializer)
     def get(self, request: Request, slug: str, pk: int) -> Response:
         """Ask again until `state` is neither `queued` nor `running`."""
-        return Response(self.run_json(get_object_or_404(with_outcomes(self.utility.runs.all()), pk=pk)))
+        return Response(self.run_json(get_object_or_404(with_outcomes(self.utility.runs.filter(entered=False)), pk=pk)))

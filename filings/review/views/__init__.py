@@ -6,4 +6,4 @@ from portal.utilities.access import UtilityRequest
 
 
 def calculated_run_or_404(request: UtilityRequest, pk: int) -> Run:
-    return get_object_or_404(with_outcomes(request.utility.runs.filter(outcome__refusal="")), pk=pk)
+    return get_object_or_404(with_outcomes(request.utility.runs.filter(outcome__refusal="", entered=False)), pk=pk)

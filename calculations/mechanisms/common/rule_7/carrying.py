@@ -23,9 +23,14 @@ EARLIER_BALANCES = Opening(
     OPENING,
     "If an annual RDM was filed before your first one here, enter each class's closing balance from it.",
     _year_start,
+    figure="closing_balance",
 )
 EARLIER_RATES = Opening(
-    RATES, "Enter the annual and interim rates, filed elsewhere, that ran in the first Rate Year that you file here."
+    RATES,
+    "Enter the annual and interim rates, filed elsewhere, that ran in the first Rate Year that you file here. "
+    "Billing gets them only from Past statements, and those entered there need not be uploaded again.",
+    figure="rdm",
+    rate_of=lambda row: (RATE_FIGURES[row["kind"]][0], row["end"]),
 )
 
 
