@@ -1,13 +1,14 @@
 """What a month of a parallel run takes over from earlier ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import count
 
 from calculations.engine.case import Case
 from calculations.engine.history import Filed
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import months_text
-from calculations.engine.publication import Term, calendar_month
+from calculations.engine.publication import Term
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Origin
 from calculations.runs.frozen import FrozenCase, RunHistory
@@ -57,20 +58,27 @@ class _History:
                 f"The {refused[0].declaration.title} was not computed for "
                 f"{months_text(trial.month for trial in refused)}, so nothing is carried from there."
             )
-        return sorted([*real, *(self._filed(each) for each in own if not each.refusal)], key=lambda each: each.period)
+        return as_if_filed(real, (self._filed(each) for each in own if not each.refusal))
 
     def _filed(self, trial: Trial) -> Filed:
         mechanism, frozen = trial.declaration, FrozenCase.of(Run(frozen=trial.frozen))
         figures = {(name, key): value for name, key, value in trial.figures}
         origin = Origin(f"this run's {trial}", ref=f"{REF}{trial.pk}")
-        term, earlier = _term(mechanism, frozen), self.trials[: self.trials.index(trial)]
+        term, earlier = term_of(mechanism, frozen), self.trials[: self.trials.index(trial)]
         return Filed(trial.month, figures, term, origin, lambda: case_of(mechanism, frozen, earlier))
 
 
-def _term(mechanism: Mechanism, frozen: FrozenCase) -> Term:
+def as_if_filed(real: Sequence[Filed], worked_out: Iterable[Filed]) -> list[Filed]:
+    """Real statements and periods that were only worked out, as one history, oldest first."""
+    return sorted([*real, *worked_out], key=lambda each: each.period)
+
+
+def term_of(mechanism: Mechanism, frozen: FrozenCase) -> Term:
+    """The days of a period's rates. Where its batches have no dates, the whole months until the next period."""
     batches = {(month, number): day for month, number, day in frozen.batches}
     case = Case(frozen.period, (), [*frozen.parameters, *frozen.overrides], batches=batches)
     try:
         return mechanism.term(case)
-    except CaseRefusal:  # nobody need enter past batch dates to compare rates
-        return calendar_month(case)
+    except CaseRefusal:  # nobody need enter past or future batch dates to see a rate
+        following = next(case.period + n for n in count(1) if mechanism.has_period(case.period + n, case.parameters))
+        return Term(case.period.first_day, (following - 1).last_day)
