@@ -10,6 +10,7 @@ from calculations.workpaper.formulas import HOURS, STEPS, Formulas
 from calculations.workpaper.grid import SAMPLE_MARK, Book, Sheet, Span
 from calculations.workpaper.parameters import PARAMETERS
 from calculations.workpaper.results import AGREES, CHECK, RESULTS, ResultRow
+from calculations.workpaper.schedule import ACCOUNT
 from calculations.workpaper.tables import TableSheet
 from calculations.workpaper.ties import GOVERNS
 
@@ -105,6 +106,8 @@ def write_about(
 
     page.section("Sheets")
     page.contents(RESULTS, f"Each figure as a live formula, beside the filed figure. {hourly_note}".strip())
+    if formulas.scheduled:
+        page.contents(ACCOUNT, "The account month by month, in live formulas. Steps goes on from its balances.")
     page.contents(STEPS, "The working from top to bottom, with each step's unit, tariff clause and assumed reading.")
     if formulas.columns:
         page.contents(HOURS, "The working that is done hour by hour, in New York time.")

@@ -7,11 +7,13 @@ from calculations.engine.figures import HourlyFigure, Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.series import SeriesStep
 from calculations.workpaper.about import write_about
+from calculations.workpaper.account_sheet import write_account
 from calculations.workpaper.formulas import Formulas, lacks_hours
 from calculations.workpaper.grid import Book
 from calculations.workpaper.inputs import Inputs
 from calculations.workpaper.limits import Limits
 from calculations.workpaper.results import result_rows, write_results
+from calculations.workpaper.schedule import Schedule
 from calculations.workpaper.working import write_hours, write_steps
 
 USUAL_LIMITS = Limits()
@@ -30,7 +32,8 @@ def build_workpaper(
     inputs = Inputs(mechanism, result, limits.rows)
     shown = _hourly_figures_that_fit(result.hourly, inputs, limits.hourly_figures) if hourly else []
     roots: list[Node] = [*(figure.step for figure in result.figures), *(figure.step for figure in shown)]
-    formulas = Formulas(roots, _steps_by_hour(roots, shown, inputs, limits.hourly_cells), inputs)
+    schedule = Schedule(result)
+    formulas = Formulas(roots, _steps_by_hour(roots, shown, inputs, limits.hourly_cells), inputs, schedule)
     rows = list(result_rows(result.figures, shown, formulas))
 
     period = result.case.period
@@ -38,6 +41,8 @@ def build_workpaper(
     hourly_note = _hourly_note(len(result.hourly), len(shown), wanted=hourly)
     write_about(book, mechanism, result, formulas, rows, title=title, hourly_note=hourly_note)
     write_results(book, rows)
+    if schedule.tables:
+        write_account(book, mechanism, schedule, formulas)
     write_steps(book, formulas, set(roots))
     if formulas.columns:
         write_hours(book, formulas)

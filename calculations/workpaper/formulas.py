@@ -24,6 +24,7 @@ from calculations.engine.rows import Cells
 from calculations.engine.series import Series, SeriesStep, SeriesSum, Window
 from calculations.workpaper.grid import Span, stored_fraction
 from calculations.workpaper.inputs import Inputs
+from calculations.workpaper.schedule import Schedule
 
 STEPS, HOURS, VALUE = "Steps", "Hours", 2
 SPREADSHEET = Notation(
@@ -46,15 +47,19 @@ class Line(NamedTuple):
 class Formulas:
     """`lines` are the rows of Steps, each after those that it uses; `columns` are those of Hours."""
 
-    def __init__(self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs) -> None:
+    def __init__(
+        self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs, schedule: Schedule | None = None
+    ) -> None:
         """`by_hour` are the hourly steps to be worked out in a column. Others are spelled out where they are summed."""
         self.inputs, self._by_hour = inputs, by_hour
-        nodes = list(walk_live(roots))
+        self.scheduled, self._named_there = (schedule.places, schedule.inputs) if schedule else ({}, set())
+        self._inline: dict[Node, str] = {}  # inputs that the schedule's formulas take straight from their sheets
+        nodes = list(walk_live([*roots, *self.scheduled]))
         self.hours = sorted(set().union(*{node.hours for node in nodes if isinstance(node, Series)}))
         self._hour_rows = {hour: row for row, hour in enumerate(self.hours, 1)}
         self.lines: list[Line] = []
         self.columns: list[Series] = []
-        self.places: dict[Node, Span] = {}
+        self.places: dict[Node, Span] = dict(self.scheduled)
         self.was_split = False
         self.has_branches = any(isinstance(node, Choice) for node in nodes)
         self._names: dict[Node, str] = {}
@@ -64,6 +69,10 @@ class Formulas:
             self._add(node)
 
     def _add(self, node: Node) -> None:
+        if node in self.scheduled or (
+            isinstance(node, Cells) and node in self._named_there and self._take_inline(node)
+        ):
+            return
         first = self._alike.setdefault(_likeness(node), node)
         if first is not node:
             self.places[node] = self.places[first]
@@ -92,6 +101,21 @@ class Formulas:
                 self._add_line(node, self._words(node), words)
             case _:
                 self._keep_short(node)
+
+    def _take_inline(self, cells: Cells) -> bool:
+        addresses = [span.address() for span in self.inputs.tables[cells.dataset_name].spans(cells)]
+        if len(addresses) > MOST_TERMS // 2:
+            return False
+        self._inline[cells] = _sum(addresses) if len(cells.chosen) > 1 else "".join(addresses) or "0"
+        self._terms[cells] = max(len(addresses), 1)
+        return True
+
+    def on_sheet(self, step: Step, sheet: str) -> str:
+        """A step's formula, for a cell of that sheet."""
+        return self._spell_number(step.operands[0], sheet)
+
+    def in_words(self, step: Step) -> str:
+        return self._words(step.operands[0])
 
     def _add_line(self, node: Node, name: str, words: str, formula: str = "") -> None:
         self.lines.append(Line(node, name, words, formula))
@@ -172,15 +196,17 @@ class Formulas:
 
         return write(node, LIVE_PROSE, refer)
 
-    def _spell_number(self, node: Node) -> str:
+    def _spell_number(self, node: Node, sheet: str = STEPS) -> str:
         """A cell holds a condition as 1 or 0, since Excel's MIN and MAX pass over a cell that holds TRUE."""
         is_spelled_out = isinstance(node, Condition) and node not in self.places
-        return f"IF({self._spell(node)},1,0)" if is_spelled_out else self._spell(node)
+        return f"IF({self._spell(node, sheet)},1,0)" if is_spelled_out else self._spell(node, sheet)
 
     def _spell(self, node: Node, sheet: str = STEPS, hour_cells: list[Span] | None = None) -> str:
         """With `hour_cells`, a template for one hour: it lists each series there, and leaves a gap for its row."""
 
         def refer(part: Node) -> str | None:
+            if part in self._inline:
+                return self._inline[part]
             if isinstance(part, SeriesSum) and part not in self.places:
                 (series,) = part.operands
                 if isinstance(series, HourlyInput):

@@ -22,6 +22,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "section": {"bold": True, "font_size": 12, "font_color": GREEN, "bottom_color": GREEN, "valign": "bottom"},
     "alert": {"bold": True, "font_color": "white", "bg_color": RED},
     "strong": {"bold": True},
+    "total": {"bold": True, "top": 1, "top_color": GREEN},
     "quiet": {"font_color": GREY},
     "input": {"font_color": BLUE},
     "assumed": {"bg_color": AMBER},
@@ -133,9 +134,9 @@ class Sheet:
         self._widths[column] = characters
         self.page.set_column(column, column, characters)
 
-    def _make_room(self, row: int, column: int, text: str) -> None:
+    def _make_room(self, row: int, column: int, text: str, last: int = 0) -> None:
         """Not every spreadsheet program fits a row to its wrapped text."""
-        across = self._widths[column] - 1
+        across = sum(self._widths[each] for each in range(column, max(column, last) + 1)) - 1
         lines = sum(len(textwrap.wrap(paragraph, across)) for paragraph in text[:_LONGEST_SHOWN].splitlines())
         if lines > self._lines.get(row, 1):
             self._lines[row] = lines
@@ -150,6 +151,12 @@ class Sheet:
             self.page.write_string(row, column, text, style)
         else:
             self.page.write_blank(row, column, None, style)
+
+    def across(self, row: int, first: int, last: int, text: str, looks: str) -> None:
+        """Text in one cell that spans several columns."""
+        self.page.merge_range(row, first, row, last, "", self.book.format(f"words {looks}"))
+        self.page.write_string(row, first, text, self.book.format(f"words {looks}"))
+        self._make_room(row, first, text, last)
 
     def number(self, row: int, column: int, value: Decimal | int, number_format: str, looks: str = "") -> None:
         self.page.write_number(row, column, value, self.book.format(looks, number_format))

@@ -9,7 +9,7 @@ from calculations.workpaper.bulk import BulkSheet
 from calculations.workpaper.parameters import ParameterSheet
 from calculations.workpaper.tables import TableSheet
 
-_OWN_SHEETS = ("about", "results", "steps", "hours", "parameters", "history")  # Excel keeps the last for itself
+_OWN_SHEETS = ("about", "results", "account", "steps", "hours", "parameters", "history")  # Excel keeps the last
 _LONGEST_SHEET_NAME = 31
 
 
@@ -26,7 +26,7 @@ def _sheet_name(dataset: str, taken: set[str]) -> str:
 
 class Inputs:
     def __init__(self, mechanism: Mechanism, result: Result, most_rows: int) -> None:
-        case, nodes = result.case, list(walk_live(result.roots))
+        case, nodes = result.case, list(walk_live([*result.roots, *(month.closing for month in result.accounts)]))
         self.parameters = ParameterSheet(case.parameters, nodes, case.own_leaf or mechanism.leaf)
         self.tables: dict[str, TableSheet] = {}
         self.bulk: dict[str, BulkSheet] = {}

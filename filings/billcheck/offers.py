@@ -13,6 +13,7 @@ from calculations.reading import Source
 from calculations.reading.writing import rows_to_csv
 from filings.billcheck.models import BillCheck
 from portal.codes import code_key
+from portal.refusal import Refusal
 
 
 @dataclass
@@ -47,12 +48,18 @@ def offer_file(check: BillCheck, offer: Offer) -> Source:
     if not dataset.ledger:
         for table in load_tables(held_slices(check.utility, dataset, [str(offer.month)])):
             assert isinstance(table, Table)
-            held = {code_key(row[by]): row.values for row in table.rows}
+            held = {code_key(row[by] if by else offer.totals[0]["group"]): row.values for row in table.rows}
     rows: dict[str, dict[str, Any]] = {}
     for total in offer.totals:
         key = code_key(total["group"])
         row = rows.setdefault(key, {dataset.partition: offer.month, by: total["group"], **held.get(key, {})})
         row[total["column"]] = Decimal(total["amount"])
+    for column in dataset.columns:
+        if not column.optional and any(row.get(column.name) is None for row in rows.values()):
+            raise Refusal(
+                f"{dataset.title} also needs the {column.words} for {offer.month.label}, which bills do not show. "
+                "Enter that month first, and then bring in what was billed."
+            )
     header = [column.name for column in dataset.columns]
     content = rows_to_csv(header, ([row.get(name) for name in header] for row in rows.values()))
     return Source(f"{dataset.name} {offer.month} from bill check {check.pk}.csv", content)

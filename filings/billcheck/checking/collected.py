@@ -1,12 +1,13 @@
 """What the extract's lines collected, for each column of recoveries that a mechanism declares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calculations.engine.catalog import Catalog
-from calculations.engine.mechanism import Recovery
+from calculations.engine.mechanism import Mechanism, Recovery
 from calculations.engine.numbers import units_text
 from calculations.engine.parameters import ParameterRow, Parameters, natural_order
+from calculations.inputs.selectors import held_slices
 from calculations.mechanisms import BUILT_IN
 from calculations.tariffs.selectors import enabled_mechanisms, parameter_rows
 from filings.billcheck.checking.comparing import Comparison
@@ -16,6 +17,8 @@ from filings.billing.pricing.amounts import CENTS
 from filings.billing.pricing.terms import Resolution
 from portal.utilities.models import Utility
 
+_EVERYONE = "All classes"
+
 
 def collected(utility: Utility, comparison: Comparison) -> list[dict[str, Any]]:
     """For an extract that is held whole."""
@@ -24,9 +27,23 @@ def collected(utility: Utility, comparison: Comparison) -> list[dict[str, Any]]:
 
 def recoveries_of(utility: Utility, shares: Sequence[Share], kinds: Kinds) -> list[dict[str, Any]]:
     """By month and group, as billed, right or wrong. Lines that no group can take have the group None."""
-    declared = [recovery for mechanism in enabled_mechanisms(utility) for recovery in mechanism.recoveries]
+    declared = [recovery for mechanism in enabled_mechanisms(utility) for recovery in _declared(utility, mechanism)]
     parameters = parameter_rows(utility) if declared else []
     return [total for recovery in declared for total in _totals(recovery, shares, kinds, parameters)]
+
+
+def _declared(utility: Utility, mechanism: Mechanism) -> Iterator[Recovery]:
+    """Its recoveries, and what was billed for each account that the utility keeps."""
+    yield from mechanism.recoveries
+    named = [(each.dataset.name, each.column) for each in mechanism.recoveries]
+    for account in mechanism.accounts:
+        billed = account.billed
+        if (
+            billed
+            and (billed.dataset.name, billed.column) not in named
+            and held_slices(utility, account.balances).exists()
+        ):
+            yield billed
 
 
 def _totals(
@@ -65,6 +82,8 @@ class Groups:
         self._rows = [row for row in parameters if recovery.class_groups and row.name == recovery.class_groups.name]
 
     def of(self, context: Context) -> str | None:
+        if not self.recovery.by:
+            return _EVERYONE
         assert isinstance(context.resolution, Resolution)
         terms = (term for line in context.resolution.lines for term in line.terms)
         rates = [term.rate for term in terms if term.rate.mechanism in self.recovery.of]

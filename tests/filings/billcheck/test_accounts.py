@@ -1,0 +1,65 @@
+"""Built-in accounts in the portal: the surcharge is filed, checked and collected."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from calculations.runs.freshness import restatement
+from portal import clock
+from portal.refusal import Refusal
+from tests.filings.billcheck.extracts import MPC, PPAC, SUPPLEMENTAL, causes, checked, file_winter_month
+from tests.filings.billcheck.test_recoveries import APRIL, confirm, held, offer
+from tests.filings.offices import file_market_charges, file_winter_ppac
+from tests.tariff_setup import change_parameters
+
+SURCHARGE = "PPAC Reconciliation Surcharge"
+BILL = {"account": "a", "service_class": "1", "start": "2025-01-05", "end": "2025-02-04", "issued": "2025-02-10"}
+
+
+@pytest.fixture
+def surcharged(office):
+    """January leaves 340,000 − 200,000 − 120,000, which February collects on 10 million kWh."""
+    file_winter_ppac(office)
+    change_parameters(office.utility, {"fiscal_year_start": "2", "reconciliation_months": "2"}, date(2025, 2, 1))
+    with clock.set_to(date(2025, 1, 20)):
+        office.upload("ppac__opening_balances", "month,account,balance", "2025-01,power_cost,0")
+        office.upload("ppac_billed", "month,amount,kwh", "2025-01,120000,10000000")
+        office.upload("ppac_sales_forecast", "month,kwh", "2025-02,10000000")
+    file_winter_month(office, "2025-02", 270000, 70000)
+    return office
+
+
+def lines(surcharge):
+    amounts = {PPAC: "15.00", SUPPLEMENTAL: "25.00", SURCHARGE: surcharge}
+    return [{**BILL, "kwh": "2000", "line": line, "amount": amount} for line, amount in amounts.items()]
+
+
+def test_the_surcharge_is_owed_on_both_tiers_and_collected_with_the_ppac(surcharged):
+    assert [cause[:2] for cause in causes(checked(surcharged, lines("3.00")))] == [("a", SURCHARGE)]
+    check = checked(surcharged, lines("4.00"))
+    assert causes(check) == []
+    confirm(surcharged, offer(surcharged, check, "ppac_billed", "2025-02"))
+    assert held(surcharged, "ppac_billed", "2025-02") == [[Decimal("44.00"), None, None]]
+
+
+def test_a_change_to_the_accounts_past_restates_no_filing(surcharged):
+    surcharged.upload("ppac_billed", "month,amount,kwh", "2025-01,125000,10000000")
+    january, february = surcharged.utility.runs.order_by("period")
+    assert restatement(january).changes == restatement(february).changes == []
+    surcharged.upload("tier_sales", "month,normalized_kwh", "2025-01,900000")
+    assert len(restatement(february).changes) == 1
+
+
+def test_nothing_is_offered_until_an_account_is_kept(office):
+    file_market_charges(office)
+    bill = [{**APRIL, "account": "a", "kwh": "1000", "line": MPC, "amount": "100.80"}]
+    assert {total["dataset"] for total in checked(office, bill).recoveries} == {"mpc_recoveries"}
+
+    office.upload("clean-energy__opening_balances", "month,account,balance", "2025-04,clean_energy,0")
+    check = checked(office, bill)
+    with pytest.raises(Refusal, match="also needs the cost for April 2025"):
+        offer(office, check, "clean_energy_recoveries", "2025-04")
+    office.upload("clean_energy_recoveries", "month,cost,recovered,basis", "2025-04,400,0,actual")
+    confirm(office, offer(office, check, "clean_energy_recoveries", "2025-04"))
+    assert held(office, "clean_energy_recoveries", "2025-04") == [[Decimal(400), Decimal("0.40"), "actual"]]
