@@ -1,1 +1,3 @@
 """The ground floor: settings, people, the audit record and background jobs."""
+
+import portal._forwards  # noqa: F401

@@ -1,4 +1,4 @@
 from calculations.inputs.models import DatasetVersion
-from portal.listeners import Listeners
+from portal.hooks import Listeners
 
 on_new_version: Listeners[[DatasetVersion]] = Listeners()

@@ -4,17 +4,16 @@ from collections.abc import Callable, Sequence
 
 from calculations.engine.datasets import Dataset
 from calculations.reading import Source
+from portal.hooks import Hook
 from portal.utilities.models import Utility
 
 Provider = Callable[[Utility, Sequence[Dataset]], Sequence[Source]]
-_providers: list[Provider] = []
+_providers: Hook[Provider] = Hook()
 
 
 def register(provider: Provider) -> Provider:
     """`provider(utility, datasets)` gives files, or nothing. It is asked each time an upload page is shown."""
-    if provider not in _providers:
-        _providers.append(provider)
-    return provider
+    return _providers(provider)
 
 
 def files_for(utility: Utility, datasets: Sequence[Dataset]) -> list[Source]:

@@ -20,6 +20,7 @@ from filings.billing.pricing.payers import bearing_on
 from filings.billing.pricing.rates import FiledRate, usage_from_json
 from filings.billing.pricing.terms import Resolution, resolve
 from portal.codes import code_key
+from portal.hooks import Hook
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
@@ -58,13 +59,12 @@ class ReleasedPrice(NamedTuple):
 
 
 PriceSource = Callable[[Utility, Mechanism, BillContext, datetime | None], ReleasedPrice]
-_price_sources: list[PriceSource] = []
+_price_sources: Hook[PriceSource] = Hook()
 
 
 def released_prices(source: PriceSource) -> PriceSource:
     """Register the source of prices that are released instead of filed. Its `Refusal` says why there is none."""
-    _price_sources.append(source)
-    return source
+    return _price_sources(source)
 
 
 class RateBook:

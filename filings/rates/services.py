@@ -16,7 +16,7 @@ from filings.rates.days import DAY, RateDays, spans_of
 from filings.rates.models import DAY_FIELDS, PublishedRate, RateQuerySet
 from portal import clock
 from portal.audit.services import record
-from portal.listeners import Listeners
+from portal.hooks import Listeners
 from portal.refusal import Refusal
 
 _Stretch = tuple[Term | None, Term | None]  # one row's calendar days and batch dates

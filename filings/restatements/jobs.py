@@ -5,14 +5,11 @@ from datetime import timedelta
 
 from django.db import transaction
 
-from calculations.inputs.events import on_new_version
 from calculations.inputs.models import DatasetVersion
-from calculations.tariffs.events import on_approval
 from calculations.tariffs.models import Change
 from filings.restatements.selectors import FORMULA_REVISED, newly_outdated, runs_on_file, runs_touched_by
 from filings.restatements.services import mark_restated
 from filings.statements.models import Event
-from filings.statements.transitions import on_event
 from portal.audit.services import record
 from portal.jobs import Job, enqueue, handler, periodic
 from portal.utilities.locking import lock_utility
@@ -50,21 +47,16 @@ def after_formula_change(utility: Utility) -> None:
         _queue(utility, sorted(map(int, revisions)))
 
 
-@on_new_version
 def after_upload(version: DatasetVersion) -> None:
     _queue(version.utility, runs_touched_by(version))
 
 
-@on_approval
 def after_tariff_change(utility: Utility, changes: Sequence[Change]) -> None:
     _queue(utility, list(runs_on_file(utility).values_list("pk", flat=True)))
 
 
-@on_event
 def after_filing(event: Event) -> None:
     """Inputs and formulas can change between the approval and the filing, while the run is not yet on file."""
-    if event.action != "filed":
-        return
     utility, since = event.filing.utility, event.filing.statement.approved_at
     uploads = DatasetVersion.objects.filter(utility=utility, created_at__gte=since)
     if uploads.exists() or Change.objects.filter(utility=utility, decision__at__gte=since).exists():

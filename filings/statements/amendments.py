@@ -17,7 +17,7 @@ from filings.statements.notice import schedule_of
 from filings.statements.orders import check_nothing_waits, filing_named_by, follow_orders
 from filings.statements.preparation import check_only_one
 from filings.statements.publishing import check_submission
-from filings.statements.transitions import note
+from filings.statements.transitions import record_step
 from portal.approvals import Procedure, Verdict
 from portal.files.services import store
 from portal.refusal import Refusal
@@ -57,7 +57,7 @@ def _propose(amendment: Amendment, actor: User, reason: str) -> Amendment:
         raise Refusal("Say what was wrong, so that the second person can check it.")
     amendment.proposed_by, amendment.reason = actor, reason.strip()
     amendment.save()
-    note(
+    record_step(
         amendment.filing,
         actor=actor,
         action="amendment_recorded",
@@ -138,7 +138,7 @@ class _Amendments(Procedure[Amendment]):
         if verdict == Verdict.APPROVED and item.order and item.order.kind != Order.Kind.SHORT_NOTICE:
             follow_orders(item.filing, moves.STRIKE_OUT)
         did = {Verdict.APPROVED: "Approved", Verdict.DECLINED: "Declined", Verdict.WITHDRAWN: "Withdrew"}[verdict]
-        note(
+        record_step(
             Filing.objects.get(pk=item.filing_id),
             actor=actor,
             action=f"amendment_{verdict}",

@@ -8,12 +8,12 @@ from calculations.runs.freshness import check_formula_unchanged
 from filings.statements import moves, selectors
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.content import statement_content, submitted_content
-from filings.statements.models import Filing, Numbering, Statement, Status
+from filings.statements.models import EventKind, Filing, Numbering, Statement, Status
 from filings.statements.notice import check_notice, schedule_of
 from filings.statements.pdf import render_statement
 from filings.statements.preparation import check_fresh, check_only_one
 from filings.statements.publishing import supersede_corrected
-from filings.statements.transitions import note
+from filings.statements.transitions import on_approved, record_step
 from filings.statements.two_people import own_work
 from portal import clock
 from portal.audit.services import record
@@ -62,7 +62,15 @@ def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") ->
             "fingerprint": statement.fingerprint(),
             "entered_afterwards": filing.is_history,
         }
-        note(filing, actor=actor, action="approved", summary=summary, comment=comment.strip(), details=details)
+        record_step(
+            filing,
+            actor=actor,
+            action=EventKind.APPROVED,
+            summary=summary,
+            comment=comment.strip(),
+            details=details,
+            tell=on_approved,
+        )
     return filing
 
 
@@ -94,7 +102,7 @@ def send_back(*, filing: Filing, actor: User, comment: str) -> Filing:
         raise Refusal("Say why you are returning it, so that staff know what to mend.")
     filing.content = {}
     moves.RETURN.finish(filing)
-    note(filing, actor=actor, action="returned", summary="Returned to staff", comment=comment.strip())
+    record_step(filing, actor=actor, action=EventKind.RETURNED, summary="Returned to staff", comment=comment.strip())
     return filing
 
 

@@ -10,7 +10,7 @@ from calculations.runs.selectors import slices_read
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
 from filings.statements import hooks
 from filings.statements.corrections import overcollection_text
-from filings.statements.models import Filing, Status
+from filings.statements.models import EventKind, Filing, Status
 from filings.statements.notice import schedule_of
 from filings.statements.selectors import previous_run
 from portal.audit.digests import digest_of
@@ -46,7 +46,9 @@ def points_to_explain(filing: Filing) -> list[Concern]:
 
 def _with_explanation(filing: Filing, points: list[Concern]) -> list[Concern]:
     """The points and, once it is submitted, what the preparer said, so that the two are acknowledged together."""
-    submission = filing.events.filter(action="submitted").last() if points and filing.status != Status.DRAFT else None
+    submission = (
+        filing.events.filter(action=EventKind.SUBMITTED).last() if points and filing.status != Status.DRAFT else None
+    )
     if submission is None:
         return points
     return [*points, Concern(EXPLANATION, submission.comment or filing.reason or "None was given.")]

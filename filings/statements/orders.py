@@ -15,7 +15,7 @@ from filings.statements.lawful_days import settle_rates
 from filings.statements.models import ON_FILE, OPEN, Filing, Order, OrderDecision, Status
 from filings.statements.notice import schedule_of
 from filings.statements.preparation import check_calculated
-from filings.statements.transitions import locked, note
+from filings.statements.transitions import locked, record_step
 from portal import clock
 from portal.approvals import Procedure, Verdict
 from portal.files.pdfs import check_pdf
@@ -67,7 +67,7 @@ def record_order(
     order.file = store(name=file.name, content=file)
     order.save()
     details = {"order": order.pk, "file_sha256": order.file.sha256, "fingerprint": order.fingerprint()}
-    note(
+    record_step(
         filing,
         actor=actor,
         action="order_recorded",
@@ -188,7 +188,7 @@ class _Orders(Procedure[Order]):
         summary = f"Approved the {item}, which {item.effect}" if approved else f"Declined the record of the {item}"
         action, filing = "order_approved" if approved else "order_declined", filing_named_by(item)
         filing.refresh_from_db()
-        note(filing, actor=actor, action=action, summary=summary, comment=comment, details={"order": item.pk})
+        record_step(filing, actor=actor, action=action, summary=summary, comment=comment, details={"order": item.pk})
 
     @staticmethod
     def _move(order: Order) -> moves.Move:

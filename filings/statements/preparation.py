@@ -18,9 +18,9 @@ from filings.statements import hooks, moves, selectors
 from filings.statements.content import statement_content
 from filings.statements.corrections import estimate_overcollection
 from filings.statements.dead_ends import second_in_span
-from filings.statements.models import ON_FILE, Filing, Status
+from filings.statements.models import ON_FILE, EventKind, Filing, Status
 from filings.statements.notice import check_notice, schedule_of
-from filings.statements.transitions import note
+from filings.statements.transitions import record_step
 from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, require_role
@@ -63,7 +63,7 @@ def calculate(
     filing.corrects = _corrected(filing)
     filing.content, filing.overcollected = {}, ""
     filing.save()
-    note(filing, actor=actor, action="calculated", summary="Started the calculation")
+    record_step(filing, actor=actor, action=EventKind.CALCULATED, summary="Started the calculation")
     return filing
 
 
@@ -151,7 +151,9 @@ def submit(
             "reason": filing.reason,
             "overcollected": filing.overcollected,
         }
-        note(filing, actor=actor, action="submitted", summary=summary, comment=comment.strip(), details=details)
+        record_step(
+            filing, actor=actor, action=EventKind.SUBMITTED, summary=summary, comment=comment.strip(), details=details
+        )
     return filing
 
 
@@ -180,7 +182,7 @@ def withdraw(*, filing: Filing, actor: User, comment: str = "") -> Filing:
     filing = moves.WITHDRAW.begin(filing, actor)
     summary = f"Withdrawn; {filing.statement} is void" if filing.status == Status.APPROVED else "Withdrawn"
     moves.WITHDRAW.finish(filing)
-    note(filing, actor=actor, action="withdrawn", summary=summary, comment=comment.strip())
+    record_step(filing, actor=actor, action=EventKind.WITHDRAWN, summary=summary, comment=comment.strip())
     return filing
 
 
@@ -189,4 +191,4 @@ def add_comment(*, filing: Filing, actor: User, comment: str) -> None:
     filing = moves.COMMENT.begin(filing, actor)
     if not comment.strip():
         raise Refusal("The comment is empty.")
-    note(filing, actor=actor, action="commented", summary="Commented", comment=comment.strip())
+    record_step(filing, actor=actor, action=EventKind.COMMENTED, summary="Commented", comment=comment.strip())

@@ -10,10 +10,10 @@ from calculations.engine.months import long_date
 from filings.rates.models import PublishedRate
 from filings.statements import moves
 from filings.statements.lawful_days import rates_fixed_by, settle_rates
-from filings.statements.models import Filing, Receipt
+from filings.statements.models import EventKind, Filing, Receipt
 from filings.statements.notice import schedule_of
 from filings.statements.selectors import filings_of
-from filings.statements.transitions import note
+from filings.statements.transitions import on_filed, record_step
 from portal import clock
 from portal.files.services import store
 from portal.refusal import Refusal
@@ -42,10 +42,11 @@ def record_filing(
     moves.RECORD.finish(filing)
     publish_from(filing, statement.effective_from)
     summary = f"Recorded as filed on {long_date(filed_on)}" + f", Submission ID {submission_id}" * bool(submission_id)
-    note(
+    record_step(
         filing,
         actor=actor,
-        action="filed",
+        action=EventKind.FILED,
+        tell=on_filed,
         summary=summary + (" (history, entered afterwards)" if filing.is_history else ""),
         details={"filed_on": filed_on, "submission_id": submission_id, "entered_afterwards": filing.is_history},
     )
@@ -104,4 +105,4 @@ def supersede_corrected(filing: Filing, since: date) -> None:
         corrected.superseded_from = since
         corrected.save(update_fields=["superseded_from"])
         summary = f"Superseded from {long_date(since)} by {filing.statement}"
-        note(corrected, actor=None, action="superseded", summary=summary, comment=filing.reason)
+        record_step(corrected, actor=None, action=EventKind.SUPERSEDED, summary=summary, comment=filing.reason)

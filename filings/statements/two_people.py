@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from calculations.inputs.models import DatasetVersion, Slice
 from calculations.runs.selectors import slices_read
 from calculations.tariffs.models import DefinitionChange
-from filings.statements.models import Filing
+from filings.statements.models import EventKind, Filing
 from portal.utilities.access import SUPERVISORS
 from portal.utilities.models import User
 from portal.utilities.selectors import people_with
@@ -17,7 +17,7 @@ def own_work(filing: Filing, person: User) -> str:
         return "You submitted this filing, so another supervisor must approve it."
     if any(run.started_by_id == person.pk for run in filing.current_runs):
         return "You ran this calculation, so another supervisor must approve it."
-    if filing.events.filter(actor=person, action__in=["calculated", "submitted"]).exists():
+    if filing.events.filter(actor=person, action__in=[EventKind.CALCULATED, EventKind.SUBMITTED]).exists():
         return (
             "You ran or submitted an earlier version of this filing, so another supervisor must approve it. "
             "If there is none, withdraw it and have staff begin afresh."

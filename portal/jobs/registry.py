@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache
 from typing import Any, TypeVar
 
-from django.utils.module_loading import autodiscover_modules
+from portal.hooks import Hook
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 DEFAULT_WAITS = (timedelta(seconds=5), timedelta(seconds=30))
@@ -34,7 +33,7 @@ class Handler:
         return len(self.waits) + 1
 
 
-_handlers: dict[str, Handler] = {}
+_handlers: Hook[tuple[str, Handler]] = Hook("jobs")
 
 
 def handler(kind: str, *, waits: tuple[timedelta, ...] = DEFAULT_WAITS) -> Callable[[Function], Function]:
@@ -44,7 +43,7 @@ def handler(kind: str, *, waits: tuple[timedelta, ...] = DEFAULT_WAITS) -> Calla
     """
 
     def register(function: Function) -> Function:
-        _handlers[kind] = Handler(function, waits)
+        _handlers((kind, Handler(function, waits)))
         return function
 
     return register
@@ -54,13 +53,12 @@ def periodic(*, every: timedelta) -> Callable[[Function], Function]:
     """Have `f()` run once in each interval, however many workers there are."""
 
     def register(function: Function) -> Function:
-        _handlers[f"{function.__module__}.{function.__name__}"] = Handler(lambda job: function(), every=every)
+        _handlers((f"{function.__module__}.{function.__name__}", Handler(lambda job: function(), every=every)))
         return function
 
     return register
 
 
-@cache
 def handlers() -> dict[str, Handler]:
-    autodiscover_modules("jobs")
-    return _handlers
+    """Every kind of job, by name."""
+    return dict(_handlers)

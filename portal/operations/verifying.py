@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from django.utils.module_loading import autodiscover_modules
+from portal.hooks import Hook
 
 Check = Callable[[], Iterable[str]]
-_checks: dict[str, Check] = {}
+_checks: Hook[tuple[str, Check]] = Hook("verification")
 
 
 def check(title: str) -> Callable[[Check], Check]:
     """Declare a function that yields one sentence for each thing that differs, naming it. It writes nothing."""
 
     def register(function: Check) -> Check:
-        _checks[title] = function
+        _checks((title, function))
         return function
 
     return register
@@ -20,8 +20,7 @@ def check(title: str) -> Callable[[Check], Check]:
 
 def run_checks() -> Iterator[tuple[str, list[str]]]:
     """Each check's title and findings. One that breaks is itself a finding, and the rest still run."""
-    autodiscover_modules("verification")
-    for title, function in _checks.items():
+    for title, function in _checks:
         findings: list[str] = []
         try:
             findings.extend(function())

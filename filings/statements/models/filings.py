@@ -1,4 +1,5 @@
 from datetime import date
+from enum import StrEnum
 from functools import cached_property
 from itertools import takewhile
 from typing import TYPE_CHECKING
@@ -181,6 +182,19 @@ class Receipt(AppendOnly):
 
     def __str__(self) -> str:
         return f"Submission {self.submission_id}"
+
+
+class EventKind(StrEnum):
+    """The main steps in a filing's life. Orders and amendments name their own."""
+
+    CALCULATED = "calculated"
+    SUBMITTED = "submitted"
+    RETURNED = "returned"
+    APPROVED = "approved"
+    FILED = "filed"
+    SUPERSEDED = "superseded"
+    WITHDRAWN = "withdrawn"
+    COMMENTED = "commented"
 
 
 class Event(AppendOnly):

@@ -11,6 +11,7 @@ from calculations.inputs import samples
 from calculations.inputs.models import DatasetVersion, Upload
 from calculations.inputs.views import shared
 from calculations.reading import Source
+from portal.hooks import Hook
 from portal.jobs import run_pending
 from tests.calculations.inputs.files import COSTS, SALES, prices
 
@@ -127,7 +128,7 @@ def test_only_enabled_datasets_are_offered_with_their_templates(client):
 
 def test_sample_files_are_one_click_away_for_sample_utilities_only(client, utility, monkeypatch):
     files = {"mpc_costs": ENERGY, "prices": prices("WEST", 1, 30)}
-    monkeypatch.setattr(samples, "_providers", [])
+    monkeypatch.setattr(samples, "_providers", Hook())
     samples.register(
         lambda _, asked: [Source(f"{d.name}.csv", files[d.name].encode()) for d in asked if d.name in files]
     )

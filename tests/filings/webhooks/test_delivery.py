@@ -61,7 +61,7 @@ def test_a_filing_and_its_message_are_saved_together_or_not_at_all(ppac, endpoin
     with clock.set_to(date(2025, 5, 20)):
         ppac.upload_power_costs("2025-05")
         filing = ppac.approve(ppac.submit(ppac.calculate("ppac", "2025-06")))
-        for step in ("filings.statements.publishing.note", "filings.webhooks.events.enqueue"):
+        for step in ("filings.statements.publishing.record_step", "filings.webhooks.events.enqueue"):
             with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
                 patch.setattr(step, lambda *args, **kwargs: 1 / 0)
                 ppac.record(filing)

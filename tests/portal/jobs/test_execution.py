@@ -5,6 +5,7 @@ from django.db import transaction
 
 from portal import clock
 from portal.audit.models import AuditEntry
+from portal.hooks import Hook
 from portal.jobs import Job, TryAgain, enqueue, handler, recovery, registry, report_progress, run_pending, services
 from portal.jobs.execution import attempt
 from portal.jobs.jobs import forget_old_housekeeping
@@ -21,12 +22,10 @@ def after(seconds):
 def messages(monkeypatch):
     sent = []
     monkeypatch.setattr("portal.jobs.broker.wake_worker", lambda pk: sent.append(pk) or True)
-    known = dict(registry.handlers())
-    registry.handlers().clear()
+    assert registry.handlers()  # Found first, so that they are not put in the stand-in.
+    monkeypatch.setattr(registry, "_handlers", Hook("jobs"))
     with after(0):
         yield sent
-    registry.handlers().clear()
-    registry.handlers().update(known)
 
 
 @pytest.fixture

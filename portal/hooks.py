@@ -1,0 +1,47 @@
+"""The one way in which an app adds to an app below it, which may not import it."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Generic, ParamSpec, TypeVar
+
+from django.utils.module_loading import autodiscover_modules
+
+P = ParamSpec("P")
+Part = TypeVar("Part")
+
+
+class Hook(list[Part]):
+    """A list that other apps fill, each from its module of the name `found_in`. Call it with a part to add that.
+
+    Those modules are imported when a hook is first gone through, so a command loads only what it uses.
+    """
+
+    def __init__(self, found_in: str = "plugins") -> None:
+        super().__init__()
+        self.found_in = found_in
+
+    def __call__(self, part: Part) -> Part:
+        if part not in self:
+            self.append(part)
+        return part
+
+    def __iter__(self) -> Iterator[Part]:
+        _discover(self.found_in)
+        return super().__iter__()
+
+
+class Listeners(Hook[Callable[P, None]], Generic[P]):
+    """A hook for those who want to hear of an event. They run in its transaction, so should be brief: queue a job."""
+
+    @property
+    def listeners(self) -> list[Callable[P, None]]:
+        return self
+
+    def announce(self, *args: P.args, **kwargs: P.kwargs) -> None:
+        for listener in self:
+            listener(*args, **kwargs)
+
+
+@cache
+def _discover(module_name: str) -> None:
+    autodiscover_modules(module_name)
