@@ -84,6 +84,21 @@ class Tracker:
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """A mechanism's own way to forecast one of its datasets, for the outlook. `title` names it as a choice on a form.
+
+    `rows` gives the values of the case's period, which may be any month. Its case is built with these `needs` and
+    `carry`: see `Mechanism.forecasting`.
+    """
+
+    dataset: Dataset
+    title: str
+    needs: Callable[[Month, Parameters], Sequence[Need]]
+    rows: Callable[[Case], Sequence[Mapping[str, Any]]]
+    carry: Callable[[Case, History], Case] = lambda case, history: case
+
+
+@dataclass(frozen=True)
 class Account:
     """An account that a mechanism keeps. `key` says what its keys are.
 
@@ -150,6 +165,7 @@ class Mechanism:
     ended: Month | None = None  # the first period that it no longer does
     # The rates of `publish`, from a result's figures and parameters alone, so that past ones can be entered as filed.
     rates: Callable[[Result], Sequence[Rate]] | None = None
+    forecasts: Sequence[Forecast] = ()
 
     @property
     def all_parameters(self) -> list[Parameter[Any]]:
@@ -214,6 +230,11 @@ class Mechanism:
         any_month = replace(self, months=range(1, 13), period_month=None, first_period=None, revised=None)
         any_month = replace(any_month, accounts=[replace(each, rate_needs=None) for each in self.accounts])
         return replace(any_month, needs=account.needs, compute=account.work, carry=account.carry or self.carry)
+
+    def forecasting(self, forecast: Forecast) -> Mechanism:
+        """Stands in for this mechanism while the case for one of its forecasts is built."""
+        any_month = replace(self, months=range(1, 13), period_month=None, first_period=None, revised=None)
+        return replace(any_month, needs=forecast.needs, carry=forecast.carry, accounts=())
 
     def calculate(self, case: Case) -> Result:
         """The result holds its own copy of the case, which knows what was read."""
