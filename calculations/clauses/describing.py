@@ -157,7 +157,14 @@ def _filing(definition: Definition, table: FilingTable) -> Item:
         return Item(("filing",), "On the statement of the built-in mechanism that it continues", facts=table.notes)
     monthly = len(table.months) == len(MONTH_NAMES)
     months = "Every month" if monthly else ", ".join(MONTH_NAMES[(number - 1) % 12] for number in table.months)
-    timing = _said(months, table.lasts and f"Lasts {table.lasts} month{'s' * (table.lasts > 1)}", *table.notes)
+    timing = _said(
+        months,
+        table.lasts and f"Lasts {table.lasts} month{'s' * (table.lasts > 1)}",
+        table.until and f"Lasts through {MONTH_NAMES[(table.until - 1) % 12]}",
+        table.optional and "Never due",
+        table.workpaper and "The review asks for the outside workpaper",
+        *table.notes,
+    )
     if table.shares:
         return Item(("filing",), "On a statement that it shares", table.shares, facts=timing)
     notice = f"Notice in {table.notice_in} days: {table.notice_days}" if table.notice_days else "Your general notice"
@@ -184,11 +191,14 @@ def _rate(definition: Definition, rate: RateTable) -> list[str]:
         rate.except_from and f"Except the classes in {titled(rate.except_from)}",
         rate.customers == "full_service" and "Full-service customers only",
         rate.keys and f"Only for {', '.join(rate.keys)}",
+        rate.paid_as and f"Paid by the classes of {rate.paid_as}",
+        rate.when and f"Only when {rate.when}",
         rate.on and f"On {QUANTITIES[rate.on]} {', '.join(rate.of_charges)}".strip(),
         rate.title,
         rate.zone and f"Zone {rate.zone}",
         rate.voltage and f"At {rate.voltage} voltage",
         rate.period and f"{rate.period.replace('_', '-').capitalize()} {rate.window}".strip(),
+        rate.from_hour and f"Weekdays from {rate.from_hour} to {rate.to_hour}",
         rate.above_kwh and f"Above {rate.above_kwh} kWh",
         rate.up_to_kwh and f"Up to {rate.up_to_kwh} kWh",
         rate.parts and f"Printed in parts: {', '.join(map(titled, rate.parts))}",

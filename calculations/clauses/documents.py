@@ -7,10 +7,11 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from calculations.definitions.program import RATE_FORMULAS
 from portal.refusal import Refusal
 
 Place = tuple[str | int, ...]  # the way to a table, such as ("steps", "cap") or ("checks", 0)
-FORMULA_KEYS = ("formula", "when", "places", "billed_on", "owed", "billed", "interest", "above_kwh", "up_to_kwh")
+FORMULA_KEYS = ("formula", "places", "billed_on", "owed", "billed", "interest", *RATE_FORMULAS)
 _NAMING_KEYS = ("figure", "parts", "key_from", "classes_from", "except_from", "tier_classes_from")
 _EXAMPLE_KEYS = ("parameters", "rows", "expect")
 _WORD_OR_TEXT = re.compile(r'"[^"]*"|(?<![\w.])[A-Za-z_]\w*')
@@ -72,6 +73,9 @@ def renamed(text: str, table: str, old: str, new: str) -> str:
                 changed = _WORD_OR_TEXT.sub(lambda found: new if found[0] == old else found[0], formula)
                 if changed != formula:
                     entry[key] = changed
+    for key, source in list(document.get("keys", {}).items()):
+        if source.startswith(f"{old}."):
+            document.get("keys", {})[key] = new + source.removeprefix(old)
     for rate in document.get("rates", ()):
         for key in _NAMING_KEYS:
             if rate.get(key) == old:

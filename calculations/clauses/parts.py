@@ -174,7 +174,7 @@ class AboutForm(PartForm):
     title = Text("Title", "Such as Transmission Revenue Adjustment.", required=True)
     name = Text("Short name", "Billing systems know it by this. Small letters, digits and hyphens.", required=True)
     help = Text("What it does", rows=2)
-    keys = Pairs("Keys", "Each key and the parameter that lists its codes, as in class = allocation.")
+    keys = Pairs("Keys", "Each key and what lists its codes, as in class = allocation, or zone = prices.zone.")
 
 
 class LeafForm(PartForm):
@@ -271,10 +271,13 @@ class FilingForm(PartForm):
     billed_by = Choice("A bill’s rate follows", BILLED_BY)
     months = Months("It is filed only for", "Tick none for every month.")
     lasts = Whole("Months that a rate lasts", "Without this, it lasts until the next period.")
+    until = Whole("Or the month with which a rate ends", "Its number, such as 3 for March.")
     first_batch = Whole(
         "Batch bills pay it from this billing batch", "This gives the statement a second effective date."
     )
     fixed_date = Flag("Any other effective date needs an order")
+    optional = Flag("It may be filed, but is never due")
+    workpaper = Flag("It is worked out elsewhere", "The review then asks for that workpaper.")
     notes = Sentences("Notes to print", "One on each line.", rows=3)
 
     def set_up(self) -> None:
@@ -301,6 +304,8 @@ class RateForm(PartForm):
     keys = Names("Only these keys of the figure", "For units that differ by class, add a rate for each unit.")
     classes_by_key = Pairs("Classes under each key", "As in Small = 1, 2.", lists=True)
     key_from = Choice("Parameter that gives each class its key")
+    paid_as = Formula("With that, the key whose classes pay it", "Only where it is not the figure’s own.", rows=1)
+    when = Formula("Bill it only when", rows=1)
     classes_from = Choice("Parameter that lists the classes that pay")
     except_from = Choice("Parameter that lists the classes that do not")
     of_charges = Names("Charges of which it is a percentage")
@@ -310,6 +315,7 @@ class RateForm(PartForm):
     voltage = Text("Only at this voltage")
     zone_key = Choice("Key whose codes are zones")
     voltage_key = Choice("Key whose codes are voltages")
+    schedule_key = Choice("Key whose codes are time-of-use schedules")
     period = Choice(
         "Only in this part of the day",
         {
@@ -321,6 +327,8 @@ class RateForm(PartForm):
         },
     )
     window = Text("Its weekday hours", "Such as 12-20.")
+    from_hour = Formula("Or a formula for its first hour", rows=1)
+    to_hour = Formula("And one for the hour at which it ends", rows=1)
     tier_classes = Picks("Classes that have a tier")
     tier_classes_from = Choice("Parameter that lists the classes with a tier")
     above_kwh = Formula("For those classes, only kWh above", rows=1)
@@ -333,7 +341,7 @@ class RateForm(PartForm):
         classes = {each.code: str(each) for each in self.editing.utility.service_classes.all()}
         offered = [
             (figures, ("figure", "parts")),
-            ({key: key for key in held.keys}, ("class_key", "zone_key", "voltage_key")),
+            ({key: key for key in held.keys}, ("class_key", "zone_key", "voltage_key", "schedule_key")),
             (words, ("key_from", "classes_from", "except_from", "tier_classes_from")),
             (classes, ("classes", "except_classes", "tier_classes")),
         ]

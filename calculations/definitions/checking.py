@@ -16,6 +16,7 @@ from calculations.definitions.syntax import Syntax, parse
 from calculations.definitions.units import LOOSE, Unit, unit_of
 from calculations.engine.accounts import PARTS
 from calculations.engine.branching import COMPARISONS
+from calculations.engine.datasets import Kind
 from calculations.engine.expressions import Constant
 from calculations.engine.units import DOLLARS
 from portal.codes import code_key
@@ -130,10 +131,8 @@ class Checker:
             if len(arguments) < 2 or not all(key.is_bare_name for key in arguments[1:]):
                 raise misuse
             return self._total(arguments[0], arguments[1:])
-        if name in ("FILED", "GIVEN"):
-            if len(arguments) != 1 or arguments[0].form != "reference":
-                raise misuse
-            return self._filed(arguments[0]) if name == "FILED" else self._presence(arguments[0], misuse)
+        if name in ("FILED", "GIVEN", "REPEATS", "EARLIEST", "LATEST"):
+            return self._about_a_name(name, arguments, misuse)
         shapes = (
             [kinds * len(arguments) for kinds in function.takes if arguments] if function.repeats else function.takes
         )
@@ -219,7 +218,7 @@ class Checker:
                 raise FormulaFault(f"{name} has a value for each {key}. {right}", syntax.column)
         return piece
 
-    def _column(self, make: Callable[..., pieces.ColumnReference], syntax: Syntax) -> Piece:
+    def _column(self, make: Callable[..., pieces.ColumnReference], syntax: Syntax, **more: Any) -> Piece:
         columns = self._declared.columns(syntax.word)
         self._check_part(syntax, list(columns), "column")
         if make is pieces.ColumnReference and not columns[syntax.part].numeric:
@@ -227,23 +226,41 @@ class Checker:
             raise FormulaFault(f"The column {syntax.part} holds no numbers. {right}", syntax.column)
         labels = [name for name, column in columns.items() if not column.numeric and name != "month"]
         unit = unit_of(columns[syntax.part].unit) if make is pieces.ColumnReference else LOOSE
-        piece = self._indexed(make, syntax, labels, "column of codes or text", part=syntax.part, unit=unit)
+        piece = self._indexed(make, syntax, labels, "column of codes or text", part=syntax.part, unit=unit, **more)
         piece.by = tuple(label for label in labels if self._has_key(label) and label not in piece.selectors)
         for label, selector in piece.selectors.items():
             self._check_choice(label, columns[label].choices, selector, syntax)
         return piece
 
-    def _presence(self, syntax: Syntax, misuse: FormulaFault) -> Piece:
-        if syntax.word in self._definition.parameters and not syntax.part:
+    def _about_a_name(self, function: str, arguments: Sequence[Syntax], misuse: FormulaFault) -> Piece:
+        """A function whose one argument is a name that it looks into, and not a value."""
+        given, make = function == "GIVEN", pieces.FiledReference
+        if given and [(each.form, each.word.upper()) for each in arguments] == [("call", "FILED")]:
+            function, arguments, make = "FILED", arguments[0].arguments, pieces.FiledPresence
+        if len(arguments) != 1 or arguments[0].form != "reference":
+            raise misuse
+        (syntax,) = arguments
+        if function == "FILED":
+            piece = self._filed(make, syntax)
+            piece.unit = LOOSE if given else piece.unit
+            return piece
+        if given and syntax.word in self._definition.parameters and not syntax.part:
             return self._keyed(pieces.ParameterPresence, syntax, self._definition.parameters[syntax.word].by)
         if syntax.word not in self._declared.datasets:
             raise misuse
-        return self._column(pieces.PresenceReference, syntax)
+        if function in ("GIVEN", "REPEATS"):
+            return self._column(pieces.PresenceReference if given else pieces.RepeatReference, syntax)
+        piece = self._column(pieces.DateReference, syntax, kind=MONTH, pick=max if function == "LATEST" else min)
+        if self._declared.columns(syntax.word)[syntax.part].kind not in (Kind.DATE, Kind.MONTH):
+            raise FormulaFault(
+                f"{function} takes a column of dates or months. For numbers, use MIN or MAX.", syntax.column
+            )
+        return piece
 
-    def _filed(self, syntax: Syntax) -> Piece:
+    def _filed(self, make: type[pieces.FiledReference], syntax: Syntax) -> Piece:
         own = (self._definition.name.replace("-", "_"), self._definition.continues.replace("-", "_"))
         if syntax.part and syntax.word not in own:
-            return self._indexed(pieces.FiledReference, syntax, None, "", name=syntax.part, part=syntax.word, unit=None)
+            return self._indexed(make, syntax, None, "", name=syntax.part, part=syntax.word, unit=None)
         name, figures = syntax.part or syntax.word, self._definition.figures
         if name not in figures:
             why = (
@@ -251,7 +268,7 @@ class Checker:
             )
             raise FormulaFault(f"FILED takes a figure, and {name[:80]} is not one. {why}", syntax.column)
         step = figures[name]
-        return self._keyed(pieces.FiledReference, syntax, step.by, name=name, unit=unit_of(step.unit))
+        return self._keyed(make, syntax, step.by, name=name, unit=unit_of(step.unit))
 
     def _indexed(
         self, make: Callable[..., Any], syntax: Syntax, labels: Sequence[str] | None, noun: str, /, **more: Any

@@ -79,6 +79,7 @@ def compile_definition(
         billed_with=continued.billed_with if continued else "",
         requires=continued.requires if continued else (),
         recoveries=tuple(each for each in continued.recoveries if each.dataset in datasets) if continued else (),
+        overtaken=continued.overtaken if continued else None,
         carry=partial(carry, program) if looks_back else Mechanism.carry,
         openings=tuple(opening for opening in openings if opening.dataset in datasets),
         accounts=tuple(_account(program, name) for name in definition.accounts),

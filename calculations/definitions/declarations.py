@@ -72,6 +72,11 @@ class Declarations:
         table, every = self.definition.datasets.get(dataset), self.datasets[dataset].columns
         return {column.name: column for column in every if table is None or column.name in table.columns}
 
+    def lister(self, key: str) -> str:
+        """The stored name of the parameter or dataset that lists a key's codes."""
+        column = self.definition.key_column(key)
+        return self.datasets[column[0]].name if column else self.parameters[self.definition.keys[key]].name
+
     def titles(self) -> dict[str, str]:
         """Of its steps and parameters, by name."""
         tables: dict[str, Described] = {**self.definition.steps, **self.definition.parameters}
@@ -160,8 +165,8 @@ class Declarations:
         path, month = ("datasets", name), table.columns.get("month")
         columns = [month_column((month and month.help) or "The month that the row belongs to.")]
         for label, column in table.columns.items():
-            source = self.definition.keys.get(label, "")
-            keys_of = self.parameters[source].name if source and "/" not in self.parameters[source].key else ""
+            source = self.parameters.get(self.definition.keys.get(label, ""))
+            keys_of = source.name if source and "/" not in source.key else ""
             if label != "month":
                 about = (column.help or column.title, column.example or "", column.unit)
                 rules = (column.optional, column.choices, column.signed)

@@ -211,7 +211,7 @@ class Evaluator:
             return text
         codes = self.sources.codes(key)
         if code_key(text) not in codes:
-            source = self.program.declared.parameters[self.program.definition.keys[key]].name
+            source = self.program.declared.lister(key)
             raise self.refusal(f"there is no {key} {text!r}. {source} lists {', '.join(codes.values())}.")
         return codes[code_key(text)]
 

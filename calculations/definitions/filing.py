@@ -9,12 +9,12 @@ from calculations.definitions.declarations import Declarations
 from calculations.definitions.faults import DefinitionRefusal, Fault, nearest
 from calculations.definitions.model import FilingTable
 from calculations.engine.case import Case
-from calculations.engine.months import Month
+from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.publication import FilingType, Term, calendar_month
 from calculations.mechanisms.common.leaf_105 import EFFECTIVE_BATCH
 
-_STATEMENT_KEYS = ("title", "series", "notice_days", "notice_in", "billed_by", "first_batch", "fixed_date")
-_RANGES = {"lasts": 12, "notice_days": 365, "first_batch": 31}
+_STATEMENT_KEYS = ("title", "series", "notice_days", "notice_in", "billed_by", "first_batch", "fixed_date", "optional")
+_RANGES = {"lasts": 12, "until": 12, "notice_days": 365, "first_batch": 31}
 
 
 class FilingTerms(NamedTuple):
@@ -33,7 +33,9 @@ def filing_terms(declared: Declarations) -> FilingTerms:
         return FilingTerms(continued.filing, tuple(continued.months), first or continued.first_period, continued.term)
     filing = _shared(declared, table.shares) if table.shares and declared.stored else _own(declared, table)
     months = tuple(sorted(set(table.months)))
-    return FilingTerms(filing, months, first, _term(months, table.lasts, by_batch=filing.billed_by == "batch"))
+    return FilingTerms(
+        filing, months, first, _term(months, table.lasts, table.until, by_batch=filing.billed_by == "batch")
+    )
 
 
 def _faults(table: FilingTable, *, continues: bool) -> Iterator[Fault]:
@@ -51,9 +53,17 @@ def _faults(table: FilingTable, *, continues: bool) -> Iterator[Fault]:
         yield Fault(("filing", "series"), "A statement's type has up to 40 letters, digits, spaces and hyphens: TRA.")
     if table.notice_in == "business" and table.notice_days is None:
         yield Fault(("filing", "notice_in"), "Give notice_days too.")
+    if table.lasts and table.until:
+        yield Fault(("filing", "until"), "Give either lasts or until.")
     if table.first_batch and table.billed_by != "days":
         yield Fault(("filing", "first_batch"), 'Only a statement with billed_by = "days" has a second date.')
-    theirs = (*_STATEMENT_KEYS, "months", "lasts", "shares") if continues else _STATEMENT_KEYS if table.shares else ()
+    theirs = (
+        (*_STATEMENT_KEYS, "months", "lasts", "until", "shares")
+        if continues
+        else _STATEMENT_KEYS
+        if table.shares
+        else ()
+    )
     for key in theirs:
         if getattr(table, key) != getattr(usual, key):
             owner = "built-in that it continues" if continues else "statement that it shares"
@@ -67,6 +77,7 @@ def _own(declared: Declarations, table: FilingTable) -> FilingType:
         table.series or declared.name.upper().replace("_", "-"),
         fixed_notice=table.notice_days,
         fixed_date=table.fixed_date,
+        routine=not table.optional,
         billed_by=table.billed_by,
         business_days=table.notice_in == "business",
         first_batch=table.first_batch,
@@ -82,13 +93,14 @@ def _shared(declared: Declarations, name: str) -> FilingType:
     return types[name]
 
 
-def _term(months: tuple[int, ...], lasts: int | None, *, by_batch: bool) -> Callable[[Case], Term]:
-    if not by_batch and (lasts == 1 or (lasts is None and len(months) == 12)):
+def _term(months: tuple[int, ...], lasts: int | None, until: int | None, *, by_batch: bool) -> Callable[[Case], Term]:
+    if not (by_batch or until) and (lasts == 1 or (lasts is None and len(months) == 12)):
         return calendar_month
 
     def term(case: Case) -> Term:
         period = case.period
-        following = period + (lasts or next(count for count in range(1, 13) if (period + count).number in months))
+        stops = (until % 12 + 1,) if until else months
+        following = period + (lasts or next(count for count in range(1, 13) if (period + count).number in stops))
         start, stop = (
             case.batch_date(month, case.parameters.setting(EFFECTIVE_BATCH, month=month))
             if by_batch
@@ -98,5 +110,6 @@ def _term(months: tuple[int, ...], lasts: int | None, *, by_batch: bool) -> Call
         return Term(start, stop - timedelta(days=1))
 
     length = f"for {lasts} month{'s' * (lasts > 1)}" if lasts else "until the next period's rates begin"
+    length = f"through {MONTH_NAMES[until - 1]}" if until else length
     term.__doc__ = f"From the {'effective billing batch' if by_batch else 'first day'} of the period, {length}."
     return term

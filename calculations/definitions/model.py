@@ -97,6 +97,7 @@ class FilingTable(Described):
 
     months: tuple[int, ...] = tuple(range(1, 13))
     lasts: int | None = None  # months; until its next period if left out
+    until: int | None = None  # the number of the month with which a rate ends, in place of `lasts`
     first_period: Value | None = None
     series: str = ""
     shares: str = ""
@@ -105,6 +106,8 @@ class FilingTable(Described):
     billed_by: Literal["days", "issue_date", "batch"] = "days"
     first_batch: int | None = None
     fixed_date: bool = False
+    optional: bool = False  # a utility may file it, but never owes it
+    workpaper: bool = False  # its rates are worked out elsewhere, so the review asks for that workpaper
     notes: Names = ()
 
 
@@ -113,6 +116,7 @@ class RateTable(Described):
     """Who pays a figure, and on what. `title` describes the usage on the statement."""
 
     figure: str
+    when: Formula | None = None  # billed only where this holds
     line: str = ""
     on: Quantity | None = None  # follows from the figure's unit if left out
     of_charges: Names = ()
@@ -123,14 +127,18 @@ class RateTable(Described):
     except_from: str = ""
     classes_by_key: Mapping[str, Names] = field(default_factory=dict)
     key_from: str = ""  # a parameter that gives each service class its key
+    paid_as: Formula | None = None  # with `key_from`, the code whose classes pay, where it is not the figure's
     class_key: str = ""  # the key whose codes are the service classes
     customers: Literal["all", "full_service"] = "all"
     zone: str = ""
     voltage: str = ""
     zone_key: str = ""
     voltage_key: str = ""
+    schedule_key: str = ""
     period: Literal["", "on_peak", "off_peak", "capacity_window", "super_peak"] = ""
     window: str = ""
+    from_hour: Formula | None = None  # with `to_hour`, in place of `window`
+    to_hour: Formula | None = None
     tier_classes: Names = ()
     tier_classes_from: str = ""
     above_kwh: Formula | None = None
@@ -182,6 +190,11 @@ class Definition(Described):
     @property
     def figures(self) -> dict[str, StepTable]:
         return {name: step for name, step in self.steps.items() if step.places is not None}
+
+    def key_column(self, key: str) -> tuple[str, str] | None:
+        """The dataset and column that list a key's codes, or None where a parameter does."""
+        dataset, dot, column = self.keys[key].partition(".")
+        return (dataset, column) if dot else None
 
 
 def title_of(name: str, table: Described) -> str:

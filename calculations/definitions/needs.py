@@ -7,7 +7,7 @@ from calculations.definitions import pieces
 from calculations.definitions.evaluation import Evaluator, PastLimit
 from calculations.definitions.faults import Path
 from calculations.definitions.pieces import Keys, Piece
-from calculations.definitions.program import Program
+from calculations.definitions.program import RATE_FORMULAS, Program
 from calculations.definitions.sources import Codes, Sources
 from calculations.engine.accounts import FORMULA_PARTS
 from calculations.engine.case import Case
@@ -26,7 +26,7 @@ def _no_data(*arguments: Any, **named: Any) -> NoReturn:
 
 
 class _ParametersOnly(Sources):
-    cells = is_given = filed = _no_data
+    cells = rows_held = column_codes = filed = is_filed = _no_data
 
 
 class _Foresight(Evaluator):
@@ -64,6 +64,8 @@ class _Survey:
 
     def follow(self, account: str) -> None:
         definition = self._program.definition
+        for dataset, _ in filter(None, map(definition.key_column, definition.keys)):
+            self._note(dataset, self._period, True)
         if account:
             for keys in self._every(definition.accounts[account].by):
                 self._account(account, "closing", self._period, keys, True)
@@ -75,7 +77,7 @@ class _Survey:
             for place, printed in enumerate(definition.printed):
                 self._table(("printed", place), printed.by, ("formula",))
             for place in range(len(definition.rates)):
-                self._formulas(("rates", place), ("above_kwh", "up_to_kwh"), self._period, {}, False)
+                self._formulas(("rates", place), RATE_FORMULAS, self._period, {}, False)
         while self._waiting:
             self._run.spend(1)
             self._visit(*self._waiting.pop())

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from calculations.definitions import limits
 from calculations.definitions.faults import Path
 from calculations.definitions.units import LOOSE, Unit
-from calculations.engine.branching import Choice
+from calculations.engine.branching import Choice, Settled
 from calculations.engine.expressions import Constant, Expr
 from calculations.engine.months import Month
+from calculations.engine.rows import Rows
 
 if TYPE_CHECKING:
     from calculations.definitions.evaluation import Evaluator
@@ -164,8 +165,33 @@ class ColumnReference(KeyedReference):
 
 
 class PresenceReference(ColumnReference):
-    def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
-        return run.sources.is_given(self.name, self.part, month, {key: keys[key] for key in self.by}, chosen)
+    """Whether any chosen row fills a column. Its subclasses ask other things of those cells, which they never add."""
+
+    def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Any:
+        rows = run.sources.rows_held(self.name, month, {key: keys[key] for key in self.by}, chosen)
+        return self.answer(rows, [row[self.part] for row in rows if row[self.part] is not None])
+
+    def answer(self, rows: Rows, cells: list[Any]) -> Any:
+        return Settled(f"{rows.dataset.title} ({rows.scope}) gives {rows.dataset.column(self.part).words}", bool(cells))
+
+
+class RepeatReference(PresenceReference):
+    def answer(self, rows: Rows, cells: list[Any]) -> Expr:
+        filled, words = [cell for cell in cells if cell], rows.dataset.column(self.part).words
+        return Settled(f"{rows.dataset.title} ({rows.scope}) repeats its {words}", len(set(filled)) < len(filled))
+
+
+@dataclass(eq=False, kw_only=True)
+class DateReference(PresenceReference):
+    """The month of a column's earliest or latest date."""
+
+    pick: Callable[[list[Any]], Any]
+
+    def answer(self, rows: Rows, cells: list[Any]) -> Month:
+        if not cells:
+            raise rows.refusal(f"has no {self.part} for {rows.scope}.")
+        found = self.pick(cells)
+        return found if isinstance(found, Month) else Month.of(found)
 
 
 class FiledReference(KeyedReference):
@@ -174,8 +200,16 @@ class FiledReference(KeyedReference):
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
         if self.part:
             others = [code for key, code in keys.items() if key not in chosen]
-            return run.sources.filed(self.part, self.name, month, tuple(chosen.values()), others)
-        return run.sources.filed("", self.name, month, self.codes(run, keys, chosen))
+            return self.source(run)(self.part, self.name, month, tuple(chosen.values()), others)
+        return self.source(run)("", self.name, month, self.codes(run, keys, chosen))
+
+    def source(self, run: Evaluator) -> Callable[..., Expr]:
+        return run.sources.filed
+
+
+class FiledPresence(FiledReference):
+    def source(self, run: Evaluator) -> Callable[..., Expr]:
+        return run.sources.is_filed
 
 
 @dataclass(frozen=True, eq=False)

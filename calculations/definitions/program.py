@@ -9,7 +9,7 @@ from calculations.definitions.declarations import Declarations
 from calculations.definitions.faults import DefinitionRefusal, Fault, FormulaFault, Path
 from calculations.definitions.functions import ANY
 from calculations.definitions.model import AccountTable, StepTable, title_of
-from calculations.definitions.pieces import NUMBER, Checked, Piece
+from calculations.definitions.pieces import NUMBER, TEXT, Checked, Piece
 from calculations.definitions.syntax import Syntax, parse
 from calculations.definitions.units import are_unlike, unit_of
 from calculations.engine.accounts import FORMULA_PARTS, PARTS
@@ -17,6 +17,8 @@ from calculations.engine.datasets import Dataset
 from calculations.engine.expressions import Basis
 from calculations.engine.figures import FigureKind
 from calculations.engine.units import DOLLARS
+
+RATE_FORMULAS = ("when", "paid_as", "from_hour", "to_hour", "above_kwh", "up_to_kwh")
 
 
 class Program:
@@ -126,8 +128,8 @@ class Program:
             yield ("printed", place, "when"), printed.when, printed.by, NUMBER
         for place, rate in enumerate(definition.rates):
             by = definition.steps[rate.figure].by if rate.figure in definition.steps else ()
-            yield ("rates", place, "above_kwh"), rate.above_kwh, by, NUMBER
-            yield ("rates", place, "up_to_kwh"), rate.up_to_kwh, by, NUMBER
+            for key in RATE_FORMULAS:
+                yield ("rates", place, key), getattr(rate, key), by, TEXT if key == "paid_as" else NUMBER
 
     def _steps_in_order(self) -> list[str]:
         """Each step after those that it names, in any month."""

@@ -1,6 +1,8 @@
 """What a definition's result hands to its statement and to billing."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
 
 from calculations.definitions.evaluation import Evaluator
 from calculations.definitions.model import PrintedTable, RateTable, title_of
@@ -33,15 +35,19 @@ def publish(program: Program, result: Result) -> Publication:
 
 
 def parts_of(program: Program, result: Result, table: RateTable, figure: Figure) -> list[RatePart]:
-    """The printed parts of a rate, which are refused unless they add up to it. One whose `when` fails is left out."""
+    """The printed parts of a rate, which are refused unless they add up to it.
+
+    One whose `when` fails is left out. One with a key that the rate lacks is printed under each of that key's codes.
+    """
     codes, found = _codes(program, figure), []
-    for name in table.parts:
-        key = "/".join(codes[each] for each in program.definition.steps[name].by)
-        found += [part for part in result.of(program.figures[name]) if part.key == key]
-    if table.parts and sum(part.step.value for part in found) != figure.step.value:
-        listed = ", ".join(f"{part.kind.title} {part.text}" for part in found)
+    for part in (part for name in table.parts for part in result.of(program.figures[name])):
+        own = _codes(program, part)
+        if all(codes.get(key, code) == code for key, code in own.items()):
+            found.append(RatePart(next((own[key] for key in own if key not in codes), part.kind.title), part.text))
+    if table.parts and sum(Fraction(part.value) for part in found) != figure.step.value:
+        listed = ", ".join(map(" ".join, found))
         raise CaseRefusal(f"The printed parts of {figure.step.name} ({listed}) do not add up to {figure.text}.")
-    return [RatePart(part.kind.title, part.text) for part in found]
+    return found
 
 
 def _codes(program: Program, figure: Figure) -> dict[str, str]:
@@ -63,21 +69,34 @@ class _Publisher:
             for figure in self._result.of(self._program.figures[table.figure]):
                 applies = not chosen or compared_key(figure.key) in chosen
                 covered[figure] = applies or covered.get(figure, False)
-                if applies and (payers := self._payers(table, figure)):
+                if not applies or ((when := self._value(place, "when", figure)) is not None and not when.value):
+                    continue
+                for voltage, payers in self._payers(place, table, figure).items():
                     parts = parts_of(self._program, self._result, table, figure)
-                    usage = self._usage(place, table, figure, payers)
+                    usage = self._usage(place, table, figure, payers, voltage)
                     rates.append(Rate(figure, table.line or figure.kind.title, payers, usage, parts))
         if left := [figure.step.name for figure, applies in covered.items() if not applies]:
             raise CaseRefusal(f"Nobody would pay {'; '.join(left)}. Add it to the definition's rates.")
         _check_paid_once(rates)
         return rates
 
-    def _payers(self, table: RateTable, figure: Figure) -> list[str]:
+    def _value(self, place: int, key: str, figure: Figure) -> Any:
+        """One of a rate's formulas, for this figure's codes. None if the rate has no such formula."""
+        formula = self._program.formulas.get(("rates", place, key))
+        return self._run.value(formula, tuple(_codes(self._program, figure).values())) if formula else None
+
+    def _payers(self, place: int, table: RateTable, figure: Figure) -> dict[str, list[str]]:
+        """The classes that pay, under the voltage at which they do. That is empty for those that pay at any."""
         listed = self._classes(table.classes, table.classes_from)
         exempt = self._classes(table.except_classes, table.except_from)
         every = listed if table.classes or table.classes_from else all_classes(self._case)
-        by_key = self._classes_of_key(table, figure)
-        return [code for code in every if code not in exempt and (by_key is None or code in by_key)]
+        if table.key_from:
+            by_voltage = self._classes_mapped(table, figure, self._value(place, "paid_as", figure))
+        else:
+            by_key = self._classes_of_key(table, figure)
+            by_voltage = {"": every if by_key is None else by_key}
+        paying = [code for code in every if code not in exempt]
+        return {at: payers for at, codes in by_voltage.items() if (payers := [c for c in paying if c in codes])}
 
     def _classes_of_key(self, table: RateTable, figure: Figure) -> list[str] | None:
         """None where the figure's key does not decide who pays."""
@@ -88,22 +107,27 @@ class _Publisher:
             if compared_key(key) not in mapped:
                 raise CaseRefusal(f"The definition's rates do not say which classes pay {figure.step.name}.")
             return self._classes(mapped[compared_key(key)])
-        if table.key_from:
-            return self._classes_mapped(table.key_from, key, keys)
         if table.class_key:
             return self._classes([codes[table.class_key]])
         return None if not keys or (table.keys and (table.classes or table.classes_from)) else self._classes([key])
 
-    def _classes_mapped(self, name: str, key: str, by: Sequence[str]) -> list[str]:
-        parameter, members = self._program.declared.parameters[name], []
-        known = ["/".join(codes) for codes in self._run.every(tuple(by))]
+    def _classes_mapped(self, table: RateTable, figure: Figure, paid_as: str | None) -> dict[str, list[str]]:
+        parameter, members = self._program.declared.parameters[table.key_from], dict[str, list[str]]()
+        by, codes = payer_keys(self._program, table), _codes(self._program, figure)
+        key = paid_as or "/".join(codes[each] for each in by)
+        known = ["/".join(each) for each in self._run.every(tuple(by))]
         allowed = set(map(compared_key, [*known, NO_GROUP]))
         for code in all_classes(self._case):
-            given = self._case.parameters.setting(parameter, code)
-            if compared_key(given) not in allowed:
-                message = f"{parameter.title} is {given!r} for {code}. It must be {', '.join(known)} or {NO_GROUP}."
-                raise CaseRefusal(message, parameter=parameter.name)
-            members += [code] if compared_key(given) == compared_key(key) else []
+            for entry in filter(str.strip, self._case.parameters.setting(parameter, code).split(";")):
+                voltage, _, given = map(str.strip, entry.rpartition(":"))
+                if not paid_as and compared_key(given) not in allowed:
+                    message = f"{parameter.title} is {given!r} for {code}. It must be {', '.join(known)} or {NO_GROUP}."
+                    raise CaseRefusal(message, parameter=parameter.name)
+                if voltage and (table.voltage or table.voltage_key):
+                    message = f"{parameter.title} gives a voltage for {code}, but the rate has its own."
+                    raise CaseRefusal(message, parameter=parameter.name)
+                if compared_key(given) == compared_key(key):
+                    members.setdefault(voltage, []).append(code)
         if not members:
             message = f"No service class belongs to {key}. Set {parameter.title} for those that do."
             raise CaseRefusal(message, parameter=parameter.name)
@@ -119,15 +143,17 @@ class _Publisher:
             raise CaseRefusal(message, setup="classes")
         return [spellings[code_key(code)] for code in codes]
 
-    def _usage(self, place: int, table: RateTable, figure: Figure, payers: list[str]) -> Usage:
+    def _usage(self, place: int, table: RateTable, figure: Figure, payers: list[str], voltage: str) -> Usage:
         codes, quantity = _codes(self._program, figure), quantity_of(self._program, table) or "kwh"
-        above, up_to = (self._bound(place, key, codes) for key in ("above_kwh", "up_to_kwh"))
+        above, up_to = (self._bound(place, key, figure) for key in ("above_kwh", "up_to_kwh"))
         named = table.tier_classes or table.tier_classes_from
         tiered = self._classes(table.tier_classes, table.tier_classes_from) if named else payers
         words = _USAGE.get(quantity) or f"Of {', '.join(table.of_charges)}"
+        window, schedule = self._window(place, table, figure), codes.get(table.schedule_key, "")
         if table.period:
-            start, end = table.window.split("-")
+            start, end = window.split("-")
             words = f"kWh {'outside' if table.period == 'off_peak' else 'on'} weekdays {start}:00–{end}:00"
+        words += f", {schedule} schedule" if schedule else ""
         words += (f" above {above}" if above else "") + (f" up to {up_to}" if up_to else "")
         words += f" for SC {', '.join(map(bare_class, tiered))}" if named and set(payers) - set(tiered) else ""
         return Usage(
@@ -137,18 +163,25 @@ class _Publisher:
             tier_classes=tuple(tiered) if above or up_to else (),
             above_kwh=above.replace(",", ""),
             up_to_kwh=up_to.replace(",", ""),
+            schedule=schedule,
             period=table.period,
-            window=table.window,
+            window=window,
             zone=codes.get(table.zone_key, table.zone),
-            voltage=codes.get(table.voltage_key, table.voltage),
+            voltage=voltage or codes.get(table.voltage_key, table.voltage),
             of_charges=table.of_charges,
         )
 
-    def _bound(self, place: int, key: str, codes: Mapping[str, str]) -> str:
-        formula = self._program.formulas.get(("rates", place, key))
-        if formula is None:
+    def _window(self, place: int, table: RateTable, figure: Figure) -> str:
+        if table.from_hour is None:
+            return table.window
+        start = self._run.whole(self._value(place, "from_hour", figure), "a rate's first hour", 0, 23)
+        end = self._run.whole(self._value(place, "to_hour", figure), "the hour at which a rate ends", start + 1, 24)
+        return f"{start}-{end}"
+
+    def _bound(self, place: int, key: str, figure: Figure) -> str:
+        if (bound := self._value(place, key, figure)) is None:
             return ""
-        text = readable(self._run.value(formula, tuple(codes.values())).value)
+        text = readable(bound.value)
         if text.startswith("-") or text.endswith("…"):
             raise CaseRefusal(f"A tier's bound must be a plain number of kWh, but it comes to {text}.")
         return text
@@ -179,7 +212,7 @@ def _check_paid_once(rates: Sequence[Rate]) -> None:
         for code in rate.service_classes:
             alike = paying.setdefault((rate.figure.kind.name, code, usage.window, usage.above_kwh, usage.up_to_kwh), [])
             for other in alike:
-                pairs = ((usage.zone, other.usage.zone), (usage.voltage, other.usage.voltage))
+                pairs = [(getattr(usage, each), getattr(other.usage, each)) for each in ("zone", "voltage", "schedule")]
                 if usage.period == other.usage.period and all(
                     not (a and b) or code_key(a) == code_key(b) for a, b in pairs
                 ):

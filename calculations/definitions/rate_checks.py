@@ -42,7 +42,8 @@ def _suits(unit: str, quantity: Quantity) -> bool:
 
 def payer_keys(program: Program, rate: RateTable) -> list[str]:
     """Those of the figure's keys that decide which classes pay."""
-    return [key for key in program.definition.steps[rate.figure].by if key not in (rate.zone_key, rate.voltage_key)]
+    conditions = (rate.zone_key, rate.voltage_key, rate.schedule_key)
+    return [key for key in program.definition.steps[rate.figure].by if key not in conditions]
 
 
 def rate_faults(program: Program) -> Iterator[Fault]:
@@ -74,7 +75,10 @@ def _usage_faults(program: Program, rate: RateTable) -> Iterator[tuple[str, str]
             right = 'Multiply its formula by 100, or give it unit = "ratio".'
             yield "figure", f"In a formula 2.5% is 0.025, but a rate in % is billed as 2.5 for 2.5%. {right}"
     hours = re.fullmatch(r"([0-9]{1,2})-([0-9]{1,2})", rate.window)
-    if (rate.window or rate.period) and not (rate.period and hours and int(hours[1]) < int(hours[2]) <= 24):
+    if rate.from_hour is not None or rate.to_hour is not None:
+        if None in (rate.from_hour, rate.to_hour) or rate.window or not rate.period:
+            yield "from_hour", "Give a period with both from_hour and to_hour, and no window."
+    elif (rate.window or rate.period) and not (rate.period and hours and int(hours[1]) < int(hours[2]) <= 24):
         yield "window", 'Give both a period and its weekday hours, as in period = "on_peak" and window = "7-23".'
     tiered = rate.above_kwh is not None or rate.up_to_kwh is not None
     if (tiered or rate.period) and quantity != "kwh":
@@ -92,13 +96,15 @@ def _payer_faults(program: Program, rate: RateTable) -> Iterator[tuple[str, str]
     table = parameters.get(rate.key_from)
     if rate.key_from and not (table and table.kind == "text" and table.by == (SERVICE_CLASS,)):
         yield "key_from", f'This must name a parameter with kind = "text" and by = "{SERVICE_CLASS}".'
-    for key, fixed in (("zone_key", rate.zone), ("voltage_key", rate.voltage), ("class_key", "")):
+    if rate.paid_as is not None and not rate.key_from:
+        yield "paid_as", "Give key_from too."
+    for key, fixed in {"zone_key": rate.zone, "voltage_key": rate.voltage, "schedule_key": "", "class_key": ""}.items():
         if (name := getattr(rate, key)) and name not in by:
             yield key, f"{rate.figure} has no key {name[:60]!r}. {nearest(name, by)}"
         elif name and fixed:
             yield key, f"Give either {key} or {key.removesuffix('_key')}."
     ways = [key for key in ("classes_by_key", "key_from", "class_key") if getattr(rate, key)]
-    if len(ways) > 1 or (ways and not payer_keys(program, rate)):
+    if len(ways) > 1 or (ways and rate.paid_as is None and not payer_keys(program, rate)):
         yield ways[-1], "Give one of classes_by_key, key_from and class_key, and only for a figure by class or group."
     if rate.keys and not by:
         yield "keys", f"{rate.figure} has no keys."
@@ -111,8 +117,8 @@ def _part_faults(program: Program, rate: RateTable) -> Iterator[tuple[str, str]]
     for part in rate.parts:
         if part not in program.figures:
             yield "parts", f"No figure is named {part[:60]!r}. {nearest(part, program.figures)}"
-        elif not set(steps[part].by) <= set(steps[rate.figure].by):
-            yield "parts", f"{part} has a key that {rate.figure} lacks."
+        elif len(set(steps[part].by) - set(steps[rate.figure].by)) > 1:
+            yield "parts", f"{part} has more than one key that {rate.figure} lacks."
         elif are_unlike(unit_of(program.units[part]), unit_of(program.units[rate.figure])):
             yield (
                 "parts",

@@ -1,6 +1,6 @@
 """What formulas read from a case: keys, parameters, columns and filed figures. Each is one node however often read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import Any
 
@@ -10,6 +10,7 @@ from calculations.engine.branching import Settled
 from calculations.engine.case import Case
 from calculations.engine.expressions import Expr
 from calculations.engine.months import Month
+from calculations.engine.parameters import natural_order
 from calculations.engine.rows import Cells, Rows
 from calculations.engine.tables import Row
 from portal.codes import code_key
@@ -29,14 +30,23 @@ class Sources:
     def codes(self, key: str) -> Mapping[str, str]:
         """The codes that a key has in the period, by the form in which they compare."""
         if key not in self._keys:
-            source = self._definition.keys[key]
-            by, found = self._definition.parameters[source].by, dict[str, str]()
-            for whole in self.case.parameters.keys(self._declared.parameters[source]):
-                parts = whole.split("/")
-                code = parts[by.index(key)].strip() if len(parts) == len(by) > 1 else whole
+            column, found = self._definition.key_column(key), dict[str, str]()
+            for code in self.column_codes(*column) if column else self._parameter_codes(key):
                 found.setdefault(code_key(code), code)
             self._keys[key] = found
         return self._keys[key]
+
+    def column_codes(self, name: str, column: str) -> list[str]:
+        read = self.case.find if self._definition.datasets[name].optional else self.case.rows
+        codes = {row[column] for row in read(self._declared.datasets[name], self.case.period)}
+        return sorted(sorted(codes), key=natural_order)
+
+    def _parameter_codes(self, key: str) -> Iterator[str]:
+        source = self._definition.keys[key]
+        table = self._definition.parameters[source]
+        for whole in self.case.parameters.keys(self._declared.parameters[source], required=not table.optional):
+            parts = whole.split("/")
+            yield parts[table.by.index(key)].strip() if len(parts) == len(table.by) > 1 else whole
 
     def parameter(self, name: str, month: Month, codes: Codes) -> Any:
         identity = (name, month.year, month.number, codes)
@@ -76,12 +86,9 @@ class Sources:
             self._nodes[identity] = Cells(self._rows(name, month, keys, chosen, optional), column)
         return self._nodes[identity]
 
-    def is_given(
-        self, name: str, column: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str]
-    ) -> Expr:
-        rows = self._rows(name, month, keys, chosen, True)
-        words = f"{rows.dataset.title} ({rows.scope}) gives {rows.dataset.column(column).words}"
-        return Settled(words, any(row[column] is not None for row in rows))
+    def rows_held(self, name: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str]) -> Rows:
+        """The chosen rows, which may be none."""
+        return self._rows(name, month, keys, chosen, True)
 
     def _rows(
         self, name: str, month: Month, keys: Mapping[str, str], chosen: Mapping[str, str], optional: bool
@@ -115,10 +122,10 @@ class Sources:
     def _month(self, name: str, month: Month) -> list[Row]:
         rows = self.case.find(self._declared.datasets[name], month)
         table = self._definition.datasets.get(name)
-        for key, source in self._definition.keys.items():
+        for key in self._definition.keys:
             if table and key in table.columns and (coded := [row for row in rows if row[key]]):
                 known = list(self.codes(key).values())
-                Rows(rows.dataset, coded).check_known(key, known, self._declared.parameters[source].name)
+                Rows(rows.dataset, coded).check_known(key, known, self._declared.lister(key))
         return list(rows)
 
     def filed(self, mechanism: str, figure: str, month: Month, codes: Codes, others: Sequence[str] = ()) -> Expr:
@@ -126,9 +133,7 @@ class Sources:
         identity = ("filed", mechanism, figure, month, codes, *others)
         if identity not in self._nodes:
             dataset = self._declared.datasets["filed"]
-            held = self._filed_in(month).get((code_key(mechanism), code_key(figure)), {})
-            keys = ["/".join(codes)] if not mechanism else _possible_keys(codes, others)
-            key = next((key for key in keys if compared_key(key) in held), keys[0])
+            held, key = self._filed_under(mechanism, figure, month, codes, others)
             named = {"mechanism": mechanism, "figure": figure, "key": key}
             rows = Rows(dataset, held.get(compared_key(key), ()), (month,), {k: v for k, v in named.items() if v})
             if not rows:
@@ -141,6 +146,19 @@ class Sources:
             cells = self._nodes[identity] = Cells(Rows(dataset, rows.rows[:1], rows.months, rows.criteria), "value")
             cells.unit = "" if mechanism else self._definition.steps[figure].unit
         return self._nodes[identity]
+
+    def is_filed(self, mechanism: str, figure: str, month: Month, codes: Codes, others: Sequence[str] = ()) -> Expr:
+        held, key = self._filed_under(mechanism, figure, month, codes, others)
+        named = " ".join(filter(None, [mechanism, figure, key])).replace("_", " ")
+        return Settled(f"{named} is on file for {month.label}", compared_key(key) in held)
+
+    def _filed_under(
+        self, mechanism: str, figure: str, month: Month, codes: Codes, others: Sequence[str]
+    ) -> tuple[Mapping[Codes, list[Row]], str]:
+        """That figure's rows by key, and the key to look for."""
+        held = self._filed_in(month).get((code_key(mechanism), code_key(figure)), {})
+        keys = ["/".join(codes)] if not mechanism else _possible_keys(codes, others)
+        return held, next((key for key in keys if compared_key(key) in held), keys[0])
 
     def _filed_in(self, month: Month) -> Mapping[Codes, Mapping[Codes, list[Row]]]:
         if month not in self._filed:

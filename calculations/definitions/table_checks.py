@@ -57,6 +57,10 @@ def _key_faults(definition: Definition) -> Iterator[Fault]:
         table = definition.parameters.get(source)
         if message := _bad_name(key) or (key == "month" and "Every value is by month already. Choose another name."):
             yield Fault(("keys", key), message)
+        elif listed := definition.key_column(key):
+            dataset = definition.datasets.get(listed[0])
+            if not (dataset and listed[1] == key and key in dataset.columns and not dataset.columns[key].optional):
+                yield Fault(("keys", key), f"Name a dataset with a required column {key}, as in sales.{key}.")
         elif table is None:
             yield Fault(("keys", key), f"No parameter is named {source!r}. {nearest(source, definition.parameters)}")
         elif len(table.by) != 1 and key not in table.by:

@@ -53,6 +53,17 @@ def own_papers(filing: Filing) -> list[Attachment]:
     return [paper.attachment for paper in papers]
 
 
+def missing_workpaper(filing: Filing) -> Iterator[tuple[str, str]]:
+    """A concern for each rate that was worked out elsewhere, until the filing or its rows have a workpaper."""
+    for run in filing.current_runs:
+        definition = run.declaration.definition
+        if definition and definition.filing and definition.filing.workpaper:
+            papers = [*own_papers(filing), *(link.attachment for link in attached_rows(slices_read([run])))]
+            if not any(paper.kind == Attachment.Kind.WORKPAPER for paper in papers):
+                advice = "Attach it to this filing as a workpaper, so that the rate can be checked."
+                yield "No workpaper", f"{run.declaration.title} is worked out outside Rateleaf. {advice}"
+
+
 def _datasets(filing: Filing) -> dict[str, Dataset]:
     return {dataset.name: dataset for run in filing.current_runs for dataset in run.declaration.datasets}
 

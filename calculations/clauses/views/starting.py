@@ -59,7 +59,9 @@ def library_entry(request: UtilityRequest, slug: str, entry: str) -> HttpRespons
         raise Http404
     definition = library.entries()[entry].definition
     if request.method == "POST":
-        return _begin(request, definition.text, "the library")
+        # A copy is for a utility whose leaf differs, so the draft asks for that leaf in place of the built-in's.
+        text = documents.with_entry(definition.text, (), {"leaf": None}) if definition.continues else definition.text
+        return _begin(request, text, "the library")
     context = {"definition": definition, "sections": sections(definition, run_examples(definition))}
     return render(request, "clauses/library.html", {"title": definition.title, **context})
 
