@@ -2,11 +2,12 @@
 
 To put a kind of change under this rule, keep its proposals in a model (a `portal.proposals.Proposal`, with a
 `Decision` whose one-to-one field has the related name `decision`), subclass `Procedure`, and `register` an instance
-when the app is ready. The overview and the reminder emails then show what waits.
+when the app is ready. The overview and the reminder emails then show what waits. A filing, whose
+steps are its own, uses `TwoPersonRule` alone.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from django.db import models, transaction
@@ -19,14 +20,16 @@ from portal.utilities.models import Membership, User, Utility
 from portal.utilities.selectors import people_with
 
 
-class Proposed(Protocol):
+class _OfUtility(Protocol):
+    @property
+    def utility(self) -> Utility: ...
+
+
+class Proposed(_OfUtility, Protocol):
     """What a procedure must know of a row. Once it is no longer pending, it also has a `decision.by`."""
 
     @property
     def pk(self) -> Any: ...
-
-    @property
-    def utility(self) -> Utility: ...
 
     @property
     def proposed_by(self) -> Any: ...  # a User; the type of a key that an abstract model declares is not known
@@ -36,15 +39,35 @@ class Proposed(Protocol):
 
 
 Item = TypeVar("Item", bound=Proposed)
+_Work = TypeVar("_Work", bound=_OfUtility)
 
 
-class Procedure(ABC, Generic[Item]):
-    """How one kind of proposal is decided. The rule follows the person, so changing roles does not escape it."""
+class TwoPersonRule(ABC, Generic[_Work]):
+    """Who may be the second person for a piece of work. It follows the person, so no role or roles escape it."""
+
+    approvers: Collection[str] = SUPERVISORS
+
+    @abstractmethod
+    def obstacle(self, item: _Work, person: User) -> str:
+        """Why this person, though in an approver's role, may not be its second person; empty if they may."""
+
+    def second_people(self, item: _Work) -> list[User]:
+        return [person for person in people_with(item.utility, self.approvers) if not self.obstacle(item, person)]
+
+    def require_second_person(self, items: Sequence[_Work], person: User) -> None:
+        """Refuse unless this person may decide every one of these, which are all of one utility."""
+        require_role(utility=items[0].utility, actor=person, roles=self.approvers)
+        for item in items:
+            if obstacle := self.obstacle(item, person):
+                raise Refusal(obstacle)
+
+
+class Procedure(TwoPersonRule[Item]):
+    """How one kind of proposal is decided, singly or several together."""
 
     name: str  # never changed, since it is part of the key by which each reminder goes once
     noun: str
     proposers: Collection[str] = PREPARERS
-    approvers: Collection[str] = SUPERVISORS
 
     @abstractmethod
     def rows(self, utility: Utility) -> models.QuerySet[Any]:
@@ -70,13 +93,20 @@ class Procedure(ABC, Generic[Item]):
         return self.rows(utility).filter(decision=None).order_by("pk")
 
     def obstacle(self, item: Item, person: User) -> str:
-        """Why this person, though in an approver's role, may not be its second person; empty if they may."""
         if person == item.proposed_by:
             return f"You recorded this {self.noun}, so another supervisor must approve it."
         return ""
 
-    def second_people(self, item: Item) -> list[User]:
-        return [person for person in people_with(item.utility, self.approvers) if not self.obstacle(item, person)]
+    def check_selection(self, items: Sequence[Item]) -> None:
+        """Refuse to decide these without others that go with them. By default each stands alone."""
+
+    def check_all(self, items: Sequence[Item]) -> None:
+        for item in items:
+            self.check(item)
+
+    def settle_all(self, items: Sequence[Item], *, actor: User, verdict: Verdict, comment: str) -> None:
+        for item in items:
+            self.settle(item, actor=actor, verdict=verdict, comment=comment)
 
     def offered_to(self, member: Membership) -> list["Offer"]:
         """What waits, each with what this member can do about it."""
@@ -88,22 +118,41 @@ class Procedure(ABC, Generic[Item]):
             offers.append(Offer(item, self.describe(item), awaited, member.user in people, own))
         return offers
 
-    @transaction.atomic
     def decide(self, item: Item, *, actor: User, approve: bool, comment: str = "") -> Verdict:
         """Approve or decline it. Whoever proposed it may decline it, which withdraws it, but never approve it."""
-        lock_utility(item.utility)
-        fresh = self.rows(item.utility).get(pk=item.pk)
-        withdrawing = not approve and actor == fresh.proposed_by
-        require_role(utility=item.utility, actor=actor, roles=self.proposers if withdrawing else self.approvers)
-        if fresh.state != PENDING:
-            raise Refusal(f"{fresh.decision.by} has already {fresh.state} this {self.noun}.")
-        if not withdrawing and (obstacle := self.obstacle(fresh, actor)):
-            raise Refusal(obstacle)
-        if approve:
-            self.check(fresh)
-        verdict = Verdict.APPROVED if approve else Verdict.WITHDRAWN if withdrawing else Verdict.DECLINED
-        self.settle(fresh, actor=actor, verdict=verdict, comment=comment.strip())
+        verdict = Verdict.APPROVED if approve else Verdict.WITHDRAWN if actor == item.proposed_by else Verdict.DECLINED
+        self.decide_all(item.utility, [item], actor=actor, verdict=verdict, comment=comment)
         return verdict
+
+    @transaction.atomic
+    def decide_all(
+        self, utility: Utility, items: Iterable[Item], *, actor: User, verdict: Verdict, comment: str = ""
+    ) -> None:
+        """Give all of them this verdict, or none. Only their ids are read."""
+        lock_utility(utility)
+        withdrawing = verdict == Verdict.WITHDRAWN
+        require_role(utility=utility, actor=actor, roles=self.proposers if withdrawing else self.approvers)
+        fresh = self._still_waiting(utility, {item.pk for item in items})
+        self.check_selection(fresh)
+        if not withdrawing:
+            self.require_second_person(fresh, actor)
+        elif other := next((item for item in fresh if item.proposed_by != actor), None):
+            raise Refusal(f"Only {other.proposed_by or 'Rateleaf'}, who proposed this {self.noun}, can withdraw it.")
+        if verdict == Verdict.APPROVED:
+            self.check_all(fresh)
+        self.settle_all(fresh, actor=actor, verdict=verdict, comment=comment.strip())
+
+    def _still_waiting(self, utility: Utility, wanted: set[Any]) -> list[Item]:
+        if not wanted:
+            raise Refusal(f"Select at least one {self.noun}.")
+        found = list(self.rows(utility).filter(pk__in=wanted).order_by("pk"))
+        if len(found) != len(wanted):
+            raise Refusal(f"Not all of those {self.noun}s belong to {utility}.")
+        for item in found:
+            if item.state != PENDING:
+                which = f"this {self.noun}." if len(found) == 1 else "one of these. Nothing was changed."
+                raise Refusal(f"{item.decision.by} has already {item.state} {which}")
+        return found
 
 
 class Offer(NamedTuple):

@@ -11,17 +11,12 @@ from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import RETIRED, ParameterRow
 from calculations.engine.tables import Origin
 from calculations.tariffs.models.leaves import LeafRevision
-from portal import clock
+from portal import clock, proposals
 from portal.audit.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
+from portal.proposals import PENDING, Verdict
 from portal.utilities.models import User, Utility
-
-
-class Verdict(models.TextChoices):
-    APPROVED = "approved"
-    DECLINED = "declined"
-    WITHDRAWN = "withdrawn"
 
 
 class ChangeQuerySet(models.QuerySet):
@@ -68,7 +63,7 @@ class Change(AppendOnly):
 
     @property
     def state(self) -> str:
-        return self.decision.verdict if hasattr(self, "decision") else "pending"
+        return self.decision.verdict if hasattr(self, "decision") else PENDING
 
     @property
     def detail(self) -> AnyChange:
@@ -80,13 +75,9 @@ class Change(AppendOnly):
         return digest_of([self.utility_id, self.subject, {name: value for name, value in own.items() if value}])
 
 
-class Decision(AppendOnly):
+class Decision(proposals.Decision):
     change = models.OneToOneField(Change, models.PROTECT, primary_key=True, related_name="decision")
-    verdict = models.CharField(max_length=10, choices=Verdict)
     before = models.TextField(help_text="What stood when it was decided.")
-    comment = models.TextField(blank=True)
-    by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    at = models.DateTimeField(default=clock.now)
 
     def __str__(self) -> str:
         return f"Change {self.change_id} {self.verdict}"
