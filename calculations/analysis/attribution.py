@@ -9,12 +9,14 @@ from typing import Any
 
 from calculations.analysis.blending import Blender, Term, Unblendable
 from calculations.analysis.causes import ROUNDING, TOGETHER, Cause, Differences
+from calculations.analysis.items import ItemDifferences
 from calculations.analysis.pairing import pair_figures
 from calculations.engine.figures import Figure, Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.numbers import fixed, round_half_away
 
 MOST_BLENDS = 150_000  # values of terms worked out; past this, trying every order is too slow for a page
+_ITEM_BLENDS = 20_000  # the same for a split by item, which has many more causes to weigh at each term
 
 _HOW = "the inputs and parameters are moved from their earlier to their present values one at a time"
 _REST = "rounding, and any change of formula or calendar, have lines of their own."
@@ -26,22 +28,33 @@ TWO_ORDERS = (
 Shares = Callable[[Term], dict[int, Fraction]]
 
 
-def attribute(mechanism: Mechanism, earlier: Result, present: Result) -> dict[str, Any]:
-    """Plain data, with amounts as text. In each of `figures`, the amounts of its `lines` add up to its `change`."""
+def attribute(mechanism: Mechanism, earlier: Result, present: Result, *, by_item: bool = False) -> dict[str, Any]:
+    """Each figure's change as plain data, with amounts as text. A figure's `lines` add up to its `change`.
+
+    A line is a dataset's column or a parameter, unless `by_item` splits it by supplier or item, and price from volume.
+    """
     if not mechanism.name == earlier.mechanism == present.mechanism:
         raise ValueError(f"Both results must be those of {mechanism.name}.")
-    pairs, differences = pair_figures(earlier, present), Differences(earlier, present)
+    pairs = pair_figures(earlier, present)
+    differences = (ItemDifferences if by_item else Differences)(earlier, present)
     before, blends = Blender(), Blender(differences.swap)
     terms = {figure: blends.term(figure.step) for figure in pairs}
-    affordable = sum(2 ** term.causes.bit_count() for term in set(blends.terms.values())) <= MOST_BLENDS
+    most = _ITEM_BLENDS if by_item else MOST_BLENDS
+    affordable = sum(2 ** term.causes.bit_count() for term in set(blends.terms.values())) <= most
     shares = _in_every_order if affordable else _in_two_orders
     figures = []
     for figure, forerunner in pairs.items():
         effects = _effects(forerunner, figure, before.term(forerunner.step), terms[figure], differences, shares)
         figures.append(_account(forerunner, figure, list(effects)))
+    tangled = [any(line["kind"] == TOGETHER.kind for line in figure["lines"]) for figure in figures]
+    method = EVERY_ORDER if affordable else TWO_ORDERS
+    if by_item and any(tangled):  # as when one supplier has gone and the next has not yet come
+        whole = attribute(mechanism, earlier, present)
+        for place in (place for place, is_tangled in enumerate(tangled) if is_tangled):
+            figures[place] = whole["figures"][place] | {"method": whole["method"]}
     forerunners = set(pairs.values())
     return {
-        "method": EVERY_ORDER if affordable else TWO_ORDERS,
+        "method": method,
         "earlier": str(earlier.case.period),
         "present": str(present.case.period),
         "figures": figures,

@@ -97,10 +97,14 @@ class _Branches(Term):
 
 
 class Swap(NamedTuple):
-    """What stood in an input's place before, and the bit of the cause that changed it."""
+    """What stood in an input's place before, and the bit of the cause that changed it.
+
+    Where several causes changed its rows, `by_rows` is its value in each blend of them.
+    """
 
     earlier: Node
     cause: int
+    by_rows: Term | None = None
 
 
 class Blender:
@@ -126,6 +130,8 @@ class Blender:
     def _leaf(self, node: Node, step: Node) -> Term:
         present = self._value(node, node)
         swap = self._swap(step, node) if is_input(node) else None
+        if swap and swap.by_rows:
+            return swap.by_rows
         return Term.input(self._value(swap.earlier, node), present, swap.cause) if swap else Term.input(None, present)
 
     def _value(self, node: Node, in_place_of: Node) -> Fraction | Polynomial:

@@ -66,17 +66,27 @@ class Differences:
         changed = self._forerunners.setdefault(node, [])
         if earlier in changed or _differ(earlier, node):
             changed += [] if earlier in changed else [earlier]
-            self._swaps[step, node] = Swap(earlier, self.bits.setdefault(cause_of(node), 1 << len(self.bits)))
+            self._swaps[step, node] = Swap(earlier, self._bit(self._cause_of(node)))
+
+    def _cause_of(self, node: Node) -> Cause:
+        return cause_of(node)
+
+    def _bit(self, cause: Cause) -> int:
+        return self.bits.setdefault(cause, 1 << len(self.bits))
 
     def swap(self, step: Node, node: Node) -> Swap | None:
         return self._swaps.get((step, node))
 
     def details(self, figure: Figure) -> dict[Cause, str]:
         """How each cause's values changed, where that can be said briefly."""
+        return self._details(_inputs([figure]))
+
+    def _details(self, inputs: list[Node]) -> dict[Cause, str]:
         changes: dict[Cause, dict[tuple[str, str], str]] = {}
-        for node in _inputs([figure]):
+        for node in inputs:
             for earlier in self._forerunners.get(node, ()):
-                changes.setdefault(cause_of(node), {})[node.name, earlier.name] = _from_to(earlier, node)
+                texts = changes.setdefault(self._cause_of(node), {})
+                texts[node.identity, earlier.identity] = _from_to(earlier, node)
         return {
             cause: "".join(texts.values()) if len(texts) == 1 else f"{len(texts):,} values changed"
             for cause, texts in changes.items()
@@ -99,7 +109,9 @@ class Differences:
             first, *others = datasets
             if others:
                 return Cause("dataset", "", "Rows added or dropped"), _some([dataset.title for dataset in datasets])
-            return Cause("dataset", first.name, f"{first.title}: rows added or dropped"), ""
+            keys = {", ".join(filter(None, node.chosen.criteria.values())) for node in unpaired if isinstance(node, Cells)}
+            named = "" if first.customer_data else _some(sorted(keys - {""}), "; ")
+            return Cause("dataset", first.name, f"{first.title}: rows added or dropped"), named
         if sources := sorted({_source_of(node) for node in unpaired}):
             reasons.append(f"it reads other values of {_some(sources)}")
         text = _some(reasons, "; ") or "it takes another branch of the tariff"

@@ -10,12 +10,11 @@ from functools import lru_cache
 from calculations.engine.branching import live_operands, walk_live
 from calculations.engine.expressions import Node, walk
 from calculations.engine.figures import Figure, Result
-from calculations.engine.hourly_inputs import HourlyInput
 from calculations.engine.hours import local_time
 from calculations.engine.months import MONTH_NAMES, Month
+from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
 from calculations.engine.series import Window
-from portal.codes import code_key
 
 _MONTH = re.compile(
     rf"\b(?P<year>(?:19|2[01])\d\d)-(?P<number>0[1-9]|1[0-2])(?:-\d\d)?\b"
@@ -60,12 +59,12 @@ class Roles:
 
     def _add(self, step: Node) -> None:
         inputs = list(own_inputs(step))
-        columns = Counter(column for column, _ in {(_column(node), node.name) for node in inputs})
-        place = undated(step.name, self.period)
+        columns = Counter(column for column, _ in {(_column(node), _identity(node)) for node in inputs})
+        place = undated(step.identity, self.period)
         for node in inputs:
             name = self.name_of(node)
             # From the surest likeness to the loosest.
-            roles: list[Hashable] = [(self.period, step.name, node.name), (place, name), name]
+            roles: list[Hashable] = [(self.period, step.identity, _identity(node)), (place, name), name]
             if isinstance(node, Cells) and columns[_column(node)] == 1:
                 roles.append((place, _column(node)))
             self.by_use[step, node] = roles
@@ -73,12 +72,15 @@ class Roles:
                 self.inputs.setdefault(role, node)
 
     def name_of(self, node: Node) -> Hashable:
-        if isinstance(node, HourlyInput):
-            return "series", node.dataset_name, code_key(node.key)
-        return undated(node.name, self.period).casefold()
+        """An input's identity, with its months counted from the period."""
+        return undated(_identity(node), self.period).casefold()
 
     def counterpart(self, step: Node, node: Node, other: Roles) -> Node | None:
         return next((other.inputs[role] for role in self.by_use[step, node] if role in other.inputs), None)
+
+
+def _identity(node: Node) -> str:
+    return f"parameter|{node.parameter_name}|{node.key}" if isinstance(node, ParameterValue) else node.identity
 
 
 def _column(node: Node) -> tuple[str, ...]:
@@ -105,7 +107,7 @@ def pair_figures(earlier: Result, present: Result) -> dict[Figure, Figure]:
 
 
 def _input_names(figure: Figure, result: Result) -> set[str]:
-    return {undated(node.name, result.case.period) for node in walk([figure.step]) if is_input(node)}
+    return {undated(_identity(node), result.case.period) for node in walk([figure.step]) if is_input(node)}
 
 
 @lru_cache(maxsize=64)

@@ -22,6 +22,13 @@ OPERATIONS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
     "/": operator.truediv,
 }
 
+# A fixed word for what a step is, alone or followed by its keys and months: `("interest", group, month)`.
+Id = str | tuple[object, ...]
+
+
+def identity_of(id: Id) -> str:
+    return id if isinstance(id, str) else "|".join(map(str, id))
+
 
 class Node:
     """Anything in a formula. Nodes compare by identity, so one used twice is one cell of a workpaper."""
@@ -31,6 +38,12 @@ class Node:
     dataset_name = ""
     parameter_name = ""
     operands: Sequence[Node] = ()
+    id: Id = ()
+
+    @property
+    def identity(self) -> str:
+        """What an input or step is found and paired by, whatever its name says. Without an `id`, that is its name."""
+        return identity_of(self.id) or self.name
 
 
 class Expr(Node):
@@ -80,8 +93,8 @@ class Expr(Node):
 class Constant(Expr):
     """A number of the formula itself or of the calendar. Name it where a reader would wonder what it is."""
 
-    def __init__(self, value: Exact, name: str = "", unit: str = "") -> None:
-        self.value, self.name, self.unit = exact(value), name, unit
+    def __init__(self, value: Exact, name: str = "", unit: str = "", id: Id = ()) -> None:
+        self.value, self.name, self.unit, self.id = exact(value), name, unit, id
 
 
 class Operation(Expr):
@@ -149,14 +162,14 @@ class Basis:
 
 
 class Step(Expr):
-    def __init__(self, name: str, operand: Expr, unit: str, basis: Basis) -> None:
+    def __init__(self, name: str, operand: Expr, unit: str, basis: Basis, id: Id = ()) -> None:
         self.name, self.operands, self.unit, self.basis = name, (operand,), unit, basis
-        self.value = operand.value
+        self.value, self.id = operand.value, id
 
 
-def step(name: str, formula: Expr, *, unit: str, cite: Clause, assumed: Assumption | None = None) -> Step:
+def step(name: str, formula: Expr, *, unit: str, cite: Clause, assumed: Assumption | None = None, id: Id = ()) -> Step:
     """Name a part of a formula. It gets a line in the explanation and a cell in the workpaper."""
-    return Step(name, formula, unit, Basis(cite, assumed))
+    return Step(name, formula, unit, Basis(cite, assumed), id)
 
 
 def total(terms: Iterable[Expr]) -> Expr:

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from calculations.engine.accounts import AccountMonth
 from calculations.engine.case import Case
 from calculations.engine.citations import Assumption, Clause
-from calculations.engine.expressions import Basis, Expr, Step, walk
+from calculations.engine.expressions import Basis, Expr, Id, Step, identity_of, walk
 from calculations.engine.hours import hour_label
 from calculations.engine.numbers import column_texts, fixed
 from calculations.engine.series import Series, SeriesStep
@@ -34,7 +34,8 @@ class FigureKind:
     assumed: Assumption | None = None
 
     def of(self, formula: Expr, places: int, key: str = "", *, unit: str = "", billed_on: Expr | None = None) -> Figure:
-        step = Step(self.titled(key), formula.rounded(places), unit or self.unit, Basis(self.cite, self.assumed))
+        basis = Basis(self.cite, self.assumed)
+        step = Step(self.titled(key), formula.rounded(places), unit or self.unit, basis, ("figure", self.name, key))
         return Figure(self, key, places, step, None if billed_on is None else billed_on.value)
 
     def spread(self, amount: Expr, units: Expr, places: int, key: str = "", *, unit: str = "") -> Figure:
@@ -43,7 +44,8 @@ class FigureKind:
 
     def hourly(self, formula: Series, places: int, key: str) -> HourlyFigure:
         basis = Basis(self.cite, self.assumed)
-        return HourlyFigure(self, key, places, SeriesStep(self.titled(key), formula.rounded(places), self.unit, basis))
+        step = SeriesStep(self.titled(key), formula.rounded(places), self.unit, basis, ("figure", self.name, key))
+        return HourlyFigure(self, key, places, step)
 
     def titled(self, key: str) -> str:
         return f"{self.title}, {key}" if key else self.title
@@ -131,8 +133,9 @@ class Result:
     def figure(self, kind: FigureKind, key: str = "") -> Figure:
         return self._by_name[kind.name, key]
 
-    def step(self, name: str) -> Step:
-        return self._steps[name]
+    def step(self, name: Id) -> Step:
+        """The step with this `id`. Its name finds it too, for as long as nobody rewords it."""
+        return self._steps[identity_of(name)]
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, str], Figure]:
@@ -140,7 +143,8 @@ class Result:
 
     @cached_property
     def _steps(self) -> dict[str, Step]:
-        return {node.name: node for node in walk(self.roots) if isinstance(node, Step)}
+        steps = [node for node in walk(self.roots) if isinstance(node, Step)]
+        return {step.name: step for step in steps} | {step.identity: step for step in steps}
 
     def as_json(self, *, hourly: bool = False) -> dict[str, object]:
         figures = [figure.as_json() for figure in self.figures]

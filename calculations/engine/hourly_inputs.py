@@ -109,6 +109,7 @@ class HourlyInput(Series):
         self.key, self.hours, self.warning, self._index, self._span = key, hours, warning, index, span
         self.dataset_name, self.unit = index.dataset.name, index.value_column.unit
         self.name = f"{self.dataset_name} {self.column} ({key})"
+        self.id = ("series", self.dataset_name, code_key(key))
         self._units = index.units.slice(span.start, len(span))
 
     @cached_property

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from calculations.engine.datasets import Dataset, Kind
-from calculations.engine.expressions import Expr
+from calculations.engine.expressions import Expr, identity_of
 from calculations.engine.months import Month, months_text
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Row
@@ -104,3 +105,8 @@ class Cells(Expr):
         with localcontext(_UNROUNDED):
             self.entered = Decimal(sum(row.values[column] or 0 for row in chosen.rows))
         self.value = Fraction(self.entered)
+
+    @property
+    def identity(self) -> str:
+        chosen = self.chosen
+        return identity_of((self.dataset_name, self.column, *chosen.months, *chain(*chosen.criteria.items())))

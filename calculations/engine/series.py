@@ -11,7 +11,7 @@ from math import lcm
 from typing import NamedTuple
 
 from calculations.engine.citations import Assumption, Clause
-from calculations.engine.expressions import Basis, Expr, Node, as_expr, divisor
+from calculations.engine.expressions import Basis, Expr, Id, Node, as_expr, divisor
 from calculations.engine.hours import in_window
 from calculations.engine.numbers import Exact, column_units
 
@@ -73,7 +73,7 @@ class Window(Series):
 
     def __init__(self, hours: range, start: int, end: int, holidays: Collection[date]) -> None:
         self.hours, self.start, self.end, self.holidays = hours, start, end, holidays
-        self.name = f"Window {start}–{end}"
+        self.name, self.id = f"Window {start}–{end}", ("window", start, end)
 
     def compute(self) -> Values:
         return Values([int(in_window(hour, self.start, self.end, self.holidays)) for hour in self.hours], 1)
@@ -129,8 +129,9 @@ class SeriesRounded(Series):
 class SeriesStep(Series):
     operands: tuple[Series]
 
-    def __init__(self, name: str, operand: Series, unit: str, basis: Basis) -> None:
+    def __init__(self, name: str, operand: Series, unit: str, basis: Basis, id: Id = ()) -> None:
         self.name, self.operands, self.unit, self.basis, self.hours = name, (operand,), unit, basis, operand.hours
+        self.id = id
 
     def compute(self) -> Values:
         return self.operands[0].values
@@ -141,5 +142,5 @@ class SeriesSum(Expr):
         self.operands, self.value = (series,), series.total()
 
 
-def hourly_step(name: str, formula: Series, *, unit: str, cite: Clause, assumed: Assumption | None = None) -> Series:
-    return SeriesStep(name, formula, unit, Basis(cite, assumed))
+def hourly_step(name: str, formula: Series, *, unit: str, cite: Clause, assumed: Assumption | None = None, id: Id = ()) -> Series:
+    return SeriesStep(name, formula, unit, Basis(cite, assumed), id)

@@ -16,6 +16,7 @@ from filings.review.baselines import Counterparts, Figure, baselines, rates_of
 from portal.codes import bare_class
 
 LINES_A_PAGE = 12
+LINES_AT_A_GLANCE = 6
 MOST_CLASSES_NAMED = 6
 
 
@@ -51,6 +52,12 @@ class Line:
     @property
     def _now(self) -> Fraction:
         return Fraction(self.figure["value"])
+
+    @property
+    def sales(self) -> Fraction | None:
+        """The units that a rate in dollars is expected to be billed on."""
+        known = self.figure.get("billed_on") and self.figure["unit"].startswith("$/")
+        return Fraction(self.figure["billed_on"]) if known else None
 
     @property
     def payers(self) -> str:
@@ -101,10 +108,33 @@ class Comparison:
 
     @cached_property
     def headline(self) -> Line | None:
-        """The one shown open: the largest move of a long list, or else the rate that most classes pay."""
+        """The one that leads: the largest move of a long list, or else the rate on most sales, or of most classes."""
         if self.is_long:
             return self.first_page[0]
-        return max(self.main, key=lambda line: len(line.rate["service_classes"]) if line.rate else 0, default=None)
+        return max(self.main, key=_reach, default=None)
+
+    @property
+    def at_a_glance(self) -> list[Line]:
+        """Those that the first screen has room for. The others are a click away."""
+        if len(self.main) <= LINES_AT_A_GLANCE:
+            return self.main
+        if self.is_long:
+            return self.first_page[: LINES_AT_A_GLANCE - 2]
+        largest = {line.position for line in sorted(self.main, key=_reach, reverse=True)[: LINES_AT_A_GLANCE - 1]}
+        return [line for line in self.main if line.position in largest]
+
+    @cached_property
+    def priced(self) -> list[Line] | None:
+        """The lines whose sales, each counted once, are all that the rates are billed on. None if any is not known."""
+        counted = {line.position: line for line in self.main}
+        for schedule in {line.rate["usage"]["schedule"] for line in self.main if line.rate} - {""}:
+            own = [line for line in self.main if line.rate and line.rate["usage"]["schedule"] == schedule]
+            sales = sum(line.sales or 0 for line in own)
+            # Each time-of-use schedule splits the whole of its group's sales, so the group's average stands for all.
+            if whole := next((line for line in self.supporting if line.sales and abs(line.sales - sales) < 1), None):
+                counted = {place: line for place, line in counted.items() if line not in own} | {whole.position: whole}
+        lines = list(counted.values())
+        return lines if self.noun == "rate" and all(line.sales is not None for line in lines) else None
 
     @property
     def tally(self) -> dict[str, int]:
@@ -126,6 +156,11 @@ class Comparison:
         kept = {(found["name"], found["key"]) for line in self.lines if (found := finder.of(line.figure))}
         given = rates_of(self.earlier) or self.earlier.outcome.figures
         return [figure for figure in given if (figure["name"], figure["key"]) not in kept]
+
+
+def _reach(line: Line) -> tuple[bool, Fraction, int]:
+    by_hours = bool(line.rate and line.rate["usage"]["schedule"])
+    return not by_hours, line.sales or Fraction(), len(line.rate["service_classes"]) if line.rate else 0
 
 
 def most_moved(lines: list[Line]) -> list[Line]:

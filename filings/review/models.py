@@ -26,9 +26,10 @@ class Movement(AppendOnly):
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     earlier = models.ForeignKey(Run, models.PROTECT, related_name="+")
     attribution = models.JSONField(help_text="See analysis.attribution.attribute.")
+    by_item = models.BooleanField(default=False, help_text="False for one kept before causes were split by item.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["run", "earlier"], name="one_movement_a_pair")]
+        constraints = [models.UniqueConstraint(fields=["run", "earlier", "by_item"], name="one_movement_of_a_kind")]
 
     def __str__(self) -> str:
         return f"From run {self.earlier_id} to run {self.run_id}"

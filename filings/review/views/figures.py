@@ -51,7 +51,7 @@ def figure_detail(request: UtilityRequest, slug: str, pk: int, position: int) ->
     context = {"run": run, "figure": figure, "position": position, "baseline": baseline}
     context |= _causes(run, baseline.run, figure) if baseline and baseline.run else {}
     if request.htmx and "causes" in request.GET:
-        return render(request, "review/causes.html", context)
+        return render(request, "review/causes.html", context | {"brief": "brief" in request.GET})
     context |= {
         "title": ", ".join(filter(None, [figure["title"], figure["key"], run.month.label])),
         "chart": history_chart(run, figure),

@@ -1,0 +1,31 @@
+"""What a statement's rates come to in dollars."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from calculations.engine.numbers import fixed
+from filings.review.comparison import Comparison
+
+
+class Stakes(NamedTuple):
+    """Whole dollars on the sales that the rates were worked out for. `change` is None unless each has a forerunner."""
+
+    total: str
+    change: str | None
+
+    @property
+    def is_refund(self) -> bool:
+        return self.total.startswith("-")
+
+
+def stakes_of(comparisons: Sequence[Comparison]) -> Stakes | None:
+    """What the rates collect, and how much more than the last ones would have. None where any sales are not known."""
+    if not comparisons or not all(each.priced for each in comparisons):
+        return None
+    lines = [(line, line.sales or Fraction()) for each in comparisons for line in each.priced or ()]
+    total = sum(Fraction(line.figure["value"]) * sales for line, sales in lines)
+    replacing = all(each.run.declaration.filing.routine for each in comparisons)
+    if not replacing or any(line.change is None for line, _ in lines):
+        return Stakes(fixed(total, 0), None)
+    return Stakes(fixed(total, 0), fixed(sum(Fraction(line.change or 0) * sales for line, sales in lines), 0))
