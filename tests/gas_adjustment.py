@@ -34,13 +34,14 @@ GAC = FigureKind("gac", "Gas Adjustment", PER_THERM, "Average cost − base cost
 
 def compute(case: Case) -> Iterator[Figure]:
     purchases = case.rows(PURCHASES, case.period - 1)
-    average = step("Average cost", purchases.sum("amount") / purchases.sum("therms"), unit=PER_THERM, cite=CLAUSE)
+    per_therm = purchases.sum("amount") / purchases.sum("therms")
+    average = step("Average cost", per_therm, unit=PER_THERM, cite=CLAUSE, id="average")
     yield GAC.of(average - case[BASE_COST], 5)
 
 
 def publish(result: Result) -> Publication:
     rate = Rate(result.figure(GAC), GAC.title, all_classes(result.case), Usage("All therms", quantity="therms"))
-    return Publication([rate], [Fact("Average cost of gas", shown(result.step("Average cost")), PER_THERM)])
+    return Publication([rate], [Fact("Average cost of gas", shown(result.step("average")), PER_THERM)])
 
 
 MECHANISM = Mechanism(

@@ -109,7 +109,9 @@ class Differences:
             first, *others = datasets
             if others:
                 return Cause("dataset", "", "Rows added or dropped"), _some([dataset.title for dataset in datasets])
-            keys = {", ".join(filter(None, node.chosen.criteria.values())) for node in unpaired if isinstance(node, Cells)}
+            keys = {
+                ", ".join(filter(None, node.chosen.criteria.values())) for node in unpaired if isinstance(node, Cells)
+            }
             named = "" if first.customer_data else _some(sorted(keys - {""}), "; ")
             return Cause("dataset", first.name, f"{first.title}: rows added or dropped"), named
         if sources := sorted({_source_of(node) for node in unpaired}):

@@ -126,7 +126,9 @@ def _column_cause(dataset: Dataset, column: Column, item: _Item) -> Cause:
     return Cause(kind, dataset.name, f"{dataset.title}: {about}" if about else dataset.title)
 
 
-def _items(dataset: Dataset, earlier: Sequence[Row], present: Sequence[Row], periods: Sequence[Month]) -> Iterator[_Item]:
+def _items(
+    dataset: Dataset, earlier: Sequence[Row], present: Sequence[Row], periods: Sequence[Month]
+) -> Iterator[_Item]:
     """Rows paired by all that names them; then those left over by supplier, since a charge may be reworded."""
     naming = [
         column
@@ -138,7 +140,10 @@ def _items(dataset: Dataset, earlier: Sequence[Row], present: Sequence[Row], per
     if len(texts) > 1:
         before, now = (_grouped(rows, naming, period) for rows, period in zip(sides, periods, strict=True))
         yield from (_Item(_label(now[key], naming), before[key], now[key]) for key in now if key in before)
-        sides = [[row for key in own if key not in other for row in own[key]] for own, other in ((before, now), (now, before))]
+        sides = [
+            [row for key in own if key not in other for row in own[key]]
+            for own, other in ((before, now), (now, before))
+        ]
     looser = [column for column in naming if column not in texts[1:]]
     before, now = (_grouped(rows, looser, period) for rows, period in zip(sides, periods, strict=True))
     for key in now | before:

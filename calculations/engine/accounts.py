@@ -124,7 +124,10 @@ class Ledger:
             known = self._months[count] = _Known(month, str(month), {})
         parts = known.parts
         if name not in parts:
-            parts[name] = Step(self._names[name] + known.label, self._work(name, month), DOLLARS, self._bases[name])
+            identity = "account", self.account, name, self.key, known.label
+            parts[name] = Step(
+                self._names[name] + known.label, self._work(name, month), DOLLARS, self._bases[name], identity
+            )
         return parts[name]
 
     def through(self, last: Month) -> list[AccountMonth]:

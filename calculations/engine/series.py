@@ -142,5 +142,7 @@ class SeriesSum(Expr):
         self.operands, self.value = (series,), series.total()
 
 
-def hourly_step(name: str, formula: Series, *, unit: str, cite: Clause, assumed: Assumption | None = None, id: Id = ()) -> Series:
+def hourly_step(
+    name: str, formula: Series, *, unit: str, cite: Clause, assumed: Assumption | None = None, id: Id = ()
+) -> Series:
     return SeriesStep(name, formula, unit, Basis(cite, assumed), id)

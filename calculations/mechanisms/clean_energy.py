@@ -121,7 +121,8 @@ def compute(case: Case) -> Iterator[Figure | AccountMonth]:
     else:
         balance = reconciliation(case)
     yield RECONCILIATION.of(balance, 2)
-    yield COMPONENT.spread(step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE) + balance, billed_sales(case), 5)
+    year_cost = step(YEAR_COST, costs, unit=DOLLARS, cite=CLAUSE, id="year_cost")
+    yield COMPONENT.spread(year_cost + balance, billed_sales(case), 5)
 
 
 def _ledger(case: Case, may_be_forecast: Month | None = None) -> Ledger:
@@ -140,7 +141,7 @@ def billed_sales(case: Case) -> Expr:
     for group in leaf_105.groups_of(sales):
         if missing := set(sales.months) - {row["month"] for row in sales.where(group=group)}:
             raise sales.refusal(f"has no row for the group {group} in {months_text(missing)}.")
-    return step(YEAR_SALES, sales.sum("billed_kwh"), unit=KWH, cite=CLAUSE)
+    return step(YEAR_SALES, sales.sum("billed_kwh"), unit=KWH, cite=CLAUSE, id="year_sales")
 
 
 def reconciliation(case: Case) -> Expr:
@@ -151,7 +152,7 @@ def reconciliation(case: Case) -> Expr:
             f"clean_energy_recoveries has no rows for {months_text(months)}, so the reconciliation is zero, "
             f"as in a first year.{unused}"
         )
-        return Constant(0, "Nothing to reconcile", DOLLARS)
+        return Constant(0, "Nothing to reconcile", DOLLARS, id="nothing_to_reconcile")
     recoveries = case.rows(RECOVERIES, *months)
     if early := [row["month"] for row in recoveries if row["basis"] == "forecast" and row["month"] != months[-1]]:
         raise recoveries.refusal(
@@ -167,15 +168,23 @@ def reconciliation(case: Case) -> Expr:
         case.find(RECOVERIES, case.period - 13)  # the true-up came from this row, so the run relies on it
     left_over = carried.cell("prior_reconciliation") + carried.cell("forecast_true_up")
     amount = total(shortfall(case, month) for month in months) + step(
-        "Carried over from last April", left_over, unit=DOLLARS, cite=CLAUSE, assumed=CARRY_OVER
+        "Carried over from last April", left_over, unit=DOLLARS, cite=CLAUSE, assumed=CARRY_OVER, id="carried_over"
     )
-    return step("Reconciliation before rounding", amount, unit=DOLLARS, cite=CLAUSE)
+    return step(
+        "Reconciliation before rounding", amount, unit=DOLLARS, cite=CLAUSE, id="reconciliation_before_rounding"
+    )
 
 
 def shortfall(case: Case, month: Month) -> Expr:
     own = case.rows(RECOVERIES, month)
     formula = own.cell("cost") * (1 + case.parameters.number(BAD_DEBT_RATE, month=month)) - own.cell("recovered")
-    return step(f"Under-recovery, {month} ({own.only()['basis']})", formula, unit=DOLLARS, cite=CLAUSE)
+    return step(
+        f"Under-recovery, {month} ({own.only()['basis']})",
+        formula,
+        unit=DOLLARS,
+        cite=CLAUSE,
+        id=("under_recovery", month, own.only()["basis"]),
+    )
 
 
 def carry(case: Case, history: History) -> Case:
@@ -242,9 +251,9 @@ def publish(result: Result) -> Publication:
     facts = [
         Fact("Costs and sales are those expected for", f"{case.period.label} to {(case.period + 11).label}"),
         Fact("Base cost in delivery rates", "None"),
-        dollars("REC, ZEC and ACP costs, with the allowance for bad debts", result.step(YEAR_COST).value),
+        dollars("REC, ZEC and ACP costs, with the allowance for bad debts", result.step("year_cost").value),
         dollars("Reconciliation of the past year", result.figure(RECONCILIATION).step.value),
-        Fact(YEAR_SALES, shown(result.step(YEAR_SALES)), KWH),
+        Fact(YEAR_SALES, shown(result.step("year_sales")), KWH),
     ]
     return Publication([rate], facts, ["Bills show this component and the Market Price Charge as one line."])
 

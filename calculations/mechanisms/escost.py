@@ -76,7 +76,9 @@ def prices(case: Case, month_of: type[SupplyMonth]) -> Iterator[Figure | HourlyF
     whole_loads = {name: load.sum() for name, load in loads.items()}
     for zone in month.zones:
         energy = case.hourly(PRICES, zone.name, hours) / KWH_PER_MWH + zone.ancillary
-        energy = hourly_step(f"Energy, OATT and NTAC, {zone.name}", energy, unit=PER_KWH, cite=ENERGY)
+        energy = hourly_step(
+            f"Energy, OATT and NTAC, {zone.name}", energy, unit=PER_KWH, cite=ENERGY, id=("energy_oatt_ntac", zone.name)
+        )
         for served in month.classes:
             # Losses and taxes are the same in every hour, so voltages that share a load factor share one weighting.
             costs: dict[str, Series] = {}
@@ -87,14 +89,20 @@ def prices(case: Case, month_of: type[SupplyMonth]) -> Iterator[Figure | HourlyF
                     costs[label] = energy
                     if (capacity := month.capacity(zone, served, voltage)) is not None:
                         cost = energy + capacity * window
-                        costs[label] = hourly_step(f"Cost before losses, {label}", cost, unit=PER_KWH, cite=ESCOST)
+                        costs[label] = hourly_step(
+                            f"Cost before losses, {label}",
+                            cost,
+                            unit=PER_KWH,
+                            cite=ESCOST,
+                            id=("cost_before_losses", label),
+                        )
                 yield HOURLY_PRICE.hourly(costs[label] * month.multipliers[voltage], 5, key)
                 if through:
                     continue
                 if label not in averages:
                     weighted = (costs[label] * loads[served.name]).sum() / whole_loads[served.name]
                     name = f"Load-weighted cost before losses, {label}"
-                    averages[label] = step(name, weighted, unit=PER_KWH, cite=ESCOST)
+                    averages[label] = step(name, weighted, unit=PER_KWH, cite=ESCOST, id=("weighted_cost", label))
                 yield AVERAGE_PRICE.of(averages[label] * month.multipliers[voltage], 5, key)
 
 

@@ -118,9 +118,11 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 def compute(case: Case) -> Iterator[Figure | AccountMonth]:
     costs = case.rows(COSTS, cost_month(case.period, case.parameters))
     check_ancillary_dates(costs)
-    net_cost = step(NET_COST, costs.sum("cost") - costs.sum("offset"), unit=DOLLARS, cite=CLAUSE)
+    net_cost = step(NET_COST, costs.sum("cost") - costs.sum("offset"), unit=DOLLARS, cite=CLAUSE, id="net_cost")
     allowed = net_cost * (1 + case[BAD_DEBT_RATE] + case[WORKING_CAPITAL_RATE])
-    amount: Expr = step("Net cost with allowances", allowed, unit=DOLLARS, cite=CLAUSE, assumed=ALLOWANCES)
+    amount: Expr = step(
+        "Net cost with allowances", allowed, unit=DOLLARS, cite=CLAUSE, assumed=ALLOWANCES, id="with_allowances"
+    )
     yield AMOUNT.of(amount, 2)
     if _KEEPING.is_kept(case, case.period - _LAG):
         ledger = _ledger(case)
@@ -138,7 +140,13 @@ def _ledger(case: Case) -> Ledger:
             return Constant(0)
         costs = case.rows(COSTS, *months)
         check_ancillary_dates(costs)
-        net_cost = step(f"{NET_COST}, {month}", costs.sum("cost") - costs.sum("offset"), unit=DOLLARS, cite=CLAUSE)
+        net_cost = step(
+            f"{NET_COST}, {month}",
+            costs.sum("cost") - costs.sum("offset"),
+            unit=DOLLARS,
+            cite=CLAUSE,
+            id=("net_cost", month),
+        )
         return net_cost * (1 + number(BAD_DEBT_RATE, month=month) + number(WORKING_CAPITAL_RATE, month=month))
 
     entries = _KEEPING.books(case).entries(_KEEPING.name)
@@ -164,7 +172,7 @@ def publish(result: Result) -> Publication:
     facts = [
         Fact("Costs are those of", cost_month(case.period, case.parameters).label),
         Fact("Base cost in delivery rates", "None"),
-        dollars("Costs less offsets", result.step(NET_COST).value),
+        dollars("Costs less offsets", result.step("net_cost").value),
         dollars("With the allowances for bad debts and working capital", result.figure(AMOUNT).step.value),
         *(dollars(f"True-up of {(case.period - _LAG).label}", each.step.value) for each in result.of(TRUE_UP)),
         Fact("Estimated delivery sales", shown(case.rows(DELIVERY_SALES, case.period).cell("kwh")), KWH),

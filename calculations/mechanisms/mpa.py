@@ -135,14 +135,28 @@ def compute(case: Case) -> Iterator[Figure | AccountMonth]:
         amount = unrecovered(case, group, recoveries.where(group=group))
         if ledger := ledgers.get(code_key(group)):
             left = _left_in_account(case, ledger) - amount
-            amount += step(f"{_FROM_ACCOUNT}, {group}", left, unit=DOLLARS, cite=CLAUSE, assumed=REMAINDER)
+            amount += step(
+                f"{_FROM_ACCOUNT}, {group}",
+                left,
+                unit=DOLLARS,
+                cite=CLAUSE,
+                assumed=REMAINDER,
+                id=("from_account", group),
+            )
             yield from ledger.worked_out()
         yield AMOUNT.of(amount, 2, group)
         billed = sales.where(group=group).cell("billed_kwh")
         yield MPA.spread(amount, billed, 5, group)
         if group == split_group:
             yield from _peak_rates(
-                case, step(f"MPA before rounding, {group}", amount / billed, unit=PER_KWH, cite=CLAUSE)
+                case,
+                step(
+                    f"MPA before rounding, {group}",
+                    amount / billed,
+                    unit=PER_KWH,
+                    cite=CLAUSE,
+                    id=("mpa_before_rounding", group),
+                ),
             )
 
 
@@ -217,10 +231,19 @@ def _checked(case: Case, own: Rows) -> Rows:
 def unrecovered(case: Case, group: str, own: Rows) -> Expr:
     of_mpc = _checked(case, own).cell("mpc_cost") - own.cell("mpc_recovered")
     of_mpa = own.sum("mpa_due") - own.sum("mpa_recovered")
-    amount = step(f"MPC not recovered, {group}", of_mpc, unit=DOLLARS, cite=CLAUSE) + step(
-        f"Earlier MPA not recovered, {group}", of_mpa, unit=DOLLARS, cite=CLAUSE, assumed=REMAINDER
+    amount = step(
+        f"MPC not recovered, {group}", of_mpc, unit=DOLLARS, cite=CLAUSE, id=("mpc_not_recovered", group)
+    ) + step(
+        f"Earlier MPA not recovered, {group}",
+        of_mpa,
+        unit=DOLLARS,
+        cite=CLAUSE,
+        assumed=REMAINDER,
+        id=("earlier_mpa_left", group),
     )
-    return step(f"Amount before rounding, {group}", amount, unit=DOLLARS, cite=CLAUSE)
+    return step(
+        f"Amount before rounding, {group}", amount, unit=DOLLARS, cite=CLAUSE, id=("amount_before_rounding", group)
+    )
 
 
 def carry(case: Case, history: History) -> Case:
@@ -295,11 +318,11 @@ def publish(result: Result) -> Publication:
     for group in payers:
         own = case.rows(RECOVERIES, month).where(group=group)
         sales = case.rows(SALES_FORECAST, case.period).where(group=group)
-        from_account = [result.step(f"{_FROM_ACCOUNT}, {group}")] if result.accounts else []
+        from_account = [result.step(("from_account", group))] if result.accounts else []
         facts += [
             dollars("MPC cost", own.sum("mpc_cost").value, group, "Group"),
             dollars("MPC recovered", own.sum("mpc_recovered").value, group, "Group"),
-            dollars("Earlier MPA left", result.step(f"Earlier MPA not recovered, {group}").value, group, "Group"),
+            dollars("Earlier MPA left", result.step(("earlier_mpa_left", group)).value, group, "Group"),
             *(dollars(_FROM_ACCOUNT, each.value, group, "Group") for each in from_account),
             dollars("To collect or (if negative) refund", result.figure(AMOUNT, group).step.value, group, "Group"),
             Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group"),

@@ -117,7 +117,7 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 def compute(case: Case) -> Iterator[Figure]:
     month = cost_month(case.period, case.parameters)
     groups = case.parameters.keys(FACTOR)
-    cost = step(TOTAL_COST, case.rows(MPC_COSTS, month).sum("amount"), unit=DOLLARS, cite=ALLOCATION)
+    cost = step(TOTAL_COST, case.rows(MPC_COSTS, month).sum("amount"), unit=DOLLARS, cite=ALLOCATION, id="total_cost")
     sales = case.rows(SALES_FORECAST, case.period)
     sales.check_known("group", groups, f"The parameter {FACTOR.name}")
     price = case.hourly(PRICES, case.parameters.setting(ZONE), hours_of(month))
@@ -128,12 +128,24 @@ def compute(case: Case) -> Iterator[Figure]:
     bases = {}
     for group in groups:
         own_sales = sales.where(group=group).cell("full_service_kwh")
-        share = step(f"Share of full-service sales, {group}", own_sales / all_sales, unit=RATIO, cite=ALLOCATION)
+        share = step(
+            f"Share of full-service sales, {group}",
+            own_sales / all_sales,
+            unit=RATIO,
+            cite=ALLOCATION,
+            id=("sales_share", group),
+        )
         base = ratios[group] * share * cost * case.parameters.number(FACTOR, group)
-        bases[group] = step(f"Base MPC, {group}", base, unit=DOLLARS, cite=ALLOCATION)
-    all_bases = step("Total Base MPC", total(bases.values()), unit=DOLLARS, cite=ALLOCATION)
+        bases[group] = step(f"Base MPC, {group}", base, unit=DOLLARS, cite=ALLOCATION, id=("base_mpc", group))
+    all_bases = step("Total Base MPC", total(bases.values()), unit=DOLLARS, cite=ALLOCATION, id="total_base_mpc")
     allocated: dict[str, Expr] = {
-        group: step(f"Total MPC, {group}", base + (cost - all_bases) * base / all_bases, unit=DOLLARS, cite=ALLOCATION)
+        group: step(
+            f"Total MPC, {group}",
+            base + (cost - all_bases) * base / all_bases,
+            unit=DOLLARS,
+            cite=ALLOCATION,
+            id=("total_mpc", group),
+        )
         for group, base in bases.items()
     }
 
@@ -142,7 +154,13 @@ def compute(case: Case) -> Iterator[Figure]:
         case.warn("Some costs are set to be recovered on on-peak kWh alone, but there is no time-of-use group.")
     for group in groups:
         billed = sales.where(group=group).cell("billed_kwh")
-        rate = step(f"MPC before rounding, {group}", allocated[group] / billed, unit=PER_KWH, cite=FACTOR_CLAUSE)
+        rate = step(
+            f"MPC before rounding, {group}",
+            allocated[group] / billed,
+            unit=PER_KWH,
+            cite=FACTOR_CLAUSE,
+            id=("mpc_before_rounding", group),
+        )
         yield in_cents[group]
         yield MPC.of(rate, 5, group, billed_on=billed)
         if group == by_time_of_use:
@@ -150,7 +168,13 @@ def compute(case: Case) -> Iterator[Figure]:
 
 
 def weighted_price(label: str, price: Series, load: Series) -> Expr:
-    return step(f"Load-weighted price, {label}", (price * load).sum() / load.sum(), unit=PER_MWH, cite=ALLOCATION)
+    return step(
+        f"Load-weighted price, {label}",
+        (price * load).sum() / load.sum(),
+        unit=PER_MWH,
+        cite=ALLOCATION,
+        id=("load_weighted_price", label),
+    )
 
 
 def to_the_cent(cost: Expr, allocated: dict[str, Expr]) -> dict[str, Figure]:
@@ -166,14 +190,20 @@ def peak_rates(case: Case, rate: Expr, billed: Expr, ratio: Expr, price: Series,
         case.warn("time_of_use_group is set, but no schedule has a peak_start in force, so there are no peak rates.")
     on_peak_part = _on_peak_part(case, rate)
     if on_peak_part is not None:
-        rate = step("MPC for costs of all hours", rate - on_peak_part, unit=PER_KWH, cite=PEAKS)
+        rate = step("MPC for costs of all hours", rate - on_peak_part, unit=PER_KWH, cite=PEAKS, id="mpc_all_hours")
     for schedule, (start, end) in windows.items():
         peak = market.window(case, price.hours, start, end)
         for kind, name, hours in ((ON_PEAK, "on-peak", peak), (OFF_PEAK, "off-peak", 1 - peak)):
             used = load * hours
             weighted = rate * weighted_price(f"{name}, {schedule}", price, used) / ratio
             if on_peak_part is not None and kind is ON_PEAK:
-                share = step(f"On-peak share of load, {schedule}", used.sum() / load.sum(), unit=RATIO, cite=PEAKS)
+                share = step(
+                    f"On-peak share of load, {schedule}",
+                    used.sum() / load.sum(),
+                    unit=RATIO,
+                    cite=PEAKS,
+                    id=("on_peak_share", schedule),
+                )
                 weighted += on_peak_part / share
             yield kind.of(weighted, 5, schedule, billed_on=billed * used.sum() / load.sum())
 
@@ -191,7 +221,9 @@ def _on_peak_part(case: Case, rate: Expr) -> Expr | None:
             "If there was no such cost, enter it as 0."
         )
     own = costs.keep("on-peak items", lambda row: code_key(row["item"]) in items).sum("amount")
-    return step("MPC for on-peak items", rate * own / costs.sum("amount"), unit=PER_KWH, cite=PEAKS)
+    return step(
+        "MPC for on-peak items", rate * own / costs.sum("amount"), unit=PER_KWH, cite=PEAKS, id="mpc_on_peak_items"
+    )
 
 
 def publish(result: Result) -> Publication:
@@ -210,7 +242,7 @@ def publish(result: Result) -> Publication:
     facts = [
         Fact("Costs are those of", cost_month(case.period, case.parameters).label),
         Fact("Base cost of supply in delivery rates", "None"),
-        Fact(TOTAL_COST, shown(result.step(TOTAL_COST)), DOLLARS),
+        Fact(TOTAL_COST, shown(result.step("total_cost")), DOLLARS),
     ]
     for group in groups:
         facts.append(dollars("Cost allocated", result.figure(ALLOCATED_COST, group).step.value, group, "Group"))

@@ -117,7 +117,11 @@ def charge(case: Case, kind: FigureKind, cost: Expr, kwh: Expr, sales: Expr | No
     """Unless `sales` is given, the charge is taken to be billed on the purchases less losses."""
     average, places = cost / kwh, case.parameters.get(AVERAGE_PLACES)
     average_cost = step(
-        AVERAGE_COST[kind], average.rounded(places) if places else average, unit=PER_KWH, cite=kind.cite
+        AVERAGE_COST[kind],
+        average.rounded(places) if places else average,
+        unit=PER_KWH,
+        cite=kind.cite,
+        id=("average_cost", kind.name),
     )
     rate = (average_cost - case[BASE_COST_INPUT]) * case[FACTOR]
     return kind.of(rate, case.parameters.setting(PLACES), billed_on=kwh / case[FACTOR] if sales is None else sales)
@@ -129,15 +133,21 @@ def winter_charges(case: Case, purchases: Rows, supplemental: Rows) -> Iterator[
     above_tier = charge(
         case, SUPPLEMENTAL_PPAC, supplemental.sum("amount"), supplemental_kwh, sales.cell("normalized_kwh")
     )
-    tier_input = step("Tier sales at system input", sales.cell("normalized_kwh") * case[FACTOR], unit=KWH, cite=BASE)
+    tier_input = step(
+        "Tier sales at system input", sales.cell("normalized_kwh") * case[FACTOR], unit=KWH, cite=BASE, id="tier_input"
+    )
     if tier_input.value > supplemental_kwh.value:
         case.warn(
             f"Sales above the tier need {shown(tier_input)} kWh, but only {shown(supplemental_kwh)} kWh of "
             "supplemental power was bought. A thin supplemental month gives extreme rates."
         )
     revenue = tier_revenue(case, sales, above_tier)
-    other_cost = step("Cost left for all other kWh", purchases.sum("amount") - revenue, unit=DOLLARS, cite=BASE)
-    other_kwh = step("Purchases left for all other kWh", purchases.sum("kwh") - tier_input, unit=KWH, cite=BASE)
+    other_cost = step(
+        "Cost left for all other kWh", purchases.sum("amount") - revenue, unit=DOLLARS, cite=BASE, id="other_cost"
+    )
+    other_kwh = step(
+        "Purchases left for all other kWh", purchases.sum("kwh") - tier_input, unit=KWH, cite=BASE, id="other_kwh"
+    )
     yield above_tier
     yield charge(case, BASE_PPAC, other_cost, other_kwh)
 
@@ -151,7 +161,7 @@ def tier_revenue(case: Case, sales: Rows, above_tier: Figure) -> Expr:
                 f"tier_sales gives an estimated_revenue of ${fixed(revenue.value, 2, grouped=True)}, over 10% from the "
                 f"${fixed(derived.value, 2, grouped=True)} that the rates yield. It must hold no distribution revenue."
             )
-    return step("Revenue above the tier", revenue, unit=DOLLARS, cite=BASE, assumed=TIER_REVENUE)
+    return step("Revenue above the tier", revenue, unit=DOLLARS, cite=BASE, assumed=TIER_REVENUE, id="tier_revenue")
 
 
 def has_supplemental_power(case: Case, supplemental: Rows) -> bool:
@@ -212,8 +222,8 @@ def statement_facts(result: Result) -> Iterator[Fact]:
     yield Fact("Base cost of power at system input", shown(base_cost), PER_KWH)
     charges = [figure for figure in result.figures if figure.kind in AVERAGE_COST]
     for figure in charges:
-        average = result.step(AVERAGE_COST[figure.kind])
-        yield Fact(average.name, fixed(average.value, figure.places + 2), PER_KWH)
+        average = result.step(("average_cost", figure.kind.name))
+        yield Fact(AVERAGE_COST[figure.kind], fixed(average.value, figure.places + 2), PER_KWH)
         yield Fact("Difference from the base cost", fixed(average.value - base_cost.value, figure.places + 2), PER_KWH)
     yield Fact("Factor of adjustment", shown(case[FACTOR]))
     if result.of(SURCHARGE):

@@ -131,7 +131,13 @@ def rate_from(account: Account, closing: Expr, last: Month) -> Iterator[Figure]:
     """A class's figures from its balance at the end of the month `last` to its rate."""
     case, name = account.case, account.name
     pending = PENDING.of(still_to_be_billed(account, last), 2, name)
-    amount = step(f"Balance not yet provided for, {name}", closing - pending.step, unit=DOLLARS, cite=TRUE_UP_RULE)
+    amount = step(
+        f"Balance not yet provided for, {name}",
+        closing - pending.step,
+        unit=DOLLARS,
+        cite=TRUE_UP_RULE,
+        id=("balance_not_yet_provided", name),
+    )
     yield from (CLOSING.of(closing, 2, name), pending, AMOUNT.of(amount, 2, name))
     yield rates.rate(case, RDM, name, amount, collected(case.period, case.parameters))
 

@@ -78,7 +78,7 @@ def figures_with(
     case.assume(FIRST_OF_MONTH)
     years, percent = eligibility.eligible(case)
     last = rate_year(case.period, case.parameters)[-1]
-    left = Constant(last.since(case.period) + 1, "Months left in the Rate Year", MONTHS)
+    left = Constant(last.since(case.period) + 1, "Months left in the Rate Year", MONTHS, id="months_left_rate_year")
     yield VARIANCE_PERCENT.of(percent, 4)
     yield DURATION.of(greatest(LEAST_MONTHS, left), 0)
     for year in years:

@@ -164,23 +164,40 @@ def split(case: Case, row: Row, all_spells: Sequence[Row]) -> list[Figure | Hour
 
 def spell_ratio(key: str, spell: Rows, demand: Expr) -> Expr:
     ratio = spell.cell("accepted_kw") / greatest(demand, spell.cell("awarded_kw"))
-    return step(f"Ratio of the spell from {spell.only()['start']}, {key}", ratio, unit=RATIO, cite=RATIO_RULE)
+    return step(
+        f"Ratio of the spell from {spell.only()['start']}, {key}",
+        ratio,
+        unit=RATIO,
+        cite=RATIO_RULE,
+        id=("ratio_spell", spell.only()["start"], key),
+    )
 
 
 def energy_ratio(key: str, bill: Row, spells: Sequence[Rows], ratios: Sequence[Expr]) -> Expr:
     def hours(name: str, span: Row) -> Expr:
         first, last = max(span["start"], bill["start"]), min(last_day(span), bill["end"])
-        return Constant(len(hours_between(first, last)), f"Hours {name}, {first} to {last}, {bill['account']}", HOURS)
+        return Constant(
+            len(hours_between(first, last)),
+            f"Hours {name}, {first} to {last}, {bill['account']}",
+            HOURS,
+            id=("hours", name, first, last, bill["account"]),
+        )
 
     served = total(ratio * hours("of service", spell.only()) for spell, ratio in zip(spells, ratios, strict=True))
-    return step(f"Energy ratio, {key}", served / hours("in the bill", bill), unit=RATIO, cite=PART_PERIOD)
+    return step(
+        f"Energy ratio, {key}",
+        served / hours("in the bill", bill),
+        unit=RATIO,
+        cite=PART_PERIOD,
+        id=("energy_ratio", key),
+    )
 
 
 def split_energy(case: Case, key: str, bill: Rows, ratio: Expr) -> Iterator[Figure | HourlyFigure]:
     row = bill.only()
     if row["interval_billed"] == "yes":
         metered = case.hourly(INTERVALS, row["account"], hours_between(row["start"], row["end"]))
-        energy: Expr = step(f"Metered energy, {key}", metered.sum(), unit=KWH, cite=ENERGY)
+        energy: Expr = step(f"Metered energy, {key}", metered.sum(), unit=KWH, cite=ENERGY, id=("metered_energy", key))
         if row["kwh"] is not None and abs(Fraction(row["kwh"]) - energy.value) > abs(energy.value) * METER_TOLERANCE:
             case.warn(
                 f"Account {row['account']}: rny_bills gives {readable(row['kwh'])} kWh for the bill ending "

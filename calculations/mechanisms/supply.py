@@ -106,7 +106,10 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 
 
 def compute(case: Case) -> Iterator[Figure]:
-    month, paid_otherwise = SupplyMonth(case), Constant(0, "Capacity that is billed by another rate", PER_KWH)
+    month, paid_otherwise = (
+        SupplyMonth(case),
+        Constant(0, "Capacity that is billed by another rate", PER_KWH, id="paid_otherwise"),
+    )
     for zone in month.zones:
         for served in month.classes:
             for voltage in served.voltages:
@@ -126,7 +129,13 @@ def iso_adjustments(case: Case, month: SupplyMonth) -> Iterator[Figure]:
     for served_in in sorted(row["service_month"] for row in rebills):
         cell = rebills.where(service_month=served_in).cell
         spread = cell("amount") / cell("kwh")
-        per_kwh[served_in] = step(f"NYISO adjustment for {served_in}", spread, unit=PER_KWH, cite=FLOW_THROUGH)
+        per_kwh[served_in] = step(
+            f"NYISO adjustment for {served_in}",
+            spread,
+            unit=PER_KWH,
+            cite=FLOW_THROUGH,
+            id=("nyiso_adjustment", served_in),
+        )
     if ahead := [served_in for served_in in per_kwh if served_in > case.period]:
         case.warn(f"iso_adjustments rebills service in {months_text(ahead)}, which is after {case.period}.")
     for voltage in month.voltages if per_kwh else ():

@@ -135,8 +135,8 @@ def _ledger(case: Case) -> Ledger:
         recovered = (sold.cell("kwh") * base_cost).rounded(2)
         if sold.only()["exempt_cost"]:
             recovered += sold.cell("exempt_cost")
-        return step(f"{_COST}, {month}", cost, unit=DOLLARS, cite=CLAUSE) - step(
-            f"{_IN_BASE_RATES}, {month}", recovered, unit=DOLLARS, cite=CLAUSE
+        return step(f"{_COST}, {month}", cost, unit=DOLLARS, cite=CLAUSE, id=("cost", month)) - step(
+            f"{_IN_BASE_RATES}, {month}", recovered, unit=DOLLARS, cite=CLAUSE, id=("in_base_rates", month)
         )
 
     entries = KEEPING.books(case).entries(KEEPING.name)
@@ -170,7 +170,9 @@ def surcharge(case: Case, charges: Sequence[Figure]) -> Iterator[Figure | Accoun
         return
     ledger = _ledger(case)
     balance = BALANCE.of(ledger.part("opening", start), 2)
-    sales = step(_SALES, total(_sales(case, month) for month in _spread_months(case)), unit=KWH, cite=CLAUSE)
+    sales = step(
+        _SALES, total(_sales(case, month) for month in _spread_months(case)), unit=KWH, cite=CLAUSE, id="sales"
+    )
     places = case.parameters.setting(PLACES)
     rate = SURCHARGE.of(balance.step / sales, places, billed_on=_sales(case, case.period))
     yield from (balance, rate, *(with_surcharge(each.kind).of(each.step + rate.step, places) for each in charges))
@@ -192,18 +194,18 @@ def derivation(result: Result) -> Iterator[Fact]:
     if year := [each for each in result.accounts if each.month >= start - 12]:
 
         def added(name: str) -> Fraction:
-            return sum((result.step(f"{name}, {each.month}").value for each in year), Fraction())
+            return sum((result.step((name, each.month)).value for each in year), Fraction())
 
         yield Fact("The surcharge reconciles the bills of", months_in_words(each.month for each in year))
         yield dollars("Balance brought forward", year[0].opening.value)
-        yield dollars("Plus the cost of power", added(_COST))
-        yield dollars("Less the cost recovered in other rates", added(_IN_BASE_RATES))
+        yield dollars("Plus the cost of power", added("cost"))
+        yield dollars("Less the cost recovered in other rates", added("in_base_rates"))
         yield dollars("Less the PPAC and surcharge billed", sum(each.billed.value for each in year))
         yield dollars("Plus adjustments", sum(each.adjustment.value for each in year))
     balance = result.figure(BALANCE).step.value
     yield dollars(f"To collect or (if negative) refund, at the end of {(start - 1).label}", balance)
     yield Fact("Spread over the bills of", months_in_words(_spread_months(result.case)))
-    yield Fact(_SALES, shown(result.step(_SALES)), KWH)
+    yield Fact(_SALES, shown(result.step("sales")), KWH)
     yield Fact("Reconciliation surcharge or (if negative) credit", result.figure(SURCHARGE).text, PER_KWH)
 
 

@@ -191,8 +191,14 @@ class SupplyMonth:
             self.zones.append(
                 Zone(
                     name,
-                    step(f"Capacity cost, {name}", cost, unit=PER_KW_MONTH, cite=CAPACITY),
-                    step(f"OATT and NTAC, {name}", cell("oatt_rate") + cell("ntac_rate"), unit=PER_KWH, cite=ANCILLARY),
+                    step(f"Capacity cost, {name}", cost, unit=PER_KW_MONTH, cite=CAPACITY, id=("capacity_cost", name)),
+                    step(
+                        f"OATT and NTAC, {name}",
+                        cell("oatt_rate") + cell("ntac_rate"),
+                        unit=PER_KWH,
+                        cite=ANCILLARY,
+                        id=("oatt_ntac", name),
+                    ),
                 )
             )
 
@@ -239,28 +245,30 @@ class SupplyMonth:
         if self.has_super_peak(served) or self.has_capacity_tag(served):
             return None
         cite = HOURLY_CAPACITY if served.kind == HOURLY else CAPACITY
-        return self._spread("Capacity", zone, self.load_factor_key(served, voltage), self._capacity_hours, cite)
+        return self._spread(
+            "capacity", "Capacity", zone, self.load_factor_key(served, voltage), self._capacity_hours, cite
+        )
 
     def super_peak(self, zone: Zone, served: SupplyClass, voltage: str = "") -> Expr:
         key = self.load_factor_key(served, voltage)
-        return self._spread("Super Peak capacity", zone, key, self._super_peak_hours, SUPER_PEAK)
+        return self._spread("super_peak", "Super Peak capacity", zone, key, self._super_peak_hours, SUPER_PEAK)
 
-    def _spread(self, name: str, zone: Zone, key: str, hours: Expr, cite: Clause) -> Expr:
+    def _spread(self, id: str, name: str, zone: Zone, key: str, hours: Expr, cite: Clause) -> Expr:
         title = f"{name} per kWh, {zone.name}/{key}"
         if title not in self._spreads:
             per_kwh = zone.capacity_cost / hours / self.case.parameters.number(LOAD_FACTOR, key)
-            self._spreads[title] = step(title, per_kwh, unit=PER_KWH, cite=cite)
+            self._spreads[title] = step(title, per_kwh, unit=PER_KWH, cite=cite, id=(id, zone.name, key))
         return self._spreads[title]
 
     @cached_property
     def _capacity_hours(self) -> Expr:
         window = market.window(self.case, hours_of(self.case.period), *CAPACITY_WINDOW)
-        return step("Hours in the capacity window", window.sum(), unit=HOURS, cite=CAPACITY)
+        return step("Hours in the capacity window", window.sum(), unit=HOURS, cite=CAPACITY, id="capacity_hours")
 
     @cached_property
     def _super_peak_hours(self) -> Expr:
         window = market.window(self.case, hours_of(self.case.period), *SUPER_PEAK_WINDOW)
-        return step("Super Peak hours", window.sum(), unit=HOURS, cite=SUPER_PEAK)
+        return step("Super Peak hours", window.sum(), unit=HOURS, cite=SUPER_PEAK, id="super_peak_hours")
 
 
 def multiplier(case: Case, voltage: str, month: Month) -> Expr:
@@ -269,7 +277,9 @@ def multiplier(case: Case, voltage: str, month: Month) -> Expr:
     # The ranges of the two ways to write the factor lie far apart, on either side of a half.
     grossed_up = unaccounted if unaccounted.value > Fraction(1, 2) else 1 + unaccounted
     formula = losses * grossed_up * (1 + number(TAX_RATE, "", month))
-    return step(f"Losses and taxes, {voltage}, {month}", formula, unit=RATIO, cite=LOSSES)
+    return step(
+        f"Losses and taxes, {voltage}, {month}", formula, unit=RATIO, cite=LOSSES, id=("losses_taxes", voltage, month)
+    )
 
 
 def check_key_parts(names: list[str]) -> None:

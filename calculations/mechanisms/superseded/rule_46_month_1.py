@@ -28,7 +28,14 @@ class SupplyMonth(rule_46.SupplyMonth):
         number = self.case.parameters.number
         losses = number(_LOSS_FACTOR, voltage, month) * number(_UNACCOUNTED, "", month)
         formula = losses * (1 + number(TAX_RATE, "", month))
-        return step(f"Losses and taxes, {voltage}, {month}", formula, unit=RATIO, cite=LOSSES, assumed=MULTIPLIER)
+        return step(
+            f"Losses and taxes, {voltage}, {month}",
+            formula,
+            unit=RATIO,
+            cite=LOSSES,
+            assumed=MULTIPLIER,
+            id=("losses_taxes", voltage, month),
+        )
 
     def load_factor_key(self, served: SupplyClass, voltage: str) -> str:
         return served.name

@@ -26,7 +26,10 @@ _CAPACITY_TAG_RATE = replace(
 
 
 def _compute(case: Case) -> Iterator[Figure]:
-    month, paid_otherwise = SupplyMonth(case), Constant(0, "Capacity that is billed by another rate", PER_KWH)
+    month, paid_otherwise = (
+        SupplyMonth(case),
+        Constant(0, "Capacity that is billed by another rate", PER_KWH, id="paid_otherwise"),
+    )
     for zone in month.zones:
         for served in month.classes:
             capacity = month.capacity(zone, served)

@@ -2,9 +2,11 @@ from decimal import Decimal
 
 from django import template
 
+from filings.review.stakes import stakes_of
 from portal.ui.tags import dollars, figure
 
 register = template.Library()
+register.simple_tag(stakes_of)
 
 
 @register.filter
@@ -15,6 +17,11 @@ def signed(change: str | None) -> str:
 @register.filter
 def signed_dollars(change: str | None) -> str:
     return _plus(change) + dollars(change)
+
+
+@register.filter
+def unsigned(amount: str) -> str:
+    return amount.removeprefix("-")
 
 
 def _plus(change: str | None) -> str:

@@ -48,9 +48,19 @@ def check_none_filed(case: Case) -> None:
 
 
 def variance_percent(years: Sequence[Year]) -> Expr:
-    target = step("Target, all classes", total(year.target for year in years), unit=DOLLARS, cite=INTERIM_RULE)
-    actual = step("Actual, all classes", total(year.actual for year in years), unit=DOLLARS, cite=INTERIM_RULE)
-    return step("Variance before rounding", 100 * (actual - target) / target, unit=PERCENT, cite=INTERIM_RULE)
+    target = step(
+        "Target, all classes", total(year.target for year in years), unit=DOLLARS, cite=INTERIM_RULE, id="whole_target"
+    )
+    actual = step(
+        "Actual, all classes", total(year.actual for year in years), unit=DOLLARS, cite=INTERIM_RULE, id="whole_actual"
+    )
+    return step(
+        "Variance before rounding",
+        100 * (actual - target) / target,
+        unit=PERCENT,
+        cite=INTERIM_RULE,
+        id="variance_before_rounding",
+    )
 
 
 def band_percent(case: Case) -> Fraction:

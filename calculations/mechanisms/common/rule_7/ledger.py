@@ -61,8 +61,20 @@ def years(case: Case, months: Sequence[Month], revenues: Revenues | None = None)
     found = []
     for name in revenues.classes:
         own = [by_class[name] for by_class in monthly]
-        target = step(target_name(name), total(each.target for each in own), unit=DOLLARS, cite=tariff.YEAR_END_RULE)
-        actual = step(actual_name(name), total(each.actual for each in own), unit=DOLLARS, cite=tariff.YEAR_END_RULE)
+        target = step(
+            target_name(name),
+            total(each.target for each in own),
+            unit=DOLLARS,
+            cite=tariff.YEAR_END_RULE,
+            id=("year_target", name),
+        )
+        actual = step(
+            actual_name(name),
+            total(each.actual for each in own),
+            unit=DOLLARS,
+            cite=tariff.YEAR_END_RULE,
+            id=("year_actual", name),
+        )
         found.append(Year(name, own, target, actual))
     return found
 
@@ -70,7 +82,11 @@ def years(case: Case, months: Sequence[Month], revenues: Revenues | None = None)
 def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | None) -> Entry:
     label, shortfall = f"{name}, {revenue.month}", revenue.target - revenue.actual
     change = step(
-        f"Change, {label}", shortfall if billed is None else shortfall - billed, unit=DOLLARS, cite=tariff.MONTHLY_RULE
+        f"Change, {label}",
+        shortfall if billed is None else shortfall - billed,
+        unit=DOLLARS,
+        cite=tariff.MONTHLY_RULE,
+        id=("change", name, revenue.month),
     )
     interest = step(
         f"Interest, {label}",
@@ -78,9 +94,17 @@ def post(case: Case, name: str, opening: Expr, revenue: Revenue, billed: Expr | 
         unit=DOLLARS,
         cite=tariff.YEAR_END_RULE,
         assumed=tariff.INTEREST_METHOD,
+        id=("interest", name, revenue.month),
     )
     return Entry(
-        interest, step(f"Balance, {label}", opening + change + interest, unit=DOLLARS, cite=tariff.TRUE_UP_RULE)
+        interest,
+        step(
+            f"Balance, {label}",
+            opening + change + interest,
+            unit=DOLLARS,
+            cite=tariff.TRUE_UP_RULE,
+            id=("balance", name, revenue.month),
+        ),
     )
 
 

@@ -10,7 +10,7 @@ from calculations.engine.months import Month, months_text
 from calculations.engine.publication import Fact, Publication, Rate, Usage, all_classes, dollars, known_classes
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import DOLLARS, KWH
-from calculations.mechanisms.common.rule_7 import ledger, tariff
+from calculations.mechanisms.common.rule_7 import tariff
 from calculations.mechanisms.common.rule_7.datasets import FORECAST
 from calculations.mechanisms.common.rule_7.revenue import check_classes, class_map
 from calculations.mechanisms.common.rule_7.tariff import CLASS_MAP, UNIT
@@ -32,7 +32,9 @@ def deliveries_name(name: str) -> str:
 def rate(case: Case, kind: FigureKind, name: str, amount: Expr, months: Sequence[Month]) -> Figure:
     unit = case.parameters.setting(UNIT, name)
     places = case.parameters.get(tariff.PLACES, unit)
-    units = step(deliveries_name(name), forecast_units(case, name, months), unit=unit, cite=kind.cite)
+    units = step(
+        deliveries_name(name), forecast_units(case, name, months), unit=unit, cite=kind.cite, id=("deliveries", name)
+    )
     places = tariff.DEFAULT_PLACES[unit] if places is None else places
     return kind.spread(amount, units, places, name, unit=f"{DOLLARS}/{unit}")
 
@@ -75,8 +77,8 @@ def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Seq
 def class_facts(result: Result, amount: FigureKind) -> Iterator[Fact]:
     rest = "Interest, adjustments" if any(month.adjustment.value for month in result.accounts) else "Interest"
     for figure in result.of(amount):
-        name, units = figure.key, result.step(deliveries_name(figure.key))
-        target, actual = result.step(ledger.target_name(name)), result.step(ledger.actual_name(name))
+        name, units = figure.key, result.step(("deliveries", figure.key))
+        target, actual = result.step(("year_target", name)), result.step(("year_actual", name))
         yield dollars("Revenue target", target.value, name)
         yield dollars("Actual revenue", actual.value, name)
         yield dollars(f"{rest} and any earlier balance", figure.step.value - target.value + actual.value, name)

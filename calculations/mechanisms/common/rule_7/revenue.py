@@ -83,7 +83,13 @@ class Revenues:
             revenue: Expr = own.sum("amount")
             if any(row["discount"] for row in own):
                 revenue += own.sum("discount")
-            actuals[name] = step(f"Actual revenue, {name}, {month}", revenue, unit=DOLLARS, cite=tariff.ACTUALS_RULE)
+            actuals[name] = step(
+                f"Actual revenue, {name}, {month}",
+                revenue,
+                unit=DOLLARS,
+                cite=tariff.ACTUALS_RULE,
+                id=("actual_revenue", name, month),
+            )
         return actuals
 
     def _class_of(self, billed: Rows, row: Row) -> str:
@@ -134,10 +140,17 @@ class Revenues:
                 yearly = migrations.one(row, "month", "rdm_class", "direction").cell("annual_revenue")
                 title, twelfth = f"Migration {row['direction']} from {row['month']}, {name}", (yearly / 12).rounded(2)
                 self._twelfths[row] = step(
-                    title, twelfth, unit=DOLLARS, cite=tariff.MIGRATION_RULE, assumed=tariff.TWELFTHS
+                    title,
+                    twelfth,
+                    unit=DOLLARS,
+                    cite=tariff.MIGRATION_RULE,
+                    assumed=tariff.TWELFTHS,
+                    id=("migration", row["direction"], row["month"], name),
                 )
             target = target + self._twelfths[row] if row["direction"] == "in" else target - self._twelfths[row]
-        return step(f"Target, {name}, {month}", target, unit=DOLLARS, cite=tariff.TARGETS_RULE)
+        return step(
+            f"Target, {name}, {month}", target, unit=DOLLARS, cite=tariff.TARGETS_RULE, id=("target", name, month)
+        )
 
     def _set_target(self, month: Month, name: str) -> Rows:
         """The month's own row, or else the latest that repeats."""
