@@ -11,6 +11,7 @@ from calculations.runs.models import Run
 from filings.review import movement
 from filings.review.comparison import Comparison
 from filings.review.history import history_of
+from filings.review.models import Movement
 from filings.statements import approval
 from portal.audit.append_only import guards_lifted
 from portal.jobs import Job, run_pending
@@ -44,6 +45,8 @@ def test_a_rate_stands_beside_last_months_and_last_years(ppac, sign_in):
     page = words(sign_in(ppac.supervisor).get(page_of(filing)))
     assert "Jul 2025 0.014700 $/kWh Change +0.004200 +40.0% Jun 2025 0.010500 Jul 2024 0.006300" in page
     assert "SC 1, 2 600 kWh $8.82 $6.30 +$2.52" in page
+    # 10,000,000 kWh less losses is 9,523,809.5 sold: at 0.0147 that is $140,000, and at 0.0042 more, $40,000.
+    assert "0.014700 $/kWh +40.0% from 0.010500 Collects about $140,000 +$40,000 against" in page
     assert "Time left to file 8 days" in page
 
     run = filing.current_runs[0]
@@ -73,7 +76,7 @@ def test_why_it_moved_adds_up_and_is_worked_out_once_and_not_by_the_page(ppac, s
     ppac.file_ppac("2025-06")
     change_parameters(ppac.utility, {"factor_of_adjustment": "1.15"}, date(2025, 7, 1))
     filing, client, calls, attribute = july(ppac), sign_in(auditor), [], movement.attribute
-    monkeypatch.setattr(movement, "attribute", lambda *results: calls.append(1) or attribute(*results))
+    monkeypatch.setattr(movement, "attribute", lambda *runs, **how: calls.append(1) or attribute(*runs, **how))
     words(client.get(page_of(filing)))
     assert not calls
 
@@ -81,12 +84,19 @@ def test_why_it_moved_adds_up_and_is_worked_out_once_and_not_by_the_page(ppac, s
         # The cost adds 0.004 x the mean factor, 1.10; the factor adds 0.10 x the mean difference, 0.012.
         why = words(client.get(run_of(filing, "figures/0/"), headers=headers))
         amounts = re.search(
-            r"June 2025 (\S+) .*amount .*? (\+\S+) Factor .*? (\+\S+) July 2025, a change of (\S+)", why
+            r"June 2025 (\S+) .*: price .*? (\+\S+) Factor .*? (\+\S+) July 2025, a change of (\S+)", why
         )
         assert amounts.groups() == ("0.010500", "+0.004400", "+0.001200", "+0.005600")
         assert "Shapley method" in why and "History" in why
     assert len(calls) == 1
     assert client.get(run_of(filing, "figures/1/")).status_code == 404
+
+
+def test_a_split_kept_by_an_earlier_version_gives_way_to_one_by_item(ppac, sign_in):
+    earlier, filing = ppac.file_ppac("2025-06").current_runs[0], july(ppac)
+    Movement.objects.create(run=filing.current_runs[0], earlier=earlier, attribution={"figures": [], "method": ""})
+    brief = words(sign_in(ppac.staff).get(run_of(filing, "figures/0/?causes&brief"), headers=HTMX))
+    assert re.fullmatch(r"Main causes: PPAC .*: price From \$0.030000 to \$0.034000 a kWh \+0.004200", brief.strip())
 
 
 def test_an_earlier_run_that_no_longer_replays_is_named_and_the_steps_still_open(ppac, sign_in):
@@ -154,7 +164,8 @@ def test_hundreds_of_figures_are_summed_up_and_can_be_searched(office, sign_in):
     # Each bill's ratio and NYPA kWh fall, its two balances rise, and its NYPA kW and capacity share stay.
     assert "294 figures: 98 up, 98 down, 98 unchanged" in words(response)
     assert "No longer given:" in words(response) and "A000/2025-04-30" in words(response)
-    assert response.text.count('class="figure-line"') == 12
+    assert response.text.count('class="figure-line"') == 4
+    assert client.get(run_of(filing, "figures/"), headers=HTMX).text.count('class="figure-line"') == 12
 
     found = client.get(run_of(filing, "figures/?q=a031"), headers=HTMX)
     assert found.text.count('class="figure-line"') == 6
