@@ -39,6 +39,7 @@ from calculations.mechanisms.common.rule_7.datasets import (
     REVENUES,
     TARGETS,
 )
+from calculations.mechanisms.common.rule_7.forecasts import FORECASTS
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE, Account
 from calculations.mechanisms.common.rule_7.revenue import Revenues
 from calculations.mechanisms.common.rule_7.tariff import JULY_TO_JUNE, TRUE_UP_RULE, YEAR_END_RULE
@@ -192,6 +193,7 @@ MECHANISM = Mechanism(
     overtaken=overtaken,
     months=(7,),
     period_month=tariff.EFFECTIVE_MONTH,
+    forecasts=FORECASTS,
     preset=tariff.PRESET,
     recoveries=(RECOVERY,),
     accounts=(ACCOUNT,),
