@@ -11,6 +11,7 @@ from portal.refusal import Refusal
 from tests.filings.billcheck.extracts import MPC, PPAC, SUPPLEMENTAL, causes, checked, file_winter_month
 from tests.filings.billcheck.test_recoveries import APRIL, confirm, held, offer
 from tests.filings.offices import file_market_charges, file_winter_ppac
+from tests.filings.reading import pdf_words
 from tests.tariff_setup import change_parameters
 
 SURCHARGE = "PPAC Reconciliation Surcharge"
@@ -63,3 +64,9 @@ def test_nothing_is_offered_until_an_account_is_kept(office):
     office.upload("clean_energy_recoveries", "month,cost,recovered,basis", "2025-04,400,0,actual")
     confirm(office, offer(office, check, "clean_energy_recoveries", "2025-04"))
     assert held(office, "clean_energy_recoveries", "2025-04") == [[Decimal(400), Decimal("0.40"), "actual"]]
+
+
+def test_the_statement_shows_the_charge_the_surcharge_and_the_two_together(surcharged):
+    content = surcharged.utility.filings.get(period="2025-02").statement.pdf.read()
+    for words in ("Base PPAC without the surcharge $0.010000", "credit $0.002000", "Base PPAC with the surcharge $0.012000"):
+        assert words in pdf_words(content)
