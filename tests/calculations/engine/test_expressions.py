@@ -55,7 +55,10 @@ def test_a_sum_of_cells_keeps_every_digit():
 
 def test_names_with_commas_are_quoted_in_a_formula():
     steps = {node["name"]: node for node in explain(calculate("rdm"))["nodes"]}
-    assert steps["Change, 2, 2025-06"]["formula"] == "“Target, 2, 2025-06” − “Actual revenue, 2, 2025-06”"
+    assert (
+        steps["Decoupling account: owed, 2, 2025-06"]["formula"]
+        == "“Target, 2, 2025-06” − “Actual revenue, 2, 2025-06”"
+    )
     assert steps["Target, 2, 2025-06"]["formula"] == "rdm_targets target (2025-06, rdm_class 2)"
 
 
