@@ -124,6 +124,7 @@ class Account:
     carry: Callable[[Case, History], Case] | None = None  # in place of the mechanism's, while `work` is prepared
     # What a rate reads beyond the mechanism's own needs, once the account is kept. Later changes restate no filing.
     rate_needs: Callable[[Month, Parameters], Sequence[Need]] | None = None
+    assumptions: Sequence[Assumption] = ()  # readings that apply once it is kept, whatever the parameters
     keys: Callable[[Case], Sequence[str]] = lambda case: [""]  # those that need an opening balance, by the parameters
 
 

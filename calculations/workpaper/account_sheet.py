@@ -11,7 +11,7 @@ from calculations.workpaper.formulas import Formulas
 from calculations.workpaper.grid import Book, Sheet, digits, stored_fraction
 from calculations.workpaper.schedule import ACCOUNT, ROWS_ABOVE, AccountTable, Schedule, named_in
 
-_ROWS_A_PAGE = 32
+_ROWS_A_PAGE, _ROW_POINTS = 32, 18
 _DOLLARS = digits(2)
 _OPENING, _ADJUSTMENTS, _CLOSING = (PARTS[part].capitalize() for part in ("opening", "adjustment", "closing"))
 _ALWAYS = {
@@ -25,9 +25,13 @@ def write_account(book: Book, mechanism: Mechanism, schedule: Schedule, formulas
     sheet, titles = Sheet(book, ACCOUNT), {account.name: account.title for account in mechanism.accounts}
     across = max(len(table.headings) for table in schedule.tables)
     sheet.page.set_landscape()
-    sheet.set_width(0, 18)
+    sheet.page.set_default_row(_ROW_POINTS)
+    largest = max(
+        abs(step.value) for table in schedule.tables for row in table.rows for step in row if step is not None
+    )
+    sheet.set_width(0, 17)
     for column in range(1, across + 1):
-        sheet.set_width(column, max(17, 132 // across))
+        sheet.set_width(column, max(len(f"-{12 * int(largest):,}.00"), 120 // across))  # room for a year's total
     breaks = [0]
     accounts: dict[str, list[AccountTable]] = {}
     for table in schedule.tables:

@@ -72,7 +72,7 @@ class Setting:
 
 class Settings:
     def __init__(self, utility: Utility, day: date) -> None:
-        self.day = day
+        self.day, self._utility = day, utility
         self.mechanisms = values.enabled_mechanisms(utility)
         self._refined_keys = {each.key for used in self.mechanisms for each in used.parameters if each.refined_by}
         self.classes = {each.key: each.code for each in utility.service_classes.all()}
@@ -138,6 +138,9 @@ class Settings:
         """The readings that bear on this utility, now or under the values to come, in words that fit its tariff."""
         states = (self._proposed_today, Parameters(self._proposed.rows, Month.of(date.max)))
         found = [each for each in mechanism.all_assumptions if not each.applies or any(map(each.applies, states))]
+        for account in mechanism.accounts:
+            if account.assumptions and self._utility.dataset_versions.filter(dataset=account.balances.name).exists():
+                found += [each for each in account.assumptions if each not in found]
         general = mechanism in self._on_own_leaf or departs(mechanism.parameters, self._proposed)
         return [each.generalized() for each in found] if general else found
 

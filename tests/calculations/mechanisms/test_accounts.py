@@ -63,3 +63,12 @@ def test_a_forecast_march_sets_the_rate_but_is_no_month_of_the_account():
     assert figures(calculate("clean-energy", **kept))["reconciliation"] == "1600.00"
     with pytest.raises(CaseRefusal, match="only a forecast for 2025-03"):
         mechanism.accounting(mechanism.accounts[0]).calculate(example("clean-energy", **kept, period="2025-03"))
+
+
+def test_an_rdm_balance_that_is_not_the_one_filed_draws_a_warning():
+    def doubts(**rows):
+        return [each for each in calculate("rdm", **RDM, **rows).warnings if "opening balance" in each]
+
+    assert doubts() == []
+    (warning,) = doubts(rdm_opening=["2025-05,residential,11000"])
+    assert "with 12,000.00, which is used" in warning and "gives 11,000.00" in warning

@@ -8,6 +8,7 @@ import pytest
 from calculations.runs.freshness import restatement
 from portal import clock
 from portal.refusal import Refusal
+from tests.filings.api.conftest import Api
 from tests.filings.billcheck.extracts import MPC, PPAC, SUPPLEMENTAL, causes, checked, file_winter_month
 from tests.filings.billcheck.test_recoveries import APRIL, confirm, held, offer
 from tests.filings.offices import file_market_charges, file_winter_ppac
@@ -68,5 +69,18 @@ def test_nothing_is_offered_until_an_account_is_kept(office):
 
 def test_the_statement_shows_the_charge_the_surcharge_and_the_two_together(surcharged):
     content = surcharged.utility.filings.get(period="2025-02").statement.pdf.read()
-    for words in ("Base PPAC without the surcharge $0.010000", "credit $0.002000", "Base PPAC with the surcharge $0.012000"):
+    for words in (
+        "Base PPAC without the surcharge $0.010000",
+        "credit $0.002000",
+        "Base PPAC with the surcharge $0.012000",
+    ):
         assert words in pdf_words(content)
+
+
+def test_a_quote_has_the_surcharge_on_its_own_line_in_its_months_alone(surcharged, token_client):
+    def quoted(issued):
+        bill = {"service_class": "1", "start": "2024-12-05", "end": "2025-01-04", "kwh": "2000", "issued": issued}
+        return {line["line"]: line["amount"] for line in Api(token_client("rates")).json("quote/", **bill)["lines"]}
+
+    assert quoted("2025-01-31") == {PPAC: "15.00", SUPPLEMENTAL: "25.00"}
+    assert quoted("2025-02-01") == {PPAC: "15.00", SUPPLEMENTAL: "25.00", SURCHARGE: "4.00"}

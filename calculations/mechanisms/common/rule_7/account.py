@@ -9,13 +9,15 @@ from calculations.engine.expressions import Basis, Constant, Expr, total
 from calculations.engine.figures import Figure
 from calculations.engine.mechanism import Recovery
 from calculations.engine.months import Month
+from calculations.engine.numbers import fixed
 from calculations.engine.refusals import CaseRefusal
 from calculations.mechanisms.common.keeping import Keeping, months_through
 from calculations.mechanisms.common.rule_7 import carrying, ledger, tariff
-from calculations.mechanisms.common.rule_7.datasets import BILLED, MIGRATIONS, RATES, REVENUES, TARGETS
+from calculations.mechanisms.common.rule_7.datasets import BILLED, MIGRATIONS, OPENING, RATES, REVENUES, TARGETS
 from calculations.mechanisms.common.rule_7.ledger import INTEREST, VARIANCE, Year
 from calculations.mechanisms.common.rule_7.revenue import Revenue, Revenues
 from calculations.mechanisms.common.rule_7.years import rate_year
+from portal.codes import code_key
 
 CORRECTION = (
     "The ledger is kept like every other account, and the workpaper prints it as a schedule. "
@@ -98,8 +100,21 @@ class Ledgers:
         if entered and not entered.starts:
             raise entered.no_balance(last)
         if entered and entered.starts[0] <= year.may:
-            return self._of(year.name, entered)
+            return self._compared(self._of(year.name, entered), year.may)
         return self._of(year.name, _FromYearStart(year.may, year.opening, entered), year)
+
+    def _compared(self, own: Ledger, first: Month) -> Ledger:
+        """The ledger, with a warning if its Rate Year opens with a balance other than the one last filed."""
+        for row in self._case.table(OPENING).partitions.get(first, ()):
+            if code_key(row["rdm_class"]) == code_key(own.key) and own.part("opening", first).value != row["balance"]:
+                kept, filed = (
+                    fixed(each, 2, grouped=True) for each in (own.part("opening", first).value, row["balance"])
+                )
+                self._case.warn(
+                    f"The account of {own.key} opens {first.label} with {kept}, which is used, but {row.origin} gives "
+                    f"{filed}. Unless an earlier month was restated or adjusted, check the account's opening balance."
+                )
+        return own
 
     def kept(self) -> list[Ledger]:
         books = self._books()
