@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from calculations.engine import forms
 from calculations.engine.accounts import ACCOUNT_ADJUSTMENTS, OPENING_BALANCES, AccountMonth, Books, Entries, Ledger
 from calculations.engine.case import Case
 from calculations.engine.datasets import Dataset
@@ -58,6 +60,7 @@ class Keeping:
             adjustments=self.adjustments,
             billed=billed,
             rate_needs=rate_needs or self.history,
+            keys=partial(_groups, billed),
             **more,
         )
 
@@ -88,6 +91,14 @@ class Keeping:
         """A ledger that bears no interest."""
         parts = {"owed": owed, "billed": billed, "interest": lambda month: Constant(0)}
         return Ledger(self.name, self.title, key, self.basis, entries, lambda part, month: parts[part](month))
+
+
+def _groups(billed: Recovery, case: Case) -> Sequence[str]:
+    """The codes that the parameters allow in the column by which an account is kept."""
+    if not billed.by:
+        return [""]
+    name = billed.dataset.column(billed.by).keys_of
+    return case.parameters.keys(Parameter(name, name, forms.POSITIVE, key=billed.by))
 
 
 def months_through(ledgers: Iterable[Ledger], last: Month) -> list[AccountMonth]:
