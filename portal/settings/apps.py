@@ -25,6 +25,7 @@ RATELEAF_APPS = [
     "filings.rates",
     "filings.releases",
     "filings.reminders",
+    "filings.reports",
     "filings.restatements",
     "filings.review",
     "filings.statements",

@@ -9,6 +9,7 @@ from filings.billcheck.sample import sample_extract
 from filings.billcheck.services import start_check
 from filings.exports.services import save_layout
 from filings.parallel.services import start_parallel_run
+from filings.reports.services import set_public_page
 from filings.statements import approval, orders, preparation
 from filings.statements.models import Filing, Order
 from filings.webhooks.events import write_message
@@ -65,6 +66,7 @@ def add_new_utilities(*people):
 
 def add_checks_and_connections(staff, administrator):
     utility = Utility.objects.get(slug="alderwick")
+    set_public_page(utility=utility, actor=administrator, on=True)
     start_check(utility=utility, actor=staff, files=[sample_extract(utility).source])
     months = utility.filings.filter(status="filed").order_by("period").values_list("period", flat=True)
     sheet = "month,figure,filed\n" + "".join(f"{month},ppac,0.01\n" for month in months)

@@ -32,6 +32,7 @@ NOT_VISITED = {
     "operations:healthz": "Not HTML.",
     "operations:readyz": "Not HTML.",
     "releases:latest": "Only a redirect.",
+    "reports:data_request_file": "A download, which a form leads to.",
     "statements:amendment_file": "A download.",
     "statements:receipt": "A download.",
     "tariffs:document": "A download.",

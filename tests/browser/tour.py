@@ -54,6 +54,7 @@ def tour_the_utilities(crawl):
         "rate-files/1/",
         "rate-files/1/codes/",
         "settings/",
+        "public-page/",
     ]
     crawl.follow(administrator, *(f"/u/alderwick/{part}" for part in parts))
     crawl.note_missed([supervisor, administrator])

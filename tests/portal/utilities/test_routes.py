@@ -21,6 +21,8 @@ from tests.routes import all_routes
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 ADMITTED, SIGN_IN = "admitted", "sent to sign in"
+# A utility's only routes that are open to all, once its administrator says so. See filings/reports/test_public.py.
+PUBLIC_PAGE = ("/public/%(slug)s/", "/public/%(slug)s/statements/%(pk)s.pdf")
 
 
 @dataclass
@@ -101,7 +103,7 @@ def faults_of(routes, visitors):
 def misdeclared(route):
     if route.rule is None:
         return "declares no access rule"
-    if "slug" in route.arguments and not isinstance(route.rule, Members | Bearer):
+    if "slug" in route.arguments and not isinstance(route.rule, Members | Bearer) and route.template not in PUBLIC_PAGE:
         return "belongs to a utility, but is open to people outside it"
     if isinstance(route.rule, Members) and not route.template.startswith("/u/%(slug)s/"):
         return "is for members, but is not under u/<slug>/"
