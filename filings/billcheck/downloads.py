@@ -1,15 +1,16 @@
 """The template, the sample extract, the findings, the refunds and the extract as it was uploaded."""
 
-import polars as pl
-from django.http import FileResponse, Http404
+from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from calculations.inputs.views.downloads import template_of
 from filings.billcheck.checking.causes import Cause, Obstacle
-from filings.billcheck.extract import EXTRACT, as_csv
+from filings.billcheck.extract import EXTRACT
+from filings.billcheck.jobs import FINDINGS_FILE
 from filings.billcheck.models import BillCheck
 from filings.billcheck.sample import sample_extract
+from portal.files.prepared import prepared_download
 from portal.files.responses import download
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
@@ -33,14 +34,13 @@ def sample(request: UtilityRequest, slug: str) -> FileResponse:
 
 @allow(*MEMBERS)
 @require_safe
-def findings(request: UtilityRequest, slug: str, pk: int) -> FileResponse:
+def findings(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     """All of them or, with `?only=`, those of one cause."""
     check, only = get_object_or_404(BillCheck, utility=request.utility, pk=pk), request.GET.get("only", "")
     if not check.findings or (only and only not in FINDINGS):
         raise Http404
-    table = pl.read_parquet(check.findings.read())
-    table = table.filter(finding=FINDINGS[only]) if only else table
-    return download(as_csv(table), name=f"bill-check-{check.pk}-{only.replace('_', '-') or 'findings'}.csv")
+    name = f"bill-check-{check.pk}-{only.replace('_', '-') or 'findings'}.csv"
+    return prepared_download(request, FINDINGS_FILE, name=name, check=check.pk, finding=FINDINGS.get(only, ""))
 
 
 @allow(*MEMBERS)

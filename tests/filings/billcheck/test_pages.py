@@ -15,6 +15,7 @@ from filings.billcheck.services import start_check
 from filings.billing.selectors import line_mechanisms
 from portal import clock
 from portal.audit.models import AuditEntry
+from portal.jobs import run_pending
 from portal.refusal import Refusal
 from tests.filings.billcheck.extracts import MPA, PPAC, checked, file_of, file_winter_month, findings
 from tests.filings.offices import file_decoupling, file_market_charges, file_winter_ppac
@@ -197,3 +198,16 @@ def test_the_sample_is_one_click_away_and_its_planted_errors_are_found(office, s
     bills = {(row["account"], row["finding"]) for row in findings(BillCheck.objects.get())}
     assert set(planted) == {Cause.SIGN, Cause.DECIMAL, *kinds}
     assert sorted(cause for _, cause in bills) == sorted(planted.elements())
+
+
+def test_a_worker_makes_the_file_of_findings(winter, sign_in):
+    browser = sign_in(winter.staff)
+    address = send(browser, rows("10.00", "-10.00", "100.00")).request["PATH_INFO"]
+
+    as_chromium = {"Accept": "text/html", "User-Agent": "Mozilla/5.0"}
+    waiting = browser.get(f"{address}findings/?only=sign", headers=as_chromium, follow=True)
+    assert waiting.context["job"].is_open
+    run_pending()
+
+    ready = browser.get(waiting.request["PATH_INFO"]).context["address"]
+    assert [(row["account"], row["billed"]) for row in downloaded(browser, ready)] == [("004171", "-10.00")]
