@@ -21,6 +21,7 @@ class Line(NamedTuple):
     billed: str | None
     interest: str | None
     balance: str | None
+    adjustment: str | None = None
 
 
 def cents(amount: Fraction | None) -> str | None:
@@ -40,7 +41,8 @@ def line(label: str, months: Sequence[ProgressMonth]) -> Line:
         sum((each.actual for each in months), Fraction()),
     )
     billed, interest = total(each.billed for each in months), total(each.interest for each in months)
-    return Line(label, *map(cents, (target, actual, target - actual, billed, interest, months[-1].balance)))
+    adjustment = total(each.adjustment for each in months)
+    return Line(label, *map(cents, (target, actual, target - actual, billed, interest, months[-1].balance, adjustment)))
 
 
 def all_classes(progress: Progress) -> list[ProgressMonth]:
@@ -52,6 +54,7 @@ def all_classes(progress: Progress) -> list[ProgressMonth]:
             total(each.billed for each in entries),
             total(each.interest for each in entries),
             total(each.balance for each in entries),
+            total(each.adjustment for each in entries),
         )
         for entries in zip(*progress.classes.values(), strict=True)
     ]

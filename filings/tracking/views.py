@@ -4,7 +4,6 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed
 from calculations.engine.progress import Progress
@@ -13,7 +12,6 @@ from filings.tracking import ledger, selectors
 from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.access import MEMBERS, UtilityRequest, allow
-from portal.utilities.models import Utility
 
 EVERY_CLASS = "all classes"
 
@@ -32,22 +30,18 @@ def tracking_page(request: UtilityRequest, slug: str, mechanism: str, period: Mo
         "verdict": selectors.verdict(planner, declared, today),
     }
     try:
-        progress = _progress(request.utility, declared, period)
+        if period:
+            progress = selectors.stored_progress(request.utility, declared, period)
+        else:
+            progress = selectors.running_span(request.utility, declared, today)
+    except selectors.NotReady as waiting:
+        return render(request, "tracking/page.html", context | {"not_ready": waiting})
     except Refusal as refusal:
         return render(request, "tracking/page.html", context | {"refusal": str(refusal)})
     context |= {"progress": progress, "earlier": progress.months[0] - 1, "later": progress.months[-1] + 1}
     if any(progress.classes.values()):
         context |= _figures(progress, request.GET.get("class", ""))
     return render(request, "tracking/page.html", context)
-
-
-def _progress(utility: Utility, mechanism: Mechanism, period: Month | None) -> Progress:
-    """With no period, today's span; or the one before, while this one's first month is not yet in."""
-    found = selectors.progress(utility, mechanism, period or Month.of(clock.today()))
-    if period or any(found.classes.values()) or found.gaps:
-        return found
-    before = selectors.progress(utility, mechanism, found.months[0] - 1)
-    return before if any(before.classes.values()) else found
 
 
 def _figures(progress: Progress, chosen: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from portal.jobs.models import Job
+from portal.jobs.models import OPEN_STATES, Job
 from portal.jobs.services import enqueue
 from portal.outages import if_writable
 from portal.utilities.models import Utility
@@ -19,9 +19,10 @@ def refreshing_job(*, kind: str, utility: Utility, title: str, stamp: str, **arg
 
     `stamp` names the inputs, so that work which has failed on them is not started again at every visit.
     """
-    last = Job.objects.filter(kind=kind, utility=utility).select_related("utility").order_by("pk").last()
-    if last and (last.is_open or (last.has_failed and last.arguments.get("stamp") == stamp)):
-        return last
+    jobs = Job.objects.filter(kind=kind, utility=utility).select_related("utility").order_by("pk")
+    failed = jobs.filter(state=Job.State.FAILED, arguments__stamp=stamp)
+    if found := jobs.filter(state__in=OPEN_STATES).last() or failed.last():
+        return found
     with if_writable():
         return enqueue(kind=kind, utility=utility, actor=None, title=title, arguments={"stamp": stamp, **arguments})
     return None

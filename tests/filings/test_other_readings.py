@@ -7,6 +7,7 @@ import pytest
 from calculations.engine.months import Month
 from filings.statements.due import tasks
 from portal import clock
+from portal.jobs import Job, run_pending
 from portal.refusal import Refusal
 from tests.filed_elsewhere import rdm_years
 from tests.filings.billcheck.extracts import MPA, checked
@@ -47,6 +48,9 @@ def test_the_tracker_and_the_one_interim_follow_the_rate_year(office, filed, sig
     with clock.set_to(date(2024, 2, 10)):
         office.finish("rdm-interim", "2024-03")
     with clock.set_to(date(2024, 4, 10)):
+        sign_in(office.staff).get("/u/riverton/tracking/rdm-interim/")
+        Job.objects.update(due_at=clock.now())
+        run_pending()
         page = sign_in(office.staff).get("/u/riverton/tracking/rdm-interim/")
     assert "Only one is allowed in the Rate Year June 2023 to May 2024" in page.text
     assert page.context["progress"].months[0] == Month(2023, 6)

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from calculations.engine.months import Month
 from portal import clock
+from portal.jobs import Job, run_pending
 from tests.tariff_setup import change_parameters, set_up_mechanism
 
 HOME, PAGE = "/u/riverton/", "/u/riverton/tracking/rdm-interim/"
@@ -29,7 +30,12 @@ def visit(office, sign_in):
 
     def get(address=PAGE, today=date(2025, 7, 15)):
         with clock.set_to(today):
-            return sign_in(office.staff).get(address)
+            client = sign_in(office.staff)
+            if "being worked out" in (page := client.get(address)).text or "<progress" in page.text:
+                Job.objects.update(due_at=clock.now())
+                assert run_pending()
+                page = client.get(address)
+            return page
 
     return get
 
@@ -40,11 +46,11 @@ def test_the_ledger_of_a_class_and_of_all(office, visit):
 
     homes = visit(f"{PAGE}?class=homes").context
     assert homes["lines"] == [  # interest: 1% of 200 / 2, then 1% of 201 + 200 / 2
-        ("May 2025", "1000.00", "800.00", "200.00", "0.00", "1.00", "201.00"),
-        ("June 2025", "1000.00", "800.00", "200.00", "0.00", "3.01", "404.01"),
+        ("May 2025", "1000.00", "800.00", "200.00", "0.00", "1.00", "201.00", "0.00"),
+        ("June 2025", "1000.00", "800.00", "200.00", "0.00", "3.01", "404.01", "0.00"),
     ]
     page = visit()
-    assert page.context["together"][1:] == ("4000.00", "3800.00", "200.00", "0.00", "2.00", "202.00")
+    assert page.context["together"][1:] == ("4000.00", "3800.00", "200.00", "0.00", "2.00", "202.00", "0.00")
     assert page.context["percent"] == "-5.0000"
     assert "±1.50% band" in page.text
     assert [visit(address).status_code for address in (f"{PAGE}?class=farms", f"{HOME}tracking/rdm/")] == [404, 404]
@@ -82,7 +88,7 @@ def test_a_missing_input_is_named_and_is_never_zero(office, visit):
 
     page = visit()
     assert "rdm_billed" in "".join(page.context["progress"].gaps)
-    assert page.context["together"][1:] == ("4000.00", "3600.00", "400.00", None, None, None)
+    assert page.context["together"][1:7] == ("4000.00", "3600.00", "400.00", None, None, None)
 
 
 def test_the_year_just_ended_is_shown_until_the_new_one_has_a_month(office, visit):
@@ -94,6 +100,7 @@ def test_the_year_just_ended_is_shown_until_the_new_one_has_a_month(office, visi
 
 def test_a_utility_that_is_not_set_up_is_told_what_is_lacking(utility, staff, sign_in):
     set_up_mechanism(utility, "rdm-interim", preset=False)
+    run_pending()
     assert "rdm_unit" in sign_in(staff).get(PAGE).text
 
 
@@ -102,6 +109,7 @@ def test_queries_do_not_grow_with_the_months(office, visit):
     for months in (2, 9):
         revenues(office, range(months), homes=800)
         change_parameters(office.utility, {"interest_rate": f"{months}%"})
+        visit(today=date(2026, 2, 10))
         with CaptureQueriesContext(connection) as made:
             assert len(visit(today=date(2026, 2, 10)).context["lines"]) == months
         counts.append(len(made))
@@ -112,3 +120,27 @@ def test_the_interims_inputs_name_every_month_of_revenue_that_it_reads(office, v
     revenues(office, range(2), homes=900)
     page = visit("/u/riverton/statements/rdm-interim/2025-08/")
     assert "In hand: May 2025 to June 2025." in page.text
+
+
+def test_no_page_reads_the_revenues(office, visit, sign_in, monkeypatch):
+    client = sign_in(office.staff)
+    with clock.set_to(date(2025, 7, 15)):
+        revenues(office, [0, 1], homes=800)
+        Job.objects.update(due_at=clock.now())
+        with monkeypatch.context() as patch:
+            patch.setattr("calculations.inputs.selectors.load_frame", None)
+            assert "The latest figures are being worked out" in client.get(HOME).text
+            assert "Working out the running account" in client.get(PAGE).text
+        assert Job.objects.filter(kind="tracking.report").count() == 1
+        run_pending()
+        monkeypatch.setattr("calculations.inputs.selectors.load_frame", None)
+        assert all("may be filed for August 2025" in client.get(address).text for address in (HOME, PAGE))
+
+
+def test_work_that_failed_is_shown_and_not_started_again(office, visit, sign_in):
+    client = sign_in(office.staff)
+    for _ in range(5):
+        Job.objects.update(state="failed", cause="Too little memory.")
+        page = client.get(PAGE)
+    assert "Too little memory." in page.text
+    assert Job.objects.filter(kind="tracking.report").count() == 3  # for the uploads, the verdict and the table
