@@ -17,7 +17,7 @@ from calculations.definitions.model import Definition
 from calculations.definitions.needs import needs_of
 from calculations.definitions.pieces import ColumnReference, FiledReference, Reference, StepReference
 from calculations.definitions.program import Program
-from calculations.definitions.publishing import publish
+from calculations.definitions.publishing import publish, rates_as_filed
 from calculations.definitions.rate_checks import rate_faults
 from calculations.definitions.reading import read_definition
 from calculations.engine.mechanism import Account, Mechanism, Opening, Recovery
@@ -72,6 +72,7 @@ def compile_definition(
         needs=partial(needs_of, program),
         compute=lambda case: Evaluator(program, case).everything(),
         publish=partial(publish, program),
+        rates=partial(rates_as_filed, program),
         term=terms.term,
         months=terms.months,
         first_period=terms.first_period,

@@ -34,6 +34,11 @@ def publish(program: Program, result: Result) -> Publication:
     return Publication(publisher.rates(), list(publisher.facts()), filing.notes if filing else ())
 
 
+def rates_as_filed(program: Program, result: Result) -> list[Rate]:
+    """Who pays figures that were entered. There are no inputs, and their printed parts need not be given."""
+    return _Publisher(program, result, entered=True).rates()
+
+
 def parts_of(program: Program, result: Result, table: RateTable, figure: Figure) -> list[RatePart]:
     """The printed parts of a rate, which are refused unless they add up to it.
 
@@ -56,7 +61,8 @@ def _codes(program: Program, figure: Figure) -> dict[str, str]:
 
 
 class _Publisher:
-    def __init__(self, program: Program, result: Result) -> None:
+    def __init__(self, program: Program, result: Result, entered: bool = False) -> None:
+        self._entered = entered
         self._program, self._result, self._case = program, result, result.case
         self._run = Evaluator(program, result.case)
 
@@ -69,16 +75,25 @@ class _Publisher:
             for figure in self._result.of(self._program.figures[table.figure]):
                 applies = not chosen or compared_key(figure.key) in chosen
                 covered[figure] = applies or covered.get(figure, False)
-                if not applies or ((when := self._value(place, "when", figure)) is not None and not when.value):
+                if not applies or not self._is_billed(place, figure):
                     continue
                 for voltage, payers in self._payers(place, table, figure).items():
-                    parts = parts_of(self._program, self._result, table, figure)
+                    parts = [] if self._entered else parts_of(self._program, self._result, table, figure)
                     usage = self._usage(place, table, figure, payers, voltage)
                     rates.append(Rate(figure, table.line or figure.kind.title, payers, usage, parts))
         if left := [figure.step.name for figure, applies in covered.items() if not applies]:
             raise CaseRefusal(f"Nobody would pay {'; '.join(left)}. Add it to the definition's rates.")
         _check_paid_once(rates)
         return rates
+
+    def _is_billed(self, place: int, figure: Figure) -> bool:
+        try:
+            when = self._value(place, "when", figure)
+        except CaseRefusal:
+            if self._entered:  # The condition needs inputs, and the rate is on the statement that was filed.
+                return True
+            raise
+        return when is None or bool(when.value)
 
     def _value(self, place: int, key: str, figure: Figure) -> Any:
         """One of a rate's formulas, for this figure's codes. None if the rate has no such formula."""
@@ -111,11 +126,17 @@ class _Publisher:
             return self._classes([codes[table.class_key]])
         return None if not keys or (table.keys and (table.classes or table.classes_from)) else self._classes([key])
 
+    def _known_keys(self, table: RateTable, by: Sequence[str]) -> list[str]:
+        if not self._entered:
+            return ["/".join(each) for each in self._run.every(tuple(by))]
+        given = (_codes(self._program, figure) for figure in self._result.of(self._program.figures[table.figure]))
+        return list(dict.fromkeys("/".join(codes[each] for each in by) for codes in given))
+
     def _classes_mapped(self, table: RateTable, figure: Figure, paid_as: str | None) -> dict[str, list[str]]:
         parameter, members = self._program.declared.parameters[table.key_from], dict[str, list[str]]()
         by, codes = payer_keys(self._program, table), _codes(self._program, figure)
         key = paid_as or "/".join(codes[each] for each in by)
-        known = ["/".join(each) for each in self._run.every(tuple(by))]
+        known = self._known_keys(table, by)
         allowed = set(map(compared_key, [*known, NO_GROUP]))
         for code in all_classes(self._case):
             for entry in filter(str.strip, self._case.parameters.setting(parameter, code).split(";")):

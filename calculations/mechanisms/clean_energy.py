@@ -205,6 +205,8 @@ def carry(case: Case, history: History) -> Case:
             f"{filed.origin} set a rate for those months, which must now be reconciled.",
             dataset=RECOVERIES.name,
         )
+    if filed.entered:
+        return _with_entered_carry_over(case, filed)
     values = {
         "prior_reconciliation": filed.values(RECONCILIATION.name)[""],
         "forecast_true_up": as_decimal(true_up(case, filed)),
@@ -220,6 +222,22 @@ def carry(case: Case, history: History) -> Case:
         for note in overruled(CARRYOVER.name, entered, column, value, origins[column])
     ]
     return case.replacing(Table(CARRYOVER, [Row({"month": case.period, **values}, filed.origin, origins)]), notes=notes)
+
+
+def _with_entered_carry_over(case: Case, filed: Filed) -> Case:
+    """A statement that was entered has no forecast to true up, so staff give the carry-over."""
+    rows, column = case.find(CARRYOVER, case.period), "prior_reconciliation"
+    if not rows:
+        raise rows.refusal(
+            f"has no row for {case.period}. {filed.origin} was entered without its inputs, "
+            "so enter what it left over, even if that is 0."
+        )
+    if (amount := filed.values(RECONCILIATION.name).get("")) is None:
+        return case
+    row = rows.only()
+    carried = Row({**row.values, column: amount}, row.origin, {column: filed.origin})
+    notes = overruled(CARRYOVER.name, row, column, amount, filed.origin)
+    return case.replacing(Table(CARRYOVER, [carried]), notes=notes)
 
 
 def true_up(case: Case, filed: Filed) -> Fraction:
@@ -245,9 +263,13 @@ def term(case: Case) -> Term:
     return Term(start, following - timedelta(days=1))
 
 
+def _rates(result: Result) -> list[Rate]:
+    usage = Usage("All kWh", full_service_only=True)
+    return [Rate(result.figure(COMPONENT), MPC_LINE, all_classes(result.case), usage)]
+
+
 def publish(result: Result) -> Publication:
     case = result.case
-    rate = Rate(result.figure(COMPONENT), MPC_LINE, all_classes(case), Usage("All kWh", full_service_only=True))
     facts = [
         Fact("Costs and sales are those expected for", f"{case.period.label} to {(case.period + 11).label}"),
         Fact("Base cost in delivery rates", "None"),
@@ -255,7 +277,7 @@ def publish(result: Result) -> Publication:
         dollars("Reconciliation of the past year", result.figure(RECONCILIATION).step.value),
         Fact(YEAR_SALES, shown(result.step("year_sales")), KWH),
     ]
-    return Publication([rate], facts, ["Bills show this component and the Market Price Charge as one line."])
+    return Publication(_rates(result), facts, ["Bills show this component and the Market Price Charge as one line."])
 
 
 MECHANISM = Mechanism(
@@ -271,6 +293,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     term=term,
     carry=carry,
     overtaken=overtaken,

@@ -128,6 +128,12 @@ def carry(case: Case, history: History) -> Case:
             f"{filed.origin} is in force only from {long_date(filed.term.start)} to {long_date(filed.term.end)}, but "
             f"its forecasts are in every price from {long_date(period.first_day)} to {long_date(last_day)}."
         )
+    if filed.entered:
+        notes.append(
+            f"{filed.origin} was entered without its inputs, so these prices use the forecasts uploaded for "
+            f"{period.label}. Make sure that they are the ones that it states."
+        )
+        return case.replacing(notes=notes)
     as_filed, names = filed.case(), {parameter.name for parameter in rule_46.PARAMETERS}
     parameters = [
         *(row for row in case.parameters.rows if row.name not in names),

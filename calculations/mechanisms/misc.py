@@ -167,6 +167,10 @@ def check_ancillary_dates(costs: Rows) -> None:
         )
 
 
+def _rates(result: Result) -> list[Rate]:
+    return [Rate(result.figure(FACTOR), FACTOR.title, all_classes(result.case), Usage("All kWh delivered"))]
+
+
 def publish(result: Result) -> Publication:
     case = result.case
     facts = [
@@ -178,8 +182,9 @@ def publish(result: Result) -> Publication:
         Fact("Estimated delivery sales", shown(case.rows(DELIVERY_SALES, case.period).cell("kwh")), KWH),
         Fact("Average cost", result.figure(FACTOR).text, PER_KWH),
     ]
-    rate = Rate(result.figure(FACTOR), FACTOR.title, all_classes(case), Usage("All kWh delivered"))
-    return Publication([rate], facts, ["All delivery customers pay this factor, whoever supplies their energy."])
+    return Publication(
+        _rates(result), facts, ["All delivery customers pay this factor, whoever supplies their energy."]
+    )
 
 
 MECHANISM = Mechanism(
@@ -195,6 +200,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     term=leaf_105.batch_to_batch,
     accounts=(
         _KEEPING.declare(

@@ -310,10 +310,22 @@ def filled(rows: list[Row], column: str, filed: Filed, figure: str) -> tuple[lis
     return result, notes
 
 
+def _rates(result: Result) -> list[Rate]:
+    case, usage = result.case, Usage("All kWh", full_service_only=True)
+    payers = leaf_105.classes_by_group(case, [figure.key for figure in result.of(MPA)])
+    split_group = _split_group(case, list(payers))
+    rates: list[Rate] = []
+    for figure in result.of(MPA):
+        if figure.key == split_group:
+            rates += peak_periods.published(result, ON_PEAK, OFF_PEAK, MPA.title, payers[figure.key])
+        else:
+            rates.append(Rate(figure, MPA.title, payers[figure.key], usage))
+    return rates
+
+
 def publish(result: Result) -> Publication:
     case, month = result.case, result.case.period - LAG
     payers = leaf_105.classes_by_group(case, [figure.key for figure in result.of(MPA)])
-    usage = Usage("All kWh", full_service_only=True)
     facts = [Fact("Costs and recoveries are those of", month.label)]
     for group in payers:
         own = case.rows(RECOVERIES, month).where(group=group)
@@ -327,14 +339,7 @@ def publish(result: Result) -> Publication:
             dollars("To collect or (if negative) refund", result.figure(AMOUNT, group).step.value, group, "Group"),
             Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group"),
         ]
-    split_group = _split_group(case, list(payers))
-    rates: list[Rate] = []
-    for figure in result.of(MPA):
-        if figure.key == split_group:
-            rates += peak_periods.published(result, ON_PEAK, OFF_PEAK, MPA.title, payers[figure.key])
-        else:
-            rates.append(Rate(figure, MPA.title, payers[figure.key], usage))
-    return Publication(rates, facts)
+    return Publication(_rates(result), facts)
 
 
 MECHANISM = Mechanism(
@@ -350,6 +355,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     term=leaf_105.batch_to_batch,
     carry=carry,
     requires=("mpc",),

@@ -226,7 +226,7 @@ def _on_peak_part(case: Case, rate: Expr) -> Expr | None:
     )
 
 
-def publish(result: Result) -> Publication:
+def _rates(result: Result) -> list[Rate]:
     case = result.case
     groups = [figure.key for figure in result.of(MPC)]
     payers = leaf_105.classes_by_group(case, groups)
@@ -239,6 +239,11 @@ def publish(result: Result) -> Publication:
         else:
             usage = Usage("All kWh", full_service_only=True)
             rates.append(Rate(result.figure(MPC, group), MPC_LINE, payers[group], usage))
+    return rates
+
+
+def publish(result: Result) -> Publication:
+    case, rates, groups = result.case, _rates(result), [figure.key for figure in result.of(MPC)]
     facts = [
         Fact("Costs are those of", cost_month(case.period, case.parameters).label),
         Fact("Base cost of supply in delivery rates", "None"),
@@ -270,6 +275,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     term=leaf_105.batch_to_batch,
     preset=Preset(
         [

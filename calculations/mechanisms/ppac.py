@@ -187,7 +187,7 @@ def warn_of_repeated_kwh(case: Case, purchases: Rows) -> None:
             )
 
 
-def publish(result: Result) -> Publication:
+def _rates(result: Result) -> list[Rate]:
     case = result.case
     exempt = known_classes(case, case.parameters.setting(EXEMPT_CLASSES), EXEMPT_CLASSES.name)
     payers = [code for code in all_classes(case) if code not in exempt]
@@ -207,9 +207,16 @@ def publish(result: Result) -> Publication:
             Rate(result.figure(SUPPLEMENTAL_PPAC), "Supplemental Power PPAC", tiered, above),
             Rate(result.figure(BASE_PPAC), line, payers, others),
         ]
-    notes = ["These charges apply to bills issued on the dates shown."]
     if result.of(SURCHARGE):
         rates.append(Rate(result.figure(SURCHARGE), SURCHARGE_LINE, payers, Usage("All kWh")))
+    return rates
+
+
+def publish(result: Result) -> Publication:
+    case, rates = result.case, _rates(result)
+    exempt = known_classes(case, case.parameters.setting(EXEMPT_CLASSES), EXEMPT_CLASSES.name)
+    notes = ["These charges apply to bills issued on the dates shown."]
+    if result.of(SURCHARGE):
         notes.append("The reconciliation surcharge or credit is billed in addition to the PPAC, on a line of its own.")
     notes += [f"Service Classification No. {bare_class(code)} pays no PPAC." for code in exempt]
     return Publication(rates, list(statement_facts(result)), notes)
@@ -263,6 +270,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     accounts=(reconciliation.ACCOUNT,),
     preset=Preset(
         [ParameterRow(parameter.name, "", value, REVISED) for parameter, value in PRINTED.items()],

@@ -188,6 +188,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=lambda result: rates.with_payers(RDM, result),
     term=term,
     carry=carry,
     overtaken=overtaken,

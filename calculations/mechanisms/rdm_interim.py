@@ -136,6 +136,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=lambda result: rates.with_payers(RDM_INTERIM, result),
     term=term,
     carry=carry,
     overtaken=overtaken,

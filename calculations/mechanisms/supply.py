@@ -146,26 +146,26 @@ def iso_adjustments(case: Case, month: SupplyMonth) -> Iterator[Figure]:
         yield ISO_ADJUSTMENT.of(total(terms), 5, voltage)
 
 
-def publish(result: Result) -> Publication:
-    case, month = result.case, SupplyMonth(result.case)
-    names = [served.name for served in month.classes]
+def _rates(result: Result) -> list[Rate]:
+    case, names = result.case, result.case.parameters.keys(CLASS_KIND)
     codes = dict(zip(names, known_classes(case, names, CLASS_KIND.name), strict=True))
-    places = {
-        key_of(zone, served, voltage): (zone.name, codes[served.name], voltage)
-        for zone in month.zones
-        for served in month.classes
-        for voltage in served.voltages
-    }
+    places = {figure.key: figure.key.split("/") for figure in result.figures if figure.kind != ISO_ADJUSTMENT}
+    served = {(name, voltage) for _, name, voltage in places.values()}
     rates, usages = [], {kind.name: usage for kind, usage in USAGE.items()}
     for figure in result.figures:
         if figure.kind == ISO_ADJUSTMENT:
-            payers = [codes[served.name] for served in month.classes if figure.key in served.voltages]
+            payers = [code for name, code in codes.items() if (name, figure.key) in served]
             usage = Usage("All kWh", voltage=figure.key)
         else:
-            zone, code, voltage = places[figure.key]
-            payers, usage = [code], replace(usages[figure.kind.name], zone=zone, voltage=voltage)
+            zone, name, voltage = places[figure.key]
+            payers, usage = [codes[name]], replace(usages[figure.kind.name], zone=zone, voltage=voltage)
         if payers:
             rates.append(Rate(figure, figure.kind.title, payers, replace(usage, full_service_only=True)))
+    return rates
+
+
+def publish(result: Result) -> Publication:
+    case, month, rates = result.case, SupplyMonth(result.case), _rates(result)
     notes = [
         "Energy is billed at each hour's NYISO day-ahead price, adjusted for losses and taxes.",
         "The capacity rate and the OATT and NTAC rate are part of that hourly price, and are not billed again.",
@@ -212,6 +212,7 @@ MECHANISM = Mechanism(
     needs=needs,
     compute=compute,
     publish=publish,
+    rates=_rates,
     preset=Preset(
         [ParameterRow(CLASS_KIND.name, code, kind, rule_46.REVISED) for code, (_, kind) in PRINTED_CLASSES.items()],
         {code: name for code, (name, _) in PRINTED_CLASSES.items()},

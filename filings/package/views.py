@@ -13,12 +13,12 @@ from portal.utilities.access import MEMBERS, UtilityRequest, allow
 @allow(*MEMBERS)
 @require_safe
 def package(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
-    statement = get_object_or_404(request.utility.statements, pk=pk)
+    statement = get_object_or_404(request.utility.statements, pk=pk, entry=0)
     return prepared_download(request, PACKAGE, name=package_name(statement), statement=statement.pk)
 
 
 @allow(*MEMBERS)
 @require_safe
 def letter(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
-    statement = get_object_or_404(request.utility.statements, pk=pk, number__isnull=False)
+    statement = get_object_or_404(request.utility.statements, pk=pk, number__isnull=False, entry=0)
     return download(render_letter(statement), name=letter_name(statement))

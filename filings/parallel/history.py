@@ -51,6 +51,9 @@ class _History:
     def filed(self, mechanism: str) -> list[Filed]:
         last = self.period if mechanism in self.mechanism.requires else self.period - 1
         real = [each for each in self.on_record.filed(mechanism) if each.period <= last]
+        # An entered statement has only the sheet's figures, and a month of the run has the computed ones too.
+        tried = {trial.month for trial in self.trials if trial.mechanism == mechanism and not trial.refusal}
+        real = [each for each in real if not (each.entered and each.period in tried)]
         covered = {each.period for each in real}
         own = [t for t in self.trials if t.mechanism == mechanism and t.month <= last and t.month not in covered]
         if refused := [trial for trial in own if trial.refusal]:

@@ -27,7 +27,7 @@ def work_out(*, run: Run, earlier: Run) -> None:
 
 def ask_for(*, run: Run, earlier: Run) -> Job | None:
     """A small run is explained at once. A large one is left to a worker, and this gives its job until it is done."""
-    if len(run.outcome.figures) <= MOST_FIGURES_WITHOUT_A_JOB:
+    if earlier.entered or len(run.outcome.figures) <= MOST_FIGURES_WITHOUT_A_JOB:
         work_out(run=run, earlier=earlier)
     if _kept(run, earlier):
         return None

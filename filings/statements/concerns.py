@@ -56,7 +56,11 @@ def _with_explanation(filing: Filing, points: list[Concern]) -> list[Concern]:
 
 def _about_the_filing(filing: Filing) -> Iterator[str]:
     if filing.really_filed_on:
-        yield f"This is history, entered afterwards. It is given as filed on {long_date(filing.really_filed_on)}."
+        yield (
+            f"This is history, entered afterwards. It is given as filed on {long_date(filing.really_filed_on)}. "
+            "Its rates are recomputed, and billing will get them. If those that were filed differ in any digit, "
+            "enter that statement under Past statements instead."
+        )
     schedule = schedule_of(filing)
     scheduled = schedule.start
     if filing.effective and filing.effective > scheduled and not filing.corrects_id:

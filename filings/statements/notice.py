@@ -3,13 +3,18 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import Q
 
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import long_date
 from calculations.engine.notice import Notice
 from calculations.engine.publication import Term
+from calculations.runs.evaluation import values_of
 from calculations.runs.models import Run
-from filings.statements.models import Filing
+from filings.statements.models import Filing, Status
+from filings.statements.selectors import final_runs, statements_in
 from filings.statements.standing import Stop, inherited_stops
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
@@ -180,3 +185,30 @@ def _check_history(filing: Filing, effective: date, really_filed_on: date) -> No
         raise Refusal(
             f"It cannot be older than the statement that it corrects, which was filed on {long_date(first_filed)}."
         )
+    _check_not_entered(filing)
+    numbered = statements_in(filing.utility, filing.type.series).exclude(filing__status=Status.WITHDRAWN)
+    later = Q(filing__really_filed_on__gt=really_filed_on) | Q(
+        filing__really_filed_on=None, effective_from__gt=effective
+    )
+    if following := numbered.filter(later).order_by("number").first():
+        raise Refusal(
+            f"It would be numbered after {following}, which was filed later. "
+            "Enter it under Past statements, where it keeps its own number."
+        )
+
+
+def _check_not_entered(filing: Filing) -> None:
+    """What was really filed outranks any recomputation of it."""
+    for run in filing.current_runs:
+        if not (filed := final_runs(filing.utility, run.mechanism).filter(period=run.period, entered=True).first()):
+            continue
+        now = values_of(run.outcome.figures)
+        differing = [
+            f"{', '.join(filter(None, [rate['title'], rate['key']]))} was filed as {rate['value']}, "
+            f"but is recomputed as {found or 'no rate'}."
+            for rate in filed.outcome.publication["rates"]
+            if (found := now.get((rate["name"], rate["key"]))) is None or Decimal(found) != Decimal(rate["value"])
+        ]
+        on_file = f"This period is on file as {filed.filings.get().statement}, entered as it was filed."
+        advice = "Withdraw this filing. If the entry is wrong, enter it again under Past statements."
+        raise Refusal("\n".join([on_file, *(differing[:10] or ["The recomputed rates agree with it."]), advice]))

@@ -89,7 +89,9 @@ def _already_under_way(
     runs = filing.current_runs
     same = [run.mechanism for run in runs] == [mechanism.name for mechanism in chosen]
     return same and all(
-        run.job.is_open and FrozenCase.of(run) == freeze(run.utility, run.declaration, run.month, history, overrides)
+        run.job
+        and run.job.is_open
+        and FrozenCase.of(run) == freeze(run.utility, run.declaration, run.month, history, overrides)
         for run in runs
     )
 

@@ -10,7 +10,7 @@ from calculations.engine.months import long_date
 from filings.rates.models import PublishedRate
 from filings.statements import moves
 from filings.statements.lawful_days import rates_fixed_by, settle_rates
-from filings.statements.models import EventKind, Filing, Receipt
+from filings.statements.models import EventKind, Filing, Receipt, Status
 from filings.statements.notice import schedule_of
 from filings.statements.selectors import filings_of
 from filings.statements.transitions import on_filed, record_step
@@ -55,7 +55,7 @@ def record_filing(
 
 def check_submission(filing: Filing, filed_on: date, submission_id: str) -> None:
     """Refuse a filing date or a Submission ID that cannot be this statement's."""
-    if filing.statement.content.get("filed_with"):
+    if filing.statement.content.get("filed_with") or (filing.is_entered and not submission_id):
         if len(submission_id) > 20 or not submission_id.isprintable():
             raise Refusal("A reference has at most 20 characters, on one line.")
     elif not re.fullmatch(r"[0-9]{1,20}", submission_id):
@@ -74,7 +74,10 @@ def check_submission(filing: Filing, filed_on: date, submission_id: str) -> None
 
 def _check_unused(filing: Filing, filed_on: date, submission_id: str) -> None:
     """One submission can carry statements of several types, so those filed on the same day may share its ID."""
-    others, digits = filings_of(filing.utility).exclude(pk=filing.pk), submission_id.lstrip("0")
+    others, digits = (
+        filings_of(filing.utility).exclude(pk=filing.pk).exclude(status=Status.WITHDRAWN),
+        submission_id.lstrip("0"),
+    )
     recorded = others.filter(statement__receipt__submission_id__endswith=digits)
     for other in [*recorded, *others.filter(amendments__submission_id__endswith=digits)]:
         same = other.receipt and other.receipt.submission_id.lstrip("0") == digits

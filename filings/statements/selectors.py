@@ -14,7 +14,7 @@ from calculations.runs.frozen import FiledRun
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from calculations.tariffs.selectors import enabled_mechanisms
-from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement, Wording
+from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement, Status, Wording
 from portal.utilities.models import Utility
 
 # What a filing's `stage` and `receipt` read, for a list to fetch at once.
@@ -101,9 +101,10 @@ def kinds_in(utility: Utility, series: str) -> list[str]:
 
 
 def statements_in(utility: Utility, series: str) -> QuerySet[Statement]:
-    """Those that share a run of numbers, whatever type code each was printed with."""
+    """Those that share a run of numbers, whatever type code each was printed with. One struck out has none."""
     code = wording_of(utility, series).printed_code
-    return utility.statements.filter(Q(series=code) | Q(filing__kind__in=kinds_in(utility, series)))
+    standing = utility.statements.exclude(entry__gt=0, filing__status=Status.WITHDRAWN)
+    return standing.filter(Q(series=code) | Q(filing__kind__in=kinds_in(utility, series)))
 
 
 def next_number(utility: Utility, series: str) -> int:

@@ -22,7 +22,7 @@ class StatementsQuery(Paged):
 
 class StatementSerializer(shapes.StatementRefSerializer):
     period = shapes.text()
-    status = shapes.text("`filed`, `in effect`, `expired`, `superseded`, `suspended` or `rejected`.")
+    status = shapes.text("`filed`, `in effect`, `expired`, `superseded`, `suspended`, `rejected` or `withdrawn`.")
     effective_from = serializers.DateField(help_text="As printed. A rate's own dates also show later changes.")
     effective_to = serializers.DateField()
     filed_on = serializers.DateField()
@@ -31,6 +31,9 @@ class StatementSerializer(shapes.StatementRefSerializer):
     sample = serializers.BooleanField(help_text="It belongs to a sample utility, and is no real filing.")
     pdf = serializers.URLField()
     pdf_sha256 = shapes.text()
+    entered = serializers.BooleanField(
+        help_text="It was filed before Rateleaf, and entered as filed. One that was entered in error is `withdrawn`."
+    )
 
 
 class StatementsSerializer(shapes.PageSerializer):
@@ -51,6 +54,7 @@ def statement_json(statement: Statement, root_url: str) -> Json:
         "sample": statement.utility.is_sample,
         "pdf": f"{reference['url']}pdf/",
         "pdf_sha256": statement.pdf.sha256,
+        "entered": bool(statement.entry),
     }
 
 

@@ -87,6 +87,11 @@ class Filing(models.Model):
     def is_history(self) -> bool:
         return self.really_filed_on is not None
 
+    @property
+    def is_entered(self) -> bool:
+        """Whether it was filed elsewhere and entered from a sheet, so that nothing was calculated."""
+        return hasattr(self, "statement") and bool(self.statement.entry)
+
     @cached_property
     def current_runs(self) -> list[Run]:
         return list(with_outcomes(self.runs.all()))
@@ -152,9 +157,15 @@ class Statement(AppendOnly):
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     approved_at = models.DateTimeField(default=clock.now)
     acknowledged = models.JSONField(default=list)
+    # A number that was entered in error is entered again, so it is unique only within its import.
+    entry = models.PositiveIntegerField(
+        default=0, help_text="The import that entered it, or 0 if it was prepared here."
+    )
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["utility", "series", "number"], name="one_statement_a_number")]
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "series", "number", "entry"], name="one_statement_a_number")
+        ]
 
     def __str__(self) -> str:
         return f"{self.series} Statement No. {self.number}" if self.number else f"{self.series} release"
@@ -192,6 +203,7 @@ class EventKind(StrEnum):
     RETURNED = "returned"
     APPROVED = "approved"
     FILED = "filed"
+    ENTERED = "entered"
     SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
     COMMENTED = "commented"

@@ -16,7 +16,7 @@ def statement_pdf(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBa
     """The stored statement once it is approved; until then, a draft. One that is withdrawn is marked as void."""
     filing, inline = filing_or_404(request, pk), "download" not in request.GET
     if hasattr(filing, "statement") and filing.statement.pdf:
-        if filing.status == Status.WITHDRAWN:
+        if filing.status == Status.WITHDRAWN and not filing.is_entered:
             name, marked = void_copy(filing.statement)
             return download(marked, name=name, inline=inline)
         return download(filing.statement.pdf, inline=inline)

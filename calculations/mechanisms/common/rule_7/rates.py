@@ -39,14 +39,20 @@ def rate(case: Case, kind: FigureKind, name: str, amount: Expr, months: Sequence
     return kind.spread(amount, units, places, name, unit=f"{DOLLARS}/{unit}")
 
 
-def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Sequence[Fact]) -> Publication:
-    case, mapped = result.case, class_map(result.case)
+def _members(case: Case) -> dict[str, list[str]]:
+    mapped = class_map(case)
     known_classes(case, case.parameters.keys(CLASS_MAP), CLASS_MAP.name)
     members: dict[str, list[str]] = {}
     for code in all_classes(case):
         case.parameters.setting(CLASS_MAP, code)  # refuses a class that nobody has placed
         members.setdefault(mapped[code_key(code)], []).append(code)
-    by_oasc, excluded = tuple(members.get(tariff.OASC, ())), members.get(tariff.EXCLUDED, [])
+    return members
+
+
+def with_payers(kind: FigureKind, result: Result) -> list[Rate]:
+    """The figures of that kind, each with the classes that pay it."""
+    case, members = result.case, _members(result.case)
+    by_oasc = tuple(members.get(tariff.OASC, ()))
     seasonal_keys = set(map(code_key, case.parameters.setting(tariff.SEASONAL_EXCLUDED)))
     rates = []
     for figure in result.of(kind):
@@ -61,6 +67,12 @@ def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Seq
             seasonal_excluded=tuple(code for code in members[figure.key] if code_key(code) in seasonal_keys),
         )
         rates.append(Rate(figure, kind.title, members[figure.key], usage))
+    return rates
+
+
+def publication(result: Result, kind: FigureKind, amount: FigureKind, facts: Sequence[Fact]) -> Publication:
+    rates, members = with_payers(kind, result), _members(result.case)
+    by_oasc, excluded = tuple(members.get(tariff.OASC, ())), members.get(tariff.EXCLUDED, [])
     seasonal = [code for each in rates for code in each.usage.seasonal_excluded]
     remarks = (
         (
