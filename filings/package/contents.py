@@ -10,6 +10,7 @@ from filings.package.letter import render_letter
 from filings.review.evidence import enclosed_files
 from filings.statements.models import Statement, Status
 from filings.statements.pdf import void_copy
+from filings.statements.signing import Signing
 from portal.audit.packages import sealed
 from portal.audit.selectors import chain_head
 from portal.files.archives import zipped
@@ -48,6 +49,7 @@ def build_package(statement: Statement) -> bytes:
         "statement": statement,
         "filing": statement.filing,
         "head": head,
+        "signatures": Signing(statement.filing).earlier_steps,
         "name": package_name(statement),
         "runs": [{"run": run, "folder": folder_of(run), "private": holds_customer_data(run)} for run in runs],
     }

@@ -10,17 +10,18 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import long_date
 from calculations.tariffs.selectors.changes import Approvers, changes_of
+from filings.duties.roster import roster_of
 from filings.releases.models import Hold
 from filings.restatements.selectors import restatements_of
 from filings.statements.dead_ends import dead_end
 from filings.statements.due import NEAR_DAYS, tasks
 from filings.statements.models import OPEN, Filing, Status
 from filings.statements.notice import schedule_of
-from filings.statements.two_people import own_work
+from filings.statements.signing import Signing
 from portal import clock
 from portal.approvals import waiting_in
 from portal.audit.digests import digest_of
-from portal.utilities.access import PREPARERS, SUPERVISORS
+from portal.utilities.access import ADMINISTRATORS, PREPARERS, SUPERVISORS
 from portal.utilities.models import User, Utility
 from portal.utilities.selectors import people_with
 
@@ -73,7 +74,8 @@ def deadlines(utility: Utility, today: date) -> Iterator[Matter]:
             yield Matter(f"missed:{key}", f"Deadline missed: {subject}", text, task.url, people)
         else:
             text = f"The {subject} takes effect on {long_date(task.effective)}. {_file_by(task.deadline)} {step}"
-            yield Matter(f"near:{key}", f"File by {long_date(task.deadline)}: {subject}", text, task.url, people)
+            near = {*(task.owners or people), *(task.action.people or ())}
+            yield Matter(f"near:{key}", f"File by {long_date(task.deadline)}: {subject}", text, task.url, near)
 
 
 def _held_prices(utility: Utility) -> Iterator[Matter]:
@@ -93,12 +95,11 @@ def _next_step(filing: Filing) -> Iterator[Matter]:
         return
     key, utility = f"step:{step.pk}", filing.utility
     if filing.status == Status.SUBMITTED:
-        people = [person for person in _people(utility, SUPERVISORS) if not own_work(filing, person)]
-        text = f"{step.actor} has submitted the {filing} for your approval. {_deadline_of(filing)}"
-        yield Matter(key, f"To approve: {filing}", text.strip(), _page(filing), people)
+        yield _to_sign(filing, key)
         return
     preparers = _people(utility, PREPARERS)
-    people = [person for person in preparers if person == filing.submitted_by] or preparers
+    owners = roster_of(utility).owners([run.mechanism for run in filing.current_runs], clock.today())
+    people = [person for person in preparers if person == filing.submitted_by or person in owners] or preparers
     if filing.status == Status.APPROVED:
         text = f"{step.actor} has approved {filing.statement}. It is yours to file and record. {_deadline_of(filing)}"
         yield Matter(key, f"To file: {filing}", text.strip(), _page(filing), people)
@@ -106,6 +107,19 @@ def _next_step(filing: Filing) -> Iterator[Matter]:
         # The comment stays in the portal, since it may quote a customer's account.
         text = f"{step.actor} has returned the {filing}, with a comment."
         yield Matter(key, f"Returned: {filing}", text, _page(filing), people)
+
+
+def _to_sign(filing: Filing, key: str) -> Matter:
+    """Each person is told once of a submission, when their turn comes."""
+    signing, page = Signing(filing), _page(filing)
+    if signing.has_rules and not signing.next_people:
+        people = {*_people(filing.utility, ADMINISTRATORS), *_people(filing.utility, SUPERVISORS)}
+        return Matter(f"stuck:{key}", f"Nobody can sign: {filing}", f"{signing.waiting_text}.", page, people)
+    verb, noun = ("review", "review") if signing.reviews_lacking else ("approve", "approval")
+    so_far = "".join(f"{step.actor} has {step.action} it. " for step in signing.steps)
+    text = f"{filing.submitted_by} has submitted the {filing} for your {noun}. {so_far}{_deadline_of(filing)}"
+    key = f"review:{key}" if signing.reviews_lacking else key
+    return Matter(key, f"To {verb}: {filing}", text.strip(), page, signing.next_people)
 
 
 def _proposals(utility: Utility) -> Iterator[Matter]:

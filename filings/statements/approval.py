@@ -1,4 +1,4 @@
-"""The supervisor's decision."""
+"""The decisions on a submitted filing: review, approval and return."""
 
 from datetime import date
 
@@ -13,8 +13,8 @@ from filings.statements.notice import check_notice, schedule_of
 from filings.statements.pdf import render_statement
 from filings.statements.preparation import check_fresh, check_only_one
 from filings.statements.publishing import supersede_corrected
+from filings.statements.signing import REVIEW, REVIEWED, SIGNATURE, SIGNED, Signing
 from filings.statements.transitions import on_approved, record_step
-from filings.statements.two_people import own_work
 from portal import clock
 from portal.audit.services import record
 from portal.files.services import store
@@ -25,9 +25,17 @@ from portal.utilities.models import User, Utility
 
 
 def check_approvable(filing: Filing, actor: User) -> None:
+    SIGNATURE.require_second_person([Signing(filing)], actor)
+    _check_as_submitted(filing)
+
+
+def check_reviewable(filing: Filing, actor: User) -> None:
+    REVIEW.require_second_person([Signing(filing)], actor)
+    _check_as_submitted(filing)
+
+
+def _check_as_submitted(filing: Filing) -> None:
     assert filing.effective
-    if reason := own_work(filing, actor):
-        raise Refusal(reason)
     check_fresh(filing)
     check_only_one(filing)
     if filing.type.filed:
@@ -39,23 +47,52 @@ def check_approvable(filing: Filing, actor: User) -> None:
         )
 
 
+def _acknowledged(filing: Filing, reviewed: str) -> list[dict[str, str]]:
+    found = concerns(filing)
+    if reviewed != review_mark(filing, found):
+        raise Refusal("This filing has changed since you opened it. Review it again before you approve.")
+    return [concern._asdict() for concern in found]
+
+
+def pass_review(*, filing: Filing, actor: User, reviewed: str, comment: str = "") -> Filing:
+    """Pass it on to its approvers. `reviewed` is as for `approve`."""
+    selectors.compare_ahead(filing)
+    with transaction.atomic():
+        filing = moves.REVIEW.begin(filing, actor)
+        check_reviewable(filing, actor)
+        summary = f"Reviewed{Signing(filing).capacity_of(actor)}"
+        details = {"acknowledged": _acknowledged(filing, reviewed)}
+        record_step(filing, actor=actor, action=REVIEWED, summary=summary, comment=comment.strip(), details=details)
+    return filing
+
+
 def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") -> Filing:
-    """Approve it. `reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns."""
+    """Approve it or, where it needs more signatures than this one, sign it and leave it submitted.
+
+    `reviewed` is the `review_mark` of what the supervisor was shown, and acknowledges its concerns.
+    """
     selectors.compare_ahead(filing)
     for run in filing.current_runs:
         check_formula_unchanged(run)
     with transaction.atomic():
         filing = moves.APPROVE.begin(filing, actor)
         check_approvable(filing, actor)
-        found = concerns(filing)
-        if reviewed != review_mark(filing, found):
-            raise Refusal("This filing has changed since you opened it. Review it again before you approve.")
+        acknowledged, signing = _acknowledged(filing, reviewed), Signing(filing)
+        capacity = signing.capacity_of(actor)
+        if not signing.is_completed_by(actor):
+            moves.SIGN.finish(filing)
+            seen = {"acknowledged": acknowledged, "reasons": signing.reasons_for_two}
+            record_step(
+                filing, actor=actor, action=SIGNED, summary=f"Signed{capacity}", comment=comment.strip(), details=seen
+            )
+            return filing
         filing.content = submitted_content(filing)
-        statement = _fix_statement(filing, actor, [concern._asdict() for concern in found])
+        statement = _fix_statement(filing, actor, acknowledged)
         moves.APPROVE.finish(filing, Status.APPROVED if filing.type.filed else Status.RELEASED)
         if not filing.type.filed:
             supersede_corrected(filing, clock.today())
         summary = f"Approved as {statement}" if filing.type.filed else "Approved and released to billing"
+        summary += capacity and f",{capacity}"
         details = {
             "acknowledged": statement.acknowledged,
             "pdf_sha256": statement.pdf.sha256 if statement.pdf else None,
@@ -97,11 +134,22 @@ def _fix_statement(filing: Filing, actor: User, acknowledged: list[dict[str, str
 
 @transaction.atomic
 def send_back(*, filing: Filing, actor: User, comment: str) -> Filing:
-    filing = moves.RETURN.begin(filing, actor)
+    return _return(moves.RETURN.begin(filing, actor), moves.RETURN, actor, comment)
+
+
+@transaction.atomic
+def fail_review(*, filing: Filing, actor: User, comment: str) -> Filing:
+    """Return it, as a reviewer who need not be a supervisor."""
+    filing = moves.FAIL_REVIEW.begin(filing, actor)
+    REVIEW.require_second_person([Signing(filing)], actor)
+    return _return(filing, moves.FAIL_REVIEW, actor, comment)
+
+
+def _return(filing: Filing, move: moves.Move, actor: User, comment: str) -> Filing:
     if not comment.strip():
         raise Refusal("Say why you are returning it, so that staff know what to mend.")
     filing.content = {}
-    moves.RETURN.finish(filing)
+    move.finish(filing)
     record_step(filing, actor=actor, action=EventKind.RETURNED, summary="Returned to staff", comment=comment.strip())
     return filing
 

@@ -1,6 +1,6 @@
 """The work that a utility owes: for each statement or release, the period due and the one next action."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,15 +12,17 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
+from filings.duties.roster import roster_of
 from filings.statements import hooks
 from filings.statements.dead_ends import dead_end
 from filings.statements.models import ON_FILE, OPEN, Event, Filing, Status
 from filings.statements.notice import Schedule, is_before_go_live, schedule_of, shown_effective
 from filings.statements.planning import Plan, Planner
 from filings.statements.selectors import filings_of
+from filings.statements.signing import Signing
 from portal import clock
 from portal.utilities.access import PREPARERS, SUPERVISORS
-from portal.utilities.models import Utility
+from portal.utilities.models import Membership, User, Utility
 
 NEAR_DAYS = 7
 
@@ -33,6 +35,12 @@ class Action(NamedTuple):
     url: str
     roles: tuple[str, ...] = PREPARERS
     post: bool = False
+    people: Collection[User] | None = None  # the only ones who can take it, where duties narrow its roles
+
+    def is_for(self, member: Membership) -> bool:
+        return member.holds(self.roles) and (
+            self.people is None or any(each.pk == member.user_id for each in self.people)
+        )
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,11 @@ class Task:
         if self.plan.kind.routine or self.filing is None:
             return self.plan.kind.routine
         return not any(run.finished and not run.succeeded for run in self.filing.current_runs)
+
+    @cached_property
+    def owners(self) -> list[User]:
+        """The owners of its mechanisms, with today's deputies. All of a request's tasks share one reading."""
+        return roster_of(self.plan.utility).owners([each.name for each in self.plan.mechanisms], clock.today())
 
     @cached_property
     def returned(self) -> Event | None:
@@ -125,6 +138,15 @@ class Task:
             else self.page or self.period_url
         )
 
+    @cached_property
+    def _decision(self) -> Action:
+        assert self.filing
+        signing = Signing(self.filing, roster_of(self.plan.utility))
+        if not signing.has_rules:
+            return Action("Review and approve", "Waiting for a supervisor", self.url, SUPERVISORS)
+        label = "Review it" if signing.reviews_lacking else "Review and approve"
+        return Action(label, signing.waiting_text, self.url, PREPARERS, people=signing.next_people)
+
     @property
     def action(self) -> Action:
         if self.instead:
@@ -133,7 +155,7 @@ class Task:
         if status == Status.APPROVED:
             return Action("File it and record the filing", "Waiting for staff to file it", self.url)
         if status == Status.SUBMITTED:
-            return Action("Review and approve", "Waiting for a supervisor", self.url, SUPERVISORS)
+            return self._decision
         if self.filing and self.filing.calculated:
             return Action("Check and submit", "Waiting for staff to submit it", self.url)
         if not self.owed:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from filings.statements.models import OPEN, Filing, Order, Status
 from filings.statements.transitions import locked
-from portal.utilities.access import PREPARERS, SUPERVISORS
+from portal.utilities.access import MEMBERS, PREPARERS, SUPERVISORS
 from portal.utilities.models import User
 
 _DRAFT, _SUBMITTED, _APPROVED = OPEN
@@ -40,11 +40,14 @@ class Move(NamedTuple):
 # fmt: off
 CALCULATE    = Move("calculated again",  PREPARERS,   (_DRAFT,))
 SUBMIT       = Move("submitted",         PREPARERS,   (_DRAFT,),            (_SUBMITTED,))
+REVIEW       = Move("reviewed",          PREPARERS,   (_SUBMITTED,))
+FAIL_REVIEW  = Move("returned",          PREPARERS,   (_SUBMITTED,),        (_DRAFT,))
 RETURN       = Move("returned",          SUPERVISORS, (_SUBMITTED,),        (_DRAFT,))
+SIGN         = Move("signed",            SUPERVISORS, (_SUBMITTED,))
 APPROVE      = Move("approved",          SUPERVISORS, (_SUBMITTED,),        (_APPROVED, Status.RELEASED))
 WITHDRAW     = Move("withdrawn",         PREPARERS,   OPEN,                 (Status.WITHDRAWN,))
 RECORD       = Move("recorded as filed", PREPARERS,   (_APPROVED,),         (_FILED,))
-COMMENT      = Move("commented on",      PREPARERS,   tuple(Status))
+COMMENT      = Move("commented on",      MEMBERS,     tuple(Status))
 # Staff record these, and they act once a second person approves the record.
 SHORT_NOTICE = Move(_BY_ORDER,           PREPARERS,   OPEN)
 POSTPONE     = Move(_BY_ORDER,           PREPARERS,   (_FILED,))

@@ -7,9 +7,11 @@ from calculations.runs.evaluation import replay, values_of
 from calculations.runs.hourly import hourly_frame, stored_hourly
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
+from filings.duties.verification import roster_at
 from filings.rates.models import PublishedRate
 from filings.statements.lawful_days import rates_fixed_by
 from filings.statements.models import Event, Filing, Order, Statement, Status
+from filings.statements.signing import Signing
 from portal.audit.models import AuditEntry
 from portal.audit.selectors import entries_about
 from portal.operations.verifying import check
@@ -76,6 +78,9 @@ def _against_the_record(statement: Statement) -> Iterator[str]:
         yield "its runs are not those that were approved."
     if entry.details["fingerprint"] != statement.fingerprint():
         yield "its number, dates, wording or figures are not those that were approved."
+    signing = Signing(statement.filing, roster_at(entry))
+    if signing.has_rules and (signing.reviews_lacking or signing.signatures_lacking):
+        yield "it lacks a review or a signature that the duties then required."
 
 
 def _since_approval(statement: Statement) -> Iterator[str]:

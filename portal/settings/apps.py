@@ -18,6 +18,7 @@ RATELEAF_APPS = [
     "filings.billing",
     "filings.calendar",
     "filings.demo",
+    "filings.duties",
     "filings.exports",
     "filings.home",
     "filings.package",

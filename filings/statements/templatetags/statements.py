@@ -4,8 +4,9 @@ from django import template
 
 from calculations.engine.months import Month, months_in_words
 from calculations.inputs.selectors import NeedStatus
-from filings.statements.due import NEAR_DAYS
+from filings.statements.due import NEAR_DAYS, Action
 from portal.ui.tags import badge
+from portal.utilities.models import Membership
 
 register = template.Library()
 
@@ -30,3 +31,8 @@ def deadline_badge(deadline: date, today: date) -> str:
         return badge("overdue")
     words = {0: "Today", 1: "Tomorrow"}.get(days, f"In {days} days")
     return badge(words, "warn" if days <= NEAR_DAYS else "info")
+
+
+@register.filter
+def is_for(action: Action, member: Membership) -> bool:
+    return action.is_for(member)

@@ -8,16 +8,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from filings.duties.roster import roster_of
 from filings.review.comparison import Comparison
 from filings.review.selectors import bill_effects, since_return
 from filings.statements import amendments, approval, forms, moves, orders
-from filings.statements.concerns import concerns, review_mark
+from filings.statements.concerns import Concern, concerns, review_mark
 from filings.statements.content import statement_content, submitted_content
 from filings.statements.corrections import overcollection_text
 from filings.statements.dead_ends import dead_end, past_correcting, remedies
 from filings.statements.models import ON_FILE, Filing, Status
 from filings.statements.notice import schedule_of, shown_effective
 from filings.statements.selectors import changes_since_run
+from filings.statements.signing import Signing
 from filings.statements.views import filing_or_404
 from portal import clock
 from portal.refusal import Refusal
@@ -81,6 +83,8 @@ def _review(filing: Filing) -> dict[str, Any]:
     comparisons = [Comparison(run) for run in filing.current_runs if run.succeeded]
     return {
         "events": events,
+        "signatures": Signing(filing).earlier_steps if hasattr(filing, "statement") else [],
+        "owners": roster_of(filing.utility).owners([run.mechanism for run in filing.current_runs], clock.today()),
         "submission": next((event for event in reversed(events) if event.action == "submitted"), None),
         "comparisons": comparisons,
         "bills": bill_effects(filing.utility, comparisons) if filing.calculated else [],
@@ -130,11 +134,23 @@ def _next_step(request: UtilityRequest, filing: Filing) -> dict[str, Any]:
     step["concerns"] = found = concerns(filing)
     if filing.status == Status.DRAFT:
         return step | {"submit_form": forms.SubmitForm(filing)}
-    if request.membership.holds(SUPERVISORS):
-        step["approve_form"] = forms.ApproveForm(len(found), initial={"reviewed": review_mark(filing, found)})
-        step["return_form"] = forms.ReturnForm()
-        try:
-            approval.check_approvable(filing, request.user)
-        except Refusal as refusal:
-            step["obstacle"] = str(refusal)
-    return step
+    return step | _decision(request, filing, found)
+
+
+def _decision(request: UtilityRequest, filing: Filing, found: list[Concern]) -> dict[str, Any]:
+    """The forms of whoever may review or approve it, and what stands in their way."""
+    signing, person = Signing(filing), request.user
+    reviews = bool(signing.reviews_lacking) and person in signing.next_people
+    step: dict[str, Any] = {"signing": signing, "reviews": reviews}
+    if not (reviews or request.membership.holds(SUPERVISORS)):
+        return step
+    try:
+        (approval.check_reviewable if reviews else approval.check_approvable)(filing, person)
+    except Refusal as refusal:
+        step["obstacle"] = str(refusal)
+    return step | {
+        "decides": not signing.has_rules or person in signing.next_people,
+        "completes": signing.is_completed_by(person),
+        "approve_form": forms.ApproveForm(len(found), initial={"reviewed": review_mark(filing, found)}),
+        "return_form": forms.ReturnForm(),
+    }

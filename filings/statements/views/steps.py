@@ -13,11 +13,12 @@ from django.views.decorators.http import require_POST
 from filings.statements import approval, forms, preparation, publishing
 from filings.statements.concerns import concerns
 from filings.statements.models import Filing, Status
+from filings.statements.signing import Signing
 from filings.statements.views import filing_or_404
 from filings.statements.views.filing import render_filing
 from portal.refusal import Refusal
 from portal.ui.forms import refusals_on
-from portal.utilities.access import PREPARERS, SUPERVISORS, UtilityRequest, allow
+from portal.utilities.access import MEMBERS, PREPARERS, SUPERVISORS, UtilityRequest, allow
 
 
 def _act(
@@ -43,12 +44,23 @@ def submit(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     filing = filing_or_404(request, pk)
     preparation.check_calculated(filing)
     form = forms.SubmitForm(filing, request.POST)
-    return _act(request, filing, "submit_form", form, preparation.submit, "Submitted. A supervisor can now approve it.")
+    then = "A reviewer can now check it." if Signing(filing).reviews_needed else "A supervisor can now approve it."
+    return _act(request, filing, "submit_form", form, preparation.submit, f"Submitted. {then}")
 
 
 @allow(*SUPERVISORS)
 @require_POST
 def approve(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    return _sign(request, pk, approval.approve)
+
+
+@allow(*PREPARERS)
+@require_POST
+def pass_review(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    return _sign(request, pk, approval.pass_review)
+
+
+def _sign(request: UtilityRequest, pk: int, service: Callable[..., Filing]) -> HttpResponse:
     filing = filing_or_404(request, pk)
     preparation.check_calculated(filing)
     found = concerns(filing) if filing.status == Status.SUBMITTED else []
@@ -56,12 +68,22 @@ def approve(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     try:
         if not form.is_valid():
             raise Refusal("Acknowledge the points listed for your attention before you approve.")
-        approval.approve(filing=filing, actor=request.user, reviewed=form.cleaned_data["reviewed"])
+        filing = service(filing=filing, actor=request.user, reviewed=form.cleaned_data["reviewed"])
     except Refusal as refusal:
         messages.error(request, str(refusal))
     else:
-        messages.success(request, "Approved. Staff can now file it." if filing.type.filed else "Approved and released.")
-    return redirect("statements:filing", slug, pk)
+        done = "Approved. Staff can now file it." if filing.type.filed else "Approved and released."
+        messages.success(
+            request, f"Recorded. {Signing(filing).waiting_text}." if filing.status == Status.SUBMITTED else done
+        )
+    return redirect("statements:filing", request.utility.slug, pk)
+
+
+@allow(*PREPARERS)
+@require_POST
+def fail_review(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
+    form = forms.ReturnForm(request.POST)
+    return _act(request, filing_or_404(request, pk), "return_form", form, approval.fail_review, "Returned to staff.")
 
 
 @allow(*SUPERVISORS)
@@ -78,7 +100,7 @@ def withdraw(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     return _act(request, filing_or_404(request, pk), "withdraw_form", form, preparation.withdraw, "Withdrawn.")
 
 
-@allow(*PREPARERS)
+@allow(*MEMBERS, post=MEMBERS)
 @require_POST
 def comment(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     form = forms.CommentForm(request.POST)

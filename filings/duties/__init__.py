@@ -1,0 +1,1 @@
+"""Who owns, reviews and approves each mechanism, and who stands in for them."""

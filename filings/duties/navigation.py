@@ -1,0 +1,3 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [NavEntry("Duties", "duties:list", group="Administration", order=61)]
