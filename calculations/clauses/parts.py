@@ -26,6 +26,7 @@ from calculations.clauses.fields import (
 )
 from calculations.definitions import Definition
 from calculations.definitions.model import title_of
+from calculations.definitions.table_checks import SERVICE_CLASS
 from portal.utilities.models import Utility
 
 QUANTITIES = {
@@ -214,7 +215,7 @@ class ParameterForm(NamedForm):
     def applied(self) -> str:
         """The first parameter to have a key lists that key's codes."""
         old, new, keys = self.initial.get("name"), self.cleaned_data["name"], self.definition.keys
-        listed = {key: new for key in self.cleaned_data["by"] or () if key not in keys}
+        listed = {key: new for key in self.cleaned_data["by"] or () if key not in (*keys, SERVICE_CLASS)}
         listed |= {key: new for key, source in keys.items() if source == old != new}
         return documents.with_entry(super().applied(), ("keys",), listed) if listed else super().applied()
 

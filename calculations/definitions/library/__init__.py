@@ -28,5 +28,5 @@ def entries() -> dict[str, Entry]:
     return {
         path.stem: Entry(path.stem, group, read_definition(path.read_text(encoding="utf-8")))
         for folder, group in _GROUPS.items()
-        for path in sorted((Path(__file__).parent / folder).glob("*.toml"))
+        for path in sorted((Path(__file__).parent / folder).glob("*.toml"), key=lambda path: path.stem)
     }

@@ -135,7 +135,7 @@ def test_the_approver_sees_the_differences_and_their_effect_and_can_send_it_back
     assert "The leaf says 1." in staff.get(editor.url).text
 
 
-@pytest.mark.parametrize("name", list(library.entries())[::5])
+@pytest.mark.parametrize("name", ["entered-rate-in-parts", "own-mpa", "rule-57-interim", "tracker"])
 def test_saving_any_form_unchanged_changes_no_meaning(utility, staff, sign_in, name):
     text = library.entries()[name].definition.text
     editor = Editor(sign_in(staff), start_draft(utility=utility, actor=staff, text=text, source="the library"))

@@ -1,12 +1,14 @@
 import pytest
 
 from calculations import mechanisms
+from calculations.reference.library import LIBRARY_PAGE, library_page
 from calculations.reference.pages import FOLDER, pages
 
 
 def test_the_pages_are_current():
     written = {path.name: path.read_text(encoding="utf-8") for path in FOLDER.iterdir()}
     assert written == pages(), "Run: python -m calculations.reference"
+    assert LIBRARY_PAGE.read_text(encoding="utf-8") == library_page(), "Run: python -m calculations.reference"
 
 
 @pytest.mark.parametrize("mechanism", mechanisms.every(), ids=mechanisms.names())
