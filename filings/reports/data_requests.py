@@ -1,7 +1,7 @@
 """One package for a span of periods: every statement on file, with what stood behind it."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 from django.db.models import Q, QuerySet
@@ -57,7 +57,7 @@ def _files(
     for done, filing in enumerate(filings.iterator(chunk_size=10)):
         progress(100 * done // max(count, 1), f"Adding {filing}…")
         folder = f"{filing.period}-{statement_stem(filing.statement)}"
-        for path, content in package_files(filing.statement, customer_data=customer_data):
+        for path, content in _files_of(filing, customer_data):
             audience, _, name = path.partition("/")
             yield f"{audience}/{folder}/{name}", content
         is_private = any(map(holds_customer_data, filing.current_runs))
@@ -69,6 +69,14 @@ def _files(
     context = {"utility": utility, "span": span, "count": len(index), "private": private, "head": head}
     context |= {"customer_data": customer_data, "name": request_name(utility, span), "today": clock.today()}
     yield "README.txt", render_to_string("reports/readme.txt", context).encode()
+
+
+def _files_of(filing: Filing, customer_data: bool) -> Iterable[tuple[str, bytes]]:
+    if not filing.is_entered:
+        return package_files(filing.statement, customer_data=customer_data)
+    pdf, said = filing.statement.pdf, "This statement was filed before Rateleaf and entered as filed, with no inputs.\n"
+    assert pdf
+    return [(f"public/{pdf.name}", pdf.read()), ("public/ENTERED-AS-FILED.txt", said.encode())]
 
 
 def _described(filing: Filing) -> list[object]:

@@ -159,9 +159,12 @@ def set_first_number(*, utility: Utility, actor: User, series: str, number: int)
     """Carry on from the statements filed before Rateleaf. Once one is approved here, numbers only run in sequence."""
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
-    if selectors.statements_in(utility, series).exists():
+    numbered = selectors.statements_in(utility, series)
+    if numbered.filter(entry=0).exists():
         raise Refusal(f"{series} statements have already been numbered here, so their sequence cannot be moved.")
     if number < 1:
         raise Refusal("Statement numbers begin at 1.")
+    if last := numbered.filter(number__gte=number).order_by("number").last():
+        raise Refusal(f"{last} has been entered as a past statement, so the next number must be higher.")
     numbering, _ = Numbering.objects.update_or_create(utility=utility, series=series, defaults={"first_number": number})
     record(utility=utility, actor=actor, action="numbering.set", subject=numbering, summary=f"Numbered {numbering}")

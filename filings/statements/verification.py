@@ -24,8 +24,8 @@ _FIXED = ("value", "unit", "line", "service_classes", "usage", "period", "utilit
 def approved_runs() -> Iterator[str]:
     for run in with_outcomes(Run.objects.filter(filings__statement__isnull=False)).iterator(chunk_size=50):
         try:
-            result = replay(run)
-            if result.hourly and not hourly_frame(result).equals(stored_hourly(run.outcome)):
+            result = None if run.entered else replay(run)
+            if result and result.hourly and not hourly_frame(result).equals(stored_hourly(run.outcome)):
                 yield f"{run.utility}: the hourly figures of run {run.pk} ({run}) differ from what its case gives."
         except Refusal as refusal:
             yield f"{run.utility}: run {run.pk} does not replay. {refusal}"
@@ -68,10 +68,12 @@ def _is_record_of(entry: AuditEntry, event: Event) -> bool:
 
 
 def _against_the_record(statement: Statement) -> Iterator[str]:
-    entry = entries_about(statement.filing).filter(action="filing.approved").first()
+    entry = entries_about(statement.filing).filter(action__in=["filing.approved", "filing.entered"]).first()
     if entry is None:
         yield "the audit record holds no approval."
         return
+    if any(run.entered != (entry.action == "filing.entered") for run in statement.filing.current_runs):
+        yield "the audit record differs on whether its figures were calculated or entered."
     if entry.details["pdf_sha256"] != (statement.pdf.sha256 if statement.pdf else None):
         yield "its PDF is not the one that was approved."
     if entry.details["runs"] != [run.pk for run in statement.filing.current_runs]:
@@ -79,13 +81,13 @@ def _against_the_record(statement: Statement) -> Iterator[str]:
     if entry.details["fingerprint"] != statement.fingerprint():
         yield "its number, dates, wording or figures are not those that were approved."
     signing = Signing(statement.filing, roster_at(entry))
-    if signing.has_rules and (signing.reviews_lacking or signing.signatures_lacking):
+    if not statement.entry and signing.has_rules and (signing.reviews_lacking or signing.signatures_lacking):
         yield "it lacks a review or a signature that the duties then required."
 
 
 def _since_approval(statement: Statement) -> Iterator[str]:
     filing, receipt = statement.filing, getattr(statement, "receipt", None)
-    actions = ["filing.filed", "filing.order_recorded"]
+    actions = ["filing.filed", "filing.entered", "filing.order_recorded"]
     entries = [entry.details for entry in entries_about(filing).filter(action__in=actions)]
     filed = [(each["filed_on"], each["submission_id"]) for each in entries if "filed_on" in each]
     if filed != ([(str(receipt.filed_on), receipt.submission_id)] if receipt else []):
@@ -117,12 +119,13 @@ def _standing_of(statement: Statement) -> Iterator[str]:
     """A filing's row is the one that changes, so it is worked out again from those that cannot."""
     filing, effective = statement.filing, statement.effective_from
     allowed = {effective}
-    if hasattr(statement, "receipt"):
+    withdrawn = entries_about(filing).filter(action="filing.withdrawn").exists()
+    if hasattr(statement, "receipt") and not withdrawn:
         status, effective = Status(filing.standing.status), filing.standing.effective
         # The first release moved the effective date to the day on which a suspension ended.
         postponed = [each.day for each in filing.orders.filter(kind=Order.Kind.POSTPONEMENT) if each.in_force]
         allowed = {effective, *filter(None, postponed[-1:])}
-    elif entries_about(filing).filter(action="filing.withdrawn").exists():
+    elif withdrawn:
         status = Status.WITHDRAWN
     else:
         status = Status.APPROVED if filing.type.filed else Status.RELEASED

@@ -60,8 +60,10 @@ class Crawl:
             address = waiting.popleft()
             match = resolve(urlsplit(address).path)
             route, slug = match.view_name, match.kwargs.get("slug")
-            variant = Filing.objects.get(pk=match.kwargs["pk"]).status if route == "statements:filing" else ""
+            filing = Filing.objects.get(pk=match.kwargs["pk"]) if route == "statements:filing" else None
+            variant = filing.status if filing else ""
             key = (route, variant, slug if route.startswith(BY_MECHANISM) and slug in self._slugs else self._slugs[0])
+            key += ("entered",) if filing and filing.is_entered else ()
             if address in asked or route in self.downloads or (key in self._kept and address not in addresses):
                 continue
             asked.add(address)

@@ -54,6 +54,9 @@ def render_filing(request: UtilityRequest, filing: Filing, **sent: django_forms.
         "comment_form": forms.CommentForm(),
         "withdraw_form": forms.WithdrawForm(),
     }
+    if filing.is_entered:
+        context |= _where_it_stands(filing) | {"events": filing.events.select_related("actor")}
+        return render(request, "history/statement.html", context | sent)
     context |= _review(filing) | _where_it_stands(filing)
     if filing.calculated:
         context |= _dates(filing) | _next_step(request, filing)

@@ -50,7 +50,7 @@ def numbering(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     kinds = [kind for kind in selectors.filing_types(utility) if kind.filed]
     codes = {kind.series: selectors.wording_of(utility, kind.series).printed_code for kind in kinds}
-    unstarted = [series for series in codes if not selectors.statements_in(utility, series).exists()]
+    unstarted = [series for series in codes if not selectors.statements_in(utility, series).filter(entry=0).exists()]
     form = forms.NumberingForm(unstarted, request.POST or None, codes=codes)
     if form.is_valid():
         with refusals_on(form):
