@@ -42,6 +42,7 @@ NOT_VISITED = {
 MOST_REPEATS = 6
 MORE_REPEATS = {
     "home:front": 8,  # two for each of the four overviews that it shows at once
+    "reports:notice": 10,  # as for the next
     "review:figure": 10,  # one for each dataset of the two runs that it compares
 }
 

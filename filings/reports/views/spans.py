@@ -57,7 +57,7 @@ def data_request(request: UtilityRequest, slug: str) -> HttpResponse:
 @require_safe
 def data_request_file(request: UtilityRequest, slug: str) -> HttpResponseBase:
     form = DataRequestForm(request.GET, utility=request.utility)
-    if not form.is_valid() or not filings_in(request.utility, _span_of(form)).exists():
+    if not request.GET or not form.is_valid() or not filings_in(request.utility, _span_of(form)).exists():
         return _back_to(request, "reports:data_request")
     span, customer_data = _span_of(form), form.cleaned_data["customer_data"]
     name = request_name(request.utility, span)
