@@ -21,6 +21,7 @@ RATELEAF_APPS = [
     "filings.duties",
     "filings.exports",
     "filings.home",
+    "filings.outlook",
     "filings.package",
     "filings.parallel",
     "filings.rates",

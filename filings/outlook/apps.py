@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class OutlookConfig(AppConfig):
+    name = "filings.outlook"

@@ -1,0 +1,3 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [NavEntry("Outlook", "outlook:list", group="Work", order=45, shown=bool)]
