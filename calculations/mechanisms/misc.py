@@ -41,7 +41,7 @@ _TRUED_UP = Assumption(
     "misc-true-up",
     "The leaf prints no reconciliation. Where the account is kept, what the factor collected too much or too little, "
     "and any adjustment, goes into the factor of three months later, without interest.",
-    applies=lambda parameters: False,  # no value decides it, so it is asked of the first filing that relies on it
+    applies=lambda parameters: False,  # no parameter decides it: it comes with the account
 )
 
 COSTS = Dataset(
@@ -207,6 +207,7 @@ MECHANISM = Mechanism(
             lambda case: _ledger(case).through(case.period),
             Recovery(BILLED, "amount", ("misc",), ""),
             "Owed is the net cost, with allowances, that the month's bills pass on. Billed is what they collected.",
+            assumptions=(_TRUED_UP,),
         ),
     ),
 )

@@ -24,6 +24,7 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.history import Filed, History, filed_for, overruled
 from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
 from calculations.engine.months import Month
+from calculations.engine.numbers import fixed
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.publication import Fact, Publication, Rate, Usage, dollars
 from calculations.engine.ranges import Range
@@ -186,7 +187,15 @@ def _left_in_account(case: Case, ledger: Ledger) -> Expr:
     def due(month: Month) -> Expr:
         return case.rows(RECOVERIES, month).where(group=ledger.key).sum("mpa_due")
 
-    return unprovided(ledger, case.period - LAG, LAG, due)
+    left, first = unprovided(ledger, case.period - LAG, LAG, due), case.period - 2 * LAG + 1
+    if ledger.first_month == first:
+        expected = sum(due(month).value for month in first.through(case.period - LAG))
+        if (opening := ledger.part("opening", first).value) != expected:
+            case.warn(
+                f"The account of {ledger.key} opened with {fixed(opening, 2, grouped=True)}, but the MPAs of its first "
+                f"three months were to collect {fixed(expected, 2, grouped=True)}. This MPA takes the difference."
+            )
+    return left
 
 
 def _split_group(case: Case, groups: list[str]) -> str | None:

@@ -72,3 +72,15 @@ def test_an_rdm_balance_that_is_not_the_one_filed_draws_a_warning():
     assert doubts() == []
     (warning,) = doubts(rdm_opening=["2025-05,residential,11000"])
     assert "with 12,000.00, which is used" in warning and "gives 11,000.00" in warning
+
+
+def test_the_mpas_third_month_takes_what_else_the_opening_balance_holds():
+    rows = {
+        "mpc_recoveries": [f"{month},general,1000,1000,100,100" for month in ("2024-12", "2025-01", "2025-02")],
+        "sales_forecast": ["2025-05,general,1000,1000"],
+    }
+    agreeing, more = (
+        calculate("mpa", **rows, mpa__opening_balances=[f"2024-12,supply_cost,general,{each}"]) for each in (300, 350)
+    )
+    assert (figures(agreeing)["mpa_amount[general]"], agreeing.warnings) == ("0.00", [])
+    assert figures(more)["mpa_amount[general]"] == "50.00" and "were to collect 300.00" in more.warnings[0]

@@ -5,7 +5,12 @@ from decimal import Decimal
 
 import pytest
 
+from calculations import mechanisms
+from calculations.engine.months import Month
 from calculations.runs.freshness import restatement
+from calculations.runs.frozen import freeze
+from calculations.tariffs.selectors.readings import readings
+from filings.statements.selectors import filed_history
 from portal import clock
 from portal.refusal import Refusal
 from tests.filings.api.conftest import Api
@@ -84,3 +89,19 @@ def test_a_quote_has_the_surcharge_on_its_own_line_in_its_months_alone(surcharge
 
     assert quoted("2025-01-31") == {PPAC: "15.00", SUPPLEMENTAL: "25.00"}
     assert quoted("2025-02-01") == {PPAC: "15.00", SUPPLEMENTAL: "25.00", SURCHARGE: "4.00"}
+
+
+def test_the_market_account_owes_what_was_filed_and_a_kept_account_brings_its_reading(office):
+    file_market_charges(office)
+    header = "month,group,mpc_recovered,mpa_recovered"
+    office.upload("mpc_recoveries", header, "2025-04,general,90000,-800", "2025-04,tou,10040,-100")
+    balances = ("2025-04,supply_cost,general,-900", "2025-04,supply_cost,tou,-100")
+    office.upload("mpa__opening_balances", "month,account,key,balance", *balances)
+    keeper = mechanisms.get("mpa").accounting(mechanisms.get("mpa").accounts[0])
+    case = freeze(office.utility, keeper, Month(2025, 4), filed_history(office.utility)).thaw(keeper)
+    months = keeper.calculate(case).accounts
+    assert [(each.owed.value, each.closing.value) for each in months] == [(90360, 260), (10040, 0)]
+
+    assert "misc-true-up" not in [each.assumption.code for each in readings(office.utility)]
+    office.upload("misc__opening_balances", "month,account,balance", "2025-04,misc,0")
+    assert "misc-true-up" in [each.assumption.code for each in readings(office.utility)]
