@@ -47,6 +47,7 @@ def tour_the_utilities(crawl):
         "setup/leaves/?mechanism=mpc",
         "setup/values/",
         "members/",
+        "duties/",
         "classes/",
         "tokens/",
         "webhooks/",
