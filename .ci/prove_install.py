@@ -17,9 +17,9 @@ def files_in(folder):
 
 def check_nothing_is_left_out(venv):
     [packages] = venv.glob("lib/*/site-packages")
-    listing = ["git", "ls-files", "-z", "portal", "calculations", "filings", "templates"]
+    listing = ["git", "ls-files", "-z", "portal", "calculations", "filings", "templates", "docs"]
     tracked = subprocess.check_output(listing, cwd=ROOT, text=True).split("\0")[:-1]
-    missing = [name for name in tracked if not (packages / re.sub("^templates/", "portal/templates/", name)).exists()]
+    missing = [name for name in tracked if not (packages / re.sub("^(?=templates/|docs/)", "portal/", name)).exists()]
     assert not missing, f"Not installed: {missing}"
 
 

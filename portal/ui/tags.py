@@ -12,6 +12,7 @@ from django.utils.text import capfirst
 
 from portal.codes import bare_class
 from portal.ui.navigation import menu, unfolded
+from portal.ui.topics import manual_url, topic_of
 from portal.utilities.models import Membership
 
 register = template.Library()
@@ -61,6 +62,19 @@ def utility_url(context: Context, name: str, *args: object, **kwargs: object) ->
     """`{% url %}` with the slug of the utility in view filled in."""
     slug = context["utility"].slug
     return reverse(name, kwargs={"slug": slug, **kwargs}) if kwargs else reverse(name, args=[slug, *args])
+
+
+@register.simple_tag(takes_context=True)
+def manual_contents(context: Context) -> str:
+    membership = getattr(context["request"], "membership", None)
+    return manual_url(membership and membership.utility)
+
+
+@register.simple_tag(takes_context=True)
+def help_url(context: Context) -> str:
+    """The address of the part of the manual that explains the page in view."""
+    match = context["request"].resolver_match
+    return manual_contents(context) + (topic_of(match.view_name) if match else "")
 
 
 @register.inclusion_tag("ui/menu.html", takes_context=True)
