@@ -60,7 +60,7 @@ def mark_address(folder: Path, address: str) -> None:
 
 
 def marked_purpose(folder: Path) -> str | None:
-    """Either "demo" or "real", once the folder has been used."""
+    """What a data folder is for. Either "demo" or "real", once the folder has been used."""
     mark = folder / "purpose"
     return mark.read_text(encoding="utf-8").strip() if mark.exists() else None
 

@@ -6,7 +6,7 @@ from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 
 
 class ParameterRead(NamedTuple):
-    """`row` is None where the default stood."""
+    """A parameter's value as a calculation read it. `row` is None where the default stood."""
 
     parameter: Parameter[Any]
     key: str

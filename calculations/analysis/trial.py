@@ -29,7 +29,10 @@ _GROUPED = re.compile(r"[+-]?\$?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?|[+-]?\$[0
 
 
 class BadValues(Refusal):
-    """`errors` has a message for each id whose text could not be used."""
+    """A refusal of values that were typed for a trial.
+
+    `errors` has a message for each id whose text could not be used.
+    """
 
     def __init__(self, errors: Mapping[str, str]) -> None:
         super().__init__(" ".join(errors.values()))

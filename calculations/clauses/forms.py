@@ -44,7 +44,10 @@ class EndingForm(forms.Form):
 
 
 class ProposalForm(forms.Form):
-    """It offers what the leaf prints for each parameter, unless the last revision printed the same."""
+    """The form that proposes a clause for approval.
+
+    It offers what the leaf prints for each parameter, unless the last revision printed the same.
+    """
 
     period = Period("First period that it governs", "Earlier periods keep the formulas that they had.", required=True)
     reason = Text("What it is for, or what changed", rows=2)

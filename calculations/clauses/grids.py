@@ -73,7 +73,10 @@ class DatasetForm(NamedForm):
 
 
 class ExampleForm(PartForm):
-    """It has a field for each parameter, dataset and figure. Values that a file gives by date are left as they are."""
+    """The form for a clause's worked example.
+
+    It has a field for each parameter, dataset and figure. Values that a file gives by date are left as they are.
+    """
 
     noun, table, more_from = "worked example", "examples", "refusal"
     title = Text("Title", "Such as A month over the cap.")

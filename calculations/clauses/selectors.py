@@ -23,7 +23,10 @@ from portal.utilities.models import Utility
 
 
 class Readiness(NamedTuple):
-    """`mechanism` is None while the draft does not compile. It can be proposed once there are no `faults`."""
+    """How near a draft is to being proposed.
+
+    `mechanism` is None while the draft does not compile. It can be proposed once there are no `faults`.
+    """
 
     mechanism: DefinedMechanism | None
     faults: list[Fault]

@@ -20,7 +20,10 @@ from portal.utilities.models import User, Utility
 
 @transaction.atomic
 def start_draft(*, utility: Utility, actor: User, text: str, source: str, revises: str = "") -> Draft:
-    """`source` says where the text came from. A clause has one open draft, which is given again if there is one."""
+    """Open a draft of a clause.
+
+    `source` says where the text came from. A clause has one open draft, which is given again if there is one.
+    """
     begin_editing(utility, actor)
     if revises and (begun := next((d for d in utility.clause_drafts.filter(revises=revises) if d.is_open), None)):
         return begun
@@ -33,7 +36,10 @@ def start_draft(*, utility: Utility, actor: User, text: str, source: str, revise
 
 @transaction.atomic
 def change_draft(*, draft: Draft, actor: User, text: str, summary: str, seen: int) -> None:
-    """`seen` is the edit that the person had before them, so that a colleague's newer one is never written over."""
+    """Save a draft's new text.
+
+    `seen` is the edit that the person had before them, so that a colleague's newer one is never written over.
+    """
     draft = _locked(draft, actor, seen)
     if text != draft.latest.text:
         _add_edit(draft, actor, text, summary, undo_to=draft.latest)

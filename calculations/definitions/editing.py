@@ -20,7 +20,10 @@ _PATH = ("formula",)
 
 
 class Preview(NamedTuple):
-    """`values` has a text for each key, or one under the empty key. It is empty where there was no case."""
+    """What a formula gives on a sample case.
+
+    `values` has a text for each key, or one under the empty key. It is empty where there was no case.
+    """
 
     values: dict[str, str]
     unit: str
@@ -28,7 +31,10 @@ class Preview(NamedTuple):
 
 
 class Completion(NamedTuple):
-    """`text` is what to type. `kind` is parameter, column, step, account, key, month or function."""
+    """A suggestion for the formula being typed.
+
+    `text` is what to type. `kind` is parameter, column, step, account, key, month or function.
+    """
 
     text: str
     kind: str

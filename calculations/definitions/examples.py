@@ -38,7 +38,10 @@ class Expectation(NamedTuple):
 
 
 class ExampleOutcome(NamedTuple):
-    """`problem` is empty where it passed. `refusal` is the calculation's, whether or not one was expected."""
+    """The result of trying one worked example.
+
+    `problem` is empty where it passed. `refusal` is the calculation's, whether or not one was expected.
+    """
 
     title: str
     expectations: list[Expectation]

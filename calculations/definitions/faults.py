@@ -11,7 +11,9 @@ Path = tuple[str | int, ...]
 
 
 class Fault(NamedTuple):
-    """`path` leads to a table or value, as in `("steps", "pca", "formula")`; a list's entries count from zero.
+    """One thing that is wrong with a definition.
+
+    `path` leads to a table or value, as in `("steps", "pca", "formula")`; a list's entries count from zero.
 
     `column` counts a formula's characters from one, and is None where the fault is not inside a formula.
     """

@@ -8,7 +8,10 @@ from calculations.definitions.model import Definition
 
 
 def lacks(definition: Definition) -> list[Fault]:
-    """Nothing, once it compiles, cites its leaf, says how it is filed and who pays, and passes its examples."""
+    """What a definition lacks before it can be proposed.
+
+    Nothing, once it compiles, cites its leaf, says how it is filed and who pays, and passes its examples.
+    """
     try:
         outcomes = run_examples(definition)
     except DefinitionRefusal as refusal:

@@ -28,7 +28,9 @@ _MOST_SCALES, _HIGHEST_POWER = 8, 6
 
 
 class Unit(NamedTuple):
-    """`scales` are the sizes that it may have: $/MWh ÷ 1000 is either still $/MWh, or has been turned into $/kWh.
+    """The unit of a formula's value.
+
+    `scales` are the sizes that it may have: $/MWh ÷ 1000 is either still $/MWh, or has been turned into $/kWh.
 
     A `loose` one is that of a plain number, which may be added to anything. Where a unit is unknown, it is None.
     """

@@ -28,7 +28,7 @@ def time_label(time: int) -> str:
 
 
 def coverage(times: Sequence[int], hours: range, *, sub_hourly: bool) -> Coverage:
-    """`times` are in order, and all within the hours."""
+    """How much of some hours a series of times covers. `times` are in order, and all within the hours."""
     offsets: dict[int, list[int]] = {hour: [] for hour in hours}
     for time in times:
         hour, offset = divmod(time, MICROSECONDS_PER_HOUR)

@@ -18,7 +18,10 @@ MOST_SOURCES = 200
 
 
 def explain(result: Result) -> dict[str, Any]:
-    """`nodes` lists inputs and steps, each after those that it `uses`; `figures` points into it by position."""
+    """A result's working, as JSON.
+
+    `nodes` lists inputs and steps, each after those that it `uses`; `figures` points into it by position.
+    """
     nodes, positions = described(result.roots)
     return {
         "nodes": nodes,

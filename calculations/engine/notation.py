@@ -51,7 +51,10 @@ def as_term(name: str) -> str:
 
 
 def write(node: Node, notation: Notation, refer: Callable[[Node], str | None]) -> str:
-    """`refer` gives the text that stands for a node, or None to have it spelled out. It must answer for every leaf."""
+    """An expression written out as text.
+
+    `refer` gives the text that stands for a node, or None to have it spelled out. It must answer for every leaf.
+    """
     in_words = notation.in_words
     phrase, within_phrase = (_PHRASE, _COMPARING) if in_words else (_WHOLE, _PHRASE)
 

@@ -39,7 +39,9 @@ class Form(Generic[T]):
 
 @dataclass(frozen=True)
 class Parameter(Generic[T]):
-    """With no `default` it is required. `key` says what its keys are, such as `group`.
+    """A dated tariff value, such as a base cost.
+
+    With no `default` it is required. `key` says what its keys are, such as `group`.
 
     One that is `to_publish` says who pays: the portal needs it, and `calculate` does not. One that is a
     `reading_of` an assumption lets a utility depart from that reading, and a run names it only once it has a value.

@@ -9,7 +9,10 @@ from calculations.engine.months import Month
 
 
 class ProgressMonth(NamedTuple):
-    """In dollars. None stands where an input is missing: `Progress.gaps` says which."""
+    """One month of a period's progress.
+
+    In dollars. None stands where an input is missing: `Progress.gaps` says which.
+    """
 
     month: Month
     target: Fraction

@@ -30,7 +30,10 @@ class Range:
         _spans(self.possible), _spans(self.likely)  # a mistyped declaration fails at once
 
     def doubt(self, value: Exact, unit: str = "") -> Doubt | None:
-        """None for a likely value. It advises no conversion, since it cannot know which slip was made."""
+        """What is doubtful about a value.
+
+        None for a likely value. It advises no conversion, since it cannot know which slip was made.
+        """
         unit = "" if unit in ("", "ratio") else f" {unit}"
         if not _within(value, self.possible):
             return Doubt(True, f"but it must be from {self.possible}{unit}")

@@ -57,7 +57,10 @@ def answers_for(part: Part) -> Answers:
 
 
 def to_keep(given: Mapping[str, str], asked: list[dict[str, Any]]) -> dict[str, Kept]:
-    """An answer may come ahead of its question, as from a program that knows what will be asked."""
+    """The answers worth keeping for later uploads.
+
+    An answer may come ahead of its question, as from a program that knows what will be asked.
+    """
     questions = {question["id"]: question for question in asked}
     kept = {}
     for key, answer in given.items():

@@ -25,7 +25,10 @@ def dataset_named(utility: Utility, name: str) -> Dataset:
 
 
 def known_codes(utility: Utility, dataset: Dataset) -> dict[str, list[str]]:
-    """By column. One whose codes the utility has not set up yet is left out, and so takes any."""
+    """The codes that a utility knows, for a dataset's columns.
+
+    By column. One whose codes the utility has not set up yet is left out, and so takes any.
+    """
     rows = tariffs.parameter_rows(utility)
     classes = list(utility.service_classes.values_list("code", flat=True))
     known = {}

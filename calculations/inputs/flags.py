@@ -19,7 +19,10 @@ FAR_FOR_A_LINE = 100
 
 
 def find_flags(dataset: Dataset, incoming: Mapping[str, Profile], held: Mapping[str, Profile]) -> list[dict[str, str]]:
-    """Each incoming month is set beside the nearest others, whether they are held or arrive with it."""
+    """The incoming figures that look unlike their history.
+
+    Each incoming month is set beside the nearest others, whether they are held or arrive with it.
+    """
     flags = []
     for partition, profile in sorted(incoming.items()):
         month = Month.parse(partition)

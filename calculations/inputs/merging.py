@@ -19,7 +19,10 @@ _HOUR_MICROSECONDS = 3_600_000_000
 
 @dataclass(frozen=True)
 class Change:
-    """`after` is the whole of each partition that changes. `outdated` and `updated` pair up row by row."""
+    """What merging new rows does to those held.
+
+    `after` is the whole of each partition that changes. `outdated` and `updated` pair up row by row.
+    """
 
     held: pl.DataFrame
     after: pl.DataFrame
@@ -38,7 +41,10 @@ class Change:
 
 
 def merge_by_key(dataset: Dataset, held: pl.DataFrame, incoming: pl.DataFrame) -> Change:
-    """A row takes the place of the one with its key, and the rest stay. An equal row keeps its first origin."""
+    """Merge incoming rows into those held.
+
+    A row takes the place of the one with its key, and the rest stay. An equal row keeps its first origin.
+    """
     held, incoming = at_one_scale([held, incoming])
     nothing = incoming.clear()
     if held.is_empty():

@@ -25,7 +25,10 @@ def summed_columns(dataset: Dataset) -> list[Column]:
 
 
 def profiles_of(dataset: Dataset, frame: pl.DataFrame) -> dict[str, Profile]:
-    """By partition. Only a ledger's series add up to a whole, and an undated dataset has no history."""
+    """The usual size of a dataset's figures.
+
+    By partition. Only a ledger's series add up to a whole, and an undated dataset has no history.
+    """
     found: dict[str, Profile] = {}
     if not dataset.dated:
         return found

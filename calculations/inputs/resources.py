@@ -40,7 +40,9 @@ class RowResource(resources.Resource):
         self.fields.update({name: CellField(attribute=name, column_name=name) for name in frames.names(dataset)})
 
     def dry_run(self, change: Change) -> Result:
-        """Every row is counted, and the first of each kind is compared cell by cell.
+        """A preview of what importing the rows would do.
+
+        Every row is counted, and the first of each kind is compared cell by cell.
 
         The stock dry run saves each row and rolls back, holding SQLite's only write lock throughout.
         """
@@ -70,7 +72,7 @@ class RowResource(resources.Resource):
     def save_rows(
         self, partitions: list[str], contents: list[str], progress: Progress, batch: RowBatch | None = None
     ) -> RowBatch:
-        """In short transactions, so that other writers get their turn."""
+        """Store the rows. In short transactions, so that other writers get their turn."""
         batch = batch or start_batch()
         for start in range(0, len(contents), ROWS_A_TRANSACTION):
             some = slice(start, start + ROWS_A_TRANSACTION)

@@ -12,7 +12,10 @@ _providers: Hook[Provider] = Hook()
 
 
 def register(provider: Provider) -> Provider:
-    """`provider(utility, datasets)` gives files, or nothing. It is asked each time an upload page is shown."""
+    """Add a provider of sample files.
+
+    `provider(utility, datasets)` gives files, or nothing. It is asked each time an upload page is shown.
+    """
     return _providers(provider)
 
 

@@ -123,7 +123,10 @@ def commit(
     notes: Sequence[str] = (),
     answers: Mapping[str, Any] | None = None,
 ) -> DatasetVersion:
-    """The caller holds the utility's lock, and has found the plan current since taking it."""
+    """Save a plan as a new version of its dataset.
+
+    The caller holds the utility's lock, and has found the plan current since taking it.
+    """
     plan = staged.plan
     refuse_if_lapsed({piece.batch for piece in staged.slices if piece.batch})
     versions = DatasetVersion.objects.filter(utility=plan.utility, dataset=plan.dataset.name)

@@ -19,7 +19,10 @@ from portal.utilities.models import Utility
 
 
 class NeedStatus(NamedTuple):
-    """`held` has months, or an undated dataset's partitions. `partial` has the held months that lack some hours."""
+    """How much of a needed dataset a utility holds.
+
+    `held` has months, or an undated dataset's partitions. `partial` has the held months that lack some hours.
+    """
 
     need: Need
     dataset: Dataset

@@ -122,7 +122,10 @@ def revise_upload(
 
 @transaction.atomic
 def confirm_upload(*, upload: Upload, actor: User, revision: int) -> Upload:
-    """`revision` is that of the preview which the actor saw. Confirming twice does no harm."""
+    """Have a previewed upload saved.
+
+    `revision` is that of the preview which the actor saw. Confirming twice does no harm.
+    """
     upload = _locked(upload, actor)
     if upload.state == Upload.State.DISCARDED:
         raise Refusal("This upload was discarded, so nothing was saved.")

@@ -31,7 +31,10 @@ def shown(cell: str) -> str:
 
 
 def tidied(cell: str) -> str:
-    """With single spaces, plain dashes and nothing invisible. Superscripts stay, or a footnote would be a digit."""
+    """A cell's text, tidied.
+
+    With single spaces, plain dashes and nothing invisible. Superscripts stay, or a footnote would be a digit.
+    """
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_PLAIN_FORMS)
     return " ".join(cell.split())

@@ -53,7 +53,10 @@ def ask_convention(header: Header, place: Place, *, zoned: bool) -> Convention |
 
 
 def ask_account(header: Header, place: Place) -> str | None:
-    """The answer goes with the file's name, unless any meter's file might have it, or a title may name the meter."""
+    """Ask whose meter a file's readings are.
+
+    The answer goes with the file's name, unless any meter's file might have it, or a title may name the meter.
+    """
     name = place.file.partition("/")[2] or place.file  # a zip's own name changes by the month
     identity = ":".join(filter(None, ["account", name, place.sheet]))
     if header.above or _NAMELESS.fullmatch(name_key(name.rpartition(".")[0])):
@@ -70,7 +73,10 @@ def wall_text(seconds: int) -> str:
 
 
 def to_instants(dataset: Dataset, rows: pl.DataFrame, convention: Convention, place: Place) -> pl.DataFrame:
-    """`time` comes in seconds on the file's clock, and leaves in seconds since 1970 in UTC."""
+    """Turn a file's clock times into instants.
+
+    `time` comes in seconds on the file's clock, and leaves in seconds since 1970 in UTC.
+    """
     series = [name for name in (*dataset.key, PART) if name != "time" and name in rows.columns]
     if not dataset.sub_hourly:
         odd = rows.filter((pl.col("time") - pl.col(OFFSET).fill_null(0).cast(pl.Int64) * 60) % HOUR != 0)

@@ -28,7 +28,10 @@ _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]?)(\d\d?)(?::?00)?")
 
 
 class Retyping(NamedTuple):
-    """For a column whose kind differs from row to row: `spread` deals its cells out to the columns of `dataset`."""
+    """A second reading of one column of an extract.
+
+    For a column whose kind differs from row to row: `spread` deals its cells out to the columns of `dataset`.
+    """
 
     dataset: Dataset
     spread: Callable[[pl.DataFrame, Header], pl.DataFrame]
@@ -41,7 +44,10 @@ class Extractor:
     retyping: Retyping | None = None
 
     def rows(self, header: Header, place: Place, report: Callable[[float], None]) -> pl.DataFrame | None:
-        """None if a question or a problem stands in the way. Rows with bad cells are refused and left out."""
+        """The extract's typed rows.
+
+        None if a question or a problem stands in the way. Rows with bad cells are refused and left out.
+        """
         dataset, findings = self.dataset, place.findings
         if not mapping.settle_columns(dataset, header, place):
             return None

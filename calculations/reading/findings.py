@@ -36,7 +36,7 @@ class Findings:
             self.problems.append(problem)
 
     def refuse_many(self, kind: ProblemKind, count: int, problems: Iterable[Problem]) -> None:
-        """`problems` is drawn on only for as many as will be listed."""
+        """Refuse many rows for one kind of problem. `problems` is drawn on only for as many as will be listed."""
         self.problems += islice(problems, max(0, LISTED_PER_KIND - self.counts[kind]))
         self.counts[kind] += count
 
@@ -71,7 +71,7 @@ class Findings:
 
     @property
     def notes(self) -> list[str]:
-        """What many files have in common is said once."""
+        """What was inferred while reading. What many files have in common is said once."""
         notes = [f"{listed(list(places), 2)}: {text}".removeprefix(": ") for text, places in self._notes.items()]
         if len(notes) > MOST_NOTES:
             notes[MOST_NOTES:] = [f"{len(notes) - MOST_NOTES:,} more notes like these are not shown."]

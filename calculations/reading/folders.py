@@ -35,7 +35,7 @@ _ROW_FAULTS = frozenset(ProblemKind) - {ProblemKind.FILE, ProblemKind.LIMIT, Pro
 
 
 def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: ReadOptions | None = None) -> Case:
-    """Every dataset is read before any is refused, so that one run shows all that is wrong."""
+    """Read a case folder. Every dataset is read before any is refused, so that one run shows all that is wrong."""
     folder, tables, notes = Path(folder), [], []
     parameters: list[ParameterRow] = []
     refusals: list[Unreadable | NeedsAnswers] = []

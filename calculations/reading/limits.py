@@ -50,7 +50,10 @@ class Allowance:
         self.bytes += size
 
     def repeat(self, size: int) -> None:
-        """A workbook can show one long text in any number of cells, at almost no cost to itself."""
+        """Charge a repeated text to the allowance.
+
+        A workbook can show one long text in any number of cells, at almost no cost to itself.
+        """
         self.text += size
         if self.text > self.most_bytes:
             raise past(f"cells that hold over {megabytes(self.most_bytes)}", "that much for an upload of this size")

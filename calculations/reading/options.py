@@ -27,7 +27,10 @@ class QuestionKind(StrEnum):
 
 @dataclass(frozen=True)
 class Question:
-    """`choices` are (answer, label) pairs; with none, the answer is typed. `suggestion` is a likely answer."""
+    """Something that the reader must ask before it can go on.
+
+    `choices` are (answer, label) pairs; with none, the answer is typed. `suggestion` is a likely answer.
+    """
 
     id: str
     kind: QuestionKind
@@ -39,7 +42,9 @@ class Question:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`answers` go by question id. An id names what was asked about, so an answer is safe to keep for later uploads.
+    """How to read some files.
+
+    `answers` go by question id. An id names what was asked about, so an answer is safe to keep for later uploads.
 
     `known` gives the codes that a column may hold. Any other label in that column becomes a question.
     With `only_months`, the rows of every other month are passed over, faults and all. It is never saved.

@@ -10,7 +10,10 @@ from portal.clock import NEW_YORK
 
 
 def outside(dataset: Dataset, rows: pl.DataFrame, months: Collection[Month], *, instants: bool = False) -> pl.Series:
-    """Times are on the file's own clock, unless they are already `instants`."""
+    """The rows that lie outside the months wanted.
+
+    Times are on the file's own clock, unless they are already `instants`.
+    """
     when = pl.col(dataset.partition)
     if dataset.column(dataset.partition).kind == Kind.TIME:
         when = pl.from_epoch(when, "s")

@@ -28,7 +28,10 @@ PARAMETERS = Dataset(
 def read_parameters(
     sources: Iterable[Source], options: ReadOptions | None = None, declared: Iterable[Parameter[Any]] | None = None
 ) -> tuple[list[ParameterRow], list[str]]:
-    """Each value comes back as a clean file would write it. `declared` says which are numbers, months or dates."""
+    """Read a file of parameter values.
+
+    Each value comes back as a clean file would write it. `declared` says which are numbers, months or dates.
+    """
     from calculations import mechanisms
     from calculations.reading.assembly import table_of
     from calculations.reading.parameter_values import Declarations

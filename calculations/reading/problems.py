@@ -14,7 +14,7 @@ QUOTED_LENGTH = 60
 
 
 class ProblemKind(StrEnum):
-    """Each value is the heading under which such problems are listed."""
+    """The kinds of problem that a file can have. Each value is the heading under which such problems are listed."""
 
     FILE = "Files that cannot be read"
     LIMIT = "Past a limit"
@@ -35,7 +35,10 @@ class ProblemKind(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """`found` is a phrase and `right` a sentence. Row 0, or an empty sheet or column, is the whole of it."""
+    """One thing that is wrong in a file, and where.
+
+    `found` is a phrase and `right` a sentence. Row 0, or an empty sheet or column, is the whole of it.
+    """
 
     kind: ProblemKind
     file: str
@@ -54,7 +57,10 @@ class Problem:
 
 
 class Unreadable(Refusal):
-    """`problems` are the first of each kind, and `counts` says how many there are of each in all."""
+    """The refusal of files that cannot be read.
+
+    `problems` are the first of each kind, and `counts` says how many there are of each in all.
+    """
 
     def __init__(
         self, dataset: str, problems: Iterable[Problem], counts: Mapping[ProblemKind, int] | None = None

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Reading(NamedTuple):
-    """`notes` say what was inferred. A clean file has none."""
+    """The rows read from some files. `notes` say what was inferred. A clean file has none."""
 
     table: Table | BulkTable
     notes: list[str]
@@ -46,7 +46,9 @@ def read_dataset(
     progress: Progress | None = None,
     partial: bool = False,
 ) -> Reading:
-    """Raises Unreadable or NeedsAnswers. Given `months`, the rows must touch one of them.
+    """Read files as one dataset.
+
+    Raises Unreadable or NeedsAnswers. Given `months`, the rows must touch one of them.
 
     A `partial` reading takes a header with no rows, and only notes a missing hour: a calculation knows what it needs.
     """

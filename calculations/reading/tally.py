@@ -16,7 +16,10 @@ FOUND = "Every amount found"
 
 @dataclass
 class Step:
-    """`amounts` are what it adds to each column's total, and `places` say where in the files."""
+    """One step from the files' figures to those saved.
+
+    `amounts` are what it adds to each column's total, and `places` say where in the files.
+    """
 
     amounts: dict[str, Decimal] = field(default_factory=dict)
     places: list[str] = field(default_factory=list)

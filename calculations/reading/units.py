@@ -49,7 +49,10 @@ class _Claim(NamedTuple):
 
 
 class Conversion(NamedTuple):
-    """With `power`, the figures are kW, so each must also be multiplied by the hours in its interval."""
+    """How to turn a column's figures into the unit wanted.
+
+    With `power`, the figures are kW, so each must also be multiplied by the hours in its interval.
+    """
 
     factor: Fraction
     power: bool = False

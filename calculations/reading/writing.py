@@ -37,7 +37,10 @@ def unguarded(text: str) -> str:
 
 
 def rows_to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """A negative number stays a number, even where it is given as finished text."""
+    """Rows as a CSV file that is safe to open in a spreadsheet.
+
+    A negative number stays a number, even where it is given as finished text.
+    """
     texts = (map(cell_text, row) for row in rows)
     return _csv(header, ([text if _is_number(text) else guarded(text) for text in row] for row in texts))
 
@@ -52,7 +55,10 @@ def to_csv(table: Table | BulkTable) -> bytes:
 
 
 def rows_to_xlsx(header: Sequence[str], rows: Iterable[Sequence[object]], *, sheet: str = "Sheet1") -> bytes:
-    """Strings are text cells; Decimals and ints are numbers. Rows past Excel's last go on to `sheet (2)`."""
+    """Rows as a workbook.
+
+    Strings are text cells; Decimals and ints are numbers. Rows past Excel's last go on to `sheet (2)`.
+    """
     import xlsxwriter
 
     output, remaining = io.BytesIO(), iter(rows)

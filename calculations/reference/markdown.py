@@ -8,7 +8,7 @@ def code(*names: str) -> str:
 
 
 def sentences(*parts: object) -> str:
-    """Whichever of them have something to say."""
+    """Sentences joined into a paragraph. Whichever of them have something to say."""
     return " ".join(str(part) for part in parts if part)
 
 

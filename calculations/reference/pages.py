@@ -47,7 +47,7 @@ interest. The Market Price Adjustment's account covers the Market Price Charge t
 
 
 def pages() -> dict[str, str]:
-    """By file name."""
+    """The text of each mechanism's page. By file name."""
     return {"README.md": page(_index()), **{f"{each.name}.md": page(_mechanism(each)) for each in mechanisms.every()}}
 
 

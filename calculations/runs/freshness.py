@@ -36,7 +36,10 @@ class Staleness(NamedTuple):
 
 
 def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
-    """Both cases go through the engine and their readings are compared, so no change is judged by guesswork."""
+    """How a run differs from what today's inputs would give.
+
+    Both cases go through the engine and their readings are compared, so no change is judged by guesswork.
+    """
     found = _staleness(run, history)
     return found._replace(changes=[*found.changes, *_citation_changes(run)])
 
@@ -74,7 +77,10 @@ def check_formula_unchanged(run: Run) -> None:
 
 
 def restatement(run: Run) -> Staleness:
-    """For a run that is on file: its data, parameters and formula count, but its dates and classes are settled."""
+    """How a filed run differs from what today's inputs would give.
+
+    For a run that is on file: its data, parameters and formula count, but its dates and classes are settled.
+    """
     frozen = FrozenCase.of(run)
     try:
         current = freeze(run.utility, run.current_declaration, run.month, frozen.history, frozen.overrides)

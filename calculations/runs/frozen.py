@@ -34,7 +34,10 @@ class FiledRun(NamedTuple):
 
 @dataclass(frozen=True)
 class FrozenCase:
-    """`overrides` are parameters of this run alone, such as the last day of prices."""
+    """The stored rows that a run reads.
+
+    `overrides` are parameters of this run alone, such as the last day of prices.
+    """
 
     period: Month
     slice_ids: tuple[int, ...]

@@ -64,7 +64,10 @@ def start_run(
 
 
 def compute_run(*, run: Run) -> None:
-    """The calculation holds no lock. If two workers race, the second finds the outcome there and drops its own."""
+    """Calculate a queued run and save its outcome.
+
+    The calculation holds no lock. If two workers race, the second finds the outcome there and drops its own.
+    """
     if run.finished:
         return
     assert run.job

@@ -14,7 +14,10 @@ OWN_LEAF = ("schedule", "number", "revision", "effective")
 
 
 class StartingPointForm(forms.Form):
-    """For the mechanisms that were read from one leaf: its preset, or the utility's own leaf and no values."""
+    """The form that chooses where a utility's tariff starts from.
+
+    For the mechanisms that were read from one leaf: its preset, or the utility's own leaf and no values.
+    """
 
     origin = forms.ChoiceField(label="Start from", widget=forms.RadioSelect)
     schedule = forms.CharField(max_length=200, help_text=LeafForm.base_fields["schedule"].help_text)

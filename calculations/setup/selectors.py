@@ -30,7 +30,10 @@ DETAILS = {
 
 @dataclass(frozen=True)
 class Step:
-    """`roles` can do it. Where it has a `claim`, someone's word to that effect completes it too."""
+    """One step of setting a utility up.
+
+    `roles` can do it. Where it has a `claim`, someone's word to that effect completes it too.
+    """
 
     code: str
     title: str

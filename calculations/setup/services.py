@@ -16,7 +16,10 @@ from portal.utilities.models import User, Utility
 
 @transaction.atomic
 def take_up(*, utility: Utility, actor: User, chosen: Sequence[Mechanism], own_leaves: Mapping[Leaf, Leaf]) -> None:
-    """`own_leaves` gives the utility's own leaf in place of a published one. The others start from their presets."""
+    """Start using some mechanisms.
+
+    `own_leaves` gives the utility's own leaf in place of a published one. The others start from their presets.
+    """
     for mechanism in chosen:
         own = own_leaves.get(mechanism.leaf)
         enable_mechanism(utility=utility, actor=actor, mechanism=mechanism, preset=own is None, leaf=own)

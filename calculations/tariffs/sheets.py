@@ -41,7 +41,7 @@ Drafts = tuple[Sequence[ParameterChange] | Sequence[BatchChange], list[str]]
 
 @dataclass
 class Sheet(ABC):
-    """`page` names the URL to come back to."""
+    """A table of tariff data that can be downloaded and uploaded. `page` names the URL to come back to."""
 
     utility: Utility
     dataset: Dataset
@@ -138,7 +138,10 @@ def read_rows(dataset: Dataset, source: Source) -> tuple[Sequence[Row], list[str
 
 @contextmanager
 def without_questions(dataset: Dataset) -> Iterator[None]:
-    """These sheets are small and made from a template, so an unclear one is mended, not asked about."""
+    """Refuse a sheet that the reader would ask about.
+
+    These sheets are small and made from a template, so an unclear one is mended, not asked about.
+    """
     try:
         yield
     except NeedsAnswers as unclear:

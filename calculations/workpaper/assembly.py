@@ -28,7 +28,7 @@ def build_workpaper(
     hourly: bool = True,
     limits: Limits = USUAL_LIMITS,
 ) -> bytes:
-    """The same result always gives the same bytes."""
+    """A result as a workbook with live formulas. The same result always gives the same bytes."""
     inputs = Inputs(mechanism, result, limits.rows)
     shown = _hourly_figures_that_fit(result.hourly, inputs, limits.hourly_figures) if hourly else []
     roots: list[Node] = [*(figure.step for figure in result.figures), *(figure.step for figure in shown)]

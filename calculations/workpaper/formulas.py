@@ -45,7 +45,10 @@ class Line(NamedTuple):
 
 
 class Formulas:
-    """`lines` are the rows of Steps, each after those that it uses; `columns` are those of Hours."""
+    """A result's steps, laid out for the workpaper.
+
+    `lines` are the rows of Steps, each after those that it uses; `columns` are those of Hours.
+    """
 
     def __init__(
         self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs, schedule: Schedule | None = None

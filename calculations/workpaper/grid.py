@@ -94,7 +94,7 @@ class Book:
         self._formats: dict[tuple[str, str], Any] = {}
 
     def format(self, looks: str, number_format: str = "General") -> Any:
-        """`looks` are names from LOOKS with spaces between; a later one wins."""
+        """A cell format. `looks` are names from LOOKS with spaces between; a later one wins."""
         if (looks, number_format) not in self._formats:
             properties = {**_EVERY_CELL, "num_format": number_format}
             for look in looks.split():

@@ -18,7 +18,10 @@ _MOST_WORKINGS = 3
 
 
 class AccountTable(NamedTuple):
-    """`top` is its title's row. `rows` have each month's steps in the order of `headings`, which end with the parts."""
+    """One account's table in the workpaper.
+
+    `top` is its title's row. `rows` have each month's steps in the order of `headings`, which end with the parts.
+    """
 
     top: int
     months: Sequence[AccountMonth]
@@ -34,7 +37,10 @@ class AccountTable(NamedTuple):
 
 
 class Schedule:
-    """`places` are the steps that are worked out here and not on Steps. `inputs` are what those steps name."""
+    """The workpaper's schedule of accounts.
+
+    `places` are the steps that are worked out here and not on Steps. `inputs` are what those steps name.
+    """
 
     def __init__(self, result: Result) -> None:
         self.tables: list[AccountTable] = []

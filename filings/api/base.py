@@ -109,12 +109,18 @@ class TableView(UtilityView):
 
     @property
     def page_size(self) -> int | None:
-        """None for a file, which would otherwise be cut short with nothing in it to say so."""
+        """How many rows a page holds.
+
+        None for a file, which would otherwise be cut short with nothing in it to say so.
+        """
         whole = isinstance(self.request.accepted_renderer, TableRenderer)
         return self.asked.get("page_size", None if whole else PAGE_SIZE)
 
     def page(self, results: list[Json], /, following: Mapping[str, str] | None = None, **more: object) -> Response:
-        """`following` holds the parameters that lead to the next page, if there is one."""
+        """One page of rows, as a response.
+
+        `following` holds the parameters that lead to the next page, if there is one.
+        """
         if following is None:
             return Response({"results": results, "next": None, **more})
         parameters = self.request.query_params.copy()
@@ -124,7 +130,10 @@ class TableView(UtilityView):
         return Response({"results": results, "next": address, **more}, headers={"Link": f'<{address}>; rel="next"'})
 
     def page_of(self, records: QuerySet[Record], as_json: Callable[[Record], Json]) -> Response:
-        """For a `Paged` query. Pages go by primary key, so rows added meanwhile shift nothing."""
+        """One page of a query, as a response.
+
+        For a `Paged` query. Pages go by primary key, so rows added meanwhile shift nothing.
+        """
         size, rest = self.page_size, records.filter(pk__gt=int(self.asked.get("cursor", 0))).order_by("pk")
         found = list(rest if size is None else rest[: size + 1])
         shown = found[:size]

@@ -42,7 +42,7 @@ class CsvRenderer(TableRenderer):
 
 
 class XlsxRenderer(TableRenderer):
-    """Cells are text, so that a rate keeps exactly its places."""
+    """Writes an answer as a workbook. Cells are text, so that a rate keeps exactly its places."""
 
     media_type, format = MEDIA_TYPES["xlsx"], "xlsx"
     charset = None

@@ -34,7 +34,10 @@ def key_of(request: Request) -> str:
 
 @transaction.atomic
 def once(*, utility: Utility, key: str, asked: list[object], work: Callable[[], list[int]]) -> list[int]:
-    """The key is saved with the work or not at all, so a refused request leaves it free."""
+    """Do a request's work once for each idempotency key.
+
+    The key is saved with the work or not at all, so a refused request leaves it free.
+    """
     lock_utility(utility)
     fingerprint = digest_of(asked)
     if earlier := IdempotencyKey.objects.filter(utility=utility, key=key).first():

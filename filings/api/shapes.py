@@ -122,7 +122,7 @@ def missing_json(gaps: Iterable[Gap]) -> list[Json]:
 
 
 def naming_missing(response: Response) -> Response:
-    """A file has only rows, so a header repeats the names."""
+    """A response that names the rates that are missing. A file has only rows, so a header repeats the names."""
     if missing := response.data["missing"]:
         response[MISSING_HEADER] = ", ".join(dict.fromkeys(gap["mechanism"] for gap in missing))
     return response

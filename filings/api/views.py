@@ -25,4 +25,7 @@ class ReferenceView(APIView):
         return render(request._request, "api/reference.html", {"title": "API reference"})
 
     def perform_authentication(self, request: Request) -> None:
-        """The framework would put its own idea of the user in place of whoever is signed in."""
+        """Leave the signed-in user as they are.
+
+        The framework would put its own idea of the user in place of whoever is signed in.
+        """

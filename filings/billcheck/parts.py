@@ -14,7 +14,7 @@ PART_BYTES = 100 * limits.MEGABYTE  # of the extract's text
 
 
 class Parts:
-    """With more than one part, they wait in `folder`."""
+    """An extract's lines, dealt into parts that fit in memory. With more than one part, they wait in `folder`."""
 
     def __init__(self, size: int, folder: Path) -> None:
         self.count, self._folder = size // PART_BYTES + 1, folder

@@ -65,7 +65,10 @@ def _members(file: StoredFile, stream: IO[bytes], stack: ExitStack) -> list[Text
 
 
 class Pieces:
-    """Iterating gives each piece's lines, with their true row numbers. `notes` are then those of all the files."""
+    """A large extract, read a piece at a time.
+
+    Iterating gives each piece's lines, with their true row numbers. `notes` are then those of all the files.
+    """
 
     def __init__(self, texts: Sequence[Text], read: Read, progress: Progress) -> None:
         self._texts, self._read, self._progress = texts, read, progress

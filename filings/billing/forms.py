@@ -45,7 +45,7 @@ class RatesForm(forms.Form):
 
 
 class QuoteForm(forms.Form):
-    """It asks only for what this utility's rates can depend on."""
+    """The form that prices one bill. It asks only for what this utility's rates can depend on."""
 
     def __init__(self, *args: Any, utility: Utility, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -25,7 +25,10 @@ Span = tuple[str, date, date]
 
 @dataclass(frozen=True)
 class Search:
-    """With no `last` day it looks ahead without end, and only the `first` day is checked for missing rates."""
+    """A search for published rates.
+
+    With no `last` day it looks ahead without end, and only the `first` day is checked for missing rates.
+    """
 
     first: date
     last: date | None

@@ -144,7 +144,7 @@ def _batch_dates(utility: Utility, edition: object, known_at: datetime | None) -
 
 
 def quote(utility: Utility, asked: Mapping[str, Any], known_at: datetime | None = None) -> Quote:
-    """`asked` has the names in HELP. Those left out, None or empty are not given."""
+    """Price one bill. `asked` has the names in HELP. Those left out, None or empty are not given."""
     given = {name: value for name, value in asked.items() if value not in (None, "")}
     edition = edition_of(utility)
     if "batch" in given:

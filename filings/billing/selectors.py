@@ -126,7 +126,10 @@ def class_codes(utility: Utility) -> list[str]:
 
 
 def check_class(field: str, code: str, codes: list[str]) -> None:
-    """A mistyped class would otherwise look like one that pays nothing."""
+    """Refuse a service class that the utility does not have.
+
+    A mistyped class would otherwise look like one that pays nothing.
+    """
     if not among(code, codes):
         raise BadBill({field: f"There is no service class {code!r}. The classes are: {', '.join(codes) or 'none'}."})
 

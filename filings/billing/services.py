@@ -16,7 +16,7 @@ SETTERS = (Role.SUPERVISOR, Role.ADMINISTRATOR)
 def choose_proration(
     *, utility: Utility, actor: User, proration: Proration, bill_length: BillLength | None = None
 ) -> None:
-    """Without a `bill_length`, that rule stays as it is."""
+    """Set how a utility's bills are prorated. Without a `bill_length`, that rule stays as it is."""
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=SETTERS)
     before, length_before = billing_rules(utility)

@@ -67,7 +67,7 @@ def _token(slug: str) -> str:
 
 
 def sign_in_lines() -> list[str] | None:
-    """None if the file has been lost or spoiled."""
+    """The demo's sign-in details, as lines to print. None if the file has been lost or spoiled."""
     try:
         access: dict[str, Any] = json.loads(access_file().read_text(encoding="utf-8"))
         passwords = {user["role"]: user["password"] for user in access["users"]}

@@ -60,7 +60,10 @@ def columns_in_order(rows: Iterable[ColumnForm]) -> list[dict[str, str]]:
 
 
 class CodesForm(forms.Form):
-    """Fields are named after their rates, so a rate published while the page is open shifts nothing."""
+    """The form that gives each rate its billing code.
+
+    Fields are named after their rates, so a rate published while the page is open shifts nothing.
+    """
 
     def __init__(self, data: QueryDict | None, layout: Layout, entries: Iterable[Entry]) -> None:
         super().__init__(data, auto_id=False)

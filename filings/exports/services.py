@@ -29,7 +29,7 @@ def save_layout(
     by_class: bool = False,
     layout: Layout | None = None,
 ) -> Layout:
-    """Each column has a `content`, and may have a `heading` and (for fixed text) a `text`."""
+    """Save an export layout. Each column has a `content`, and may have a `heading` and (for fixed text) a `text`."""
     _admit(utility, actor)
     layout = _current(layout) if layout else Layout(utility=utility)
     before = _shape(layout) if layout.pk else None
@@ -49,7 +49,10 @@ def save_layout(
 
 @transaction.atomic
 def set_codes(*, layout: Layout, actor: User, codes: Mapping[str, str | None]) -> int:
-    """By `Entry.id`. None leaves a rate out on purpose, and "" takes its code away. Gives the number changed."""
+    """Give rates their billing codes.
+
+    By `Entry.id`. None leaves a rate out on purpose, and "" takes its code away. Gives the number changed.
+    """
     _admit(layout.utility, actor)
     layout = _current(layout)
     entries = entries_to_code(layout)
@@ -76,7 +79,10 @@ def remove_layout(*, layout: Layout, actor: User) -> None:
 
 
 def check_text(text: str, what: str) -> None:
-    """It goes into the file exactly as typed, so it cannot be guarded there."""
+    """Refuse text that a spreadsheet would take for a formula.
+
+    It goes into the file exactly as typed, so it cannot be guarded there.
+    """
     if text.lstrip().startswith(("=", "+", "-", "@")):
         raise Refusal(f"{what} cannot begin with {text.lstrip()[0]}, which a spreadsheet would take for a formula.")
     if not text.isprintable() or len(text) > LONGEST_TEXT:

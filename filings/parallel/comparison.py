@@ -27,7 +27,10 @@ SLIPS = {
 
 @dataclass(frozen=True)
 class Line:
-    """`difference` and `dollars` are filed less computed, so above zero customers paid more. Empty is unknown."""
+    """A filed rate beside the one computed for it.
+
+    `difference` and `dollars` are filed less computed, so above zero customers paid more. Empty is unknown.
+    """
 
     name: str
     key: str

@@ -9,7 +9,10 @@ from filings.parallel.models import ParallelRun, Search
 
 
 class Combination(NamedTuple):
-    """`state` is "approved" or "pending" once all of its values have been proposed."""
+    """Readings that together explain a difference.
+
+    `state` is "approved" or "pending" once all of its values have been proposed.
+    """
 
     readings: list[tuple[str, str]]  # each one's title and value
     start: date

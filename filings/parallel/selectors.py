@@ -43,7 +43,10 @@ def entries_of(run: ParallelRun) -> list[Entry]:
 
 @dataclass
 class RateTotal:
-    """Rates are never added to one another: a group's rate and its time-of-use rates cover the same sales."""
+    """One rate's differences, summed over the periods.
+
+    Rates are never added to one another: a group's rate and its time-of-use rates cover the same sales.
+    """
 
     title: str
     verdicts: Counter[str] = field(default_factory=Counter)

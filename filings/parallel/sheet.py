@@ -70,7 +70,10 @@ def is_rate(unit: str) -> bool:
 
 
 def comparable(mechanism: Mechanism) -> list[FigureKind]:
-    """Its rates first. A month's hourly figures are no rows of this sheet."""
+    """The figures that a parallel run can compare.
+
+    Its rates first. A month's hourly figures are no rows of this sheet.
+    """
     kinds = [kind for kind in mechanism.figures if not kind.key.endswith("hour")]
     return sorted(kinds, key=lambda kind: not is_rate(kind.unit))
 

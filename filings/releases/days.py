@@ -50,7 +50,7 @@ def differences(release: Release, prices: Prices) -> list[tuple[int, str, str, s
 
 
 def change_text(release: Release, prices: Prices) -> str:
-    """Empty if these are the released prices."""
+    """How a day's prices differ from those released. Empty if these are the released prices."""
     differing = differences(release, prices)
     if not differing:
         return ""

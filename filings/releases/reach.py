@@ -26,7 +26,10 @@ from portal.utilities.models import Utility
 
 
 class Reach(NamedTuple):
-    """`last` is the stretch's last day that can be priced. `obstacle` is empty if the next has merely not come in."""
+    """How far a month's prices can be worked out.
+
+    `last` is the stretch's last day that can be priced. `obstacle` is empty if the next has merely not come in.
+    """
 
     stretch: Term
     last: date | None

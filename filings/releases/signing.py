@@ -33,7 +33,10 @@ def what_a_signature_does(filing: Filing) -> Iterator[tuple[str, str]]:
 
 
 def preview(filing: Filing) -> dict[str, Any]:
-    """There may be hundreds of series, so the chart shows the range that they span in each hour."""
+    """The prices that an approval would release.
+
+    There may be hundreds of series, so the chart shows the range that they span in each hour.
+    """
     (run,) = filing.current_runs
     days, kind = prices_by_day(run), price_kind(run.declaration)
     by_hour = [prices for day in days.values() for prices in zip(*day.values(), strict=True)]

@@ -15,7 +15,10 @@ BY_ORDER = (PublishedRate.Change.REJECTED, PublishedRate.Change.SUSPENDED, Publi
 
 
 class Stops:
-    """For the months from `first` to `last`, now or at an earlier moment. It is false if no order bears on them."""
+    """The days that orders have left without prices.
+
+    For the months from `first` to `last`, now or at an earlier moment. It is false if no order bears on them.
+    """
 
     def __init__(
         self, utility: Utility, mechanism: Mechanism, first: date, last: date, known_at: datetime | None = None

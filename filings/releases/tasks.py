@@ -21,7 +21,10 @@ MONTHS_REMEMBERED = 12  # history from longer ago starts no backlog
 
 
 def with_daily_tasks(planner: Planner, today: date, found: list[Task]) -> list[Task]:
-    """A filing under way keeps its task. The month that is merely due gives way to what the days really need."""
+    """The tasks, with those of daily prices added.
+
+    A filing under way keeps its task. The month that is merely due gives way to what the days really need.
+    """
     tasks = [task for task in found if task.filing or not task.plan.kind.daily]
     for mechanism in daily(each for members in planner.kinds.values() for each in members):
         under_way = {task.plan.period for task in tasks if task.plan.kind == mechanism.filing}
@@ -57,7 +60,10 @@ class DailyMonths:
         self.released = set(made.values_list("day", flat=True))
 
     def with_work(self) -> Iterator[Month]:
-        """This month and tomorrow's, since prices come a day ahead, and any other that was left unfinished."""
+        """The months whose daily prices need work.
+
+        This month and tomorrow's, since prices come a day ahead, and any other that was left unfinished.
+        """
         running = Month.of(self.today)
         start = max(min([running, *self.approved]), running - MONTHS_REMEMBERED)
         runs = self.utility.runs.filter(

@@ -56,7 +56,10 @@ def after_tariff_change(utility: Utility, changes: Sequence[Change]) -> None:
 
 
 def after_filing(event: Event) -> None:
-    """Inputs and formulas can change between the approval and the filing, while the run is not yet on file."""
+    """Compare a newly filed result with today's inputs.
+
+    Inputs and formulas can change between the approval and the filing, while the run is not yet on file.
+    """
     utility, since = event.filing.utility, event.filing.statement.approved_at
     uploads = DatasetVersion.objects.filter(utility=utility, created_at__gte=since)
     if uploads.exists() or Change.objects.filter(utility=utility, decision__at__gte=since).exists():

@@ -25,7 +25,7 @@ def history_of(run: Run, figure: Figure) -> dict[Month, str | None]:
 
 
 def history_chart(run: Run, figure: Figure) -> str:
-    """Empty while there is only the run's own value."""
+    """A chart of a rate's past values. Empty while there is only the run's own value."""
     values = history_of(run, figure)
     if sum(value is not None for value in values.values()) < 2:
         return ""

@@ -32,7 +32,10 @@ def _replaced_rates(comparison: Comparison) -> list[Figure] | None:
 
 
 class SinceReturn(NamedTuple):
-    """`pairs` has each run that was calculated again, after the one that was returned."""
+    """What has changed in a filing since it was returned.
+
+    `pairs` has each run that was calculated again, after the one that was returned.
+    """
 
     event: Event
     pairs: list[tuple[Run, Run]]

@@ -15,7 +15,7 @@ from portal.utilities.models import User, Utility
 
 @transaction.atomic
 def set_typical_usage(*, utility: Utility, actor: User, uses: Mapping[str, Use]) -> None:
-    """`uses` is by service class code. Other classes keep theirs."""
+    """Set the monthly use of a typical bill. `uses` is by service class code. Other classes keep theirs."""
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=EDITORS)
     classes, before = {each.code: each for each in utility.service_classes.all()}, typical_uses(utility)

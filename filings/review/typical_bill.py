@@ -38,7 +38,10 @@ DEFAULT_USE = Use(kwh=600, kw=5)
 
 @dataclass
 class TypicalBill:
-    """`before` is None where the earlier rates are not on file."""
+    """A typical customer's bill, before and after a filing.
+
+    `before` is None where the earlier rates are not on file.
+    """
 
     usage: str
     conditions: str
@@ -52,7 +55,10 @@ class TypicalBill:
 
 
 def typical_bills(now: Sequence[Figure], before: Sequence[Figure] | None, uses: Mapping[str, Use]) -> list[TypicalBill]:
-    """`uses` has each class's code, in order. Classes whose bills are alike share a row."""
+    """What a filing does to each class's typical bill.
+
+    `uses` has each class's code, in order. Classes whose bills are alike share a row.
+    """
     rows: list[TypicalBill] = []
     for code, use in uses.items():
         own, earlier = ([rate for rate in rates if code in rate["service_classes"]] for rates in (now, before or ()))

@@ -78,7 +78,10 @@ def record_order(
 
 
 def check_nothing_waits(filing: Filing) -> None:
-    """Records are decided one at a time, so that they act in the order in which they were made."""
+    """Refuse a new record while another waits for approval.
+
+    Records are decided one at a time, so that they act in the order in which they were made.
+    """
     if any(order.state == "pending" for order in filing.all_orders):
         raise Refusal("Another order on this statement waits for approval. Approve or decline that one first.")
     if filing.amendments.filter(decision=None, order__isnull=False).exists():

@@ -27,7 +27,10 @@ def new_message_id() -> str:
 
 
 class Endpoint(models.Model):
-    """It is told of every change: one that heard of publications alone would go on billing a suspended rate."""
+    """An address at which a billing system receives webhooks.
+
+    It is told of every change: one that heard of publications alone would go on billing a suspended rate.
+    """
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="webhook_endpoints")
     name = models.CharField(max_length=100)
@@ -58,7 +61,7 @@ class Endpoint(models.Model):
 
 
 class Message(models.Model):
-    """Its id and body are fixed when the event happens, and are the same in every attempt."""
+    """One webhook message. Its id and body are fixed when the event happens, and are the same in every attempt."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="webhook_messages")
     endpoint = models.ForeignKey(Endpoint, models.PROTECT, related_name="messages")
@@ -85,7 +88,10 @@ class Message(models.Model):
 
 
 class Attempt(models.Model):
-    """Written before the request is sent, so that one which a dying worker made is still in the log."""
+    """One try at delivering a message.
+
+    Written before the request is sent, so that one which a dying worker made is still in the log.
+    """
 
     message = models.ForeignKey(Message, models.PROTECT, related_name="attempts")
     job = models.ForeignKey(Job, models.PROTECT, related_name="+")

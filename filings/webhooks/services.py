@@ -45,7 +45,10 @@ def change_endpoint(
 
 @transaction.atomic
 def replace_secret(*, endpoint: Endpoint, actor: User) -> Endpoint:
-    """For a while messages carry both signatures, so that the receiver can change over without losing one."""
+    """Give an endpoint a new signing secret.
+
+    For a while messages carry both signatures, so that the receiver can change over without losing one.
+    """
     endpoint = _locked(endpoint, actor)
     endpoint.old_secret, endpoint.old_secret_until = endpoint.secret, clock.now() + SECRETS_OVERLAP
     endpoint.secret = new_secret()
@@ -97,7 +100,7 @@ def send_test(*, endpoint: Endpoint, actor: User) -> Message:
 
 @transaction.atomic
 def send_again(*, message: Message, actor: User) -> None:
-    """With the same id and body, so that a receiver which already has it can tell."""
+    """Queue a message to be sent again. With the same id and body, so that a receiver which already has it can tell."""
     endpoint = _sending(_locked(message.endpoint, actor, EDITORS))
     message.refresh_from_db()
     if message.status == "queued":

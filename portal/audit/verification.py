@@ -21,7 +21,10 @@ def the_database_refuses_changes() -> Iterator[str]:
 
 
 def breaks_in_chain(utility: Utility) -> Iterator[str]:
-    """A chain alone cannot show that its end was cut off, or that all of it was rehashed: a kept head can."""
+    """Where a utility's audit record has been altered.
+
+    A chain alone cannot show that its end was cut off, or that all of it was rehashed: a kept head can.
+    """
     last_sequence, last_hash = 0, ""
     for entry in utility.audit_entries.order_by("sequence").iterator():
         if entry.sequence > last_sequence + 1:

@@ -9,7 +9,10 @@ from portal.utilities.models import Utility
 
 
 def queue_refresh(*, kind: str, utility: Utility, title: str) -> None:
-    """For a listener, which holds the utility's lock. The handler must take that lock before it reads its inputs."""
+    """Queue a job that works something out afresh.
+
+    For a listener, which holds the utility's lock. The handler must take that lock before it reads its inputs.
+    """
     if not Job.objects.filter(kind=kind, utility=utility, state=Job.State.QUEUED, arguments={}).exists():
         enqueue(kind=kind, utility=utility, actor=None, title=title)
 

@@ -31,7 +31,10 @@ def child_environment(log_suffix: str = "") -> dict[str, str]:
 
 
 def start_child(*arguments: object, log_suffix: str) -> "subprocess.Popen[bytes]":
-    """It keeps our working folder, so that a relative path in a setting means the same to both."""
+    """Start a child process.
+
+    It keeps our working folder, so that a relative path in a setting means the same to both.
+    """
     # Ctrl-C reaches the parent alone, which then ends the child in good order.
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":

@@ -84,7 +84,10 @@ class SignOnProvider(Configuration):
 
 @transaction.atomic
 def save_configuration(*, actor: User, chosen: Configuration) -> None:
-    """Each utility's record gets an entry, since these settings decide where its links and its data can go."""
+    """Save one of the installation's settings.
+
+    Each utility's record gets an entry, since these settings decide where its links and its data can go.
+    """
     if not actor.is_superuser:
         raise Refusal("Only the installation's administrator can do this.")
     if chosen.switch in chosen.from_environment():

@@ -154,7 +154,10 @@ class _WorkerProcess:
         return self.process is not None and self.process.poll() is None
 
     def wait_until_seen(self) -> None:
-        """So that the first page does not report a missing worker. With the broker down, carry on without one."""
+        """Wait for the worker's first sign of life.
+
+        So that the first page does not report a missing worker. With the broker down, carry on without one.
+        """
         seen = Worker.objects.filter(seen_at__gte=self.started_at)
         give_up_at = time.monotonic() + 10
         while self.is_running() and not seen.exists() and time.monotonic() < give_up_at:

@@ -12,7 +12,10 @@ Purpose = Installation.Purpose
 
 
 def database_purpose() -> str | None:
-    """None for a database that nobody has used. One with users and no mark was set up by hand, for real use."""
+    """What a database is for. the demo, or real use.
+
+    None for a database that nobody has used. One with users and no mark was set up by hand, for real use.
+    """
     tables = connection.introspection.table_names()
     if Installation._meta.db_table in tables and (mark := Installation.objects.values_list("purpose").first()):
         return mark[0]

@@ -18,7 +18,10 @@ EVERYDAY_GROUPS = ("Work", "Data")
 
 @dataclass(frozen=True)
 class NavEntry:
-    """`url_name` is reversed with the utility's slug, then `args`. `shown` is given the names of its mechanisms."""
+    """One entry of the menu.
+
+    `url_name` is reversed with the utility's slug, then `args`. `shown` is given the names of its mechanisms.
+    """
 
     label: str
     url_name: str

@@ -35,7 +35,7 @@ class UtilityRequest(SignedInRequest):
 
 
 class TokenRequest(HttpRequest):
-    """What a token does counts as done by `token.issued_by`."""
+    """A request made with an API token. What a token does counts as done by `token.issued_by`."""
 
     utility: Utility
     token: "ApiToken"
@@ -91,7 +91,10 @@ def signed_in(view: View) -> View:
 
 
 def own_account(view: View) -> View:
-    """For the pages on which a person who still lacks required two-factor codes sets them up."""
+    """Open a route to anyone who is signed in.
+
+    For the pages on which a person who still lacks required two-factor codes sets them up.
+    """
     return _declare(SignedIn(before_two_factor=True))(view)
 
 

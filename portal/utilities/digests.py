@@ -9,5 +9,8 @@ def new_secret(prefix: str = "") -> str:
 
 
 def digest_of(secret: str) -> str:
-    """A fast hash is enough: 256 random bits cannot be guessed, unlike a password."""
+    """The digest under which a secret is stored.
+
+    A fast hash is enough: 256 random bits cannot be guessed, unlike a password.
+    """
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -61,7 +61,10 @@ def account_invited(invitation: Invitation) -> User | None:
 
 @transaction.atomic
 def accept_invitation(*, invitation: Invitation, user: User, by_sign_on: bool = False) -> Membership:
-    """`user` is either the invited address's account, signed in, or a new one that is not yet saved."""
+    """Make someone a member by their invitation.
+
+    `user` is either the invited address's account, signed in, or a new one that is not yet saved.
+    """
     utility, inviter = invitation.utility, invitation.invited_by
     lock_utility(utility)
     deleted, _ = Invitation.objects.filter(pk=invitation.pk, expires_at__gt=clock.now()).delete()

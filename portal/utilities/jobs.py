@@ -9,7 +9,7 @@ from portal.utilities.recovery import EMAIL_RESET, reset_link
 
 @handler(EMAIL_RESET, waits=(timedelta(seconds=30), timedelta(minutes=5), timedelta(minutes=20)))
 def email_reset(job: Job, user: int) -> None:
-    """The link is made here, so that it is never stored."""
+    """Email a link that resets a password. The link is made here, so that it is never stored."""
     person = User.objects.get(pk=user)
     context = {"username": person.username, "password_reset_url": reset_link(person)}
     try:

@@ -8,7 +8,7 @@ from portal.utilities.models import Membership, User, Utility
 
 
 def members_of(utility: Utility) -> QuerySet[Membership]:
-    """By name, each with `has_two_factor`."""
+    """A utility's members. By name, each with `has_two_factor`."""
     codes = Authenticator.objects.filter(user=OuterRef("user"), type=Authenticator.Type.TOTP)
     members = utility.memberships.select_related("user", "invited_by").annotate(has_two_factor=Exists(codes))
     return members.order_by("user__last_name", "user__first_name", "user__username")

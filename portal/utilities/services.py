@@ -18,7 +18,7 @@ STATEMENT_DETAILS = ("name", "schedule", "officer_name", "officer_title", "offic
 
 @transaction.atomic
 def create_utility(*, actor: User, slug: str, name: str, **statement_details: str) -> Utility:
-    """Whoever creates a utility is its first administrator."""
+    """Create a utility. Whoever creates a utility is its first administrator."""
     if not actor.is_superuser:
         raise Refusal("Only the installation's administrator can add a utility.")
     _refuse_unknown(statement_details)

@@ -25,7 +25,10 @@ class AccountAdapter(DefaultAccountAdapter):
         return settings.BASE_URL + reverse("account_reset_password_from_key", args=[user_id, token])
 
     def send_password_reset_mail(self, user: Any, email: str, context: dict[str, Any]) -> None:
-        """By a worker, so that neither a mail server's fault nor its delay shows which addresses have accounts."""
+        """Have the email that resets a password sent.
+
+        By a worker, so that neither a mail server's fault nor its delay shows which addresses have accounts.
+        """
         if MailServer.current().is_set:
             title = "Emailing a password reset"
             enqueue(kind=EMAIL_RESET, utility=None, actor=None, title=title, arguments={"user": user.pk})

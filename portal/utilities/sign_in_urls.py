@@ -33,7 +33,7 @@ _AFTER_SIGN_IN = {
 
 
 def sign_in_routes() -> list[URLPattern | URLResolver]:
-    """Whatever is not named above, open sign-up included, has no route at all."""
+    """The routes for signing in. Whatever is not named above, open sign-up included, has no route at all."""
     return [
         *_offered(allauth_urls.urlpatterns),
         path("oidc/<provider_id>/login/", sign_on.begin, name="openid_connect_login"),

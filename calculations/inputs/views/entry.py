@@ -17,7 +17,7 @@ from portal.utilities.access import PREPARERS, UtilityRequest, allow
 @allow(*PREPARERS)
 @form_methods
 def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
-    """For one dataset or, with no name, for any files at all."""
+    """The page that takes files. For one dataset or, with no name, for any files at all."""
     dataset = dataset_or_404(request, name) if name else None
     datasets = [dataset] if dataset else list(catalog.datasets_of(request.utility).values())
     sample_files = samples.files_for(request.utility, datasets)

@@ -72,7 +72,10 @@ def _version(request: UtilityRequest, pk: int) -> DatasetVersion:
 @allow(*MEMBERS)
 @require_safe
 def version(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    """`?file=&sheet=&row=` names a row to open at. A large version's rows are shown only by the month."""
+    """The page of one version of a dataset.
+
+    `?file=&sheet=&row=` names a row to open at. A large version's rows are shown only by the month.
+    """
     found = _version(request, pk)
     dataset, slices = found.declaration, list(found.slices.order_by("partition"))
     place = Origin(query(request, "file"), whole_number(query(request, "row")) or -1, query(request, "sheet"))
@@ -114,7 +117,7 @@ def _own_rows(request: UtilityRequest, version: DatasetVersion, slices: list[Sli
 @allow(*MEMBERS)
 @require_safe
 def slice_rows(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    """`?series=` chooses one series of hourly data, and `?at=` a row to open at."""
+    """The page of one month's rows. `?series=` chooses one series of hourly data, and `?at=` a row to open at."""
     piece = slice_or_404(request, pk)
     rows, at = SliceRows(piece, query(request, "series")), whole_number(query(request, "at"))
     dataset, attached = rows.dataset, list(attached_rows([piece]))

@@ -45,7 +45,10 @@ class Archive:
         self._counted: set[zipfile.ZipInfo] = set()
 
     def count(self, member: zipfile.ZipInfo) -> None:
-        """A member never gives more than its stated size, so that is what it costs."""
+        """Charge a member to the reading's allowance.
+
+        A member never gives more than its stated size, so that is what it costs.
+        """
         if member not in self._counted:
             self._allowance.unpack(member.file_size)
             self._counted.add(member)

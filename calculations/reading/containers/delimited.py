@@ -28,7 +28,10 @@ Record = tuple[int, list[str], int]  # a row's number, its cells and the offset 
 
 
 class Delimited(Sheet):
-    """`names` are the keys of the column names to expect. They tell the separator from commas in numbers."""
+    """A text file of separated values.
+
+    `names` are the keys of the column names to expect. They tell the separator from commas in numbers.
+    """
 
     def __init__(self, content: bytes, names: Collection[str]) -> None:
         super().__init__("", lambda: ((row, cells) for row, cells, _ in self._records(self.start, 0)))

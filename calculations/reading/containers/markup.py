@@ -71,7 +71,7 @@ def _refuse_entities(*declaration: object) -> None:
 
 
 def visit(chunks: Iterable[bytes], start: Callable[[str, Attributes], None]) -> None:
-    """For a part whose attributes are all that matter."""
+    """Go through the elements of an XML part. For a part whose attributes are all that matter."""
     walker = Walker()
     walker.start = start  # type: ignore[method-assign, assignment]
     for _ in walker.walk(chunks):

@@ -31,7 +31,10 @@ class Markings:
 
 
 class Sheet:
-    """`lines` gives the rows that are not blank, afresh each time. `notes` say how the file was opened."""
+    """One table of cells in a file.
+
+    `lines` gives the rows that are not blank, afresh each time. `notes` say how the file was opened.
+    """
 
     separator = ""
 

@@ -33,7 +33,10 @@ class Remark(NamedTuple):
 
 @dataclass
 class Header:
-    """`positions` go by the dataset's column names. `across` gives the month, class or hour over each other column."""
+    """A table's header, matched to a dataset's columns.
+
+    `positions` go by the dataset's column names. `across` gives the month, class or hour over each other column.
+    """
 
     sheet: Sheet
     line: Line
@@ -113,7 +116,7 @@ class Header:
         return cells.tidied(cells.shown(name))[:60] if name else ""
 
     def called(self, position: int) -> str:
-        """Its label, or else its letter."""
+        """What to call a column. Its label, or else its letter."""
         return self.label(position) or column_letters(position)
 
     def below(self, position: int) -> list[str]:

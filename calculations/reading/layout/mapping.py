@@ -196,7 +196,7 @@ def _seems_here(dataset: Dataset, column: Column, header: Header, place: Place) 
 
 
 def asks_for_account(dataset: Dataset, column: Column, header: Header) -> bool:
-    """A meter's own file has no account column."""
+    """Whether the account must be asked for. A meter's own file has no account column."""
     return column.kind == Kind.ACCOUNT and meanings.is_timed(dataset) and not _likeliest(column, header, 0.6)
 
 

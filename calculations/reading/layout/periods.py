@@ -74,7 +74,10 @@ def _titles(header: Header) -> list[str]:
 
 
 def take_month_from_title(dataset: Dataset, header: Header) -> None:
-    """Only where the titles name one month, and no column could be the month under another name."""
+    """Give the rows the month that their title names.
+
+    Only where the titles name one month, and no column could be the month under another name.
+    """
     if not header.positions or "month" not in (c.name for c in header.lacking(dataset) if c.kind == Kind.MONTH):
         return
     if header.spare_like(f"period|.*month.*|.*date.*|{MONTH_NAMES}") or any(

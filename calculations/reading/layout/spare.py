@@ -173,7 +173,7 @@ def _accounted_for(numbers: list[Column], header: Header, grid: pl.DataFrame, sp
 
 
 def amount_in(cell: str | None, column: Column) -> Decimal:
-    """For comparing columns only: what is no number counts as nothing."""
+    """A cell's amount. For comparing columns only: what is no number counts as nothing."""
     try:
         return Decimal(parse_number(cell.strip()[:100], column)) if cell and cell.strip() else Decimal(0)
     except (Fault, ArithmeticError):

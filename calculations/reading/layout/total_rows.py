@@ -18,7 +18,10 @@ from calculations.reading.problems import Fault, ProblemKind, quoted
 
 
 class TotalRows:
-    """`views` are the different ideas of which rows are data, with any of which a total may agree."""
+    """The check of a table's total rows against its other rows.
+
+    `views` are the different ideas of which rows are data, with any of which a total may agree.
+    """
 
     def __init__(self, body: Body, views: list[pl.Series]) -> None:
         self.body, self._views = body, views

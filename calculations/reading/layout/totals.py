@@ -38,7 +38,10 @@ def subject(label: str) -> str:
 
 
 def is_plainly_total(label: str, others: frozenset[str] = frozenset()) -> bool:
-    """`Total costs` is, and so is `NYPA total` beside rows for NYPA. A supplier `Total Gas & Power` is not."""
+    """Whether a label can only be that of a total.
+
+    `Total costs` is, and so is `NYPA total` beside rows for NYPA. A supplier `Total Gas & Power` is not.
+    """
     words = [word for word in re.findall(r"[^\W\d_]+", label.lower()) if word not in _PLAIN_WORDS]
     return not words or code_key(subject(label)) in others
 
@@ -49,7 +52,10 @@ def is_like_a_company(label: str) -> bool:
 
 @dataclass
 class Total:
-    """`index` is its place among all rows. `keys` are its own labels, such as a month, which may narrow it."""
+    """A row that states a total.
+
+    `index` is its place among all rows. `keys` are its own labels, such as a month, which may narrow it.
+    """
 
     index: int
     row: int
@@ -60,7 +66,10 @@ class Total:
 
 
 class Verdict(NamedTuple):
-    """`column` is empty where the total agrees. It is `near` where rounding each row could explain the difference."""
+    """Whether a total agrees with its rows.
+
+    `column` is empty where the total agrees. It is `near` where rounding each row could explain the difference.
+    """
 
     column: str = ""
     rows_sum: str = ""
@@ -81,7 +90,7 @@ class Sums:
         self._groups: dict[tuple[str, ...], dict[tuple[Any, ...], dict[int, list[Decimal]]]] = {}
 
     def judge(self, total: Total) -> Verdict:
-        """By the span that agrees or, if none does, comes closest."""
+        """The verdict on a total. By the span that agrees or, if none does, comes closest."""
         best, least = Verdict(), None
         with localcontext(EVERY_DIGIT):
             for count, *sums in self._spans(total):

@@ -61,7 +61,10 @@ def heads_again(header: Header) -> pl.Expr:
 
 
 def one_row_a_month(dataset: Dataset, header: Header, grid: pl.DataFrame) -> pl.DataFrame:
-    """`grid` has the side columns under their names, and the rest under their positions. An empty cell is no row."""
+    """Turn a table with months across the top into one row for each.
+
+    `grid` has the side columns under their names, and the rest under their positions. An empty cell is no row.
+    """
     total, name = header.helpers.get("total"), header.across_name
     positions = [*header.across, *([] if total is None else [total])]
     labels: dict[int, str | None] = {at: header.across.get(at) for at in positions}

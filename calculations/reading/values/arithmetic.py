@@ -13,7 +13,7 @@ EVERY_DIGIT = Context(prec=120)
 
 
 def as_decimals(texts: pl.Series) -> pl.Series | None:
-    """None if their sum might not fit a Polars decimal."""
+    """Numbers as a column of exact decimals. None if their sum might not fit a Polars decimal."""
     length, point = texts.str.len_bytes(), texts.str.find(".", literal=True)
     sizes = pl.DataFrame({"places": length - point - 1, "whole": point.fill_null(length)})
     places, whole = (size or 0 for size in sizes.max().row(0))

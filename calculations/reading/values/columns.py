@@ -35,7 +35,10 @@ _ISO_TIME = r"^(?:19[89]|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}(?:
 
 @dataclass
 class Typed:
-    """`values` has a null for each cell that is empty or is among the `faults` of its column."""
+    """A table's cells, read as their columns' types.
+
+    `values` has a null for each cell that is empty or is among the `faults` of its column.
+    """
 
     values: dict[str, pl.Series] = field(default_factory=dict)
     faults: dict[str, dict[str, Fault]] = field(default_factory=dict)

@@ -83,7 +83,10 @@ def as_month(cell: str) -> Month | None:
 
 
 def parse_date(cell: str, day_first: bool = False, *, open_ended: bool = False) -> date:
-    """An `open_ended` date may be as late as 9999-12-31, which billing systems write for "no end"."""
+    """The date that a text gives.
+
+    An `open_ended` date may be as late as 9999-12-31, which billing systems write for "no end".
+    """
     right = "Enter a date with its day, such as 2025-01-31."
     return _moment(cell, day_first, right, last_year=9999 if open_ended else 2199).wall.date()
 

@@ -79,7 +79,10 @@ class Grid:
 
 
 class ValuesForm(forms.Form):
-    """Fields are named after their parameter and key, so a value can't slip to another row between visits."""
+    """The form for a mechanism's parameter values.
+
+    Fields are named after their parameter and key, so a value can't slip to another row between visits.
+    """
 
     needs_a_value = True
 

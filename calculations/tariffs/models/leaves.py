@@ -24,7 +24,7 @@ class Leaf(models.Model):
 
 
 class LeafRevision(AppendOnly):
-    """Its status and dates are those of its latest approved `RevisionChange`."""
+    """One revision of a tariff leaf. Its status and dates are those of its latest approved `RevisionChange`."""
 
     leaf = models.ForeignKey(Leaf, models.PROTECT, related_name="revisions")
     number = models.PositiveSmallIntegerField(null=True, help_text="Empty where the source prints none.")

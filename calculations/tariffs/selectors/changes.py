@@ -100,7 +100,10 @@ class Comparison:
 
 
 def compared(change: AnyChange, standing: Standing, before: str | None = None) -> Comparison:
-    """`before` is for a change that is already decided; any other is set beside what stands now."""
+    """A proposed change beside what it would replace.
+
+    `before` is for a change that is already decided; any other is set beside what stands now.
+    """
     before = standing.before(change) if before is None else before
     if not isinstance(change, ParameterChange):
         return Comparison(change, before, str(change), revision=getattr(change, "revision", None))

@@ -49,7 +49,7 @@ def citable_revisions(utility: Utility) -> QuerySet[LeafRevision]:
 
 
 def library(utility: Utility, day: date) -> dict[int, LeafEntry]:
-    """By leaf id, each leaf's newest revision first."""
+    """A utility's leaves and their revisions. By leaf id, each leaf's newest revision first."""
     records = leaf_records(utility)
     approved = {record.revision_id: record for of_leaf in records.values() for record in of_leaf}
     pending = RevisionChange.objects.filter(utility=utility).pending().select_related("document")
@@ -112,7 +112,10 @@ class Difference(NamedTuple):
 
 
 def compare_values(first: RevisionChange, second: RevisionChange) -> list[Difference]:
-    """Each side has what its revision set last, and otherwise what it took over from the leaf's earlier revisions."""
+    """The values of two revisions of a leaf, side by side.
+
+    Each side has what its revision set last, and otherwise what it took over from the leaf's earlier revisions.
+    """
     of_leaf = [
         value
         for value in values.standing_values(first.utility)

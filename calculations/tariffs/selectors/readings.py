@@ -10,7 +10,10 @@ from portal.utilities.models import Utility
 
 
 class AssumedReading(NamedTuple):
-    """`settings` are the parameters through which the utility can read its leaf otherwise."""
+    """A reading of the tariff that the leaf does not settle.
+
+    `settings` are the parameters through which the utility can read its leaf otherwise.
+    """
 
     mechanism: str
     assumption: Assumption

@@ -48,7 +48,10 @@ def pending_values(utility: Utility) -> list[ParameterChange]:
 
 
 def in_force(values: Iterable[ParameterChange], day: date) -> dict[tuple[str, str], ParameterChange]:
-    """By name and compared key, from values in order of start. A retired key is among them."""
+    """The values in force on a day.
+
+    By name and compared key, from values in order of start. A retired key is among them.
+    """
     return {(value.name, code_key(value.key)): value for value in values if value.start <= day}
 
 

@@ -29,7 +29,9 @@ from portal.utilities.models import User, Utility
 def enable_mechanism(
     *, utility: Utility, actor: User, mechanism: Mechanism, preset: bool = False, leaf: citations.Leaf | None = None
 ) -> EnabledMechanism:
-    """`leaf` is the utility's own, where that is not the one that the mechanism was read from.
+    """Have a utility use a mechanism.
+
+    `leaf` is the utility's own, where that is not the one that the mechanism was read from.
 
     The leaf's revision and the preset's values are proposals, which a second person has yet to approve.
     """

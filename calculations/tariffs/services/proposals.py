@@ -46,7 +46,10 @@ class Sieve:
         self._seen: dict[str, AnyChange] = {}
 
     def is_new(self, draft: AnyChange) -> bool:
-        """It refuses one that contradicts an earlier draft, or someone else's proposal."""
+        """Whether a proposed value would change anything.
+
+        It refuses one that contradicts an earlier draft, or someone else's proposal.
+        """
         first, rival = self._seen.setdefault(draft.subject, draft), self.waiting.get(draft.subject)
         if first.content != draft.content:
             raise Refusal(f"{draft} is given twice, as {first.after} and as {draft.after}.")

@@ -57,7 +57,10 @@ def propose_parameters(
 
 @transaction.atomic
 def propose_striking_out(*, value: ParameterChange, actor: User, reason: str) -> ParameterChange:
-    """For a value entered under the wrong date or key, which no newer value could supersede."""
+    """Propose that an approved value be struck out.
+
+    For a value entered under the wrong date or key, which no newer value could supersede.
+    """
     begin_editing(value.utility, actor)
     if value not in values.standing_values(value.utility):
         raise Refusal("Only an approved value that still stands can be struck out.")

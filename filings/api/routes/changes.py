@@ -28,12 +28,15 @@ class ChangesSerializer(shapes.PageSerializer):
 
 
 def change_json(row: RateRow, root_url: str) -> Json:
-    """`row` comes from `rate_rows(rates, *CHANGE_FIELDS)`."""
+    """A change to the rates, as JSON. `row` comes from `rate_rows(rates, *CHANGE_FIELDS)`."""
     return shapes.rate_json(row, root_url) | {"recorded_at": row["recorded_at"].isoformat()}
 
 
 class ChangesView(TableView):
-    """A utility's rows are written under its lock, so they commit in the order of their ids and none is passed over."""
+    """The feed of changes to a utility's rates.
+
+    A utility's rows are written under its lock, so they commit in the order of their ids and none is passed over.
+    """
 
     query = Paged
     columns = (*shapes.RATE_COLUMNS, *CHANGE_FIELDS, *shapes.LAST_RATE_COLUMNS)

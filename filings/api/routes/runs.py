@@ -103,5 +103,5 @@ class RunsView(RunRoute):
 class RunView(RunRoute):
     @extend_schema(operation_id="get_run", summary="A run's state and figures", responses=RunSerializer)
     def get(self, request: Request, slug: str, pk: int) -> Response:
-        """Ask again until `state` is neither `queued` nor `running`."""
+        """A run and its figures. Ask again until `state` is neither `queued` nor `running`."""
         return Response(self.run_json(get_object_or_404(with_outcomes(self.utility.runs.filter(entered=False)), pk=pk)))

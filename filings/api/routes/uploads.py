@@ -93,7 +93,10 @@ class UploadRoute(UtilityView):
         return bool(dataset and dataset.customer_data and not self.reads_customer_data)
 
     def may_name_accounts(self, upload: Upload) -> bool:
-        """A meter's file is often named after its account. Files that are not yet recognised may be such."""
+        """Whether an upload's names may give away a customer's account.
+
+        A meter's file is often named after its account. Files that are not yet recognised may be such.
+        """
         names = set(upload.parts.values_list("dataset", flat=True))
         unknown = (bool(upload.unplaced) or not names) and upload.uploader != self.actor
         return any(map(self.withholds, names)) or (unknown and not self.reads_customer_data)
@@ -121,7 +124,10 @@ class UploadsView(UploadRoute):
         responses={202: UploadSerializer},
     )
     def post(self, request: Request, slug: str) -> Response:
-        """A worker reads the files and previews the change. Nothing is saved until the upload is confirmed."""
+        """Upload files.
+
+        A worker reads the files and previews the change. Nothing is saved until the upload is confirmed.
+        """
         key, asked = idempotency.key_of(request), self.body(FilesSerializer)
         with refusals_about("dataset"):
             dataset = dataset_named(self.utility, asked["dataset"]) if "dataset" in asked else None
@@ -139,7 +145,7 @@ class UploadsView(UploadRoute):
 class UploadView(UploadRoute):
     @extend_schema(operation_id="get_upload", summary="An upload's state and preview", responses=UploadSerializer)
     def get(self, request: Request, slug: str, pk: int) -> Response:
-        """Ask again until `status` is neither `reading` nor `saving`."""
+        """An upload and its preview. Ask again until `status` is neither `reading` nor `saving`."""
         return self.answer(self.upload(pk), 200)
 
 
@@ -151,7 +157,7 @@ class AnswersView(UploadRoute):
         responses={202: UploadSerializer},
     )
     def post(self, request: Request, slug: str, pk: int) -> Response:
-        """The files are then read again, under a new revision."""
+        """Answer an upload's questions. The files are then read again, under a new revision."""
         upload, asked = self.upload(pk), self.body(AnswersSerializer)
         if any(map(self.withholds, asked.get("answers", ()))):
             raise PermissionDenied(NEEDS_SCOPE)
@@ -174,5 +180,5 @@ class ConfirmView(UploadRoute):
 class DiscardView(UploadRoute):
     @extend_schema(operation_id="discard_upload", summary="Discard an upload", request=None, responses=UploadSerializer)
     def post(self, request: Request, slug: str, pk: int) -> Response:
-        """For one that has not been saved."""
+        """Discard an upload. For one that has not been saved."""
         return self.answer(uploads.discard_upload(upload=self.upload(pk), actor=self.actor), 200)

@@ -84,7 +84,10 @@ class Cancels:
                 entry.detail, entry.doubtful = _UNSEEN, True
 
     def judge_rebill(self, bill: Issued, reversals: Sequence[Issued]) -> None:
-        """A rebill may keep the rates of the bill that it replaces, though it is issued later."""
+        """Judge the lines of a rebill.
+
+        A rebill may keep the rates of the bill that it replaces, though it is issued later.
+        """
         if self._is_right(bill):
             return
         dated = (self._kinds.dated_like(bill.context, each.context) for each in self._for_same_days(bill, reversals))

@@ -21,12 +21,15 @@ _EVERYONE = "All classes"
 
 
 def collected(utility: Utility, comparison: Comparison) -> list[dict[str, Any]]:
-    """For an extract that is held whole."""
+    """What each mechanism collected. For an extract that is held whole."""
     return recoveries_of(utility, list(shares_of(comparison)), comparison.kinds)
 
 
 def recoveries_of(utility: Utility, shares: Sequence[Share], kinds: Kinds) -> list[dict[str, Any]]:
-    """By month and group, as billed, right or wrong. Lines that no group can take have the group None."""
+    """What a mechanism recovered.
+
+    By month and group, as billed, right or wrong. Lines that no group can take have the group None.
+    """
     declared = [recovery for mechanism in enabled_mechanisms(utility) for recovery in _declared(utility, mechanism)]
     parameters = parameter_rows(utility) if declared else []
     return [total for recovery in declared for total in _totals(recovery, shares, kinds, parameters)]

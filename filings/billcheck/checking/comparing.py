@@ -30,7 +30,9 @@ _MARKS = ("account", "bill_number", "meter", "cancel")
 
 
 class Comparison(NamedTuple):
-    """`lines` has each line's position, kind, context, bill, usage, `billed` cents and `sign` (−1 on a cancel).
+    """Billed lines beside what they should have been.
+
+    `lines` has each line's position, kind, context, bill, usage, `billed` cents and `sign` (−1 on a cancel).
 
     `findings` has those too, with `expected` (null if it cannot be priced), `cause`, `detail`, `left_off` and
     `doubtful`, which is true where the extract allows an innocent reading.
@@ -47,7 +49,7 @@ class Comparison(NamedTuple):
 
 
 def compare(utility: Utility, extract: pl.DataFrame, known_at: datetime, progress: Progress) -> Comparison:
-    """For an extract that is held whole."""
+    """Compare billed lines with the filed rates. For an extract that is held whole."""
     overview = Overview()
     overview.add(extract)
     return compare_part(extract, overview, kinds_for(utility, overview, known_at), progress)
@@ -62,7 +64,7 @@ def kinds_for(utility: Utility, overview: Overview, known_at: datetime) -> Kinds
 
 
 def compare_part(extract: pl.DataFrame, overview: Overview, kinds: Kinds, progress: Progress) -> Comparison:
-    """For a part of an extract that has every line of its accounts."""
+    """Compare billed lines with the filed rates. For a part of an extract that has every line of its accounts."""
     arithmetic = Arithmetic(extract)
     lines = _numbered(extract, kinds, arithmetic, share_of(progress, 0, 0.4))
     progress(0.4, f"Pricing {len(extract):,} lines…")

@@ -49,7 +49,7 @@ def findings_table(extract: pl.DataFrame, comparison: Comparison) -> pl.DataFram
 
 
 def summary(comparison: Comparison, table: pl.DataFrame) -> dict[str, Any]:
-    """For an extract that is held whole."""
+    """A comparison's findings in brief. For an extract that is held whole."""
     report = Report()
     report.add(comparison, table)
     return report.as_json()

@@ -111,7 +111,10 @@ def _agree(one: Used, other: Used) -> bool:
 
 
 def copies_of(issued: Issued) -> list[Issued]:
-    """As many bills as most of its lines are printed. A line that is printed more often than that is a repeat."""
+    """The copies of a bill that some lines hold.
+
+    As many bills as most of its lines are printed. A line that is printed more often than that is a repeat.
+    """
     if all(len(entries) == 1 for entries in issued.lines.values()):
         return [issued] if issued.lines else []
     counts = Counter(1 if _is_split(entries) else len(entries) for entries in issued.lines.values())

@@ -39,7 +39,10 @@ class RateFile:
         self._books: dict[tuple[tuple[str, date], ...], RateBook] = {(): self.book}
 
     def resolve(self, bill: BillContext, missed: tuple[tuple[str, date], ...] = ()) -> Resolution | BadBill:
-        """`missed` names mechanisms, each with the day of a change of rates that is taken not to have happened."""
+        """The rates for a bill.
+
+        `missed` names mechanisms, each with the day of a change of rates that is taken not to have happened.
+        """
         if (bill, missed) not in self._resolved:
             try:
                 self._resolved[bill, missed] = self._book_that(missed).resolve(bill)

@@ -31,7 +31,10 @@ class Share(NamedTuple):
 
 
 def shares_of(comparison: Comparison) -> Iterator[Share]:
-    """On a shared line, each guest has its published rate, and the line's own mechanism the rest, errors and all."""
+    """Each mechanism's share of what was billed.
+
+    On a shared line, each guest has its published rate, and the line's own mechanism the rest, errors and all.
+    """
     kinds, arithmetic = comparison.kinds, comparison.arithmetic
     declared = {mechanism.name: mechanism for mechanism in kinds.rates.book.mechanisms}
     hosts = [_host(kind, kinds, declared) for kind in kinds.all]

@@ -27,7 +27,10 @@ PLAIN = {
 
 
 class Untangled(NamedTuple):
-    """`lines` has the columns that it was given, those of PLAIN, and `whole`: whether its bill must have every line."""
+    """An extract's lines, sorted into bills, cancels and rebills.
+
+    `lines` has the columns that it was given, those of PLAIN, and `whole`: whether its bill must have every line.
+    """
 
     lines: pl.DataFrame
     bills: int
@@ -38,7 +41,10 @@ class Untangled(NamedTuple):
 def untangle(
     lines: pl.DataFrame, marks: pl.DataFrame, kinds: Kinds, arithmetic: Arithmetic, *, marked: bool, first_number: int
 ) -> Untangled:
-    """`lines` are priced as they stand. `marks` has each one's account, bill number, meter and cancel mark."""
+    """Sort an extract's lines into bills, cancels and rebills.
+
+    `lines` are priced as they stand. `marks` has each one's account, bill number, meter and cancel mark.
+    """
     cancels, accounts = Cancels(kinds, arithmetic, marked=marked), dict[str, dict[tuple[Any, ...], list[Entry]]]()
     rows = lines.select(AT, "kind", "billed", "expected", *arithmetic.usage).iter_rows()
     for (account, *mark), (at, number, billed, expected, *used) in zip(marks.iter_rows(), rows, strict=True):

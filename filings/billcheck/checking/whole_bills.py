@@ -12,7 +12,10 @@ _MOST_LINES = 64
 
 
 def number_bills(accounts: pl.Series, contexts: pl.Series) -> pl.Series:
-    """A bill is an account with its class and dates. Its lines usually lie together, which saves most of the work."""
+    """Number the bills that the lines belong to.
+
+    A bill is an account with its class and dates. Its lines usually lie together, which saves most of the work.
+    """
     runs, firsts = runs_of(pl.DataFrame({"account": accounts, "context": contexts}))
     if firsts.hash_rows().n_unique() == len(firsts):
         return runs
@@ -20,7 +23,10 @@ def number_bills(accounts: pl.Series, contexts: pl.Series) -> pl.Series:
 
 
 class WholeBills:
-    """`bills` has a row for each: its first position, its context and usage, and which lines it `has`."""
+    """An extract's lines, gathered into bills.
+
+    `bills` has a row for each: its first position, its context and usage, and which lines it `has`.
+    """
 
     def __init__(self, lines: pl.DataFrame, kinds: Kinds, usage: Collection[str]) -> None:
         self.lines, self.kinds, self.usage = lines, kinds, list(usage)

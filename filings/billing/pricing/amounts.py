@@ -18,7 +18,10 @@ CENTS = 2
 
 
 class Part(NamedTuple):
-    """`quantity` is None only for a fraction of charges that cannot all be priced."""
+    """One rate's share of a priced line.
+
+    `quantity` is None only for a fraction of charges that cannot all be priced.
+    """
 
     term: Term
     quantity: str | None
@@ -26,7 +29,10 @@ class Part(NamedTuple):
 
 
 class PricedLine(NamedTuple):
-    """`quantity` and `rate` are None where no single one holds for the whole line; its parts always have them."""
+    """A line of a bill, with its amount.
+
+    `quantity` and `rate` are None where no single one holds for the whole line; its parts always have them.
+    """
 
     name: str
     quantity: str | None
@@ -43,7 +49,10 @@ class PricedLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Quote:
-    """With a rate missing there is no total, and no amount for a line that the rate may belong on."""
+    """A bill's priced lines and their total.
+
+    With a rate missing there is no total, and no amount for a line that the rate may belong on.
+    """
 
     resolution: Resolution
     lines: list[PricedLine]

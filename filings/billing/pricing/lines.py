@@ -53,7 +53,9 @@ class Measure(NamedTuple):
 
 
 class Term(NamedTuple):
-    """`rate` × `measure` × `days` ÷ `of_days`. A rate that one date decides has 1 day of 1.
+    """One rate's part in a line's amount.
+
+    `rate` × `measure` × `days` ÷ `of_days`. A rate that one date decides has 1 day of 1.
 
     Where a monthly charge is prorated by calendar months, each `month` has its own term.
     """
@@ -78,7 +80,10 @@ class Line:
     complete: bool
 
     def weights(self) -> tuple[dict[Measure, int], int]:
-        """In whole numbers, for exact column arithmetic: dollars = Σ quantity × weight ÷ the denominator."""
+        """What each quantity of the line is multiplied by.
+
+        In whole numbers, for exact column arithmetic: dollars = Σ quantity × weight ÷ the denominator.
+        """
         denominator = lcm(*(term.per_unit.denominator for term in self.terms))
         weights: dict[Measure, int] = {}
         for term in self.terms:

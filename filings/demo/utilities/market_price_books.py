@@ -55,7 +55,10 @@ def mpc_costs(month: Month, books: Books) -> Rows:
 
 
 def mpc_recoveries(month: Month, books: Books) -> Rows:
-    """The cost is entered only for a month whose statement was not filed here."""
+    """The sample's recoveries under the Market Price Charge.
+
+    The cost is entered only for a month whose statement was not filed here.
+    """
     costs, due = books.filed("mpc", "allocated_cost", month), books.filed("mpa", "mpa_amount", month)
     for name in GROUPS:
         cost = costs.get(name, cents(forecast_kwh(name, month) * (market_price(ZONE, month - COST_LAG) + 18) / 1000))

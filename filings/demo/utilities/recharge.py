@@ -51,7 +51,7 @@ def inputs(period: Month) -> Wanted:
 
 
 def script(today: date) -> Iterator[File]:
-    """Last month's bills are left to upload."""
+    """The Recharge New York sample's history. Last month's bills are left to upload."""
     this_month = Month.of(today)
     for period in (this_month - A_QUARTER - 1).through(this_month - 2):
         yield File(worked_on(period.last_day + timedelta(days=8), today), "rny", period)

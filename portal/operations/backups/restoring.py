@@ -25,7 +25,10 @@ _UNREADABLE = (BadZipFile, KeyError, ValueError, TypeError, EOFError, NotImpleme
 
 
 def restore_backup(path: Path, *, replace: bool, say: Callable[[str], None]) -> None:
-    """Nothing is touched until the whole backup has been read through and found sound."""
+    """Replace an installation's contents with a backup's.
+
+    Nothing is touched until the whole backup has been read through and found sound.
+    """
     manifest = _sound_manifest(path)
     wanted = {(app, name) for app, name in manifest["migrations"]}
     applied, known = schema.applied_and_known()

@@ -21,7 +21,7 @@ DEFAULT_PLACES = {KWH: 6, KW: 2}
 
 
 def rate_year(month: Month) -> tuple[Month, ...]:
-    """May to April, around this month. A utility's own Rate Years are in `years`."""
+    """The usual Rate Year. May to April, around this month. A utility's own Rate Years are in `years`."""
     may = month - (month.number - MAY) % 12
     return may.through(may + 11)
 
