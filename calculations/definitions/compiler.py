@@ -104,6 +104,7 @@ def _account(program: Program, name: str) -> Account:
         datasets["account_adjustments"],
         _billed_column(program, name),
         corrections="billed" if _is_as_billed(program, name) else "adjustment",
+        keys=lambda case: ["/".join(codes) for codes in Evaluator(program, case).every(table.by)],
     )
 
 

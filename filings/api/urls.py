@@ -1,5 +1,6 @@
 from django.urls import path
 
+from filings.accounts.api import account_routes
 from filings.api import views
 from filings.api.base import ROOT, route
 from filings.api.routes import changes, quote, rates, runs, statements, uploads
@@ -23,4 +24,5 @@ urlpatterns = [
     route("runs/", runs.RunsView, "runs"),
     route("runs/<int:pk>/", runs.RunView, "run"),
     *release_routes(),
+    *account_routes(),
 ]

@@ -1,14 +1,16 @@
-"""The dates of statements: those prepared, and those that the tariff will call for."""
+"""The dates of statements, both those prepared and those that the tariff will call for, and of month closes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from django.urls import reverse
 
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month, long_date
 from calculations.engine.publication import FilingType
+from filings.accounts.selectors import close_dates
 from filings.rates.days import DAY
 from filings.statements.content import first_days
 from filings.statements.dead_ends import dead_end
@@ -27,6 +29,7 @@ BY_BATCH, BY_MONTH, SUSPENDED, RESUMED, REJECTED = (
     "resumption",
     "rejection",
 )
+CLOSE = "close"
 _LABELS = {
     DEADLINE: "Last day to file",
     EFFECTIVE: "Takes effect",
@@ -35,16 +38,22 @@ _LABELS = {
     SUSPENDED: "Suspended by order",
     RESUMED: "Resumes by order",
     REJECTED: "Rejected by order",
+    CLOSE: "Month close",
 }
 # A deadline comes before its period, and a late statement can take effect almost a year into one.
 MONTHS_BEFORE, MONTHS_AFTER = 12, 3
+
+
+class _AccountName(NamedTuple):
+    code: str
+    title: str
 
 
 @dataclass(frozen=True)
 class Entry:
     what: str
     day: date
-    kind: FilingType
+    kind: FilingType | _AccountName
     period: Month
     url: str
     state: str
@@ -82,6 +91,9 @@ class Calendar:
         live = [each for each in shown if each.status != Status.REJECTED]
         found = [entry for filing in shown for entry in self._of_filing(filing)]
         found += self._still_to_prepare(periods, {(filing.kind, filing.month) for filing in live})
+        for book, month, day, state in close_dates(utility, first, last):
+            account = _AccountName(f"{book.mechanism}-{book.account}", book.title)
+            found.append(Entry(CLOSE, day, account, month, book.url("month", month), state))
         within = (entry for entry in found if first <= Month.of(entry.day) <= last)
         self.entries = sorted(within, key=lambda entry: (entry.day, entry.what, entry.kind.title))
 

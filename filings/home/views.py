@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 from calculations.catalog import catalog_of
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
+from filings.accounts.selectors import standings
 from filings.rates.days import DAY
 from filings.statements.due import tasks
 from filings.statements.models import ON_FILE, Filing
@@ -33,6 +34,7 @@ def _overview(membership: Membership) -> dict[str, Any]:
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),
         "proposals": list(waiting_in(utility)),
+        "books": standings(utility),
         "stops": _stops(utility, clock.today()),
     }
 

@@ -14,6 +14,7 @@ RATELEAF_APPS = [
     "calculations.runs",
     "calculations.setup",
     "calculations.tariffs",
+    "filings.accounts",
     "filings.billcheck",
     "filings.billing",
     "filings.calendar",

@@ -1,0 +1,3 @@
+from portal.ui.navigation import NavEntry
+
+ENTRIES = [NavEntry("Accounts", "accounts:list", "Work", 24, shown=bool)]
