@@ -165,7 +165,7 @@ class Evaluator:
             if isinstance(value, Expr):
                 label = program.titles[name] + (f", {'/'.join(codes)}" if codes else "")
                 label += "" if month == self.case.period else f", {month}"
-                value = Step(label, value, program.units[name], program.bases[name])
+                value = Step(label, value, program.units[name], program.bases[name], (name, *codes, month))
             self._steps[identity] = value
         return self._steps[identity]
 
