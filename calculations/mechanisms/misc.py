@@ -128,7 +128,8 @@ def compute(case: Case) -> Iterator[Figure | AccountMonth]:
         ledger = _ledger(case)
         true_up = TRUE_UP.of(unprovided(ledger, case.period - _LAG, _LAG), 2)
         amount += true_up.step
-        yield from (true_up, *ledger.worked_out())
+        yield true_up
+        yield from ledger.worked_out()
     yield FACTOR.spread(amount, case.rows(DELIVERY_SALES, case.period).cell("kwh"), 5)
 
 
