@@ -131,7 +131,7 @@ def _said(*facts: Any) -> list[str]:
 
 
 def _each(by: Sequence[str]) -> str:
-    return f"For each {' and '.join(by)}" if by else ""
+    return f"For each {' and '.join(by)}".replace("_", " ") if by else ""
 
 
 def _parameter(table: ParameterTable) -> list[str]:

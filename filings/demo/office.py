@@ -5,12 +5,14 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.inputs.services import import_files
 from calculations.tariffs import services as tariffs
 from calculations.tariffs.models import Change
+from filings.demo.clauses import take_up
 from filings.demo.sample import Books, Sample
-from filings.demo.script import File, Step, Upload, Wanted
+from filings.demo.script import Clause, File, Step, Upload, Wanted
 from filings.review.services import set_typical_usage
 from filings.review.typical_bill import Use
 from filings.statements import approval, preparation, publishing
@@ -54,6 +56,9 @@ class Office:
         for step in steps:
             if isinstance(step, Upload):
                 self.upload(step.wanted, Books(self.utility, step.day, revised=step.revised))
+            elif isinstance(step, Clause):
+                with self.working(step.day):
+                    take_up(step, self.utility, self.staff, self.supervisor)
             else:
                 self.file(step)
 
@@ -94,7 +99,7 @@ class Office:
         with self.working(books.day):
             for name, months in wanted.items():
                 if source := self.sample.new_file(name, months, books):
-                    dataset = mechanisms.datasets()[name]
+                    dataset = catalog_of(self.utility).datasets()[name]
                     import_files(utility=self.utility, actor=self.staff, dataset=dataset, sources=[source])
 
     def file(self, step: File) -> None:

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from calculations import mechanisms
+from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from calculations.inputs.selectors import held_slices
@@ -67,8 +68,12 @@ class Sample:
         return sorted(self.script(today), key=lambda step: step.day)
 
     def new_file(self, name: str, months: Sequence[Month], books: Books) -> Source | None:
-        """None if the utility holds all of those months. A ledger is sent only the months that it lacks."""
-        dataset = mechanisms.datasets()[name]
+        """None if the utility holds all of those months, or has yet to take up the clause that reads them.
+
+        A ledger is sent only the months that it lacks.
+        """
+        if (dataset := catalog_of(books.utility).datasets().get(name)) is None:
+            return None
         held = set(held_slices(books.utility, dataset).filter(hours_lacking=0).values_list("partition", flat=True))
         lacking = [month for month in months if books.revised or str(month) not in held]
         if not lacking or (held and not dataset.dated):
@@ -80,10 +85,10 @@ class Sample:
         rows = [row for month in months for row in self.generators[dataset](month, books)]
         if not rows:
             return None
-        header, text = [column.name for column in mechanisms.datasets()[dataset].columns], io.StringIO()
+        header, text = [column.name for column in catalog_of(books.utility).datasets()[dataset].columns], io.StringIO()
         csv.writer(text).writerows([header, *([*row, *[""] * (len(header) - len(row))] for row in rows)])
         span = f"{months[0]}" if len(months) == 1 else f"{months[0]}-to-{months[-1]}"
-        name = f"sample-{dataset.replace('_', '-')}-{span}{'-revised' * books.revised}.csv"
+        name = f"sample-{dataset.replace('__', '-').replace('_', '-')}-{span}{'-revised' * books.revised}.csv"
         return Source(name, text.getvalue().encode())
 
 

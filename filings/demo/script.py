@@ -1,7 +1,7 @@
 """What a sample utility's people did, and on which days. A script is plain data, worked out from today's date."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from calculations.engine.holidays import business_day_on_or_before
@@ -40,7 +40,23 @@ class File:
     reason: str = ""
 
 
-Step = Upload | File
+@dataclass(frozen=True)
+class Clause:
+    """Begin a draft from the library, and propose it from `period`. Unless it is left `waiting`, approve it.
+
+    With no period it stays a draft. `edits` are pieces of its text, and what takes their place.
+    """
+
+    day: date
+    entry: str
+    period: Month | None
+    values: Mapping[str, str] = field(default_factory=dict)
+    edits: Mapping[str, str] = field(default_factory=dict)
+    waiting: bool = False
+    reason: str = "Sample values."
+
+
+Step = Upload | File | Clause
 
 
 def worked_on(usual: date, today: date) -> date:

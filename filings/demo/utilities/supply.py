@@ -1,4 +1,4 @@
-"""An upstate utility under Rule 46 of PSC 220: the Supply Service Charge and hourly ESCost."""
+"""An upstate utility under Rule 46 of PSC 220: the Supply Service Charge, hourly ESCost and its own clauses."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -12,6 +12,7 @@ from calculations.mechanisms.common.market import PRICES
 from filings.demo import weather
 from filings.demo.sample import Books, Rows, Sample, standing
 from filings.demo.script import A_QUARTER, File, Step, Upload, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.utilities import supply_clauses
 from filings.demo.weather import cents, wobble
 
 DAY = timedelta(days=1)
@@ -70,12 +71,13 @@ def load_shapes(month: Month, books: Books) -> Rows:
 
 def inputs(kind: str, period: Month) -> Wanted:
     if kind == "supply":
-        return {"market_forecast": [period], "iso_adjustments": [period]}
-    return {"prices": [period], "load_shapes": [period]}
+        return {"market_forecast": [period], "iso_adjustments": [period], **supply_clauses.inputs(kind, period)}
+    return {"prices": [period], "load_shapes": [period]} if kind == "escost" else supply_clauses.inputs(kind, period)
 
 
 def script(today: date) -> Iterator[Step]:
     """The next statement waits for a supervisor. Prices are released through today, and tomorrow's are to upload."""
+    yield from supply_clauses.script(today)
     yield from monthly_statements("supply", today)
     this_month = Month.of(today)
     for period in (this_month - A_QUARTER + 1).through(this_month):
@@ -103,5 +105,6 @@ SAMPLE = Sample(
         "iso_adjustments": iso_adjustments,
         "prices": prices,
         "load_shapes": load_shapes,
+        **supply_clauses.GENERATORS,
     },
 )

@@ -11,7 +11,7 @@ ROLES = ["staff", "supervisor", "auditor", "administrator"]
 IN_FORCE = {
     "alderwick": {"ppac"},
     "brindle": {"mpc", "mpa", "clean-energy", "misc"},
-    "corrow": {"supply"},
+    "corrow": {"supply", "ltc", "tra", "cess"},
     "dunmarrow": {"rdm"},
 }
 

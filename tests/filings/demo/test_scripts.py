@@ -11,7 +11,7 @@ from filings.demo.utilities import SAMPLES
 
 DAY = timedelta(days=1)
 DAYS = [date(2027, 7, 1) + offset * DAY for offset in range(731)]
-NOTICE = {"ppac": 3, "mpc": 3, "misc": 3, "supply": 3, "rdm": 30, "rdm-interim": 10}
+NOTICE = {"ppac": 3, "mpc": 3, "misc": 3, "supply": 3, "tra": 3, "cess": 3, "rdm": 30, "rdm-interim": 10}
 
 
 def start_of(sample, period):
