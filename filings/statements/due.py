@@ -12,6 +12,7 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
+from calculations.runs.selectors import with_outcomes
 from filings.duties.roster import roster_of
 from filings.statements import hooks
 from filings.statements.dead_ends import dead_end
@@ -174,6 +175,9 @@ def tasks(utility: Utility, today: date) -> list[Task]:
     """The most pressing first."""
     planner = Planner(utility)
     begun = filings_of(utility).filter(status__in=OPEN).order_by("period")
+    for filing in begun:
+        # A run's figures can be a line for each of thousands of customers, and a task needs none of them.
+        filing.current_runs = list(with_outcomes(filing.runs.all()).defer("frozen", "outcome__figures"))
     open_filings = [filing for filing in begun if not dead_end(filing, today)]
     final = utility.filings.filter(status__in=ON_FILE).order_by().values_list("kind").annotate(Max("period"))
     last_final = {kind: Month.parse(period) for kind, period in final}

@@ -18,6 +18,7 @@ from tests.benchmarks.escost import Escost
 from tests.benchmarks.look_up import LookUp
 from tests.benchmarks.measuring import Disagreement
 from tests.benchmarks.new_york import estimate
+from tests.benchmarks.overview import Overview
 from tests.benchmarks.quote import Quote
 from tests.benchmarks.rny import Rny
 from tests.benchmarks.upload import Upload
@@ -26,7 +27,20 @@ from tests.processes import ON_POSTGRES, REDIS_URL, ROOT
 
 BENCHMARKS = {
     kind.name: kind
-    for kind in (Rny, Upload, Escost, BillCheck, LookUp, Quote, Twin, WarmTwin, AccountByClass, AccountByMonth, Workers)
+    for kind in (
+        Rny,
+        Upload,
+        Escost,
+        BillCheck,
+        LookUp,
+        Quote,
+        Overview,
+        Twin,
+        WarmTwin,
+        AccountByClass,
+        AccountByMonth,
+        Workers,
+    )
 }
 HEADINGS = ("work", "beside", "Rateleaf", "the other", "ratio", "goal", "result")
 
