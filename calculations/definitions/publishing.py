@@ -80,7 +80,7 @@ class _Publisher:
                 for voltage, payers in self._payers(place, table, figure).items():
                     parts = [] if self._entered else parts_of(self._program, self._result, table, figure)
                     usage = self._usage(place, table, figure, payers, voltage)
-                    rates.append(Rate(figure, table.line or figure.kind.title, payers, usage, parts))
+                    rates.append(Rate(figure, table.line or self._program.declared.title, payers, usage, parts))
         if left := [figure.step.name for figure, applies in covered.items() if not applies]:
             raise CaseRefusal(f"Nobody would pay {'; '.join(left)}. Add it to the definition's rates.")
         _check_paid_once(rates)

@@ -98,6 +98,27 @@ rates = [
     assert (tax.quantity, tax.of_charges, publication.rates[2].figure.text) == ("charges", ("Rate",), "2.50")
 
 
+def test_a_bills_line_is_the_clauses_title_unless_it_is_named():
+    lines = [published(FLAT + f'rates = [{{ figure = "rate"{more} }}]').rates[0].line for more in ("", ', line = "A"')]
+    assert lines == ["Rider", "A"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "cause"),
+    [
+        ('keys.zone = "prices.zone"', "a dataset with a required column zone"),
+        ('datasets.a.columns.b = {}\nsteps.c.formula = "LATEST(a.b)"', "a column of dates or months"),
+        ('steps.c.formula = "GIVEN(FILED(1))"', "GIVEN is written like"),
+        ("filing = { lasts = 2, until = 3 }", "either lasts or until"),
+        ('rates = [{ figure = "rate", period = "on_peak", from_hour = "7" }]', "both from_hour and to_hour"),
+        ("rates = [{ figure = 'rate', paid_as = '\"homes\"' }]", "Give key_from too"),
+    ],
+)
+def test_a_table_that_cannot_be_followed_is_refused(tables, cause):
+    with pytest.raises(DefinitionRefusal, match=cause):
+        compiled(FLAT + tables)
+
+
 def test_parts_are_printed_and_must_add_up():
     tables = """
 steps.a = { formula = "0.014", unit = "$/kWh", places = 2 }
