@@ -173,4 +173,4 @@ def _table(head: list[str], rows: list[list[str]], shares: Sequence[float], *, f
         *([text(cell, CELL if place < words else CELL_RIGHT) for place, cell in enumerate(row)] for row in rows),
     ]
     widths = [*shares, *[(1 - sum(shares)) / figures] * figures]
-    return Table(cells, colWidths=[WIDTH * share for share in widths], style=ruled())
+    return Table(cells, colWidths=[f"{100 * share:.2f}%" for share in widths], style=ruled())

@@ -85,8 +85,9 @@ def _on_a_bill(bill: TypicalBill) -> Iterator[str]:
 
 
 def _rates(summary: Summary, rates: list[RateChange], code: str, bill: TypicalBill | None) -> Iterator[str]:
-    # Among many zones and voltages, those of the typical bill come first.
-    shown = sorted(rates, key=lambda each: not _is_for(each, bill))[:MOST_RATES]
+    # Among many zones and voltages, only those of the typical bill are given.
+    typical = [each for each in rates if _is_for(each, bill)] if len(rates) > MOST_RATES else []
+    shown = (typical or rates)[:MOST_RATES]
     yield from map(_rate_sentence, shown)
     if more := len(rates) - len(shown):
         yield f"The statement lists {more:,} more, for other zones, hours or kinds of use."
@@ -97,7 +98,7 @@ def _rates(summary: Summary, rates: list[RateChange], code: str, bill: TypicalBi
         spans.setdefault(summary.days_of(run), []).append(run.declaration.title)
     for days, titles in spans.items():
         if len(spans) == 1:
-            yield f"{'It applies' if len(rates) == 1 else 'They apply'} {days}."
+            yield f"{'It applies' if len(rates) == 1 else 'These rates apply'} {days}."
         else:
             yield f"The {' and the '.join(titles)} {'applies' if len(titles) == 1 else 'apply'} {days}."
     if all(each.rate["usage"]["full_service_only"] for each in rates):

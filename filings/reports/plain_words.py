@@ -46,7 +46,7 @@ def level(rate: Figure, value: str) -> str:
 def name_of(rate: Figure, title: str) -> str:
     """The title, with whom or what the rate is for where that is not everyone's whole use."""
     usage = rate["usage"]
-    described = "" if usage["description"].startswith("All ") else usage["description"]
+    described = "" if usage["description"].startswith("All ") and not usage["up_to_kwh"] else usage["description"]
     described = described.replace(" (", ", ").replace(")", "")
     conditions = (f"{name} {usage[name]}" for name in ("zone", "voltage") if usage[name] not in described)
     about = "; ".join(filter(None, [described, *conditions]))
