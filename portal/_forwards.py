@@ -50,6 +50,11 @@ class _Loader:
         if self._remains:
             self._remains.exec_module(module)
 
+        for old, new in moved.items():
+            if "." in old:
+                owner, method = old.split(".")
+                setattr(getattr(module, owner), method, getattr(getattr(module, owner), new))
+
         def forward(name: str) -> Any:
             if name not in moved:
                 raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")

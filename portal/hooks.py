@@ -33,6 +33,9 @@ class Hook(list[Part]):
 class Listeners(Hook[Callable[P, None]], Generic[P]):
     """A hook for those who want to hear of an event. They run in its transaction, so should be brief: queue a job."""
 
+    def __call__(self, listener: Callable[P, None]) -> Callable[P, None]:  # type: ignore[override]
+        return super().__call__(listener)
+
     @property
     def listeners(self) -> list[Callable[P, None]]:
         return self

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 
 PENDING = "pending"
 

@@ -5,11 +5,17 @@ from importlib.util import find_spec
 from django.conf import settings
 from django.urls import include, path
 
-from portal.utilities.sign_in_urls import sign_in_routes
+from portal.administration.sign_in_urls import sign_in_routes
+
+
+def _has_routes(app: str) -> bool:
+    # A forward has no file of its own, and would add its routes a second time.
+    return (spec := find_spec(f"{app}.urls")) is not None and spec.has_location
+
 
 urlpatterns = [
     path("accounts/", include(sign_in_routes())),
-    *(path("", include(f"{app}.urls")) for app in settings.RATELEAF_APPS if find_spec(f"{app}.urls")),
+    *(path("", include(f"{app}.urls")) for app in settings.RATELEAF_APPS if _has_routes(app)),
 ]
 
 handler400 = "portal.ui.errors.bad_request"

@@ -12,7 +12,7 @@ from calculations.engine.figures import figure_label
 from calculations.engine.history import Filed
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import FILE, ROW, BulkTable, Origin, Row, Table
 from tests.examples import EXAMPLES
@@ -109,7 +109,7 @@ class FakeHistory:
         result = self.calculate(name, case)
         values = {(figure.kind.name, figure.key): figure.text for figure in result.figures}
         scheduled, number = mechanisms.get(name).term(case), len(self.statements) + 1
-        term, origin = Term(start or scheduled.start, end or scheduled.end), f"Statement No. {number}"
+        term, origin = EffectiveSpan(start or scheduled.start, end or scheduled.end), f"Statement No. {number}"
         filed = Filed(case.period, values, term, Origin(origin, ref=f"filing:{number}"), result.case.replacing)
         self.statements.append((name, filed))
         return result

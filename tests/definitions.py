@@ -7,7 +7,7 @@ from calculations.definitions.model import ExampleTable
 from calculations.engine.figures import figure_label
 from calculations.engine.history import Filed
 from calculations.engine.months import Month
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.tables import Origin
 
 HEAD = 'format = 1\nname = "rider"\ntitle = "Rider"\n'
@@ -58,7 +58,7 @@ class FiledRuns:
         self.runs = runs
 
     def filed(self, mechanism):
-        term = Term(date.min, date.max)
+        term = EffectiveSpan(date.min, date.max)
         return [
             Filed(Month.parse(period), figures, term, Origin(f"Statement for {period}"), lambda: None)
             for name, period, figures in self.runs

@@ -16,7 +16,7 @@ KEPT = ROOT / ".pytest_cache" / "migrated"
 
 def _schema_mark():
     """Changes with whatever shapes the schema: migrations, the triggers' source, settings and library versions."""
-    patterns = ("*/*/migrations/*.py", "portal/audit/append_only.py", "portal/settings/*.py", "requirements.txt")
+    patterns = ("*/*/migrations/*.py", "portal/append_only.py", "portal/settings/*.py", "requirements.txt")
     paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
     return hashlib.sha256(b"".join(path.name.encode() + path.read_bytes() for path in paths)).hexdigest()[:16]
 

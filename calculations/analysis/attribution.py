@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import comb
 from typing import Any
 
-from calculations.analysis.blending import Blender, Term, Unblendable
+from calculations.analysis.blending import BlendedValue, Blender, Unblendable
 from calculations.analysis.causes import ROUNDING, TOGETHER, Cause, Differences
 from calculations.analysis.items import ItemDifferences
 from calculations.analysis.pairing import pair_figures
@@ -25,7 +25,7 @@ TWO_ORDERS = (
     f"Two-way step method: {_HOW}, in one order and in its reverse, and each is given its average effect; {_REST}"
 )
 
-Shares = Callable[[Term], dict[int, Fraction]]
+Shares = Callable[[BlendedValue], dict[int, Fraction]]
 
 
 def attribute(mechanism: Mechanism, earlier: Result, present: Result, *, by_item: bool = False) -> dict[str, Any]:
@@ -64,7 +64,12 @@ def attribute(mechanism: Mechanism, earlier: Result, present: Result, *, by_item
 
 
 def _effects(
-    forerunner: Figure, figure: Figure, before: Term, now: Term, differences: Differences, shares: Shares
+    forerunner: Figure,
+    figure: Figure,
+    before: BlendedValue,
+    now: BlendedValue,
+    differences: Differences,
+    shares: Shares,
 ) -> Iterator[tuple[Cause, str, Fraction]]:
     """Exact effects, which add up to the change in the figure's value with nothing rounded."""
     try:
@@ -106,7 +111,7 @@ def _bits(mask: int) -> list[int]:
     return [1 << position for position in range(mask.bit_length()) if mask >> position & 1]
 
 
-def _in_every_order(term: Term) -> dict[int, Fraction]:
+def _in_every_order(term: BlendedValue) -> dict[int, Fraction]:
     """Shapley values. What a cause adds to any `size` others counts by how many orders put just those first."""
     bits, blends = _bits(term.causes), [0]
     for bit in bits:
@@ -123,7 +128,7 @@ def _in_every_order(term: Term) -> dict[int, Fraction]:
     return shares
 
 
-def _in_two_orders(term: Term) -> dict[int, Fraction]:
+def _in_two_orders(term: BlendedValue) -> dict[int, Fraction]:
     bits = _bits(term.causes)
     shares = dict.fromkeys(bits, Fraction())
     for order in (bits, bits[::-1]):

@@ -49,19 +49,19 @@ class Unblendable(Exception):
     """This mix of earlier and present inputs leaves nothing above zero to divide by."""
 
 
-class Term:
+class BlendedValue:
     """`causes` is the mask of those that can change it."""
 
     __slots__ = ("causes", "_compute", "_operands", "_known")
 
-    def __init__(self, compute: Callable[..., Any], operands: Sequence[Term] = ()) -> None:
+    def __init__(self, compute: Callable[..., Any], operands: Sequence[BlendedValue] = ()) -> None:
         self._compute, self._operands, self.causes = compute, operands, 0
         self._known: dict[int, Any] = {}
         for operand in operands:
             self.causes |= operand.causes
 
     @classmethod
-    def input(cls, earlier: object, present: object, cause: int = 0) -> Term:
+    def input(cls, earlier: object, present: object, cause: int = 0) -> BlendedValue:
         term = cls(lambda: None)
         term.causes, term._known = cause, {0: earlier, cause: present}
         return term
@@ -81,16 +81,16 @@ class Term:
                 term._known[present_causes & term.causes] = term._compute(*values)
         return self._known[present_causes & self.causes]
 
-    def _needed(self, present_causes: int) -> Sequence[Term]:
+    def _needed(self, present_causes: int) -> Sequence[BlendedValue]:
         return self._operands
 
 
-class _Branches(Term):
+class _Branches(BlendedValue):
     """A condition and two branches, of which a blend works out only the one that it takes."""
 
     __slots__ = ()
 
-    def _needed(self, present_causes: int) -> Sequence[Term]:
+    def _needed(self, present_causes: int) -> Sequence[BlendedValue]:
         condition, first, second = self._operands
         holds = condition._known.get(present_causes & condition.causes)
         return [condition] if holds is None else [first if holds else second]
@@ -104,20 +104,20 @@ class Swap(NamedTuple):
 
     earlier: Node
     cause: int
-    by_rows: Term | None = None
+    by_rows: BlendedValue | None = None
 
 
 class Blender:
     def __init__(self, swap: Callable[[Node, Node], Swap | None] = lambda step, node: None) -> None:
         """`swap` is asked about each input of each step."""
         self._swap = swap
-        self.terms: dict[tuple[Node, Node], Term] = {}
+        self.terms: dict[tuple[Node, Node], BlendedValue] = {}
         self._walked: set[Node] = set()
         self._numbers: dict[Hashable, int] = {}
         self._series: list[Values] = []
         self._totals: dict[Product, Fraction] = {}
 
-    def term(self, node: Node, step: Node | None = None) -> Term:
+    def term(self, node: Node, step: Node | None = None) -> BlendedValue:
         if step is None and (node, node) not in self.terms:
             for used in walk_live([node], known=self._walked):  # each step first, so that no call goes deep
                 if used.name and used.operands:
@@ -127,12 +127,16 @@ class Blender:
             self.terms[owner, node] = self._operation(node, owner) if node.operands else self._leaf(node, owner)
         return self.terms[owner, node]
 
-    def _leaf(self, node: Node, step: Node) -> Term:
+    def _leaf(self, node: Node, step: Node) -> BlendedValue:
         present = self._value(node, node)
         swap = self._swap(step, node) if is_input(node) else None
         if swap and swap.by_rows:
             return swap.by_rows
-        return Term.input(self._value(swap.earlier, node), present, swap.cause) if swap else Term.input(None, present)
+        return (
+            BlendedValue.input(self._value(swap.earlier, node), present, swap.cause)
+            if swap
+            else BlendedValue.input(None, present)
+        )
 
     def _value(self, node: Node, in_place_of: Node) -> Fraction | Polynomial:
         if isinstance(node, Expr):
@@ -145,7 +149,7 @@ class Blender:
             self._series.append(values_over(node, hours))
         return {(self._numbers[identity, hours],): Fraction(1)}
 
-    def _operation(self, node: Node, step: Node) -> Term:
+    def _operation(self, node: Node, step: Node) -> BlendedValue:
         if isinstance(node, Choice):
             return self._choice(node, step)
         operands = [self.term(operand, step) for operand in node.operands]
@@ -153,32 +157,32 @@ class Blender:
             case Step() | SeriesStep() | Rounded() | SeriesRounded():
                 return operands[0]
             case Least():
-                return Term(lambda *candidates: min(candidates), operands)
+                return BlendedValue(lambda *candidates: min(candidates), operands)
             case Negative():
-                return Term(lambda value: -value, operands)
+                return BlendedValue(lambda value: -value, operands)
             case Magnitude():
-                return Term(abs, operands)
+                return BlendedValue(abs, operands)
             case Power():
-                return Term(_power, operands)
+                return BlendedValue(_power, operands)
             case Comparison():
-                return Term(lambda left, right: TRUTH[COMPARISONS[node.symbol](left, right)], operands)
+                return BlendedValue(lambda left, right: TRUTH[COMPARISONS[node.symbol](left, right)], operands)
             case Connective():
-                return Term(lambda *values: TRUTH[CONNECTIVES[node.word](values)], operands)
+                return BlendedValue(lambda *values: TRUTH[CONNECTIVES[node.word](values)], operands)
             case Operation():
-                return Term(_divide if node.symbol == "/" else OPERATIONS[node.symbol], operands)
+                return BlendedValue(_divide if node.symbol == "/" else OPERATIONS[node.symbol], operands)
             case Total():
-                return Term(lambda *terms: sum(terms), operands)
+                return BlendedValue(lambda *terms: sum(terms), operands)
             case Greatest():
-                return Term(lambda *candidates: max(candidates), operands)
+                return BlendedValue(lambda *candidates: max(candidates), operands)
             case SeriesOperation():
-                return Term(lambda left, right: _combine(node.symbol, left, right), operands)
+                return BlendedValue(lambda left, right: _combine(node.symbol, left, right), operands)
             case SeriesSum():
                 (series,) = node.operands
                 assert isinstance(series, Series)
-                return Term(lambda polynomial: self._sum(polynomial, len(series.hours)), operands)
+                return BlendedValue(lambda polynomial: self._sum(polynomial, len(series.hours)), operands)
         raise unknown_node(node)
 
-    def _choice(self, choice: Choice, step: Node) -> Term:
+    def _choice(self, choice: Choice, step: Node) -> BlendedValue:
         """It keeps to the branch taken where the other has no data, or where only rounding decided between them."""
         condition, taken = (self.term(operand, step) for operand in choice.operands)
         try:

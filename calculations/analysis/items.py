@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from calculations.analysis.blending import Swap, Term
+from calculations.analysis.blending import BlendedValue, Swap
 from calculations.analysis.causes import Cause, Differences, cause_of
 from calculations.analysis.pairing import undated
 from calculations.engine.datasets import Column, Dataset, Kind
@@ -43,7 +43,7 @@ class ItemDifferences(Differences):
 
     def __init__(self, earlier: Result, present: Result) -> None:
         self._periods = earlier.case.period, present.case.period
-        self._sums: dict[tuple[Node, Node], Term | None] = {}
+        self._sums: dict[tuple[Node, Node], BlendedValue | None] = {}
         self._items: dict[Node, list[tuple[Cause, _Item]]] = {}
         super().__init__(earlier, present)
 
@@ -63,21 +63,21 @@ class ItemDifferences(Differences):
         self._forerunners.setdefault(node, [])
         self._swaps[step, node] = Swap(earlier, 0, by_rows)
 
-    def _sum(self, node: Cells, earlier: Cells) -> Term | None:
+    def _sum(self, node: Cells, earlier: Cells) -> BlendedValue | None:
         dataset = node.chosen.dataset
         if dataset.customer_data or dataset.columns != earlier.chosen.dataset.columns:
             return None
         items = list(_items(dataset, earlier.chosen.rows, node.chosen.rows, self._periods))
         if len(items) > MOST_ITEMS:
             return None
-        return Term(lambda *parts: sum(parts, Fraction()), [self._part(node, item) for item in items])
+        return BlendedValue(lambda *parts: sum(parts, Fraction()), [self._part(node, item) for item in items])
 
-    def _part(self, node: Cells, item: _Item) -> Term:
-        def moved(cause: Cause, before: Fraction, now: Fraction) -> Term:
+    def _part(self, node: Cells, item: _Item) -> BlendedValue:
+        def moved(cause: Cause, before: Fraction, now: Fraction) -> BlendedValue:
             if before == now:
-                return Term.input(None, now)
+                return BlendedValue.input(None, now)
             self._items.setdefault(node, []).append((cause, item))
-            return Term.input(before, now, self._bit(cause))
+            return BlendedValue.input(before, now, self._bit(cause))
 
         dataset = node.chosen.dataset
         column, bought = dataset.column(node.column), _bought(dataset)
@@ -92,7 +92,7 @@ class ItemDifferences(Differences):
         if column.unit != DOLLARS:
             return units
         price = moved(Cause(PRICE, dataset.name, f"{name}: price"), paid_before / volume_before, paid / volume)
-        return Term(operator.mul, [price, units])
+        return BlendedValue(operator.mul, [price, units])
 
     def _details(self, inputs: list[Node]) -> dict[Cause, str]:
         found: dict[Cause, list[tuple[Cells, _Item]]] = {}

@@ -7,17 +7,17 @@ from typing import Any
 
 from django.db import transaction
 
-from calculations.catalog import compiled_for
 from calculations.clauses.models import Effect
 from calculations.definitions import read_definition
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.parameters import ParameterRow
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.tables import Origin
 from calculations.runs.evaluation import evaluate, figures_json
 from calculations.runs.frozen import FiledRun, freeze
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
+from calculations.tariffs.catalog import compiled_for
 from calculations.tariffs.models import DefinitionChange, ParameterChange
 from calculations.tariffs.selectors import standing_values
 from portal.jobs import enqueue, report_progress
@@ -38,7 +38,7 @@ def _runs_on_file(utility: Utility) -> list[Run]:
 def history_of(utility: Utility) -> list[FiledRun]:
     """What a formula that is only being tried may look back to."""
     return [
-        FiledRun(run.pk, Term(run.outcome.starts, run.outcome.ends), Origin(str(run)))
+        FiledRun(run.pk, EffectiveSpan(run.outcome.starts, run.outcome.ends), Origin(str(run)))
         for run in _runs_on_file(utility)
         if run.outcome.starts and run.outcome.ends
     ]

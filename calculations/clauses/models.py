@@ -6,7 +6,7 @@ from django.db import models
 
 from calculations.tariffs.models import DefinitionChange
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import User, Utility
 
 

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from django import forms
 
-from calculations.catalog import catalog_of
 from calculations.clauses import documents
 from calculations.clauses.documents import Place
 from calculations.clauses.fields import (
@@ -27,6 +26,7 @@ from calculations.clauses.fields import (
 from calculations.definitions import Definition
 from calculations.definitions.model import title_of
 from calculations.definitions.table_checks import SERVICE_CLASS
+from calculations.tariffs.catalog import catalog_of
 from portal.utilities.models import Utility
 
 QUANTITIES = {

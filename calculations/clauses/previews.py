@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculations.catalog import compiled_for
 from calculations.clauses import documents
 from calculations.clauses.describing import Pointer, pointers
 from calculations.clauses.documents import Place
@@ -13,6 +12,7 @@ from calculations.engine.accounts import FORMULA_PARTS
 from calculations.engine.months import Month
 from calculations.inputs.models import Slice
 from calculations.runs.frozen import freeze
+from calculations.tariffs.catalog import compiled_for
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from calculations.catalog import compiled_for
 from calculations.clauses.models import Draft
 from calculations.clauses.services import name_taken
 from calculations.definitions import (
@@ -17,6 +16,7 @@ from calculations.definitions import (
     library,
     run_examples,
 )
+from calculations.tariffs.catalog import compiled_for
 from calculations.tariffs.models import DefinitionChange, Verdict
 from calculations.tariffs.services.definitions import misfits
 from portal.utilities.models import Utility

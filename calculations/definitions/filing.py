@@ -10,7 +10,7 @@ from calculations.definitions.faults import DefinitionRefusal, Fault, nearest
 from calculations.definitions.model import FilingTable
 from calculations.engine.case import Case
 from calculations.engine.months import MONTH_NAMES, Month
-from calculations.engine.publication import FilingType, Term, calendar_month
+from calculations.engine.publication import EffectiveSpan, FilingType, calendar_month
 from calculations.mechanisms.common.leaf_105 import EFFECTIVE_BATCH
 
 _STATEMENT_KEYS = ("title", "series", "notice_days", "notice_in", "billed_by", "first_batch", "fixed_date", "optional")
@@ -21,7 +21,7 @@ class FilingTerms(NamedTuple):
     filing: FilingType
     months: tuple[int, ...]
     first_period: Month | None
-    term: Callable[[Case], Term]
+    term: Callable[[Case], EffectiveSpan]
 
 
 def filing_terms(declared: Declarations) -> FilingTerms:
@@ -93,11 +93,13 @@ def _shared(declared: Declarations, name: str) -> FilingType:
     return types[name]
 
 
-def _term(months: tuple[int, ...], lasts: int | None, until: int | None, *, by_batch: bool) -> Callable[[Case], Term]:
+def _term(
+    months: tuple[int, ...], lasts: int | None, until: int | None, *, by_batch: bool
+) -> Callable[[Case], EffectiveSpan]:
     if not (by_batch or until) and (lasts == 1 or (lasts is None and len(months) == 12)):
         return calendar_month
 
-    def term(case: Case) -> Term:
+    def term(case: Case) -> EffectiveSpan:
         period = case.period
         stops = (until % 12 + 1,) if until else months
         following = period + (lasts or next(count for count in range(1, 13) if (period + count).number in stops))
@@ -107,7 +109,7 @@ def _term(months: tuple[int, ...], lasts: int | None, until: int | None, *, by_b
             else month.first_day
             for month in (period, following)
         )
-        return Term(start, stop - timedelta(days=1))
+        return EffectiveSpan(start, stop - timedelta(days=1))
 
     length = f"for {lasts} month{'s' * (lasts > 1)}" if lasts else "until the next period's rates begin"
     length = f"through {MONTH_NAMES[until - 1]}" if until else length

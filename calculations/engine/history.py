@@ -7,7 +7,7 @@ from typing import Protocol
 
 from calculations.engine.case import Case
 from calculations.engine.months import Month
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.tables import Origin, Row, cell_text
 
 
@@ -20,7 +20,7 @@ class Filed:
 
     period: Month
     figures: Mapping[tuple[str, str], str]  # (name, key) → value
-    term: Term
+    term: EffectiveSpan
     origin: Origin
     case: Callable[[], Case]
     entered: bool = False

@@ -17,7 +17,7 @@ from calculations.engine.months import MONTH_NAMES, Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
 from calculations.engine.plausibility import check_ranges
 from calculations.engine.progress import Progress
-from calculations.engine.publication import FilingType, Publication, Rate, Term, calendar_month
+from calculations.engine.publication import EffectiveSpan, FilingType, Publication, Rate, calendar_month
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.series import Series
 from calculations.engine.tables import Row
@@ -142,7 +142,7 @@ class Mechanism:
     needs: Callable[[Month, Parameters], Sequence[Need]]
     compute: Callable[[Case], Iterable[Figure | HourlyFigure | AccountMonth]]
     publish: Callable[[Result], Publication] = lambda result: Publication(())
-    term: Callable[[Case], Term] = calendar_month
+    term: Callable[[Case], EffectiveSpan] = calendar_month
     carry: Callable[[Case, History], Case] = lambda case, history: case
     overtaken: Callable[[Case], Sequence[Need]] | None = None  # months whose later data restates nothing
     billed_with: str = ""  # the mechanism on whose line of the bill it goes

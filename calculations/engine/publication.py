@@ -80,7 +80,7 @@ class FilingType:
     def notice_is_assumed(self, parameters: Parameters) -> bool:
         return self.filed and not (self.printed_notice or parameters.get(self._own_notice))
 
-    def batch_term(self, case: Case, term: Term) -> Term | None:
+    def batch_term(self, case: Case, term: EffectiveSpan) -> EffectiveSpan | None:
         """The batch dates whose bills pay the rates of `term`, or None if the statement has one effective date.
 
         A leaf's own `first_batch` holds only once the period's batch has a date, since not every utility bills so.
@@ -95,7 +95,7 @@ class FilingType:
         start = case.batch_date(first, batch)
         following = case.parameters.get(self._first_batch, month=last + 1)
         stop = case.batch_date(last + 1, following) if following else (last + 1).first_day
-        return Term(start, stop - timedelta(days=1))
+        return EffectiveSpan(start, stop - timedelta(days=1))
 
     @cached_property
     def _own_notice(self) -> Parameter[Notice]:
@@ -122,16 +122,16 @@ class FilingType:
         )
 
 
-class Term(NamedTuple):
+class EffectiveSpan(NamedTuple):
     """The days on which a period's rates apply, both included."""
 
     start: date
     end: date
 
 
-def calendar_month(case: Case) -> Term:
+def calendar_month(case: Case) -> EffectiveSpan:
     """From the first day of the period to its last."""
-    return Term(case.period.first_day, case.period.last_day)
+    return EffectiveSpan(case.period.first_day, case.period.last_day)
 
 
 Quantity = Literal["kwh", "kw", "capacity_tag_kw", "contract_kw", "therms", "bill", "charges"]

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from calculations.inputs.models import RowBatch, Slice, StoredRow
 from portal import clock
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.jobs import TryAgain
 
 # The gap between the two is what keeps a sweep from rows that are about to count.

@@ -1,9 +1,9 @@
 """The datasets that a utility uses, and the codes that their columns may hold."""
 
-from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset, Kind
 from calculations.engine.parameters import natural_order
 from calculations.tariffs import selectors as tariffs
+from calculations.tariffs.catalog import catalog_of
 from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.models import Utility

@@ -20,8 +20,7 @@ from calculations.inputs.models import DatasetVersion, Mode, Slice, SliceProfile
 from calculations.inputs.profiles import Profile, profiles_of
 from calculations.inputs.selectors import held_slices, slices_in_force
 from calculations.inputs.storage import load_frame
-from calculations.inputs.wording import partitions_text as partitions_text
-from calculations.inputs.wording import row_text
+from calculations.inputs.wording import partitions_text, row_text
 from calculations.tariffs.selectors.openings import misdated_openings
 from portal.audit.digests import digest_of
 from portal.codes import code_key

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import polars as pl
 from django.db.models import Max, Q, QuerySet
 
-from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.engine.mechanism import Need
 from calculations.engine.months import Month, months_in_words
@@ -15,6 +14,7 @@ from calculations.engine.tables import BulkTable, Table
 from calculations.inputs import frames
 from calculations.inputs.models import DatasetVersion, Slice, SliceProfile
 from calculations.inputs.storage import load_frame
+from calculations.tariffs.catalog import catalog_of
 from portal.utilities.models import Utility
 
 

@@ -5,7 +5,7 @@ from calculations.inputs.models import Attachment, DatasetVersion, Slice, Stored
 from calculations.inputs.saving import SAVED
 from calculations.inputs.storage import checksum_of, digest_of, seal_of, stored_contents
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
+from portal.verifying import check
 
 MOST_ROWS_NAMED = 10
 

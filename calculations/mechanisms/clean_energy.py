@@ -23,7 +23,7 @@ from calculations.engine.mechanism import Mechanism, Need, Opening, Recovery
 from calculations.engine.months import Month, months_text
 from calculations.engine.numbers import as_decimal
 from calculations.engine.parameters import Parameters
-from calculations.engine.publication import Fact, Publication, Rate, Term, Usage, all_classes, dollars
+from calculations.engine.publication import EffectiveSpan, Fact, Publication, Rate, Usage, all_classes, dollars
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Row, Table
 from calculations.engine.units import DOLLARS, KWH, PER_KWH
@@ -257,10 +257,10 @@ def overtaken(case: Case) -> list[Need]:
     return [Need(RECOVERIES, forecast), Need(SALES_FORECAST, coming_year(case.period)[1:])]
 
 
-def term(case: Case) -> Term:
+def term(case: Case) -> EffectiveSpan:
     """From April's eighth billing batch to the day before next April's."""
     start, following = (case.batch_date(april, APRIL_BATCH) for april in (case.period, case.period + 12))
-    return Term(start, following - timedelta(days=1))
+    return EffectiveSpan(start, following - timedelta(days=1))
 
 
 def _rates(result: Result) -> list[Rate]:

@@ -37,7 +37,6 @@ from calculations.mechanisms.common.peak_periods import (
     peak_windows,
     time_of_use_group,
 )
-from calculations.mechanisms.common.peak_periods import PEAK_HOURS as PEAK_HOURS
 from portal.codes import code_key
 
 ALLOCATION, FACTOR_CLAUSE, PEAKS = map(LEAF_105.clause, ("MPC allocation", "MPC factor", "on-peak and off-peak MPC"))

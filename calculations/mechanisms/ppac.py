@@ -58,7 +58,6 @@ from calculations.mechanisms.common.leaf_36 import (
     WINTER,
     WINTER_MONTHS,
 )
-from calculations.mechanisms.common.leaf_36 import has_no_winter as has_no_winter
 from calculations.mechanisms.common.reconciliation import SURCHARGE, SURCHARGE_LINE, with_surcharge
 from portal.codes import bare_class
 

@@ -25,7 +25,7 @@ from calculations.engine.history import History
 from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
-from calculations.engine.publication import Fact, FilingType, Publication, Term
+from calculations.engine.publication import EffectiveSpan, Fact, FilingType, Publication
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import DOLLARS, PER_KW, PER_KWH
 from calculations.mechanisms.common.rule_7 import carrying, ledger, rates, tariff, years
@@ -164,9 +164,9 @@ def overtaken(case: Case) -> list[Need]:
     return [Need(FORECAST, collected(case.period, case.parameters)[1:])]
 
 
-def term(case: Case) -> Term:
+def term(case: Case) -> EffectiveSpan:
     """From the first of the period until the next annual rate: by default, July 1 to June 30."""
-    return Term(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
+    return EffectiveSpan(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
 
 
 def publish(result: Result) -> Publication:

@@ -17,7 +17,7 @@ from calculations.engine.history import History
 from calculations.engine.mechanism import Mechanism, Need, Preset
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow, Parameters
-from calculations.engine.publication import Fact, FilingType, Publication, Term
+from calculations.engine.publication import EffectiveSpan, Fact, FilingType, Publication
 from calculations.engine.units import DOLLARS, MONTHS, PER_KW, PER_KWH, PERCENT
 from calculations.mechanisms.common.rule_7 import account, carrying, eligibility, ledger, rates, tariff, tracking
 from calculations.mechanisms.common.rule_7.datasets import FORECAST, MIGRATIONS, RATES, REVENUES, TARGETS
@@ -100,9 +100,9 @@ def overtaken(case: Case) -> list[Need]:
     return [Need(REVENUES, unbilled), Need(FORECAST, collected(case.period, case.parameters)[1:])]
 
 
-def term(case: Case) -> Term:
+def term(case: Case) -> EffectiveSpan:
     """From the first of the period, for four months or to the end of the Rate Year, whichever is longer."""
-    return Term(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
+    return EffectiveSpan(case.period.first_day, collected(case.period, case.parameters)[-1].last_day)
 
 
 def publish(result: Result) -> Publication:

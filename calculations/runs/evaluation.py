@@ -6,7 +6,7 @@ from typing import Any
 from calculations.engine.figures import Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.numbers import fixed
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.runs.frozen import FrozenCase
 from calculations.runs.models import Run
 from portal.refusal import Refusal
@@ -16,7 +16,7 @@ from portal.refusal import Refusal
 class Evaluation:
     result: Result
     publication: dict[str, Any]
-    term: Term | None = None
+    term: EffectiveSpan | None = None
     notice_days: int | None = None
 
 

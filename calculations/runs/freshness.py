@@ -7,7 +7,6 @@ from typing import NamedTuple
 import polars as pl
 from django.core.cache import caches
 
-from calculations.catalog import catalog_of
 from calculations.engine.case import Case
 from calculations.engine.figures import Result
 from calculations.engine.hourly_inputs import HourlyInput
@@ -20,6 +19,7 @@ from calculations.runs.frozen import FiledRun, FrozenCase, account_needs, freeze
 from calculations.runs.hourly import hourly_frame
 from calculations.runs.models import Run
 from calculations.runs.row_changes import row_changes
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import revisions_relied_on
 from portal.audit.digests import digest_of
 from portal.clock import NEW_YORK

@@ -13,7 +13,7 @@ from calculations.engine.history import Filed
 from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow, Parameters
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.tables import Origin
 from calculations.inputs import selectors as inputs
 from calculations.inputs.models import Slice
@@ -28,7 +28,7 @@ class FiledRun(NamedTuple):
     """An earlier run that was filed, as the filings floor reports it."""
 
     run_id: int
-    term: Term
+    term: EffectiveSpan
     origin: Origin
 
 
@@ -75,7 +75,7 @@ class FrozenCase:
             tuple(stored["service_classes"]),
             tuple((Month.parse(month), batch, day(text)) for month, batch, text in stored["batches"]),
             tuple(
-                FiledRun(run_id, Term(day(start), day(end)), Origin(*origin))
+                FiledRun(run_id, EffectiveSpan(day(start), day(end)), Origin(*origin))
                 for run_id, start, end, origin in stored["history"]
             ),
             tuple(stored["notes"]),

@@ -1,7 +1,7 @@
 from django.db import models
 
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import User, Utility
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Collection
 
 from calculations import mechanisms
-from portal.ui.navigation import NavEntry
+from portal.ui.navigation import NavEntry, menu_entries
 
 _WITHOUT_BATCHES = {mechanism.name for mechanism in mechanisms.every() if not mechanism.filing.reads_batches}
 
@@ -18,3 +18,4 @@ ENTRIES = [
     NavEntry("Assumed readings", "tariffs:assumptions", group="Tariff", order=50),
     NavEntry("Tariff changes", "tariffs:changes", group="Tariff", order=60),
 ]
+menu_entries.extend(ENTRIES)

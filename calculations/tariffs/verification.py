@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from calculations.tariffs.models import BatchChange, DefinitionChange, ParameterChange, RevisionChange, Verdict
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Approved parameters, batch dates and leaves")

@@ -35,7 +35,7 @@ MOST_TERMS = 50
 NO_DATA = "No data"
 
 
-class Line(NamedTuple):
+class StepRow(NamedTuple):
     """A row of Steps. One with no `formula` is a plain number or an hourly series."""
 
     node: Node
@@ -60,7 +60,7 @@ class Formulas:
         nodes = list(walk_live([*roots, *self.scheduled]))
         self.hours = sorted(set().union(*{node.hours for node in nodes if isinstance(node, Series)}))
         self._hour_rows = {hour: row for row, hour in enumerate(self.hours, 1)}
-        self.lines: list[Line] = []
+        self.lines: list[StepRow] = []
         self.columns: list[Series] = []
         self.places: dict[Node, Span] = dict(self.scheduled)
         self.was_split = False
@@ -121,7 +121,7 @@ class Formulas:
         return self._words(step.operands[0])
 
     def _add_line(self, node: Node, name: str, words: str, formula: str = "") -> None:
-        self.lines.append(Line(node, name, words, formula))
+        self.lines.append(StepRow(node, name, words, formula))
         self._names[node] = name
         if isinstance(node, Expr | Unavailable):
             self.places[node] = Span.cell(STEPS, VALUE, len(self.lines))

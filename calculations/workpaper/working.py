@@ -9,7 +9,7 @@ from calculations.engine.hours import hour_label
 from calculations.engine.rows import Cells
 from calculations.engine.series import Series, SeriesRounded, SeriesStep
 from calculations.engine.units import DOLLARS
-from calculations.workpaper.formulas import HOURS, NO_DATA, STEPS, VALUE, Formulas, Line
+from calculations.workpaper.formulas import HOURS, NO_DATA, STEPS, VALUE, Formulas, StepRow
 from calculations.workpaper.grid import Book, Heading, Sheet, digits, places_of, stored, stored_fraction
 from calculations.workpaper.ties import own_tie
 
@@ -45,7 +45,7 @@ def write_steps(book: Book, formulas: Formulas, figures: Collection[Node]) -> No
         sheet.text(row, 6, assumed, "assumed wrap" if assumed else "")
 
 
-def _kind(line: Line) -> str:
+def _kind(line: StepRow) -> str:
     if isinstance(line.node, Series):
         return "hourly"
     if isinstance(line.node, Unavailable):

@@ -10,8 +10,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calculations.catalog import catalog_of
 from calculations.engine.accounts import PARTS
+from calculations.tariffs.catalog import catalog_of
 from filings.accounts.models import BookRow, JournalLine
 from filings.api import shapes
 from filings.api.base import Json, TableView, route
@@ -103,4 +103,4 @@ class JournalView(_BooksView):
 
 
 def account_routes() -> list[URLPattern]:
-    return [route("accounts/", AccountsView, "accounts"), route("journal/", JournalView, "journal")]
+    return [route("accounts/", AccountsView, "api_list"), route("journal/", JournalView, "api_journal")]

@@ -11,7 +11,7 @@ from filings.accounts.journal import Posting
 from filings.accounts.schedule import Figures, together
 from filings.exports.models import Layout
 from filings.statements.models import Filing
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.proposals import Decision, Proposal

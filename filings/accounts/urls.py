@@ -1,6 +1,7 @@
 from django.urls import path
 
-import filings.statements.urls  # noqa: F401 (registers the month converter)
+import filings.converters  # noqa: F401 (registers the month converter)
+from filings.accounts.api import account_routes
 from filings.accounts.views import adjustments, books, journal, months
 
 app_name = "accounts"
@@ -23,4 +24,5 @@ urlpatterns = [
     path("u/<slug:slug>/closes/<int:pk>/voucher.pdf", journal.voucher, name="voucher"),
     path("u/<slug:slug>/closes/<int:pk>/entry/", journal.entry_file, name="entry"),
     path("u/<slug:slug>/accounts/journal-layout/", journal.layout, name="layout"),
+    *account_routes(),
 ]

@@ -8,8 +8,8 @@ from filings.accounts.models import Adjustment, Book, Close
 from filings.accounts.schedule import Figures
 from portal.audit.models import AuditEntry
 from portal.audit.selectors import entries_about
-from portal.operations.verifying import check
 from portal.proposals import PENDING, Verdict
+from portal.verifying import check
 
 
 @check("Closed months and adjustments")

@@ -1,10 +1,9 @@
 from django.urls import path
 
-from filings.accounts.api import account_routes
 from filings.api import views
 from filings.api.base import ROOT, route
+from filings.api.releases import release_routes
 from filings.api.routes import changes, quote, rates, runs, statements, uploads
-from filings.releases.api import release_routes
 
 app_name = "api"
 urlpatterns = [
@@ -24,5 +23,4 @@ urlpatterns = [
     route("runs/", runs.RunsView, "runs"),
     route("runs/<int:pk>/", runs.RunView, "run"),
     *release_routes(),
-    *account_routes(),
 ]

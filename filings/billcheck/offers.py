@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.engine.months import Month
 from calculations.engine.tables import Table
 from calculations.inputs.selectors import held_slices, load_tables
 from calculations.reading import Source
 from calculations.reading.writing import rows_to_csv
+from calculations.tariffs.catalog import catalog_of
 from filings.billcheck.models import BillCheck
 from portal.codes import code_key
 from portal.refusal import Refusal

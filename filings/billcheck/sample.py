@@ -18,9 +18,9 @@ from filings.billcheck.checking.suspects import suspects
 from filings.billcheck.extract import EXTRACT
 from filings.billing.pricing.amounts import price
 from filings.billing.pricing.bills import BillContext
-from filings.billing.pricing.lines import BILL
+from filings.billing.pricing.lines import BILL, BillLine, RateShare
 from filings.billing.pricing.payers import CONDITIONS
-from filings.billing.pricing.terms import Line, Resolution, Term
+from filings.billing.pricing.terms import Resolution
 from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
@@ -133,8 +133,8 @@ def _correct_lines(kinds: Kinds, context: int, usage: Usage) -> dict[str, Decima
     return {line.name: Decimal(line.amount) for line in lines if line.amount and Decimal(line.amount)}
 
 
-def _amount(terms: tuple[Term, ...], usage: Usage) -> Decimal:
-    return Decimal(price(Resolution([Line("", terms, complete=True)]), usage).total or 0)
+def _amount(terms: tuple[RateShare, ...], usage: Usage) -> Decimal:
+    return Decimal(price(Resolution([BillLine("", terms, complete=True)]), usage).total or 0)
 
 
 def _mistakes(
@@ -160,6 +160,6 @@ def _mistakes(
             seen.add(amount)
 
 
-def _as_others_pay(kinds: Kinds, kind: Kind) -> tuple[Term, ...]:
+def _as_others_pay(kinds: Kinds, kind: Kind) -> tuple[RateShare, ...]:
     lines = (line for context in range(len(kinds.contexts)) for line in _resolution(kinds, context).lines)
     return next((line.terms for line in lines if line.name == kind.name), ())

@@ -3,8 +3,8 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet, TextField, Value
 from django.db.models.functions import Cast, Coalesce, Left
 
-from calculations.catalog import catalog_of
 from calculations.inputs.models import Slice
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import BatchChange
 from filings.billcheck.models import BillCheck
 from portal.utilities.models import Utility

@@ -6,8 +6,9 @@ from django import forms
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing.pricing.bills import UNITS
 from filings.billing.pricing.lengths import LONGEST_MONTH, SHORTEST_MONTH, BillLength
+from filings.billing.pricing.lines import metered_field
 from filings.billing.pricing.payers import CONDITIONS
-from filings.billing.pricing.terms import DATED_BY, Proration, metered_field
+from filings.billing.pricing.terms import DATED_BY, Proration
 from filings.billing.quotes import HELP
 from filings.billing.selectors import charges_given, has_batch_dates, usages_published
 from portal.audit.digests import digest_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from django.db.models.functions import Coalesce
 
-from calculations.catalog import catalog_of
 from calculations.engine.catalog import Catalog
 from calculations.engine.mechanism import Mechanism
+from calculations.tariffs.catalog import catalog_of
 from filings.billing import selectors
 from filings.billing.pricing.bills import BadBill
 from filings.billing.pricing.rates import Gap, among, gaps

@@ -3,7 +3,7 @@ from django.db import models
 from filings.billing.pricing.lengths import BillLength
 from filings.billing.pricing.terms import Proration
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import User, Utility
 
 

@@ -8,9 +8,9 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.billing import selectors
 from filings.billing.editions import edition_of

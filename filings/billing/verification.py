@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from filings.billing.models import ProrationChoice
 from filings.billing.pricing.lengths import BillLength
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Proration settings")

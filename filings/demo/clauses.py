@@ -1,9 +1,9 @@
 """Takes a clause from the library through the editor's services, as a sample utility's people would."""
 
-from calculations.catalog import catalog_of
 from calculations.clauses import services
 from calculations.definitions import library, stored_name
 from calculations.tariffs import services as tariffs
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import Change
 from filings.demo.sample import standing
 from filings.demo.script import Clause

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 from calculations import mechanisms
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.inputs.services import import_files
 from calculations.tariffs import services as tariffs
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import Change
 from filings.demo.clauses import take_up
 from filings.demo.sample import Books, Sample
@@ -19,11 +19,11 @@ from filings.statements import approval, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.models import Filing
 from portal import clock
+from portal.administration.classes import add_classes
+from portal.administration.services import record_sample_creation, set_go_live
 from portal.jobs import run_pending
 from portal.refusal import Refusal
-from portal.utilities.classes import add_classes
 from portal.utilities.models import Membership, Role, User, Utility
-from portal.utilities.services import record_sample_creation, set_go_live
 
 OPENS_AT, TIME_FOR_A_TASK = time(9), timedelta(minutes=11)
 BATCH = 8

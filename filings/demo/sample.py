@@ -9,12 +9,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from calculations import mechanisms
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from calculations.inputs.selectors import held_slices
 from calculations.reading import Source
 from calculations.runs.models import Outcome
+from calculations.tariffs.catalog import catalog_of
 from filings.demo.script import Step, Wanted
 from filings.statements.models import FINAL
 from portal.utilities.models import Utility

@@ -4,9 +4,9 @@ from django import forms
 
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.duties.models import Assignment
+from portal.administration.role_changes import SENIOR_ROLES
 from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import Membership, User
-from portal.utilities.role_changes import SENIOR_ROLES
 from portal.utilities.selectors import people_with
 
 

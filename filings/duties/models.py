@@ -2,8 +2,8 @@ from decimal import Decimal
 
 from django.db import models
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import long_date
+from calculations.tariffs.catalog import catalog_of
 from portal.audit.digests import digest_of
 from portal.proposals import Decision, Proposal
 from portal.utilities.models import User, Utility

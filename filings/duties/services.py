@@ -9,10 +9,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from calculations.catalog import catalog_of
+from calculations.tariffs.catalog import catalog_of
 from filings.duties.models import Assignment, AssignmentDecision, Deputyship, DeputyshipDecision
 from filings.duties.roster import roster_of
 from portal import clock
+from portal.administration.role_changes import SENIOR_ROLES, deciders
 from portal.approvals import Procedure, Verdict
 from portal.audit.services import record
 from portal.memo import forget_answers
@@ -20,7 +21,6 @@ from portal.refusal import Refusal
 from portal.utilities.access import EDITORS, PREPARERS, SUPERVISORS, require_role, role_needed
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
-from portal.utilities.role_changes import SENIOR_ROLES, deciders
 from portal.utilities.selectors import people_with
 
 MOST_DAYS = 366

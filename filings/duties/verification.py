@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from filings.duties.roster import Roster
 from filings.duties.services import ASSIGNMENTS, DEPUTYSHIPS
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
 from portal.proposals import Verdict
 from portal.utilities.models import Utility
+from portal.verifying import check
 
 
 @check("Duties and deputies")

@@ -3,17 +3,17 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from calculations.catalog import catalog_of
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.duties import services
 from filings.duties.forms import AssignmentForm, DeputyForm
 from filings.duties.models import Assignment
 from filings.duties.roster import roster_of
 from portal import clock
+from portal.administration.role_changes import SENIOR_ROLES
 from portal.ui.decisions import decide_posted
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
-from portal.utilities.role_changes import SENIOR_ROLES
 
 _WAITS = "Nothing changes until a second person approves it."
 

@@ -6,8 +6,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.catalog import catalog_of
 from calculations.setup.selectors import remaining_steps
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import pending_change_count
 from filings.accounts.selectors import standings
 from filings.rates.days import DAY

@@ -26,7 +26,7 @@ SLIPS = {
 
 
 @dataclass(frozen=True)
-class Line:
+class FiledAndComputed:
     """A filed rate beside the one computed for it.
 
     `difference` and `dollars` are filed less computed, so above zero customers paid more. Empty is unknown.
@@ -59,9 +59,9 @@ class Line:
         return is_rate(self.unit)
 
 
-def bare_line(mechanism: Mechanism, filed: FiledFigure) -> Line:
+def bare_line(mechanism: Mechanism, filed: FiledFigure) -> FiledAndComputed:
     kind = next(kind for kind in mechanism.figures if kind.name == filed.name)
-    return Line(filed.name, filed.key, kind.titled(filed.key), filed.value, filed.origin)
+    return FiledAndComputed(filed.name, filed.key, kind.titled(filed.key), filed.value, filed.origin)
 
 
 class Comparison:
@@ -78,7 +78,7 @@ class Comparison:
         position = self._position(filed)
         return None if position is None else self.result.figures[position]
 
-    def line(self, filed: FiledFigure) -> Line:
+    def line(self, filed: FiledFigure) -> FiledAndComputed:
         line = bare_line(self.mechanism, filed)
         position = self._position(filed)
         if position is None:
@@ -115,7 +115,7 @@ class Comparison:
         labels = [figure_label(figure.kind.name, figure.key) for figure in namesakes or self.result.figures]
         return f"Rateleaf has no such figure in this month. It gives {listed(labels, MOST_NAMED) or 'none'}."
 
-    def as_filed(self, lines: Sequence[Line]) -> list[list[str]]:
+    def as_filed(self, lines: Sequence[FiledAndComputed]) -> list[list[str]]:
         """Every figure, with the sheet's value in place of the computed one where it gives one."""
         return self.overlaid({(line.name, line.key): line.filed for line in lines})
 

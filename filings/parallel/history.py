@@ -8,7 +8,7 @@ from calculations.engine.case import Case
 from calculations.engine.history import Filed
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import months_text
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import Origin
 from calculations.runs.frozen import FrozenCase, RunHistory
@@ -76,7 +76,7 @@ def as_if_filed(real: Sequence[Filed], worked_out: Iterable[Filed]) -> list[File
     return sorted([*real, *worked_out], key=lambda each: each.period)
 
 
-def term_of(mechanism: Mechanism, frozen: FrozenCase) -> Term:
+def term_of(mechanism: Mechanism, frozen: FrozenCase) -> EffectiveSpan:
     """The days of a period's rates. Where its batches have no dates, the whole months until the next period."""
     batches = {(month, number): day for month, number, day in frozen.batches}
     case = Case(frozen.period, (), [*frozen.parameters, *frozen.overrides], batches=batches)
@@ -84,4 +84,4 @@ def term_of(mechanism: Mechanism, frozen: FrozenCase) -> Term:
         return mechanism.term(case)
     except CaseRefusal:  # nobody need enter past or future batch dates to see a rate
         following = next(case.period + n for n in count(1) if mechanism.has_period(case.period + n, case.parameters))
-        return Term(case.period.first_day, (following - 1).last_day)
+        return EffectiveSpan(case.period.first_day, (following - 1).last_day)

@@ -2,11 +2,11 @@
 
 from django.db import models
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.runs.models import Calculation
+from calculations.tariffs.catalog import catalog_of
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
 
 from calculations.engine.numbers import fixed
-from filings.parallel.comparison import Line
+from filings.parallel.comparison import FiledAndComputed
 from filings.parallel.models import ParallelRun, Trial
 from portal.utilities.models import Utility
 
@@ -24,7 +24,7 @@ EXPORT_HEADER = (
 class Entry(NamedTuple):
     trial: Trial
     number: int
-    line: Line
+    line: FiledAndComputed
 
 
 def runs_of(utility: Utility) -> QuerySet[ParallelRun]:
@@ -38,7 +38,9 @@ def runs_of(utility: Utility) -> QuerySet[ParallelRun]:
 
 def entries_of(run: ParallelRun) -> list[Entry]:
     trials = run.trials.defer("frozen", "figures")
-    return [Entry(trial, number, Line(**line)) for trial in trials for number, line in enumerate(trial.lines)]
+    return [
+        Entry(trial, number, FiledAndComputed(**line)) for trial in trials for number, line in enumerate(trial.lines)
+    ]
 
 
 @dataclass

@@ -9,7 +9,6 @@ from datetime import date
 from django.db import transaction
 
 from calculations import mechanisms
-from calculations.catalog import catalog_of
 from calculations.engine.explanation import explain
 from calculations.engine.months import Month, months_text
 from calculations.engine.parameters import ParameterRow
@@ -17,6 +16,7 @@ from calculations.engine.refusals import CaseRefusal
 from calculations.reading import Source
 from calculations.runs.frozen import FiledRun, freeze
 from calculations.setup.selectors import with_requirements
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import ParameterChange
 from calculations.tariffs.services import propose_parameters
 from calculations.tariffs.services.proposals import begin_editing

@@ -11,7 +11,7 @@ from calculations.runs.selectors import cure_link, source_url
 from calculations.tariffs.selectors import confirmed_assumptions, enabled_mechanisms
 from calculations.tariffs.views.common import say_proposed
 from filings.parallel import selectors, services, sheet
-from filings.parallel.comparison import Line
+from filings.parallel.comparison import FiledAndComputed
 from filings.parallel.findings import findings
 from filings.parallel.forms import FiledRatesForm
 from filings.parallel.models import ParallelRun, Trial
@@ -89,7 +89,7 @@ def line_page(request: UtilityRequest, slug: str, pk: int, number: int) -> HttpR
     trial = get_object_or_404(Trial.objects.select_related("run"), run__utility=request.utility, pk=pk)
     if number >= len(trial.lines):
         raise Http404
-    line = Line(**trial.lines[number])
+    line = FiledAndComputed(**trial.lines[number])
     page = paginate(request, selectors.steps_behind(selectors.Entry(trial, number, line)), LINES_PER_PAGE)
     for source in (source for node in page for source in node.get("sources", ())):
         source["url"] = source_url(request.utility, source["ref"])

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 
 DAY = timedelta(days=1)
 
@@ -15,14 +15,14 @@ def days_of(first: date, last: date) -> frozenset[date]:
     return frozenset(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
 
 
-def spans_of(days: Iterable[date]) -> list[Term]:
+def spans_of(days: Iterable[date]) -> list[EffectiveSpan]:
     """The unbroken stretches among these days, earliest first."""
-    spans: list[Term] = []
+    spans: list[EffectiveSpan] = []
     for day in sorted(days):
         if spans and spans[-1].end + DAY == day:
-            spans[-1] = Term(spans[-1].start, day)
+            spans[-1] = EffectiveSpan(spans[-1].start, day)
         else:
-            spans.append(Term(day, day))
+            spans.append(EffectiveSpan(day, day))
     return spans
 
 

@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 
 from filings.rates.days import RateDays
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.utilities.models import Utility
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from django.db.models import Min
 
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from filings.rates.days import DAY, RateDays, spans_of
 from filings.rates.models import DAY_FIELDS, PublishedRate, RateQuerySet
 from portal import clock
@@ -19,7 +19,7 @@ from portal.audit.services import record
 from portal.hooks import Listeners
 from portal.refusal import Refusal
 
-_Stretch = tuple[Term | None, Term | None]  # one row's calendar days and batch dates
+_Stretch = tuple[EffectiveSpan | None, EffectiveSpan | None]  # one row's calendar days and batch dates
 
 on_recorded: Listeners[[Sequence[PublishedRate]]] = Listeners()
 
@@ -109,7 +109,7 @@ def _dated(rate: PublishedRate, stretch: _Stretch, change: str, replaces: int | 
     if calendar:
         row.effective_from, row.effective_to = calendar
     if batch is None and calendar:
-        batch = Term(calendar.start, calendar.start - DAY)
+        batch = EffectiveSpan(calendar.start, calendar.start - DAY)
     if batch is None:
         row.batch_from = row.batch_to = None
     elif rate.batch_from or not calendar or batch.start != calendar.start:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from filings.rates.models import PublishedRate
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Published rates, against the audit record")

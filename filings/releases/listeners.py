@@ -17,8 +17,8 @@ from filings.releases.signing import what_a_signature_does
 from filings.releases.tasks import with_daily_tasks, with_restated_splits
 from filings.statements import hooks
 from filings.statements.daily import through
-from filings.statements.models import Event
-from filings.statements.transitions import on_event
+from filings.statements.models import Event, EventKind
+from filings.statements.transitions import on_approved, on_event
 from portal.utilities.access import PREPARERS
 from portal.utilities.models import User, Utility
 from portal.utilities.selectors import people_with
@@ -39,17 +39,26 @@ def _months_read(mechanism: Mechanism, period: Month, dataset: str) -> set[str]:
     return {str(month) for need in needs if need.dataset.name == dataset for month in need.months or ()}
 
 
-@on_event
-def step_taken(event: Event) -> None:
+@on_approved
+def release_on_approval(event: Event) -> None:
+    """Release the prices or the split that a supervisor has just approved."""
     filing = event.filing
-    if filing.is_open or event.action in ("commented", "withdrawn") or event.actor is None:
-        return
-    if event.action == "approved" and not (filing.type.filed or filing.type.daily):
+    if not (filing.type.filed or filing.type.daily):
         on_split_released.announce(filing.statement)
     runs = {run.mechanism: run for run in filing.current_runs}
     for mechanism in daily(mechanisms.every()):
-        if mechanism.name in runs and event.action == "approved":
+        if mechanism.name in runs:
             services.release_signed(approval=filing.statement, run=runs[mechanism.name])
+
+
+@on_event
+def step_taken(event: Event) -> None:
+    """Look again at the prices that rest on a filing, after any step that can change it."""
+    filing = event.filing
+    if filing.is_open or event.action in (EventKind.COMMENTED, EventKind.WITHDRAWN) or event.actor is None:
+        return
+    runs = {run.mechanism: run for run in filing.current_runs}
+    for mechanism in daily(mechanisms.every()):
         bears_on_it = runs.keys() & {mechanism.name, *mechanism.requires}
         if bears_on_it and filing.month in approved_months(filing.utility, mechanism):
             _request(filing.utility, [event.actor], mechanism, filing.month)

@@ -6,7 +6,7 @@ from calculations.engine.months import long_date
 from calculations.runs.models import Run
 from filings.statements.models import Statement
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.utilities.models import Utility
 

@@ -12,7 +12,7 @@ from calculations.engine.hours import hours_between
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import BulkTable
 from calculations.runs.evaluation import evaluate
@@ -31,32 +31,34 @@ class Reach(NamedTuple):
     `last` is the stretch's last day that can be priced. `obstacle` is empty if the next has merely not come in.
     """
 
-    stretch: Term
+    stretch: EffectiveSpan
     last: date | None
     obstacle: str = ""
 
 
-def stretches(utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun]) -> list[Term]:
+def stretches(
+    utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun]
+) -> list[EffectiveSpan]:
     """The days of each statement that the month's prices rest on. There are several after a correction.
 
     A run prices all its days on the statement in force on its last, so it speaks only for that statement's stretch.
     """
     if not mechanism.requires:
-        return [Term(period.first_day, period.last_day)]
+        return [EffectiveSpan(period.first_day, period.last_day)]
     ids = set(utility.runs.filter(mechanism__in=mechanism.requires, period=str(period)).values_list("pk", flat=True))
     terms = sorted({filed.term for filed in history if filed.run_id in ids})
     # The days before a late statement have no other, and its approval warns of that.
-    return [Term(period.first_day, terms[0].end), *terms[1:]] if terms else []
+    return [EffectiveSpan(period.first_day, terms[0].end), *terms[1:]] if terms else []
 
 
 def reaches(utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun]) -> list[Reach]:
     """One for each stretch. With no statement on file there is one all the same, whose obstacle says so."""
-    terms = stretches(utility, mechanism, period, history) or [Term(period.first_day, period.last_day)]
+    terms = stretches(utility, mechanism, period, history) or [EffectiveSpan(period.first_day, period.last_day)]
     return [_cached_reach(utility, mechanism, period, history, stretch) for stretch in terms]
 
 
 def _cached_reach(
-    utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun], stretch: Term
+    utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun], stretch: EffectiveSpan
 ) -> Reach:
     frozen = freeze(utility, mechanism, period, history, [through(mechanism, stretch.start)])
     key = f"reach-{digest_of([utility.pk, mechanism.name, stretch, frozen.as_json()])}"
@@ -65,7 +67,7 @@ def _cached_reach(
     return found
 
 
-def _reach(mechanism: Mechanism, frozen: FrozenCase, stretch: Term) -> Reach:
+def _reach(mechanism: Mechanism, frozen: FrozenCase, stretch: EffectiveSpan) -> Reach:
     """A trial of the stretch's first day shows which series are read. The rest is how long they stay whole."""
     try:
         case = mechanism.calculate(frozen.thaw(mechanism)).case
@@ -99,10 +101,12 @@ def overrides_for_signing(utility: Utility, mechanism: Mechanism, period: Month)
         return []
     history = filed_history(utility)
     found = reaches(utility, mechanism, period, history)
-    priced = [Term(reach.stretch.start, reach.last) for reach in found if reach.last]
+    priced = [EffectiveSpan(reach.stretch.start, reach.last) for reach in found if reach.last]
     if not priced:
         return [through(mechanism, period.first_day)]  # the run's refusal then names what is lacking
-    if priced == [Term(period.first_day, period.last_day)] and _calculates_whole(utility, mechanism, period, history):
+    if priced == [EffectiveSpan(period.first_day, period.last_day)] and _calculates_whole(
+        utility, mechanism, period, history
+    ):
         return []
     held = holds(utility, mechanism).values_list("release__day", flat=True)
     changed = (term for day in held for term in priced if term.start <= day <= term.end)

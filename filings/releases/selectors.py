@@ -7,7 +7,7 @@ from django.db.models import Max, QuerySet
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from filings.releases.models import Hold, Release
 from filings.releases.stops import Stops
 from filings.statements.models import Statement
@@ -47,7 +47,7 @@ def standing(
 ) -> QuerySet[Release]:
     """What billing may use: nothing for a day that a Commission order has taken from the statement beneath it."""
     releases = newest_releases(utility, mechanism, first, last, known_at=known_at, newest=newest)
-    return Stops(utility, mechanism, first, last, known_at).spared(releases)
+    return Stops(utility, mechanism, first, last, known_at).still_usable(releases)
 
 
 def approvals(utility: Utility, mechanism: Mechanism, known_at: datetime | None = None) -> QuerySet[Statement]:
@@ -77,22 +77,22 @@ def days_between(first: date, last: date) -> list[date]:
     return [first + DAY * offset for offset in range((last - first).days + 1)]
 
 
-def spans(days: Iterable[date]) -> list[Term]:
+def spans(days: Iterable[date]) -> list[EffectiveSpan]:
     """Days in order, with neighbours joined."""
-    found: list[Term] = []
+    found: list[EffectiveSpan] = []
     for day in days:
         if found and found[-1].end + DAY == day:
-            found[-1] = Term(found[-1].start, day)
+            found[-1] = EffectiveSpan(found[-1].start, day)
         else:
-            found.append(Term(day, day))
+            found.append(EffectiveSpan(day, day))
     return found
 
 
-def unreleased(first: date, last: date, released: Collection[date]) -> list[Term]:
+def unreleased(first: date, last: date, released: Collection[date]) -> list[EffectiveSpan]:
     return spans(day for day in days_between(first, last) if day not in released)
 
 
-def days_text(terms: Iterable[Term]) -> str:
+def days_text(terms: Iterable[EffectiveSpan]) -> str:
     return "; ".join(long_date(start) + ("" if start == end else f" to {long_date(end)}") for start, end in terms)
 
 

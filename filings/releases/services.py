@@ -106,7 +106,11 @@ def _settle(run: Run) -> bool:
 def _wanting_prices(run: Run, days: Collection[date], released: Mapping[date, Release]) -> set[date]:
     """Days never released, and those whose release fell with one statement while another now applies."""
     stops = Stops(run.utility, run.declaration, min(days), max(days))
-    return {day for day in days if day not in released or (stops.overturn(released[day]) and not stops.leave_bare(day))}
+    return {
+        day
+        for day in days
+        if day not in released or (stops.overturn(released[day]) and not stops.leave_no_statement_on(day))
+    }
 
 
 def _release_days(run: Run, days: Mapping[date, Prices], approval: Statement, *, signed: bool) -> None:

@@ -37,7 +37,7 @@ class Stops:
     def __bool__(self) -> bool:
         return bool(self._narrowed)
 
-    def leave_bare(self, day: date) -> bool:
+    def leave_no_statement_on(self, day: date) -> bool:
         """An order took the day from a statement, and no other applies."""
         return bool(self._taken_from(day)) and not self._in_force(day)
 
@@ -53,7 +53,7 @@ class Stops:
         day = max(release.day, basis.term.start)  # A late statement also prices the days before it.
         return basis.run_id in self._taken_from(day) - self._in_force(day)
 
-    def spared(self, releases: QuerySet[Release]) -> QuerySet[Release]:
+    def still_usable(self, releases: QuerySet[Release]) -> QuerySet[Release]:
         """Those that billing may still use. Runs are large, so only those of a month with an order are read."""
         if not self:
             return releases
@@ -62,7 +62,7 @@ class Stops:
             months |= Q(day__range=(Month.of(start).first_day, end))
         touched = releases.filter(months).defer("prices").prefetch_related("run")
         return releases.exclude(
-            pk__in=[each.pk for each in touched if self.leave_bare(each.day) or self.overturn(each)]
+            pk__in=[each.pk for each in touched if self.leave_no_statement_on(each.day) or self.overturn(each)]
         )
 
     def _taken_from(self, day: date) -> set[int]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-import filings.statements.urls  # noqa: F401 (registers the month converter)
+import filings.converters  # noqa: F401 (registers the month converter)
 from filings.releases.views import downloads, months
 
 app_name = "releases"

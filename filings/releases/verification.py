@@ -12,8 +12,8 @@ from filings.releases.days import prices_by_day
 from filings.releases.models import Release
 from filings.releases.services import RELEASED
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
 from portal.refusal import Refusal
+from portal.verifying import check
 
 
 @check("Released prices, replayed")

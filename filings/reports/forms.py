@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
+from calculations.tariffs.catalog import catalog_of
 from portal import clock
 from portal.codes import bare_class
 from portal.utilities.models import Utility

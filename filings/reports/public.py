@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import long_date
+from calculations.tariffs.catalog import catalog_of
 from filings.documents.rate_tables import amount
 from filings.rates.models import PublishedRate
 from filings.reports.history import batch_dates

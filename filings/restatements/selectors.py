@@ -1,11 +1,11 @@
 from django.db.models import Q, QuerySet
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.inputs.models import DatasetVersion
 from calculations.runs.models import Run
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import enabled_mechanisms, parameter_rows
 from filings.restatements.models import Restatement
 from filings.statements.models import FINAL, Filing, Status

@@ -21,7 +21,7 @@ MOST_CLASSES_NAMED = 6
 
 
 @dataclass(frozen=True)
-class Line:
+class ComparedFigure:
     """`earlier` has a value for each baseline, or None. `position` is the figure's place in the run."""
 
     position: int
@@ -81,7 +81,7 @@ class Comparison:
         rates = {(rate["name"], rate["key"]): rate for rate in rates_of(run)}
         finders = [Counterparts(run, baseline.run) for baseline in self.baselines]
         self.lines = [
-            Line(
+            ComparedFigure(
                 position,
                 figure,
                 rates.get((figure["name"], figure["key"])),
@@ -107,14 +107,14 @@ class Comparison:
         return Paginator(most_moved(self.main), LINES_A_PAGE).page(1)
 
     @cached_property
-    def headline(self) -> Line | None:
+    def headline(self) -> ComparedFigure | None:
         """The one that leads: the largest move of a long list, or else the rate on most sales, or of most classes."""
         if self.is_long:
             return self.first_page[0]
         return max(self.main, key=_reach, default=None)
 
     @property
-    def at_a_glance(self) -> list[Line]:
+    def at_a_glance(self) -> list[ComparedFigure]:
         """Those that the first screen has room for. The others are a click away."""
         if len(self.main) <= LINES_AT_A_GLANCE:
             return self.main
@@ -124,7 +124,7 @@ class Comparison:
         return [line for line in self.main if line.position in largest]
 
     @cached_property
-    def priced(self) -> list[Line] | None:
+    def priced(self) -> list[ComparedFigure] | None:
         """The lines whose sales, each counted once, are all that the rates are billed on. None if any is not known."""
         counted = {line.position: line for line in self.main}
         for schedule in {line.rate["usage"]["schedule"] for line in self.main if line.rate} - {""}:
@@ -158,12 +158,12 @@ class Comparison:
         return [figure for figure in given if (figure["name"], figure["key"]) not in kept]
 
 
-def _reach(line: Line) -> tuple[bool, Fraction, int]:
+def _reach(line: ComparedFigure) -> tuple[bool, Fraction, int]:
     by_hours = bool(line.rate and line.rate["usage"]["schedule"])
     return not by_hours, line.sales or Fraction(), len(line.rate["service_classes"]) if line.rate else 0
 
 
-def most_moved(lines: list[Line]) -> list[Line]:
+def most_moved(lines: list[ComparedFigure]) -> list[ComparedFigure]:
     """The kinds of figure take turns, so that one zone's hundred like moves do not hide all others."""
     ranked, turns = (
         sorted(lines, key=lambda line: (line.change is None, -line.weight)),

@@ -98,8 +98,7 @@ def lines_read(filing: Filing) -> tuple[dict[Dataset, list[Evidenced]], int]:
 
 
 def enclose_on_approval(event: Event) -> None:
-    if event.action != "approved":
-        return
+    """Fix which papers go with a filing that has just been approved."""
     filing = event.filing
     lines: dict[Attachment, list[str]] = {attachment: [] for attachment in own_papers(filing)}
     for link in attached_rows(slices_read(filing.current_runs)).select_related("slice__version"):

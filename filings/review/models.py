@@ -3,7 +3,7 @@ from django.db import models
 from calculations.inputs.models import Attachment
 from calculations.runs.models import Run
 from filings.statements.models import Filing
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import ServiceClass, Utility
 
 

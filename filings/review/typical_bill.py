@@ -12,7 +12,7 @@ from calculations.engine.numbers import fixed
 from calculations.engine.units import KW, KWH
 from filings.billing.pricing.amounts import amounts_of
 from filings.billing.pricing.bills import UNITS, BadBill
-from filings.billing.pricing.lines import Line, Term, measure_of
+from filings.billing.pricing.lines import BillLine, RateShare, measure_of
 from filings.billing.pricing.payers import CONDITIONS
 from filings.billing.pricing.percentages import linked
 from filings.billing.pricing.rates import FiledRate, StatementRef, among, usage_from_json
@@ -96,12 +96,14 @@ def _by_conditions(rates: Iterable[Figure]) -> dict[tuple[str, ...], list[Figure
 
 def _total(code: str, use: Use, rates: Sequence[Figure]) -> str:
     """The lines' amounts by the rules of a quote, for a bill of ordinary length."""
-    own, terms = [rate["line"] for rate in rates], dict[str, list[Term]]()
+    own, terms = [rate["line"] for rate in rates], dict[str, list[RateShare]]()
     for rate in map(_as_filed, rates):
         measure = measure_of(rate.usage, code)
         charges = dict.fromkeys(name if among(name, own) else _OTHER_CHARGES for name in measure.charges)
-        terms.setdefault(code_key(rate.line), []).append(Term(rate, measure._replace(charges=tuple(charges)), 1, 1))
-    lines = linked([Line(parts[0].rate.line, tuple(parts), complete=True) for parts in terms.values()], (), ())
+        terms.setdefault(code_key(rate.line), []).append(
+            RateShare(rate, measure._replace(charges=tuple(charges)), 1, 1)
+        )
+    lines = linked([BillLine(parts[0].rate.line, tuple(parts), complete=True) for parts in terms.values()], (), ())
     amounts = amounts_of(lines, lambda term: _used(use, term), {code_key(_OTHER_CHARGES): Fraction(use.charges)})
     return fixed(sum(amounts[key] for key in terms), 2)
 
@@ -111,7 +113,7 @@ def _as_filed(rate: Figure) -> FiledRate:
     return FiledRate("", "", "", "", *priced, date.min, date.max, _UNFILED)
 
 
-def _used(use: Use, term: Term) -> Fraction:
+def _used(use: Use, term: RateShare) -> Fraction:
     usage = term.rate.usage
     whole = {KWH: use.kwh, KW: use.kw, UNITS["therms"]: use.therms}.get(UNITS.get(usage.quantity, ""), 0)
     quantity = Fraction(term.measure.of(Decimal(whole)))

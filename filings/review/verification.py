@@ -5,7 +5,7 @@ from django.db.models import Q
 from filings.review.evidence import ENCLOSED, enclosures_fingerprint
 from filings.statements.models import Filing
 from portal.audit.models import AuditEntry
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Papers enclosed with filings")

@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import long_date
 from calculations.engine.numbers import fixed
 from calculations.runs.models import Run
+from calculations.tariffs.catalog import catalog_of
 from filings.rates.models import PublishedRate
 from filings.statements.models import Filing
 from filings.statements.notice import schedule_of, terms_of

@@ -10,7 +10,7 @@ from django.db.models import Q
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import long_date
 from calculations.engine.notice import Notice
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.runs.evaluation import values_of
 from calculations.runs.models import Run
 from filings.statements.models import Filing, Status
@@ -35,11 +35,13 @@ class Schedule:
     ordered: Mapping[date, int] = field(default_factory=dict)
     business_days: bool = False
     calendar_start: date | None = None
-    batch_term: Term | None = None
+    batch_term: EffectiveSpan | None = None
     stops: Sequence[Stop] = ()
 
     @classmethod
-    def of_terms(cls, terms: Iterable[tuple[Term, Term | None]], notice: Notice, fixed: bool) -> "Schedule":
+    def of_terms(
+        cls, terms: Iterable[tuple[EffectiveSpan, EffectiveSpan | None]], notice: Notice, fixed: bool
+    ) -> "Schedule":
         """From each mechanism's term and batch term. It ends with the first of them, or a rate would have no day."""
         pairs = list(terms)
         start, end = min(term.start for term, _ in pairs), min(term.end for term, _ in pairs)
@@ -120,12 +122,14 @@ class Schedule:
         return ", and that needs a recorded Commission order" if needs_order else ""
 
 
-def terms_of(run: Run) -> tuple[Term, Term | None]:
+def terms_of(run: Run) -> tuple[EffectiveSpan, EffectiveSpan | None]:
     """The days of a run's rates, and their batch dates if it has a second effective date."""
     outcome = run.outcome
     assert outcome.starts and outcome.ends
     batch = outcome.publication.get("batch_term")
-    return Term(outcome.starts, outcome.ends), Term(*map(date.fromisoformat, batch)) if batch else None
+    return EffectiveSpan(outcome.starts, outcome.ends), EffectiveSpan(
+        *map(date.fromisoformat, batch)
+    ) if batch else None
 
 
 def schedule_of(filing: Filing) -> Schedule:

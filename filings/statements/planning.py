@@ -12,7 +12,7 @@ from calculations.engine.case import Case
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
-from calculations.engine.publication import FilingType, Term
+from calculations.engine.publication import EffectiveSpan, FilingType
 from calculations.inputs.selectors import NeedStatus, need_status
 from calculations.tariffs import selectors as tariffs
 from filings.statements.daily import through
@@ -91,7 +91,7 @@ class Plan:
         except Refusal as refusal:
             return refusal
 
-    def _terms(self) -> Iterator[tuple[Term, Term | None]]:
+    def _terms(self) -> Iterator[tuple[EffectiveSpan, EffectiveSpan | None]]:
         """Only the leading mechanism must have its dates, since a statement can be filed without the others."""
         for position, mechanism in enumerate(self.mechanisms):
             with suppress(*([Refusal] if position else [])):

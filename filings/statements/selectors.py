@@ -3,16 +3,16 @@ from collections.abc import Iterable
 from django.db import connection
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
-from calculations.engine.publication import FilingType, Term
+from calculations.engine.publication import EffectiveSpan, FilingType
 from calculations.engine.tables import Origin
 from calculations.runs.freshness import staleness
 from calculations.runs.frozen import FiledRun
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.statements.models import FINAL, OPEN, Filing, Numbering, Statement, Status, Wording
 from portal.utilities.models import Utility
@@ -58,7 +58,9 @@ def filed_history(utility: Utility) -> list[FiledRun]:
         .distinct()
     )
     return [
-        FiledRun(run, Term(start, end), Origin(str(Statement(series=series, number=number)), ref=f"filing:{filing}"))
+        FiledRun(
+            run, EffectiveSpan(start, end), Origin(str(Statement(series=series, number=number)), ref=f"filing:{filing}")
+        )
         for run, filing, series, number, start, end in spans
     ]
 

@@ -14,8 +14,8 @@ from filings.statements.models import Event, Filing, Order, Statement, Status
 from filings.statements.signing import Signing
 from portal.audit.models import AuditEntry
 from portal.audit.selectors import entries_about
-from portal.operations.verifying import check
 from portal.refusal import Refusal
+from portal.verifying import check
 
 _FIXED = ("value", "unit", "line", "service_classes", "usage", "period", "utility_id")
 

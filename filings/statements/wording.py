@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from calculations.catalog import catalog_of
+from calculations.tariffs.catalog import catalog_of
 from filings.statements.models import Wording
 from filings.statements.selectors import filing_types, kinds_in, wording_of
 from portal.audit.services import record

@@ -11,7 +11,7 @@ from calculations.engine.units import DOLLARS, PERCENT
 from portal.ui.charts import Band, Series, chart
 
 
-class Line(NamedTuple):
+class TrackerRow(NamedTuple):
     """In dollars. None is a figure that cannot be worked out, and so is any total that needs it."""
 
     label: str
@@ -34,7 +34,7 @@ def total(amounts: Iterable[Fraction | None]) -> Fraction | None:
     return sum(known, Fraction()) if len(known) == len(listed) else None
 
 
-def line(label: str, months: Sequence[ProgressMonth]) -> Line:
+def line(label: str, months: Sequence[ProgressMonth]) -> TrackerRow:
     """These months added up, with the balance after the last."""
     target, actual = (
         sum((each.target for each in months), Fraction()),
@@ -42,7 +42,9 @@ def line(label: str, months: Sequence[ProgressMonth]) -> Line:
     )
     billed, interest = total(each.billed for each in months), total(each.interest for each in months)
     adjustment = total(each.adjustment for each in months)
-    return Line(label, *map(cents, (target, actual, target - actual, billed, interest, months[-1].balance, adjustment)))
+    return TrackerRow(
+        label, *map(cents, (target, actual, target - actual, billed, interest, months[-1].balance, adjustment))
+    )
 
 
 def all_classes(progress: Progress) -> list[ProgressMonth]:

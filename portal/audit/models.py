@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import models
 
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import User, Utility
 
 # What an entry's hash covers, in order: each column of an export, and the attribute behind it.

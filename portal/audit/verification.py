@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from portal.audit.append_only import missing_guards
+from portal.append_only import missing_guards
 from portal.audit.selectors import ChainHead, chain_head
-from portal.operations.verifying import check
 from portal.utilities.models import Utility
+from portal.verifying import check
 
 
 @check("Audit record")

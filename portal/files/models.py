@@ -5,7 +5,7 @@ from django.core.files.storage import default_storage
 from django.db import models
 
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.refusal import Refusal
 
 

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from portal.files.models import StoredFile, damage_to
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Stored files")

@@ -10,7 +10,7 @@ BROKER_DOWN = "The job queue could not be reached. Nothing is lost: this begins 
 
 def wake_worker(job_id: int) -> bool:
     """Tell a worker about a job. A failure loses nothing, since workers look for unclaimed jobs themselves."""
-    from portal.celery import app, run_job
+    from portal.jobs.celery_app import app, run_job
 
     try:
         # A connection of its own: a pooled one stays broken after the broker restarts.
@@ -26,7 +26,7 @@ def wake_worker(job_id: int) -> bool:
 
 
 def is_reachable() -> bool:
-    from portal.celery import app
+    from portal.jobs.celery_app import app
 
     try:
         with app.connection_for_write() as connection:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from django.db import connection
 
-from portal.operations.verifying import check
+from portal.verifying import check
 
 
 @check("Database file")

@@ -2,11 +2,14 @@
 
 RATELEAF_APPS = [
     "filings.api",  # Addresses are tried in this order, and rate look-ups are the commonest.
+    "portal.administration",
     "portal.audit",
+    "portal.audit_log",
     "portal.files",
     "portal.jobs",
     "portal.operations",
     "portal.tokens",
+    "portal.upkeep",
     "portal.utilities",
     "calculations.clauses",
     "calculations.feeds",
@@ -19,6 +22,7 @@ RATELEAF_APPS = [
     "filings.billing",
     "filings.calendar",
     "filings.demo",
+    "filings.desk",
     "filings.duties",
     "filings.exports",
     "filings.home",

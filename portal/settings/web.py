@@ -47,7 +47,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "portal.utilities.middleware.AccessMiddleware",
+    "portal.administration.middleware.AccessMiddleware",
     "portal.ui.errors.RefusalMiddleware",
 ]
 
@@ -61,8 +61,8 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "portal.ui.context.membership",
-                "portal.ui.context.installation",
+                "portal.upkeep.context.membership",
+                "portal.upkeep.context.installation",
             ],
             "builtins": [
                 "django.templatetags.static",
@@ -114,8 +114,8 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "account_login"
 
-ACCOUNT_ADAPTER = "portal.utilities.sign_in.AccountAdapter"
-ACCOUNT_FORMS = {"login": "portal.utilities.sign_in.SignInForm"}
+ACCOUNT_ADAPTER = "portal.administration.sign_in.AccountAdapter"
+ACCOUNT_FORMS = {"login": "portal.administration.sign_in.SignInForm"}
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Rateleaf] "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 # An office shares one address, so the limits by address are loose and those by account are tight.
@@ -130,7 +130,7 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Rateleaf"
 MFA_TOTP_TOLERANCE = 1
 
-SOCIALACCOUNT_ADAPTER = "portal.utilities.sign_on.SignOnAdapter"
+SOCIALACCOUNT_ADAPTER = "portal.administration.sign_on.SignOnAdapter"
 # A link, not a form: the pages' policy lets no form lead to another origin.
 SOCIALACCOUNT_LOGIN_ON_GET = True
 SOCIALACCOUNT_REQUESTS_TIMEOUT = 10

@@ -1,14 +1,11 @@
-"""The side menu, gathered from the `ENTRIES` in each app's `navigation.py`."""
+"""The side menu, to which each app adds in its `navigation.py`."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 
-from django.conf import settings
 from django.urls import reverse
 
+from portal.hooks import Hook
 from portal.utilities.access import MEMBERS
 from portal.utilities.models import Membership
 
@@ -30,6 +27,9 @@ class NavEntry:
     roles: Collection[str] = MEMBERS
     args: tuple[str, ...] = ()
     shown: Callable[[Collection[str]], bool] = lambda used: True
+
+
+menu_entries: Hook[NavEntry] = Hook("navigation")
 
 
 def using(*names: str) -> Callable[[Collection[str]], bool]:
@@ -67,7 +67,5 @@ def unfolded(groups: dict[str, list[Link]]) -> list[str]:
     return [name for name, links in groups.items() if name in EVERYDAY_GROUPS or any(link.current for link in links)]
 
 
-@cache
 def _entries() -> list[NavEntry]:
-    modules = (import_module(name) for app in settings.RATELEAF_APPS if find_spec(name := f"{app}.navigation"))
-    return sorted((entry for module in modules for entry in module.ENTRIES), key=lambda entry: entry.order)
+    return sorted(menu_entries, key=lambda entry: (entry.order, entry.label))

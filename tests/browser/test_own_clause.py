@@ -18,8 +18,8 @@ from playwright.sync_api import expect
 from calculations.engine.months import Month
 from calculations.runs.exports import workpaper
 from portal import clock
+from portal.administration.classes import add_classes
 from portal.tokens.services import issue_token
-from portal.utilities.classes import add_classes
 from tests.browser.accessibility import faults_of
 from tests.browser.people import Person
 from tests.spreadsheet import recalculated, results_of, stripped

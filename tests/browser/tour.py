@@ -7,8 +7,8 @@ from django.test import Client
 from django.urls import reverse
 
 from filings.statements.models import Filing
+from portal.administration.invitations import invite
 from portal.jobs import run_pending
-from portal.utilities.invitations import invite
 from portal.utilities.models import User, Utility
 from tests.accounts import give_two_factor
 from tests.browser import demo_additions as additions

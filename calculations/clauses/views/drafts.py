@@ -5,13 +5,13 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.catalog import catalog_of
 from calculations.clauses import services
 from calculations.clauses.describing import pointers, sections
 from calculations.clauses.forms import ProposalForm
 from calculations.clauses.models import Draft
 from calculations.clauses.selectors import readiness
 from calculations.definitions import read_definition
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors.changes import Approvers
 from portal.files.responses import download
 from portal.ui.forms import form_methods, posted, refusals_on

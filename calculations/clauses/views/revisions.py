@@ -8,7 +8,6 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.catalog import catalog_of, compiled_for
 from calculations.clauses import selectors
 from calculations.clauses.describing import sections
 from calculations.clauses.differences import differences
@@ -19,6 +18,7 @@ from calculations.definitions import read_definition, run_examples
 from calculations.engine.months import Month
 from calculations.runs.differences import side_by_side
 from calculations.runs.models import Run
+from calculations.tariffs.catalog import catalog_of, compiled_for
 from calculations.tariffs.forms.simple import CommentForm
 from calculations.tariffs.models import DefinitionChange
 from calculations.tariffs.selectors.changes import Approvers, Standing, changes_of, compared

@@ -5,7 +5,7 @@ from django.db import models
 from calculations.engine.months import long_date
 from calculations.inputs.models.versions import Slice
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility

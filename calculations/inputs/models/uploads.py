@@ -4,9 +4,9 @@ from typing import Any
 
 from django.db import models
 
-from calculations.catalog import catalog_of
 from calculations.engine.datasets import Dataset
 from calculations.inputs.models.versions import DatasetVersion, Mode, Slice
+from calculations.tariffs.catalog import catalog_of
 from portal import clock
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility

@@ -7,7 +7,6 @@ from django.urls import reverse
 from calculations.inputs import catalog, overviews, samples
 from calculations.inputs.forms import UploadForm
 from calculations.inputs.uploads import start_upload
-from calculations.inputs.views.grid import MORE_ROWS as MORE_ROWS
 from calculations.inputs.views.grid import Grid
 from calculations.inputs.views.shared import dataset_or_404, onward, return_address
 from portal.ui.forms import form_methods, refusals_on

@@ -8,7 +8,7 @@ from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters, natural_order
-from calculations.engine.publication import FilingType, Term, all_classes, known_classes
+from calculations.engine.publication import EffectiveSpan, FilingType, all_classes, known_classes
 from calculations.engine.ranges import ALLOWANCE, Range
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.rows import Rows
@@ -84,13 +84,13 @@ def cost_month(period: Month, parameters: Parameters) -> Month:
     return period - parameters.setting(COST_LAG)
 
 
-def batch_to_batch(case: Case) -> Term:
+def batch_to_batch(case: Case) -> EffectiveSpan:
     """From this month's effective batch to the day before next month's."""
     start, following = (
         case.batch_date(month, case.parameters.setting(EFFECTIVE_BATCH, month=month))
         for month in (case.period, case.period + 1)
     )
-    return Term(start, following - timedelta(days=1))
+    return EffectiveSpan(start, following - timedelta(days=1))
 
 
 def classes_by_group(case: Case, groups: list[str]) -> dict[str, list[str]]:

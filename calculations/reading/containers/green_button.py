@@ -53,7 +53,7 @@ class _Feed(Walker):
             self.entries[-1].fields["typed"] = tag
 
     def end(self, tag: str) -> None:
-        text, self.listening = self.heard().strip(), False
+        text, self.listening = self.take_text().strip(), False
         if self._reading is None:
             if tag in _FIELDS:
                 self.entries[-1].fields.setdefault(tag, text)

@@ -26,11 +26,11 @@ class Walker:
     def end(self, tag: str) -> None:
         pass
 
-    def hear(self, text: str) -> None:
+    def keep_text(self, text: str) -> None:
         if self.listening and len(self.texts) < 200:
             self.texts.append(text)
 
-    def heard(self) -> str:
+    def take_text(self) -> str:
         text = "".join(self.texts)[: 2 * limits.CELL_LENGTH]
         self.texts.clear()
         return text
@@ -51,7 +51,7 @@ class Walker:
 
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, self.hear
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, self.keep_text
         parser.StartDoctypeDeclHandler = _refuse_entities
         try:
             for chunk in chunks:

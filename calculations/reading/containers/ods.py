@@ -83,9 +83,9 @@ class _Tables(Walker):
             self.texts.clear()
         elif tag in ("p", "h"):
             self.listening = self._has_text = True
-            self.hear("\n" * bool(self.texts))
+            self.keep_text("\n" * bool(self.texts))
         elif tag in ("s", "tab", "line-break"):
-            self.hear(" " * min(int(attributes.get("text:c", 1)), limits.CELL_LENGTH))
+            self.keep_text(" " * min(int(attributes.get("text:c", 1)), limits.CELL_LENGTH))
         elif tag == "span":
             self._spans.append(len(self.texts) if attributes.get("text:style-name") in self._raised_styles else None)
         elif tag == "shapes" or (self._in_cell and not self.listening):
@@ -128,7 +128,7 @@ class _Tables(Walker):
             self.texts[first:] = map(raised, self.texts[first:])
         elif tag in _CELL_TAGS:
             count, self._in_cell = _count(self._cell, "columns"), False
-            if cell := self._value(self.heard()):
+            if cell := self._value(self.take_text()):
                 self._mark_cell()
                 if self._column + count > limits.COLUMNS:
                     raise limits.too_many_columns(self._row)
@@ -146,7 +146,7 @@ class _Tables(Walker):
 
     def _end_aside(self, tag: str) -> None:
         self._aside -= 1
-        if tag == "p" and (text := self.heard()) and len(self.markings[-1].boxes) < limits.TEXT_BOXES:
+        if tag == "p" and (text := self.take_text()) and len(self.markings[-1].boxes) < limits.TEXT_BOXES:
             self.markings[-1].boxes.append(text.strip())
         if not self._aside:
             self.texts, self.listening = self._own_texts, False

@@ -34,7 +34,7 @@ class TextBoxes(Walker):
 
     def end(self, tag: str) -> None:
         self.listening = False
-        if tag == "p" and (text := self.heard()) and len(self._found) < limits.TEXT_BOXES:
+        if tag == "p" and (text := self.take_text()) and len(self._found) < limits.TEXT_BOXES:
             self._found.append(text)
 
 
@@ -68,7 +68,7 @@ class SharedStrings(_RichText):
         if tag == "r":
             self.end_run()
         elif tag == "si":
-            self.all.append(_text(self.heard()))
+            self.all.append(_text(self.take_text()))
             self.phonetic = False
             if len(self.all) > limits.BULK_ROWS:
                 raise limits.past("too much text", f"{limits.BULK_ROWS:,} different cells")
@@ -106,7 +106,7 @@ class SheetRows(_RichText):
         elif tag == "f":
             self._formula = self.listening = True
         elif tag == "is":
-            self._inline, self._valued, self._beside = True, True, self.heard()
+            self._inline, self._valued, self._beside = True, True, self.take_text()
         elif tag == "mergeCell":
             self._merge(attributes.get("ref", ""))
         elif tag == "autoFilter":
@@ -122,14 +122,14 @@ class SheetRows(_RichText):
     def end(self, tag: str) -> None:
         self.listening = False
         if tag == "c":
-            if cell := self._value(self.heard() or (self._beside if self._inline else "")):
+            if cell := self._value(self.take_text() or (self._beside if self._inline else "")):
                 if self._column >= limits.COLUMNS:
                     raise limits.too_many_columns(self._row)
                 self._cells += [""] * (self._column + 1 - len(self._cells))
                 self._cells[self._column] = cell
         elif tag == "row" and self._cells:
             self.finished.append((self._row, self._cells))
-        elif tag == "f" and adds_own_column(self.heard(), self._column):
+        elif tag == "f" and adds_own_column(self.take_text(), self._column):
             self.markings.sum_rows.add(self._row)
         elif tag == "r":
             self.end_run()

@@ -12,7 +12,6 @@ from calculations.reading.containers.sheets import OTHER
 from calculations.reading.findings import Place
 from calculations.reading.layout.header import Header
 from calculations.reading.layout.mapping import signature
-from calculations.reading.layout.obvious import find_measure as find_measure
 from calculations.reading.options import Question, QuestionKind
 from calculations.reading.problems import Fault, ProblemKind
 

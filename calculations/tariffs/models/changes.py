@@ -12,7 +12,7 @@ from calculations.engine.parameters import RETIRED, ParameterRow
 from calculations.engine.tables import Origin
 from calculations.tariffs.models.leaves import LeafRevision
 from portal import clock, proposals
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.proposals import PENDING, Verdict

@@ -4,7 +4,7 @@ from django.db import models
 
 from calculations.engine import citations
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.utilities.models import User, Utility
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from calculations.catalog import catalog_of
 from calculations.engine.parameters import ParameterRow, natural_order
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import Leaf, LeafRevision, ParameterChange, RevisionChange
 from calculations.tariffs.selectors import values
 from calculations.tariffs.selectors.leaves import governing, leaf_records

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, ParameterRow, Parameters
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import BatchChange, ParameterChange
 from portal.codes import code_key
 from portal.utilities.models import Utility

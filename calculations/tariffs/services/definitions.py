@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from django.db import transaction
 
 from calculations import mechanisms
-from calculations.catalog import catalog_of, compiled_for
 from calculations.definitions import DefinedMechanism, lacks, read_definition
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
+from calculations.tariffs.catalog import catalog_of, compiled_for
 from calculations.tariffs.models import (
     AnyChange,
     DefinitionChange,

@@ -16,11 +16,11 @@ from calculations.tariffs.services.decisions import withdraw_changes
 from calculations.tariffs.services.leaves import RevisionFacts, add_leaf, find_leaf, propose_revision
 from calculations.tariffs.services.proposals import begin_editing
 from calculations.tariffs.services.values import propose_parameters
+from portal.administration.classes import add_classes
 from portal.audit.services import record
 from portal.codes import code_key
 from portal.refusal import Refusal
 from portal.utilities.access import ADMINISTRATORS, require_role
-from portal.utilities.classes import add_classes
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import User, Utility
 

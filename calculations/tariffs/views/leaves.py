@@ -4,8 +4,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from calculations.catalog import catalog_of
 from calculations.tariffs import selectors, services
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.forms.leaves import LeafForm
 from calculations.tariffs.forms.simple import DayForm
 from calculations.tariffs.selectors.library import compare_values

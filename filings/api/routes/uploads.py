@@ -9,12 +9,12 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calculations.catalog import catalog_of
 from calculations.inputs import uploads
 from calculations.inputs.catalog import dataset_named
 from calculations.inputs.models import Upload
 from calculations.inputs.services import LEDGER_MODES
 from calculations.inputs.status import upload_status
+from calculations.tariffs.catalog import catalog_of
 from filings.api import idempotency, shapes
 from filings.api.base import UtilityView
 from filings.api.problems import refusals_about

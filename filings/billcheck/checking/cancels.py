@@ -12,7 +12,7 @@ from filings.billcheck.checking.issued import Entry, Inference, Issued, Used, al
 from filings.billcheck.checking.kinds import Kinds
 from filings.billing.pricing.amounts import CENTS, amounts_of
 from filings.billing.pricing.bills import UNITS
-from filings.billing.pricing.lines import Line, Term
+from filings.billing.pricing.lines import BillLine, RateShare
 
 _UNSEEN = "It cancels a bill that is not in the extract. If that bill had the same error, nothing is owed."
 _UNMARKED = "Nothing shows that this is a cancel. If it is one, mark it so."
@@ -115,7 +115,7 @@ class Cancels:
         pairs = zip(self._arithmetic.usage, used, strict=True)
         metered = {name: Decimal(each).scaleb(-self._arithmetic.places) for name, each in pairs if each is not None}
 
-        def quantity(term: Term) -> Decimal:
+        def quantity(term: RateShare) -> Decimal:
             return term.measure.of(metered[term.measure.field])
 
         found = []
@@ -123,7 +123,7 @@ class Cancels:
             terms = self._kinds.all[self._kinds.number(context, name)].terms
             known = all(term.measure.field in metered or not term.measure.is_metered for term in terms)
             if terms and known and self._kinds.has_own_price(context, name):
-                (dollars,) = amounts_of([Line(name, terms, complete=True)], quantity, {}).values()
+                (dollars,) = amounts_of([BillLine(name, terms, complete=True)], quantity, {}).values()
                 found += [name] if sign * dollars * 10**CENTS == billed else []
         return found
 

@@ -10,7 +10,7 @@ from calculations.engine.units import KWH
 from filings.billcheck.extract import places_of
 from filings.billing.pricing.amounts import CENTS
 from filings.billing.pricing.bills import UNITS
-from filings.billing.pricing.lines import BILL, Line, Measure, Term
+from filings.billing.pricing.lines import BILL, BillLine, Measure, RateShare
 from portal.codes import code_key
 from portal.refusal import Refusal
 
@@ -68,11 +68,11 @@ class Arithmetic:
         )
         self._formulas: dict[object, Formula] = {}
 
-    def formula(self, terms: Iterable[Term]) -> Formula:
+    def formula(self, terms: Iterable[RateShare]) -> Formula:
         terms = tuple(terms)
         key = tuple((term.rate.value, term.rate.unit, term.measure, term.days, term.of_days) for term in terms)
         if key not in self._formulas:
-            self._formulas[key] = Formula(*Line("", terms, complete=True).weights())
+            self._formulas[key] = Formula(*BillLine("", terms, complete=True).weights())
         return self._formulas[key]
 
     def impossible_usage(self) -> pl.Expr:

@@ -13,9 +13,9 @@ from filings.billcheck.checking.causes import Obstacle
 from filings.billcheck.checking.columns import number_groups, runs_of
 from filings.billcheck.checking.rate_file import RateFile
 from filings.billing.pricing.bills import BadBill, BillContext
-from filings.billing.pricing.lines import BILL, CHARGES
+from filings.billing.pricing.lines import BILL, CHARGES, RateShare
 from filings.billing.pricing.rates import Days
-from filings.billing.pricing.terms import Resolution, Term
+from filings.billing.pricing.terms import Resolution
 from filings.billing.quotes import date_of_batch
 from portal.codes import code_key
 
@@ -58,7 +58,7 @@ class Kind(NamedTuple):
 
     context: int
     name: str
-    terms: tuple[Term, ...] = ()
+    terms: tuple[RateShare, ...] = ()
     obstacle: Obstacle | None = None
     detail: str = ""
     given: bool = False  # It is priced elsewhere, and is in the extract because a rate is a percentage of it.

@@ -6,12 +6,12 @@ from copy import copy
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from calculations.catalog import catalog_of
+from calculations.tariffs.catalog import catalog_of
 from filings.billing.pricing.bills import BadBill, BillContext
+from filings.billing.pricing.lines import BillLine
 from filings.billing.pricing.rates import FiledRate
-from filings.billing.pricing.terms import DATED_BY, Line, Resolution
+from filings.billing.pricing.terms import DATED_BY, Resolution
 from filings.billing.quotes import RateBook
-from filings.billing.selectors import line_mechanisms as line_mechanisms
 from portal.utilities.models import Utility
 
 DAY = timedelta(days=1)
@@ -50,7 +50,7 @@ class RateFile:
                 self._resolved[bill, missed] = bad
         return self._resolved[bill, missed]
 
-    def line(self, bill: BillContext, name: str, missed: tuple[tuple[str, date], ...] = ()) -> Line | None:
+    def line(self, bill: BillContext, name: str, missed: tuple[tuple[str, date], ...] = ()) -> BillLine | None:
         resolution = self.resolve(bill, missed)
         lines = () if isinstance(resolution, BadBill) else resolution.lines
         return next((line for line in lines if line.name == name), None)

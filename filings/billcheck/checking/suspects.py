@@ -11,7 +11,8 @@ from filings.billcheck.checking.columns import Arithmetic
 from filings.billcheck.checking.kinds import Kind, Kinds
 from filings.billing.pricing.bills import BillContext
 from filings.billing.pricing.lengths import is_ordinary
-from filings.billing.pricing.terms import DATED_BY, Resolution, Term
+from filings.billing.pricing.lines import RateShare
+from filings.billing.pricing.terms import DATED_BY, Resolution
 from portal.codes import bare_class
 
 SLIPS = (10, 100, 1000)
@@ -21,7 +22,7 @@ class Suspect(NamedTuple):
     """A mistake, and the terms that it would bill. With None, it accounts for any amount."""
 
     cause: Cause
-    terms: Sequence[Term] | None
+    terms: Sequence[RateShare] | None
     detail: str = ""
 
 
@@ -88,14 +89,14 @@ def _stale(kind: Kind, bill: BillContext, kinds: Kinds) -> Iterator[Suspect]:
                 yield Suspect(Cause.STALE, line.terms, f"It fits {' and '.join(named)}.")
 
 
-def _misloaded(terms: Sequence[Term]) -> Iterator[Suspect]:
+def _misloaded(terms: Sequence[RateShare]) -> Iterator[Suspect]:
     names = list(dict.fromkeys(term.rate.name for term in terms))
     parts = [(names, "")]
     if len(names) > 1:
         titles = {term.rate.name: term.rate.title for term in terms}
         parts += [([name], f", in the {titles[name]} part") for name in names]
 
-    def scaled(part: list[str], times: int, over: int) -> list[Term]:
+    def scaled(part: list[str], times: int, over: int) -> list[RateShare]:
         return [t._replace(days=t.days * times, of_days=t.of_days * over) if t.rate.name in part else t for t in terms]
 
     for part, where in parts:
@@ -105,7 +106,7 @@ def _misloaded(terms: Sequence[Term]) -> Iterator[Suspect]:
             yield Suspect(Cause.DECIMAL, scaled(part, 1, slip), f"It fits the rate ÷ {slip:,}{where}.")
 
 
-def _untiered(terms: Sequence[Term], resolution: Resolution) -> Iterator[Suspect]:
+def _untiered(terms: Sequence[RateShare], resolution: Resolution) -> Iterator[Suspect]:
     if all(term.measure == term.measure.untiered for term in terms):
         return
     whole = [term._replace(measure=term.measure.untiered) for term in terms]
@@ -141,7 +142,7 @@ def _not_owed(kind: Kind, bill: BillContext, resolution: Resolution, kinds: Kind
         yield Suspect(Cause.EXCLUDED, None, f"SC {bare_class(bill.service_class)} does not pay this line.")
 
 
-def _as_paid_by_others(name: str, bill: BillContext, kinds: Kinds) -> Iterator[tuple[str, Sequence[Term]]]:
+def _as_paid_by_others(name: str, bill: BillContext, kinds: Kinds) -> Iterator[tuple[str, Sequence[RateShare]]]:
     for code in kinds.rates.book.classes:
         if code != bill.service_class and (line := kinds.rates.line(replace(bill, service_class=code, oasc=""), name)):
             yield code, line.terms

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calculations.engine.numbers import Exact, exact, fixed, plain, round_half_away
 from filings.billing.pricing.bills import BadBill, Metered, check_metered
-from filings.billing.pricing.lines import BILL, CHARGES, Line, Term
+from filings.billing.pricing.lines import BILL, CHARGES, BillLine, RateShare
 from filings.billing.pricing.percentages import given_charges
 from filings.billing.pricing.rates import StatementRef
 from filings.billing.pricing.terms import Resolution
@@ -23,7 +23,7 @@ class Part(NamedTuple):
     `quantity` is None only for a fraction of charges that cannot all be priced.
     """
 
-    term: Term
+    term: RateShare
     quantity: str | None
     unit: str
 
@@ -71,7 +71,7 @@ def price(resolution: Resolution, metered: Metered, charges: Mapping[str, Decima
 
 
 def amounts_of(
-    lines: Iterable[Line], used: Callable[[Term], Exact], given: Mapping[str, Fraction]
+    lines: Iterable[BillLine], used: Callable[[RateShare], Exact], given: Mapping[str, Fraction]
 ) -> dict[str, Fraction]:
     """The `given` amounts and each complete line's, rounded once, by the `code_key` of its name.
 
@@ -79,7 +79,7 @@ def amounts_of(
     """
     amounts = dict(given)
 
-    def quantity(term: Term) -> Exact:
+    def quantity(term: RateShare) -> Exact:
         if term.measure.is_metered:
             return used(term)
         return 1 if term.measure.field == BILL else sum(amounts[code_key(name)] for name in term.measure.charges)
@@ -91,7 +91,7 @@ def amounts_of(
     return amounts
 
 
-def _check_given(lines: list[Line], metered: Metered, given: Mapping[str, Fraction]) -> None:
+def _check_given(lines: list[BillLine], metered: Metered, given: Mapping[str, Fraction]) -> None:
     errors, names = {}, [line.name for line in lines]
     terms = [term for line in lines for term in line.terms]
     for term in reversed(terms):
@@ -106,7 +106,7 @@ def _check_given(lines: list[Line], metered: Metered, given: Mapping[str, Fracti
         raise BadBill(errors)
 
 
-def _quantity(term: Term, metered: Metered, dollars: Mapping[str, Fraction]) -> str | None:
+def _quantity(term: RateShare, metered: Metered, dollars: Mapping[str, Fraction]) -> str | None:
     measure = term.measure
     if measure.is_metered:
         return plain(measure.of(metered[measure.field]))
@@ -116,7 +116,7 @@ def _quantity(term: Term, metered: Metered, dollars: Mapping[str, Fraction]) -> 
     return fixed(sum(dollars[key] for key in keys), CENTS) if all(key in dollars for key in keys) else None
 
 
-def _priced(line: Line, metered: Metered, dollars: Mapping[str, Fraction]) -> PricedLine:
+def _priced(line: BillLine, metered: Metered, dollars: Mapping[str, Fraction]) -> PricedLine:
     parts = [Part(term, _quantity(term, metered, dollars), term.measure.unit) for term in line.terms]
     one_quantity = len({term.measure for term in line.terms}) == 1
     whole = all(term.days == term.of_days and not term.month for term in line.terms)

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from calculations.engine.months import Month
 from filings.billing.pricing.bills import BadBill, BillContext
-from filings.billing.pricing.lines import BILL, Term
+from filings.billing.pricing.lines import BILL, RateShare
 from filings.billing.pricing.rates import FiledRate
 
 SHORTEST_MONTH, LONGEST_MONTH, USUAL_MONTH = 25, 35, 30  # days
@@ -40,7 +40,7 @@ def is_ordinary(bill: BillContext) -> bool:
     return SHORTEST_MONTH <= bill.days <= LONGEST_MONTH
 
 
-def for_length(term: Term, first: date, last: date, rule: BillLength) -> Iterator[Term]:
+def for_length(term: RateShare, first: date, last: date, rule: BillLength) -> Iterator[RateShare]:
     """A monthly charge's terms for these days of a bill that is not of ordinary length."""
     if rule is BillLength.ONE_MONTH:
         yield term

@@ -52,7 +52,7 @@ class Measure(NamedTuple):
         return max(capped - self.above, Decimal(0)) if self.above else capped
 
 
-class Term(NamedTuple):
+class RateShare(NamedTuple):
     """One rate's part in a line's amount.
 
     `rate` × `measure` × `days` ÷ `of_days`. A rate that one date decides has 1 day of 1.
@@ -72,11 +72,11 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Line:
+class BillLine:
     """One line of the bill. It is not `complete` if a rate that it may rest on is missing."""
 
     name: str
-    terms: tuple[Term, ...]
+    terms: tuple[RateShare, ...]
     complete: bool
 
     def weights(self) -> tuple[dict[Measure, int], int]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from filings.billing.pricing.bills import BadBill
-from filings.billing.pricing.lines import CHARGES, Line, Term
+from filings.billing.pricing.lines import CHARGES, BillLine, RateShare
 from portal.codes import code_key
 
 
@@ -16,7 +16,7 @@ def given_charges(named: Iterable[str], priced_here: Iterable[str]) -> list[str]
     return [name for key, name in spellings.items() if key not in own]
 
 
-def linked(lines: Sequence[Line], priced_here: Collection[str], unsure: Collection[str]) -> list[Line]:
+def linked(lines: Sequence[BillLine], priced_here: Collection[str], unsure: Collection[str]) -> list[BillLine]:
     """The lines, each after those of which it is a fraction, and naming only charges that are on this bill.
 
     `priced_here` has every line of the utility, and `unsure` those for which a rate is missing.
@@ -26,7 +26,7 @@ def linked(lines: Sequence[Line], priced_here: Collection[str], unsure: Collecti
     by_key = {code_key(line.name): line for line in lines}
     unpaid, lacking = set(map(code_key, priced_here)) - by_key.keys(), set(map(code_key, unsure))
 
-    def on_this_bill(term: Term) -> Term:
+    def on_this_bill(term: RateShare) -> RateShare:
         named = {code_key(name): name for name in term.measure.charges}
         names = (by_key[key].name if key in by_key else name for key, name in named.items() if key not in unpaid)
         return term._replace(measure=term.measure._replace(charges=tuple(names)))
@@ -44,5 +44,5 @@ def linked(lines: Sequence[Line], priced_here: Collection[str], unsure: Collecti
         line = by_key[key]
         if not (complete := line.complete and lacking.isdisjoint(bases[key])):
             lacking.add(key)
-        found.append(Line(line.name, tuple(map(on_this_bill, line.terms)), complete))
+        found.append(BillLine(line.name, tuple(map(on_this_bill, line.terms)), complete))
     return found

@@ -11,9 +11,7 @@ from filings.billing.pricing.batches import rates_of_batch
 from filings.billing.pricing.bills import BadBill, BillContext
 from filings.billing.pricing.commodities import of_other_commodity, of_own_commodity
 from filings.billing.pricing.lengths import BillLength, for_length, is_monthly, is_ordinary
-from filings.billing.pricing.lines import Line, Term, measure_of
-from filings.billing.pricing.lines import Measure as Measure
-from filings.billing.pricing.lines import metered_field as metered_field
+from filings.billing.pricing.lines import BillLine, RateShare, measure_of
 from filings.billing.pricing.payers import paid_by
 from filings.billing.pricing.percentages import linked
 from filings.billing.pricing.rates import Days, FiledRate, Gap, gaps
@@ -53,7 +51,7 @@ class NotBilled(NamedTuple):
 
 @dataclass
 class Resolution:
-    lines: list[Line] = field(default_factory=list)
+    lines: list[BillLine] = field(default_factory=list)
     missing: list[Gap] = field(default_factory=list)
     not_billed: list[NotBilled] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
@@ -78,7 +76,7 @@ def resolve(
         by_mechanism[rate.mechanism].append(rate)
     resolution = Resolution()
     errors: dict[str, str] = {}
-    terms: list[Term] = []
+    terms: list[RateShare] = []
     skipped = of_other_commodity(bill, mechanisms, by_mechanism)
     # Filed rates first: they say whether a released price is owed at all.
     for mechanism in sorted(mechanisms, key=lambda each: not each.filing.filed):
@@ -97,7 +95,7 @@ def resolve(
                 errors |= {name: message for name, message in bad.errors.items() if name not in errors}
     if errors:
         raise BadBill(errors)
-    lines: dict[str, list[Term]] = {}
+    lines: dict[str, list[RateShare]] = {}
     spellings: dict[str, str] = {}
     for term in terms:
         if carrier := term.rate.usage.included_in:
@@ -107,7 +105,7 @@ def resolve(
             lines.setdefault(spellings.setdefault(code_key(term.rate.line), term.rate.line), []).append(term)
     resolution.not_billed = list(dict.fromkeys(resolution.not_billed))
     unsure = _lines_short_of(resolution.missing, by_mechanism, mechanisms)
-    owed = [Line(name, tuple(parts), name not in unsure) for name, parts in lines.items()]
+    owed = [BillLine(name, tuple(parts), name not in unsure) for name, parts in lines.items()]
     bare = {gap.mechanism.name for gap in resolution.missing}
     unsure |= {name for name, billing in (all_lines or {}).items() if billing & bare}
     resolution.lines = linked(owed, all_lines or (), unsure)
@@ -121,7 +119,7 @@ def _terms_of(
     rule: str,
     proration: Proration,
     resolution: Resolution,
-) -> list[Term]:
+) -> list[RateShare]:
     first, last = _deciding_days(mechanism, bill, rule, proration)
     if mechanism.filing.routine or not mechanism.filing.filed:
         resolution.missing += gaps(mechanism, {_days(rate) for rate in rates}, first, last)
@@ -136,14 +134,14 @@ def _terms_of(
             resolution.assumptions.append(f"No batch is given, so {mechanism.title} follows its calendar-month dates.")
     of_days = (last - first).days + 1
     return [
-        Term(rate, measure_of(rate.usage, bill.service_class), _overlap(rate, first, last), of_days)
+        RateShare(rate, measure_of(rate.usage, bill.service_class), _overlap(rate, first, last), of_days)
         for rate in sorted(of_own_commodity(bill, paid), key=lambda rate: rate.effective_from)
     ]
 
 
 def _by_length(
-    terms: list[Term], bill: BillContext, by_days: bool, rule: BillLength, resolution: Resolution
-) -> list[Term]:
+    terms: list[RateShare], bill: BillContext, by_days: bool, rule: BillLength, resolution: Resolution
+) -> list[RateShare]:
     """The terms, with monthly charges prorated if the bill is not of ordinary length."""
     if is_ordinary(bill):
         return terms

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
+from calculations.tariffs.catalog import catalog_of
 from filings.demo import weather
 from filings.demo.sample import Books, Rows
 from filings.demo.script import (

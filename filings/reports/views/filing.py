@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from filings.reports.jobs import BOARD_PAGE, NOTICE
 from filings.reports.notices import notice_for
 from filings.reports.summary import Summary, has_rates
-from filings.statements.views import filing_or_404
+from filings.statements.lookup import filing_or_404
 from portal.codes import bare_class
 from portal.files.prepared import prepared_download
 from portal.utilities.access import MEMBERS, UtilityRequest, allow

@@ -10,7 +10,7 @@ from calculations.inputs.forms import PaperForm
 from filings.review.evidence import attach_to_filing
 from filings.review.forms import ToleranceForm
 from filings.review.surprises import TOLERANCE_SETTERS, set_tolerance, tolerance_of
-from filings.statements.views import filing_or_404
+from filings.statements.lookup import filing_or_404
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 

@@ -14,7 +14,7 @@ from filings.review.history import history_chart
 from filings.review.movement import ask_for, why_it_moved
 from filings.review.selectors import since_return
 from filings.review.views import calculated_run_or_404
-from filings.statements.views import filing_or_404
+from filings.statements.lookup import filing_or_404
 from portal.refusal import Refusal
 from portal.ui.pagination import paginate
 from portal.utilities.access import MEMBERS, UtilityRequest, allow

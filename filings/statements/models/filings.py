@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from django.db import models
 from django.db.models import Q
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.engine.notice import Notice
 from calculations.engine.publication import FilingType
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
+from calculations.tariffs.catalog import catalog_of
 from filings.statements.standing import Standing, standing_of
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility

@@ -3,7 +3,7 @@ from django.db import models
 from calculations.engine.months import long_date
 from filings.statements.models.filings import Filing
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.audit.digests import digest_of
 from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility

@@ -8,12 +8,12 @@ import pytest
 from django.core.management import call_command
 
 from calculations import cli, mechanisms
-from calculations.catalog import catalog_of
 from calculations.clauses import services
 from calculations.engine.months import Month
 from calculations.reading import Source
 from calculations.runs import exports
 from calculations.runs.evaluation import replay
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.services.definitions import propose_ending
 from filings.parallel.services import start_parallel_run
 from filings.statements.due import tasks

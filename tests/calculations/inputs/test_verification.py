@@ -5,7 +5,7 @@ from django.db.models.functions import Replace
 from calculations.inputs.models import Authorship, Slice, StoredRow
 from calculations.inputs.selectors import load_tables
 from calculations.inputs.verification import versions_match_the_record
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.files.models import storage_key
 from portal.files.verification import stored_files_match_their_checksums
 from portal.refusal import Refusal

@@ -4,12 +4,12 @@ from datetime import date
 
 from django.urls import reverse
 
-from calculations.catalog import catalog_of
 from calculations.clauses.models import Draft
 from calculations.definitions import lacks, library, read_definition
 from calculations.engine.months import Month
 from calculations.inputs.attachments import checked_paper
 from calculations.reading import Source
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.services.definitions import propose_ending
 from filings.exports.selectors import entries_to_code
 from filings.exports.services import save_layout, set_codes

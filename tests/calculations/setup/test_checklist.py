@@ -12,7 +12,7 @@ from calculations.setup.selectors import remaining_steps
 from calculations.tariffs import selectors as tariffs
 from calculations.tariffs.models import Change
 from portal import clock
-from portal.utilities.classes import add_classes
+from portal.administration.classes import add_classes
 from tests import cases
 from tests.example_files import upload_datasets
 from tests.examples import EXAMPLES

@@ -19,8 +19,8 @@ from calculations.tariffs.models import ParameterChange
 from calculations.tariffs.selectors.readings import readings
 from calculations.workpaper import build_workpaper
 from portal import clock
+from portal.administration.classes import remove_class
 from portal.refusal import Refusal
-from portal.utilities.classes import remove_class
 from tests import cases
 from tests.example_files import upload_datasets
 from tests.examples import EXAMPLES

@@ -15,7 +15,7 @@ from filings.accounts.selectors import latest_balances
 from filings.accounts.voucher import render_voucher
 from filings.calendar.entries import Calendar
 from portal import clock
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.refusal import Refusal
 
 JANUARY = ("2025-01", "1000.00", "100500.00", "99750.00", "0.00", "0.00", "1750.00")

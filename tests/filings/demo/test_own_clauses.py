@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, datetime
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import Month
 from calculations.inputs.services import import_files
+from calculations.tariffs.catalog import catalog_of
 from filings.demo.access import create_people
 from filings.demo.offers import files_to_upload
 from filings.demo.office import Office

@@ -8,11 +8,11 @@ from django.test import Client
 
 from filings.duties.roster import roster_of
 from filings.duties.services import ASSIGNMENTS, propose_deputy, propose_duties
+from portal.administration.invitations import invite
+from portal.administration.members import ROLE_CHANGES, change_role
+from portal.administration.verification import utilities_match_their_records
 from portal.refusal import Refusal
-from portal.utilities.invitations import invite
-from portal.utilities.members import ROLE_CHANGES, change_role
 from portal.utilities.models import Membership
-from portal.utilities.verification import utilities_match_their_records
 from tests.accounts import account_form
 
 DUTIES = "/u/riverton/duties/"

@@ -17,9 +17,9 @@ from filings.statements.due import tasks
 from filings.statements.signing import Signing
 from filings.statements.stakes import dollars_at_stake
 from portal import clock
-from portal.audit.append_only import guards_lifted
+from portal.administration.members import remove_member
+from portal.append_only import guards_lifted
 from portal.refusal import Refusal
-from portal.utilities.members import remove_member
 from tests.workflow import fresh
 
 pytestmark = pytest.mark.usefixtures("late_june")

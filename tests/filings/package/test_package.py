@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command
 from filings.package.letter import render_letter
 from filings.statements import preparation
 from portal import clock
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.audit.selectors import chain_head
 from portal.files.archives import zipped
 from tests.filings.offices import split_bills

@@ -20,7 +20,7 @@ from filings.review.models import Enclosure
 from filings.review.surprises import set_tolerance, surprises
 from filings.review.verification import enclosures_match_the_record
 from filings.statements.models import Status
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.refusal import Refusal
 from tests.workflow import fresh
 

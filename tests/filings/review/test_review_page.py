@@ -13,7 +13,7 @@ from filings.review.comparison import Comparison
 from filings.review.history import history_of
 from filings.review.models import Movement
 from filings.statements import approval
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.jobs import Job, run_pending
 from tests.filings.offices import split_bills
 from tests.filings.reading import words

@@ -19,7 +19,7 @@ from filings.statements.models import Amendment
 from filings.statements.notice import schedule_of
 from filings.statements.verification import statements
 from portal import clock
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.refusal import Refusal
 from tests.filings.offices import file_decoupling, file_market_charges
 from tests.filings.reading import pdf_words, words

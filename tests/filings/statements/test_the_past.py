@@ -7,8 +7,8 @@ import pytest
 from filings.billing.lookup import Search, look_up
 from filings.billing.quotes import quote
 from portal import clock
+from portal.administration.classes import remove_class
 from portal.refusal import Refusal
-from portal.utilities.classes import remove_class
 from portal.utilities.models import Utility
 
 

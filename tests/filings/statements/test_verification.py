@@ -13,9 +13,9 @@ from filings.billing.pricing.terms import Proration
 from filings.billing.services import choose_proration
 from filings.rates.models import PublishedRate
 from filings.statements.models import Filing, Order, Receipt, Statement
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.files.models import storage_key
-from portal.operations.verifying import run_checks
+from portal.verifying import run_checks
 from tests.filings.statements.test_orders import carry_out
 
 

@@ -10,10 +10,10 @@ from calculations import mechanisms
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.models import Change
 from calculations.tariffs.services import propose_parameters
+from portal.administration.first_run import first_run_lines
+from portal.administration.verification import utilities_match_their_records
 from portal.refusal import Refusal
-from portal.utilities.first_run import first_run_lines
 from portal.utilities.models import User, Utility
-from portal.utilities.verification import utilities_match_their_records
 from tests import cases
 from tests.accounts import account_form
 from tests.workflow import Office, standing_rates

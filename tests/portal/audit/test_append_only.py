@@ -2,7 +2,7 @@ import pytest
 from django.core.management import call_command
 from django.db import IntegrityError, connection, models, transaction
 
-from portal.audit.append_only import install_guards, missing_guards
+from portal.append_only import install_guards, missing_guards
 from portal.audit.models import AuditEntry
 from portal.audit.services import record
 

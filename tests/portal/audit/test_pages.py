@@ -8,7 +8,7 @@ import pytest
 from django.db import transaction
 from django.urls import reverse
 
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.audit.services import record
 from portal.jobs import run_pending
 
@@ -69,7 +69,7 @@ def test_the_workbook_holds_text_and_says_where_it_cut(utility, browser):
 
 @pytest.mark.parametrize(("forged", "verdict"), [(False, "is unbroken"), (True, "audit entry 1 (a.b) was altered")])
 def test_a_long_record_is_checked_by_a_worker(other_utility, outsider, sign_in, monkeypatch, forged, verdict):
-    monkeypatch.setattr("portal.audit.views._MOST_CHECKED_AT_ONCE", 0)
+    monkeypatch.setattr("portal.audit_log.views._MOST_CHECKED_AT_ONCE", 0)
     with transaction.atomic():
         record(utility=other_utility, actor=None, action="a.b", summary="As it was")
     with guards_lifted():

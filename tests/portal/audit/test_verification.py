@@ -1,11 +1,11 @@
 import pytest
 
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.audit.models import AuditEntry
 from portal.audit.selectors import ChainHead, chain_head
 from portal.audit.services import record
 from portal.audit.verification import differences_from_head, every_chain_is_whole, the_database_refuses_changes
-from portal.operations.verifying import run_checks
+from portal.verifying import run_checks
 
 
 @pytest.fixture

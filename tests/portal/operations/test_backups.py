@@ -13,10 +13,10 @@ from portal.audit.services import record
 from portal.files.models import storage_key
 from portal.files.services import store
 from portal.jobs.models import Job
-from portal.operations.backups import tables
-from portal.operations.backups.restoring import restore_backup
-from portal.operations.backups.writing import write_backup
 from portal.refusal import Refusal
+from portal.upkeep.backups import tables
+from portal.upkeep.backups.restoring import restore_backup
+from portal.upkeep.backups.writing import write_backup
 from portal.utilities.models import Utility
 from tests.processes import ON_POSTGRES
 from tests.tariff_setup import set_up_mechanism

@@ -6,10 +6,10 @@ from django.core.mail import send_mail
 
 from filings.reminders.matters import Matter
 from filings.reminders.services import tell
+from portal.administration.invitations import invite
 from portal.jobs import Job, run_pending
 from portal.operations.configuration import MailServer, save_configuration
 from portal.operations.mail import MailFault
-from portal.utilities.invitations import invite
 from portal.utilities.models import User
 from tests.processes import free_port
 from tests.servers import MAIL_PASSWORD, Mailbox

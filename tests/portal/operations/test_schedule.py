@@ -3,15 +3,15 @@ from datetime import date, datetime
 import pytest
 
 from portal import clock
+from portal.administration.services import create_utility
 from portal.jobs import run_pending
 from portal.operations import outcomes
-from portal.operations.backups.schedule import try_restoring
-from portal.operations.backups.writing import write_backup
 from portal.operations.configuration import BackupPlan, save_configuration
-from portal.operations.jobs import back_up_when_due
-from portal.operations.status import has_log_reset_fault, standings, troubles
+from portal.upkeep.backups.schedule import try_restoring
+from portal.upkeep.backups.writing import write_backup
+from portal.upkeep.jobs import back_up_when_due
+from portal.upkeep.status import has_log_reset_fault, standings, troubles
 from portal.utilities.models import User, Utility
-from portal.utilities.services import create_utility
 
 
 @pytest.fixture

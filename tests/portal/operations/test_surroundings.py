@@ -88,7 +88,7 @@ def test_redis_over_tls_must_show_a_trusted_certificate_for_its_own_name(new_por
     wait_for(lambda: "Ready to accept" in server.log.read_text())
     portal.env["REDIS_URL"] = f"rediss://127.0.0.1:{port}/0"
     asking = (
-        "import os; from portal.jobs.broker import is_reachable; from portal.celery import app\n"
+        "import os; from portal.jobs.broker import is_reachable; from portal.jobs.celery_app import app\n"
         "print(is_reachable()); os.environ['SSL_CERT_FILE'] = 'authority.pem'; print(is_reachable())\n"
         "app.conf.broker_write_url = os.environ['REDIS_URL'].replace('127.0.0.1', 'localhost'); print(is_reachable())"
     )

@@ -3,7 +3,7 @@ import io
 import pytest
 from django.core.management import CommandError, call_command
 
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from portal.audit.selectors import chain_head
 from portal.audit.services import record
 

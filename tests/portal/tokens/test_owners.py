@@ -7,9 +7,9 @@ import pytest
 
 from filings.reminders.jobs import tell_of_connections
 from portal import clock
+from portal.administration.members import remove_member
 from portal.refusal import Refusal
 from portal.tokens.services import authenticate, hand_over_token, issue_token
-from portal.utilities.members import remove_member
 
 
 def test_only_the_utilitys_tokens_outlast_their_issuer(utility, staff, administrator):

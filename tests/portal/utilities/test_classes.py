@@ -1,7 +1,7 @@
 import pytest
 
+from portal.administration.classes import add_classes, parse_classes, remove_class
 from portal.refusal import Refusal
-from portal.utilities.classes import add_classes, parse_classes, remove_class
 
 CLASSES = "/u/riverton/classes/"
 

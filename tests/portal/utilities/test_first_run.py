@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
+from portal.administration.first_run import create_first_administrator, first_run_lines
 from portal.refusal import Refusal
-from portal.utilities.first_run import create_first_administrator, first_run_lines
 from portal.utilities.models import User
 from tests.accounts import account_form
 

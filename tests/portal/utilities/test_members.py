@@ -8,10 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from portal import clock
+from portal.administration.invitations import accept_invitation, cancel_invitation, invite
+from portal.administration.members import change_role, remove_member
 from portal.refusal import Refusal
 from portal.tokens.services import authenticate, issue_token
-from portal.utilities.invitations import accept_invitation, cancel_invitation, invite
-from portal.utilities.members import change_role, remove_member
 from portal.utilities.models import Invitation, User
 from tests.accounts import account_form
 
@@ -56,7 +56,7 @@ def test_a_mail_server_that_is_down_falls_back_to_the_link(link_for, settings, m
         raise ConnectionRefusedError
 
     settings.EMAIL_HOST = "mail.invalid"
-    monkeypatch.setattr("portal.utilities.invitations.send_mail", refuse)
+    monkeypatch.setattr("portal.administration.invitations.send_mail", refuse)
     assert link_for("new@example.org").startswith("/join/")
 
 

@@ -3,14 +3,14 @@
 import pytest
 from django.test import Client
 
+from portal.administration.access_export import access_as_csv
+from portal.administration.members import ROLE_CHANGES, remove_member, set_roles
+from portal.administration.verification import utilities_match_their_records
 from portal.approvals import waiting_in
 from portal.refusal import Refusal
 from portal.tokens.services import authenticate, issue_token
-from portal.utilities.access_export import access_as_csv
-from portal.utilities.members import ROLE_CHANGES, remove_member, set_roles
 from portal.utilities.models import Membership
 from portal.utilities.selectors import people_with
-from portal.utilities.verification import utilities_match_their_records
 from tests.accounts import account_form
 
 MEMBERS = "/u/riverton/members/"

@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 
 from portal import clock
+from portal.administration import services
 from portal.refusal import Refusal
-from portal.utilities import services
 from portal.utilities.models import User, Utility
 
 DETAILS = {

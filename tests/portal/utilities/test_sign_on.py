@@ -9,9 +9,9 @@ import requests
 from django.contrib.auth import get_user
 from django.test import Client
 
+from portal.administration.invitations import invite
 from portal.operations.configuration import SignOnProvider, save_configuration
 from portal.tokens.services import issue_token
-from portal.utilities.invitations import invite
 from portal.utilities.models import User
 from tests.accounts import give_two_factor
 from tests.processes import free_port

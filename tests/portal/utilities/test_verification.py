@@ -5,10 +5,10 @@ import pytest
 
 from filings.statements.models import Event
 from filings.statements.verification import steps
-from portal.audit.append_only import guards_lifted
-from portal.utilities import classes, invitations, members, services
+from portal.administration import classes, invitations, members, services
+from portal.administration.verification import utilities_match_their_records
+from portal.append_only import guards_lifted
 from portal.utilities.models import Membership, ServiceClass, User, Utility
-from portal.utilities.verification import utilities_match_their_records
 from tests.processes import ON_POSTGRES
 from tests.tariff_setup import set_up_mechanism
 from tests.workflow import Office

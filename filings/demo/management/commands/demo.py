@@ -2,7 +2,7 @@ from typing import Any
 
 from filings.demo.loading import prepare_demo
 from portal.operations.commands import ServingCommand
-from portal.operations.launcher import launch
+from portal.upkeep.launcher import launch
 
 
 class Command(ServingCommand):

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.commands import flush
 
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 
 
 class Command(flush.Command):

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.db import connection
 
-from portal.celery import app
+from portal.jobs.celery_app import app
 from portal.jobs.registry import handlers
 from portal.operations.children import follow_parent, yield_memory_first
 from portal.operations.commands import OperatorCommand

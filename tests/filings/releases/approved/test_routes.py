@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from filings.releases.api import common
+from filings.api.releases import common
 from portal import clock
 from tests.filings.api.conftest import Api
 from tests.filings.releases.desk import july

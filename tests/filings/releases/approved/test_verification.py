@@ -2,7 +2,7 @@ import pytest
 
 from filings.releases import verification
 from filings.releases.models import Release
-from portal.audit.append_only import guards_lifted
+from portal.append_only import guards_lifted
 from tests.filings.releases.desk import PLAIN, july
 
 

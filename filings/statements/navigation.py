@@ -1,7 +1,0 @@
-from portal.ui.navigation import NavEntry
-from portal.utilities.access import ADMINISTRATORS
-
-ENTRIES = [
-    NavEntry("Statements", "statements:list", "Work", 20),
-    NavEntry("Statement types", "statements:numbering", "Administration", 60, ADMINISTRATORS),
-]

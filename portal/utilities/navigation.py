@@ -1,7 +1,0 @@
-from portal.ui.navigation import NavEntry
-
-ENTRIES = [
-    NavEntry("Service classes", "utilities:classes", group="Tariff", order=70),
-    NavEntry("Members", "utilities:members", group="Administration", order=60),
-    NavEntry("Settings", "utilities:settings", group="Administration", order=70),
-]
