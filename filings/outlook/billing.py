@@ -11,6 +11,7 @@ from calculations.engine.mechanism import Mechanism, Recovery
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed
 from calculations.engine.units import DOLLARS
+from filings.outlook.family import recoveries_of
 from filings.outlook.sales import sales_in
 from filings.outlook.statements import Stated, Statements, Stored
 
@@ -19,6 +20,7 @@ Values = dict[str, Any]
 _CONDITIONS = ("above_kwh", "up_to_kwh", "period", "schedule", "zone", "voltage")
 OWN_SALES = "Sales are those of the same rows, from the same month last year."
 ESTIMATED_SALES = "Sales are those over which the formula spread the rate."
+SHARED = "Accounts that one rate feeds share it as they did in the actual month."
 NO_RATE = "Where no rate or no sales are known here, it is what was billed in the same month last year."
 
 
@@ -29,11 +31,25 @@ class Biller:
         self._statements, self._mechanisms = statements, {each.name: each for each in mechanisms}
         self.notes: dict[str, dict[str, None]] = {}
 
-    def fill(self, recovery: Recovery, month: Month, rows: list[Values]) -> list[Values]:
+    def share(self, recovery: Recovery, month: Month, rows: Sequence[Values]) -> Fraction | None:
+        """The column's part of what the rates bill. Where they feed several, these actual rows must show it."""
+        every = (each for mechanism in self._mechanisms.values() for each in recoveries_of(mechanism.at(month)))
+        fed = {(each.dataset.name, each.column) for each in every if each.of == recovery.of}
+        if len(fed) < 2:
+            return Fraction(1)
+        if any(name != recovery.dataset.name for name, _ in fed):
+            return None
+        billed = {column: sum((Fraction(row.get(column) or 0) for row in rows), Fraction()) for _, column in fed}
+        whole = sum(billed.values())
+        return billed.get(recovery.column, 0) / whole if whole else None
+
+    def fill(self, recovery: Recovery, month: Month, rows: list[Values], share: Fraction | None) -> list[Values]:
         """`rows` are last year's, which give the other columns. With none, rows are made if they need no others."""
         dataset, column = recovery.dataset, recovery.column
         rates = self._rates(recovery, month)
-        if rates is None and dataset.column(column).optional:
+        if share is None:
+            rates = None
+        elif rates is None and dataset.column(column).optional:
             return [row | {column: None} for row in rows]
         rows, by = [dict(row) for row in rows], recovery.by.split("/") if recovery.by else []
         billed: dict[tuple[str, ...], Fraction] = {}
@@ -43,8 +59,8 @@ class Biller:
             if not own and (blank := _blank_row(recovery, month, by, key)):
                 rows.append(blank)
             amount, note = _amount(month, stated, figures, _sales(dataset, own, figures[0]["unit"]))
-            notes.append(note)
-            billed[compared_key(key)] = billed.get(compared_key(key), Fraction()) + amount
+            notes += [note] if share == 1 else [note, SHARED]
+            billed[compared_key(key)] = billed.get(compared_key(key), Fraction()) + amount * (share or 0)
         if rates is None or NO_RATE in notes:
             rows = [row for row in rows if row[column] is not None or dataset.column(column).optional]
             notes = [NO_RATE] if rows else []
@@ -66,7 +82,7 @@ class Biller:
             rates = {(each["name"], each["key"]): each for each in stated.rates}
             figures = [{**rates.get((each["name"], each["key"]), {}), **each} for each in stated.figures]
             if not recovery.by:
-                paid = [each for each in figures if "usage" in each]
+                paid: list[Stored] = [each for each in figures if "usage" in each]
                 found += [("", stated, paid)] if paid else []
                 continue
             # A time-of-use group pays by period, and the figure with its own key is the average of that.

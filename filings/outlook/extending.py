@@ -118,8 +118,8 @@ class Extension:
             return self._changed(rows) or None
         billed = {each.column for each in self.given.recoveries}
         rows = self._changed(rows, lambda name: name not in billed)
-        for recovery in self.given.recoveries:
-            rows = self._biller.fill(recovery, month, rows)
+        for recovery, share in [(each, self._biller.share(each, month, rows)) for each in self.given.recoveries]:
+            rows = self._biller.fill(recovery, month, rows, share)
         return self._changed(rows, billed.__contains__) or None
 
     def _source(self, month: Month) -> Month | None:

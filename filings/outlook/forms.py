@@ -48,7 +48,7 @@ class ScenarioForm(forms.Form):
         self._earlier_files = {each.dataset: each.file for each in earlier.files.all()} if earlier else {}
         if family.has_optional:
             titles = " or ".join(each.title for each in family.shown if not each.filing.routine)
-            label, chosen = f"File the {titles} as soon as it is allowed", bool(earlier and earlier.files_optional)
+            label, chosen = f"Assume that the {titles} is filed once allowed", bool(earlier and earlier.files_optional)
             self.fields["files_optional"] = forms.BooleanField(label=label, required=False, initial=chosen)
         for key, given in inputs.items():
             choice = Choice(**earlier.choices[key]) if earlier and key in earlier.choices else given.default

@@ -21,7 +21,7 @@ from portal.utilities.models import Utility
 OWN, RATE, LAST_YEAR, LATEST, NOTHING = "own", "rate", "last_year", "latest", "nothing"
 BILLED = "billed"  # names the change in the columns that hold what was billed
 _BASES = {
-    RATE: "The rate in force times forecast sales",
+    RATE: "Rate × forecast sales",
     LAST_YEAR: "The same month last year",
     LATEST: "The latest actual month",
     NOTHING: "Nothing, unless I upload it",

@@ -29,6 +29,7 @@ class Projection:
         self._months, self._statements, self._family = workings.months, workings.statements, workings.family
         self._in_words = workings.plain_words()
         self._problems: dict[tuple[str, ...], Problem] = {}
+        self._first_failure: Month | None = None
         self._limits: dict[str, dict[Month, str]] = {}
 
     def report(self, progress: Callable[[int, str], None]) -> Report:
@@ -61,6 +62,7 @@ class Projection:
         except CaseRefusal as refusal:
             if mechanism.filing.routine or mechanism is self._family.head:  # another is simply not allowed then
                 self._problem(mechanism.title, [period], refusal)
+                self._first_failure = self._first_failure or period
             return
         if not mechanism.filing.routine:
             self._report.notes.append(f"The {mechanism.title} is taken to be filed for {period.label}.")
@@ -76,17 +78,12 @@ class Projection:
 
     def _problem(self, title: str, months: Sequence[Month], refusal: CaseRefusal) -> None:
         cause = self._in_words(str(refusal))
-        if extension := self._workings.extensions.get(refusal.dataset):
-            failures = [
-                failure
-                for recovery in extension.given.recoveries
-                for name in recovery.of
-                if (failure := self._statements.first_failure(name)) and failure < months[0]
-            ]
-            if failures:
-                cause += f" What would be billed is unknown, since {min(failures).label} could not be worked out."
-            elif not extension.given.held:
-                cause += " There is no actual month to go by, so upload a forecast with the scenario."
+        extension = self._workings.extensions.get(refusal.dataset)
+        rests_on_rates = refusal.dataset and (extension is None or extension.given.recoveries)
+        if rests_on_rates and self._first_failure:
+            cause += f" Mend {self._first_failure.label} first, since later months rest on its rate."
+        elif extension and not extension.given.held:
+            cause += " There is no actual month to go by, so upload a forecast with the scenario."
         # Months that fail alike share the first one's cause.
         kind = (title, refusal.dataset, re.sub(r"\d{4}-\d\d", "", str(refusal)))
         if kind not in self._problems:
@@ -114,6 +111,11 @@ class Projection:
             if not any(each.tracker for each in self._family.shown):
                 self._report.notes.append(f"“{account.title}” has no opening balance, so it has no balances here.")
             return
+
+        if account.billed is None and account.corrections == "billed":
+            self._report.notes.append(
+                f"What “{account.title}” bills comes from the datasets above, and does not follow the forecast rate."
+            )
 
         def through(month: Month) -> Sequence[AccountMonth]:
             governing = mechanism.at(month)
@@ -168,7 +170,9 @@ class Projection:
     def _lacking(self, span: Progress) -> list[Month]:
         """The months shown in which some class has no balance."""
         known = [{row.month for row in rows if row.balance is not None} for rows in span.classes.values()]
-        return [each for each in self._months if each in span.months and not all(each in own for own in known or [()])]
+        return [
+            each for each in self._months if each in span.months and not all(each in own for own in known or [set()])
+        ]
 
     def _threshold(self, mechanism: Mechanism, span: Progress) -> None:
         known = {month: percent for month, percent in span.variance_percent.items() if month <= self._months[-1]}

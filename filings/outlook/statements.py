@@ -81,9 +81,6 @@ class Statements:
         """The period whose rates this month lacks, if there is one."""
         return self._failed.get(mechanism, {}).get(month)
 
-    def first_failure(self, mechanism: str) -> Month | None:
-        return min(self._failed.get(mechanism, ()), default=None)
-
     def forecast(self, mechanism: str) -> Sequence[Stated]:
         return self._own.get(mechanism, ())
 

@@ -43,6 +43,11 @@ class Sheet:
         return f"{self.section}, from {self.tracks[0].title}"
 
     @property
+    def chart_suffices(self) -> bool:
+        """A chart opens into a table of its own, which only lacks the marks of what is filed."""
+        return self.section == THRESHOLDS
+
+    @property
     def rows(self) -> list[tuple[Month, list[Cell]]]:
         rows = [(month, [_cell(track, month) for track in self.tracks]) for month in self.months]
         return [row for row in rows if self.section != FIGURES or any(cell.value for cell in row[1])]

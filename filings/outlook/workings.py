@@ -130,12 +130,16 @@ class Workings:
 
     def plain_words(self) -> Callable[[str], str]:
         """Gives a function that puts titles in place of the names of datasets and parameters in a message."""
-        declared = [item for each in self.family.worked for item in (*each.datasets, *each.all_parameters)]
-        titles = {item.name: f"“{item.title}”" for item in declared if "_" in item.name}
+        titles = {item.name: f"“{item.title}”" for each in self.family.worked for item in each.all_parameters}
+        titles |= {item.name: f"“{item.title}”" for each in self.family.worked for item in each.datasets}
 
         def in_words(found: re.Match[str]) -> str:
             if found[1]:
                 return Month(int(found[1]), int(found[2])).label
             return titles.get(found[0], found[0].replace("_", " "))
 
-        return lambda text: re.sub(r"\b(\d{4})-(0[1-9]|1[0-2])\b(?!-)|\b[a-z]\w*_\w+", in_words, text)
+        def worded(text: str) -> str:
+            text = re.sub(r"\b(\d{4})-(0[1-9]|1[0-2])\b(?!-)|\b[a-z][\w-]*_\w+", in_words, text)
+            return re.sub(r"(“([^”]+)”) \(\2\)", r"\1", text)  # some messages give a title beside the name
+
+        return worded

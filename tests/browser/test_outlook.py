@@ -28,11 +28,9 @@ def test_the_next_rdm_is_forecast_in_three_clicks_and_then_compared(live, browse
     page.get_by_role("link", name="Outlook").click()
     page.get_by_role("link", name="New scenario").click()
     assert faults_of(page) == []
-    page.screenshot(path="/tmp/outlook/form.png", full_page=True)
     work_it_out()
     expect(page.locator(".stat").filter(has_text="RDM Adjustment, homes")).to_contain_text("0.000025")
     assert faults_of(page) == []
-    page.screenshot(path="/tmp/outlook/scenario.png", full_page=True)
 
     page.get_by_role("link", name="Change or run again").click()
     page.get_by_label("Name of the scenario").fill("Mild winter")
@@ -41,13 +39,10 @@ def test_the_next_rdm_is_forecast_in_three_clicks_and_then_compared(live, browse
     page.get_by_role("link", name="Outlook").first.click()
     for name in ("Scenario 1", "Mild winter"):
         page.get_by_label(f"Compare {name}").check()
-    page.screenshot(path="/tmp/outlook/list.png", full_page=True)
     press(page, "Compare the ticked scenarios")
     page.get_by_role("link", name="RDM Adjustment, homes", exact=True).click()
     expect(page.get_by_role("region", name="In July 2026")).to_contain_text("0.000117")
-    page.screenshot(path="/tmp/outlook/compare.png", full_page=True)
     page.set_viewport_size(PHONE)
     assert faults_of(page) == []
     page.get_by_role("link", name="Mild winter").click()
     assert faults_of(page) == []
-    page.screenshot(path="/tmp/outlook/phone.png", clip={"x": 0, "y": 0, "width": 400, "height": 2000}, full_page=True)

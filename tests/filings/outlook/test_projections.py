@@ -4,6 +4,8 @@ from datetime import date
 
 import pytest
 
+from calculations.engine.hours import hours_of, local_time
+from calculations.engine.months import Month
 from portal import clock
 from tests import own_clauses
 from tests.filings.offices import file_market_charges, file_supply
@@ -94,8 +96,13 @@ def test_market_charges_are_billed_at_their_rates_so_the_true_up_stays_near_zero
     office.upload("mpc_recoveries", "month,group,mpc_cost,mpc_recovered", *earlier)
     office.upload("clean_energy_recoveries", "month,cost,recovered,basis", "2025-04,500,400,forecast")
 
+    hours = (local_time(hour).isoformat() for hour in hours_of(Month(2025, 10)))
+    files = {"prices": "\n".join(["time,zone,lbmp", *(f"{hour},HUD VL,41.25" for hour in hours)])}
+
     with clock.set_to(date(2025, 4, 20)):
-        report = project(office, "mpc", mpc_costs=("last_year", {"$": "10"}), prices=("last_year", {"$/MWh": "2.5"}))
+        report = project(
+            office, "mpc", files=files, mpc_costs=("last_year", {"$": "10"}), prices=("last_year", {"$/MWh": "2.5"})
+        )
 
     def of(title, month):
         return next(track for track in report.tracks if track.title == title).values.get(month)
@@ -104,6 +111,8 @@ def test_market_charges_are_billed_at_their_rates_so_the_true_up_stays_near_zero
     # Each month costs 500 and bills 0.0004 x 1,000,000. So (4,800 + 12 x 100) / 12,000,000.
     assert of("REC/ZEC/ACP component", "2026-04") == "0.00050"
     assert of("Market Price Charge, general", "2025-11") == "0.11044"  # 110,440 / 1,000,000, with one load shape
+    assert of("On-peak MPC, 2017", "2025-11") == "0.11044"  # the file's prices are flat, unlike March's
+    assert of("On-peak MPC, 2017", "2025-12") > "0.15"
     assert of("Market Price Adjustment, general", "2025-07") == "0.00000"  # April's rates billed what was due
     assert of("Market Price Adjustment, general", "2026-03") == "0.00000"
 
@@ -142,6 +151,20 @@ def test_a_rate_spread_over_a_years_sales_is_billed_on_one_months(office):
     assert values(report, "Deferred", 1) == ["1600.00"]  # 1,000 + 1,000 - 0.001 x January's 400,000 kWh
 
 
+def test_two_accounts_that_one_rate_feeds_share_what_it_bills(office):
+    billing = 'title = "Storm billing", key = ["month"], columns.amount = { unit = "$" }'
+    text = CAPPED.replace(billing, billing + ', columns.fee = { unit = "$" }')
+    fees = 'accounts.fees = { title = "Fees", owed = "costs.amount / 2", billed = "billing.fee" }\n'
+    capped_storm(office, text.replace("steps.wanted", fees + "steps.wanted"))
+    balances = ("2026-01,deferred,1000", "2026-01,fees,0")
+    own_clauses.upload(office, "storm__opening_balances", "month,account,balance", *balances)
+    own_clauses.upload(office, "storm__billing", "month,amount,fee", "2025-12,300,100")
+
+    report = project(office, "storm")
+    # January bills 1,000: 750 against 1,000 + 1,000, and 250 against 500.
+    assert values(report, "Deferred", 1) + values(report, "Fees", 1) == ["1250.00", "250.00"]
+
+
 def test_a_month_that_cannot_be_worked_out_gives_its_cause_and_bills_no_zero(office):
     capped_storm(office)
     sales = "month,kwh\n2026-03,0"
@@ -152,7 +175,7 @@ def test_a_month_that_cannot_be_worked_out_gives_its_cause_and_bills_no_zero(off
     assert values(report, "SC 1,", 2, 3) == ["0.60", None]
     march, later = report.problems[:2]
     assert march.months == ["2026-03"] and "must be above zero" in march.cause and "“Storm sales”" in march.cause
-    assert later.months[0] == "2026-04" and "since March 2026 could not be worked out" in later.cause
+    assert later.months[0] == "2026-04" and "Mend March 2026 first" in later.cause
 
 
 def test_with_no_data_it_asks_for_a_forecast(ppac):

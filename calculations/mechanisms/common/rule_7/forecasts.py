@@ -53,7 +53,7 @@ FORECASTS = (
     ),
     Forecast(
         BILLED,
-        "The rates in force times the delivery forecast",
+        "Rate × delivery forecast",
         lambda month, parameters: [Need(FORECAST, [month]), Need(RATES, None, optional=True)],
         _billed_on_forecast,
         carrying.with_rates,
