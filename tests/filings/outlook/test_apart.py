@@ -6,6 +6,7 @@ from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from portal.jobs import run_pending
 from tests.filings.outlook.scenarios import keep_power_account, project, values
 
 FORECAST = "month,supplier,source,charge,amount,kwh\n2026-01,Guess,base,energy,500000,10000000"
@@ -14,6 +15,7 @@ OWN_TABLES = {"outlook_scenario", "outlook_forecastfile"}
 
 def test_a_scenario_writes_nothing_that_a_rate_or_account_reads(ppac, token_client):
     keep_power_account(ppac)
+    run_pending()  # what those uploads set going
     client = token_client("rates")
 
     def rates_on(day):
