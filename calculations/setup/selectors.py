@@ -9,12 +9,14 @@ from django.urls import reverse
 
 from calculations import mechanisms
 from calculations.engine.mechanism import Mechanism
-from calculations.inputs.selectors import held_slices
+from calculations.engine.tables import Table
+from calculations.inputs.selectors import held_slices, load_tables
 from calculations.tariffs import selectors as tariffs
 from calculations.tariffs.selectors.batches import batches_needed, pending_batches
 from calculations.tariffs.selectors.leaves import leaf_records
 from calculations.tariffs.selectors.openings import misdated_openings
 from calculations.tariffs.selectors.settings import Settings
+from portal import clock
 from portal.codes import bare_class, code_key
 from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
 from portal.utilities.models import Utility
@@ -68,7 +70,8 @@ class _Checklist:
         self.utility = utility
         self.settings = Settings(utility, date.max)
         self.used = self.settings.mechanisms
-        stated = utility.runs.filter(filings__statement__isnull=False)
+        self.entered = utility.runs.filter(entered=True).exclude(filings__status="withdrawn").order_by()
+        stated = utility.runs.filter(filings__statement__isnull=False, entered=False)
         self.stated = set(stated.order_by().values_list("mechanism", flat=True).distinct())
         self.needed_batches = batches_needed(utility)
         self.dates = tariffs.batch_dates(utility) if self.needed_batches else {}
@@ -81,7 +84,7 @@ class _Checklist:
         yield Step("mechanisms", "Mechanisms", bool(self.used), detail, "Choose mechanisms", url, ADMINISTRATORS)
         yield from (self.details(), self.members())
         if self.used:
-            yield from (self.classes(), self.values(), *self.batches(), *self.openings())
+            yield from (self.classes(), self.values(), *self.batches(), *self.openings(), *self.rates_in_force())
             yield from (self.approval(), self.readings(), *self.numbers())
 
     def url(self, name: str, *arguments: str) -> str:
@@ -145,10 +148,38 @@ class _Checklist:
                 url = self.url("inputs:dataset", name)
                 yield Step(code, title, False, " ".join(unused.values()), "Correct the month", url, PREPARERS)
                 continue
-            done = code in self.attested or owner.name in self.stated or bool(held)
+            done = code in self.attested or owner.name in self.stated or bool(held) or self._has_entered(opening.figure)
             detail = f"{opening.text} After that, Rateleaf carries the figures forward."
             url = f"{self.url('inputs:upload', name)}?next={self.url('setup:start')}"
             yield Step(code, title, done, detail, "Upload", url, PREPARERS, "We have none to bring in")
+
+    def _has_entered(self, figure: str) -> bool:
+        """Whether the latest past statement of some mechanism in use gives that figure."""
+        owners = (each.name for each in self.used if any(kind.name == figure for kind in each.figures))
+        runs = self.entered.filter(mechanism__in=list(owners)).order_by("-period", "-pk")
+        latest = runs.values_list("outcome__figures", flat=True).first() if figure else None
+        return any(each["name"] == figure for each in latest or ())
+
+    def rates_in_force(self) -> Iterator[Step]:
+        """A rate among the opening figures serves the formulas alone. Billing needs its statement."""
+        titles, today = {each.name: each.title for each in self.used}, clock.today()
+        lacking = {
+            titles[name]: None
+            for opening in dict.fromkeys(opening for each in self.used for opening in each.openings)
+            if opening.rate_of
+            for table in load_tables(held_slices(self.utility, opening.dataset))
+            if isinstance(table, Table)
+            for name, last in dict.fromkeys(map(opening.rate_of, table.rows))
+            if name in titles and last.last_day >= today
+            if not self.utility.rates.standing().filter(mechanism=name, effective_to__gte=today).exists()
+        }
+        if lacking:
+            detail = (
+                f"Your opening figures show a rate of the {' and the '.join(lacking)} that is still in force, but "
+                "billing does not have it. Enter its statement, and have a supervisor approve that."
+            )
+            url = self.url("history:list")
+            yield Step("in_force", "Rates already in force", False, detail, "Enter past statements", url, PREPARERS)
 
     def approval(self) -> Step:
         waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)
@@ -168,11 +199,13 @@ class _Checklist:
     def numbers(self) -> Iterator[Step]:
         """Asked before the first approval, after which a type's numbers can only run on."""
         series = {each.filing.series for each in self.used if each.filing.filed}
-        begun = {each.filing.series for each in self.used if each.name in self.stated}
+        on_file = self.stated | set(self.entered.values_list("mechanism", flat=True).distinct())
+        begun = {each.filing.series for each in self.used if each.name in on_file}
         unset = series - begun - set(self.utility.numberings.values_list("series", flat=True))
         if series:
             named = " or ".join(sorted(unset or series))
             detail = f"If you have filed {named} statements before, Rateleaf numbers on from the last."
+            detail += " Entering them under Past statements sets that, and gives billing any rate still in force."
             done, url = not unset or "numbers" in self.attested, self.url("statements:numbering")
             claim = "Ours start at No. 1"
             yield Step("numbers", "Statement numbers", done, detail, "Set the next number", url, ADMINISTRATORS, claim)

@@ -63,6 +63,7 @@ class Sample:
     generators: Mapping[str, Callable[[Month, Books], Rows]]
     typical_use: Mapping[str, tuple[int, int]]  # a month's kWh and kW, by class, for the bill that a supervisor sees
     batch_day: Callable[[Month], date] | None = None
+    past_statements: Callable[[Books], Source] | None = None  # the sheet of those filed before the go-live date
 
     def steps(self, today: date) -> list[Step]:
         return sorted(self.script(today), key=lambda step: step.day)

@@ -8,6 +8,7 @@ from calculations.tariffs.services.leaves import RevisionFacts, add_leaf, propos
 from filings.billcheck.sample import sample_extract
 from filings.billcheck.services import start_check
 from filings.exports.services import save_layout
+from filings.history.services import propose_striking_out, upload_sheet
 from filings.parallel.services import start_parallel_run
 from filings.reports.services import set_public_page
 from filings.statements import approval, orders, preparation
@@ -37,7 +38,7 @@ def add_other_statuses(staff, supervisor):
     again = office(supply).calculate(supply.kind, supply.period)
     office(supply).approve(office(supply).submit(again))
 
-    filed = Filing.objects.filter(utility__slug="alderwick", status="filed").order_by("period")
+    filed = Filing.objects.filter(utility__slug="alderwick", status="filed", statement__entry=0).order_by("period")
     for filing, kind in zip(filed, (Order.Kind.REJECTION, Order.Kind.SUSPENSION), strict=False):
         dates = {"issued_on": filing.effective, "day": filing.effective}
         file = ContentFile(b"%PDF-1.4", "order.pdf")
@@ -68,9 +69,15 @@ def add_checks_and_connections(staff, administrator):
     utility = Utility.objects.get(slug="alderwick")
     set_public_page(utility=utility, actor=administrator, on=True)
     start_check(utility=utility, actor=staff, files=[sample_extract(utility).source])
-    months = utility.filings.filter(status="filed").order_by("period").values_list("period", flat=True)
+    months = (
+        utility.filings.filter(status="filed", statement__entry=0).order_by("period").values_list("period", flat=True)
+    )
     sheet = "month,figure,filed\n" + "".join(f"{month},ppac,0.01\n" for month in months)
     start_parallel_run(utility=utility, actor=staff, source=Source("filed.csv", sheet.encode()))
+    run_pending()
+    entered = utility.filings.filter(statement__entry__gt=0).order_by("period")
+    propose_striking_out(utility=utility, actor=staff, filings=entered[:ROWS], reason="These were never filed.")
+    upload_sheet(utility=utility, actor=staff, source=Source("filed.csv", sheet.encode()))
     run_pending()
 
     columns = [{"content": content, "heading": content} for content in ("code", "value", "effective_from")]
