@@ -13,6 +13,7 @@ from calculations.tariffs.models import Change
 from filings.demo.clauses import take_up
 from filings.demo.sample import Books, Sample
 from filings.demo.script import Clause, File, Step, Upload, Wanted
+from filings.history import services as history
 from filings.review.services import set_typical_usage
 from filings.review.typical_bill import Use
 from filings.statements import approval, preparation, publishing
@@ -53,6 +54,7 @@ class Office:
 
     def live_through(self, steps: list[Step], visitors: Mapping[Role, User]) -> None:
         self.set_up(steps[0].day, visitors)
+        self.move_in(steps[0].day)
         for step in steps:
             if isinstance(step, Upload):
                 self.upload(step.wanted, Books(self.utility, step.day, revised=step.revised))
@@ -95,6 +97,17 @@ class Office:
             codes = [assumption.code for mechanism in used for assumption in mechanism.all_assumptions]
             tariffs.confirm_assumptions(utility=utility, actor=self.supervisor, codes=codes)
 
+    def move_in(self, day: date) -> None:
+        if not self.sample.past_statements:
+            return
+        with self.working(day):
+            source = self.sample.past_statements(Books(self.utility, day))
+            sheet = history.upload_sheet(utility=self.utility, actor=self.staff, source=source)
+        with self.working(day):
+            change = history.propose_entry(sheet=sheet, actor=self.staff)
+        with self.working(day):
+            history.CHANGES.decide(change, actor=self.supervisor, approve=True)
+
     def upload(self, wanted: Wanted, books: Books) -> None:
         with self.working(books.day):
             for name, months in wanted.items():
@@ -114,7 +127,9 @@ class Office:
             )
         filing = Filing.objects.get(pk=filing.pk)
         if not filing.calculated:
-            causes = (run.outcome.refusal if run.finished else run.job.cause for run in filing.current_runs)
+            causes = (
+                run.job.cause if run.job and not run.finished else run.outcome.refusal for run in filing.current_runs
+            )
             raise Refusal(f"The sample {filing} could not be calculated. {' '.join(causes)}")
         with self.working(step.day):
             filing = preparation.submit(

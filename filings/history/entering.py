@@ -5,10 +5,10 @@ An entered statement is an ordinary filing with its run, statement and receipt, 
 
 from datetime import date
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import long_date
 from calculations.runs.frozen import FrozenCase
 from calculations.runs.models import Outcome, Run
+from calculations.tariffs.catalog import catalog_of
 from filings.history.models import HistoryChange
 from filings.history.past import PastStatement, Section, days_of, month_of
 from filings.history.record_pdf import render_record

@@ -3,7 +3,7 @@
 from django.db import models
 
 from portal import clock
-from portal.audit.append_only import AppendOnly
+from portal.append_only import AppendOnly
 from portal.files.models import StoredFile
 from portal.proposals import Decision, Proposal
 from portal.utilities.models import User, Utility

@@ -1,3 +1,3 @@
-from portal.ui.navigation import NavEntry
+from portal.ui.navigation import NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Past statements", "history:list", group="Tariff", order=54)]
+menu_entries.append(NavEntry("Past statements", "history:list", group="Tariff", order=54))

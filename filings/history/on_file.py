@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from calculations.catalog import catalog_of
 from calculations.engine.months import long_date
 from calculations.runs.selectors import with_outcomes
+from calculations.tariffs.catalog import catalog_of
 from filings.history.past import PastStatement, days_of, month_of, rate_title, rates_of, title_of
 from filings.statements.models import ON_FILE, Filing, Status
 from filings.statements.selectors import filings_of, wording_of

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from calculations.catalog import catalog_of
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.publication import Term
 from calculations.engine.tables import Row, cell_text
 from calculations.reading import Source
+from calculations.tariffs.catalog import catalog_of
 from filings.history.past import PastStatement, Section
 from filings.history.sections import Tariff
 from filings.parallel.sheet import FiledFigure, compared_key, read_figures

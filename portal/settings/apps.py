@@ -25,6 +25,7 @@ RATELEAF_APPS = [
     "filings.desk",
     "filings.duties",
     "filings.exports",
+    "filings.history",
     "filings.home",
     "filings.outlook",
     "filings.package",

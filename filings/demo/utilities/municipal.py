@@ -7,6 +7,7 @@ from decimal import Decimal
 from calculations.engine.months import Month
 from filings.demo.sample import Books, Rows, Sample, printed
 from filings.demo.script import USUAL_LEAD, File, Step, Upload, Wanted, first_open_period, monthly_statements, worked_on
+from filings.demo.utilities.municipal_history import past_statements
 from filings.demo.weather import HEATING, cents, in_season, market_price, wobble
 
 AVERAGE_KWH, HYDRO_KWH = 16_000_000, 13_400_000
@@ -68,6 +69,7 @@ SAMPLE = Sample(
     parameters=lambda since: printed("ppac", since),
     typical_use={"1": (1_700, 6), "2": (2_400, 9), "3": (48_000, 160)},
     script=script,
+    past_statements=lambda books: past_statements(books, power_costs, WINTER),
     inputs=inputs,
     generators={"power_costs": power_costs, "tier_sales": tier_sales},
 )

@@ -10,8 +10,8 @@ from filings.history import services
 from filings.rates.verification import rates_as_recorded
 from filings.statements import orders, verification
 from filings.statements.selectors import next_number
+from portal.append_only import guards_lifted
 from portal.approvals import waiting_in
-from portal.audit.append_only import guards_lifted
 from portal.refusal import Refusal
 from tests.past_statements import approve, check, enter
 from tests.workflow import standing_rates
