@@ -22,7 +22,7 @@ from portal.utilities.selectors import people_with
 
 class _OfUtility(Protocol):
     @property
-    def utility(self) -> Utility: ...
+    def utility(self) -> Any: ...  # a Utility, whether by a key or a property
 
 
 class Proposed(_OfUtility, Protocol):

@@ -16,15 +16,15 @@ def analyst(make_member):
 
 
 @pytest.fixture
-def assign(ppac, administrator):
+def assign(office, administrator):
     """Puts duties in force, through two people."""
 
     def assign(mechanism="ppac", above=None, **duties):
         limit = above and Decimal(above)
         proposal = propose_duties(
-            utility=ppac.utility, actor=administrator, mechanism=mechanism, second_signature_above=limit, **duties
+            utility=office.utility, actor=administrator, mechanism=mechanism, second_signature_above=limit, **duties
         )
-        ASSIGNMENTS.decide(proposal, actor=ppac.supervisor, approve=True)
+        ASSIGNMENTS.decide(proposal, actor=office.supervisor, approve=True)
         return proposal
 
     return assign

@@ -20,6 +20,8 @@ from portal import clock
 from portal.administration.members import remove_member
 from portal.append_only import guards_lifted
 from portal.refusal import Refusal
+from portal.utilities.members import remove_member
+from tests.filings.offices import file_market_charges
 from tests.workflow import fresh
 
 pytestmark = pytest.mark.usefixtures("late_june")
@@ -99,17 +101,17 @@ def test_a_second_signature_is_needed_only_above_the_amount(ppac, filing, assign
 @pytest.mark.parametrize(
     ("rates", "error", "dollars"),
     [
-        ([("0.01", "1000", ""), ("-0.02", "500", "")], "", 20),
-        ([("0.01", "1000", ""), ("0.5", None, "on_peak"), ("0", None, "")], "", 10),
-        ([("0.01", "1000", "")], "-75.00", 75),
-        ([("0.01", "1000", ""), ("0.5", None, "")], "", None),
+        ([("0.01", "1000", "1"), ("-0.02", "500", "2")], "", 20),
+        ([("0.01", "1000", "1"), ("0.5", "1000", ""), ("0", None, "2")], "", 10),
+        ([("0.01", "1000", "1")], "-75.00", 75),
+        ([("0.01", "1000", "1"), ("0.5", None, "2")], "", None),
         ([], "", None),
     ],
 )
 def test_credits_do_not_offset_charges_and_unknown_sales_are_not_zero(rates, error, dollars):
     figures = [
-        {"name": "rate", "key": str(key), "value": value, "billed_on": kwh, "unit": "$/kWh", "usage": {"period": hours}}
-        for key, (value, kwh, hours) in enumerate(rates)
+        {"name": "r", "key": str(key), "value": value, "billed_on": kwh, "unit": "$/kWh", "service_classes": paid}
+        for key, (value, kwh, paid) in enumerate(rates)
     ]
     run = SimpleNamespace(outcome=SimpleNamespace(figures=figures, publication={"rates": figures}))
     assert dollars_at_stake(SimpleNamespace(overcollected=error), run) == dollars
@@ -217,3 +219,17 @@ def test_an_auditor_comments_and_does_nothing_else(filing, auditor, sign_in):
     browser.post(f"{address}comment/", {"note-comment": "Which invoice is this?"})
     assert "Which invoice is this?" in browser.get(address).text
     assert [browser.post(f"{address}{step}/").status_code for step in ("pass-review", "withdraw")] == [403, 403]
+
+
+def test_a_shared_statement_meets_the_duties_of_each_mechanism(office, assign, controller, monkeypatch):
+    monkeypatch.setattr(office, "finish", lambda *arguments, **options: None)
+    file_market_charges(office)
+    assign("mpc", approvers=[office.supervisor])
+    assign("clean-energy", approvers=[controller])
+    with clock.set_to(date(2025, 4, 5)):
+        filing = office.submit(office.calculate("mpc", "2025-04"))
+        stakes = {run.mechanism: dollars_at_stake(filing, run) for run in filing.current_runs}
+        assert (stakes["mpa"], stakes["clean-energy"]) == (1000, 4800)
+        assert abs(stakes["mpc"] - 100_400) < 5  # its time-of-use rates are rounded
+        assert Signing(office.approve(filing)).next_people == [controller]
+        assert office.approve(filing, actor=controller).status == "approved"
