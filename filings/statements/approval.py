@@ -13,7 +13,7 @@ from filings.statements.notice import check_notice, schedule_of
 from filings.statements.pdf import render_statement
 from filings.statements.preparation import check_fresh, check_only_one
 from filings.statements.publishing import supersede_corrected
-from filings.statements.signing import REVIEW, REVIEWED, SIGNATURE, SIGNED, Signing
+from filings.statements.signing import REVIEW, SIGNATURE, Signing
 from filings.statements.transitions import on_approved, record_step
 from portal import clock
 from portal.audit.services import record
@@ -62,7 +62,9 @@ def pass_review(*, filing: Filing, actor: User, reviewed: str, comment: str = ""
         check_reviewable(filing, actor)
         summary = f"Reviewed{Signing(filing).capacity_of(actor)}"
         details = {"acknowledged": _acknowledged(filing, reviewed)}
-        record_step(filing, actor=actor, action=REVIEWED, summary=summary, comment=comment.strip(), details=details)
+        record_step(
+            filing, actor=actor, action=EventKind.REVIEWED, summary=summary, comment=comment.strip(), details=details
+        )
     return filing
 
 
@@ -83,7 +85,12 @@ def approve(*, filing: Filing, actor: User, reviewed: str, comment: str = "") ->
             moves.SIGN.finish(filing)
             seen = {"acknowledged": acknowledged, "reasons": signing.reasons_for_two}
             record_step(
-                filing, actor=actor, action=SIGNED, summary=f"Signed{capacity}", comment=comment.strip(), details=seen
+                filing,
+                actor=actor,
+                action=EventKind.SIGNED,
+                summary=f"Signed{capacity}",
+                comment=comment.strip(),
+                details=seen,
             )
             return filing
         filing.content = submitted_content(filing)

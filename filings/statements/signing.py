@@ -18,7 +18,7 @@ from portal.utilities.access import PREPARERS
 from portal.utilities.models import User
 from portal.utilities.selectors import people_with
 
-REVIEWED, SIGNED, APPROVED = "reviewed", "signed", EventKind.APPROVED
+REVIEWED, SIGNED, APPROVED = EventKind.REVIEWED, EventKind.SIGNED, EventKind.APPROVED
 _RESTARTS = (EventKind.SUBMITTED, EventKind.RETURNED)
 
 

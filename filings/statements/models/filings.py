@@ -201,6 +201,8 @@ class EventKind(StrEnum):
     CALCULATED = "calculated"
     SUBMITTED = "submitted"
     RETURNED = "returned"
+    REVIEWED = "reviewed"
+    SIGNED = "signed"
     APPROVED = "approved"
     FILED = "filed"
     ENTERED = "entered"

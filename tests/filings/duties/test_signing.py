@@ -20,7 +20,6 @@ from portal import clock
 from portal.administration.members import remove_member
 from portal.append_only import guards_lifted
 from portal.refusal import Refusal
-from portal.utilities.members import remove_member
 from tests.filings.offices import file_market_charges
 from tests.workflow import fresh
 
@@ -101,17 +100,19 @@ def test_a_second_signature_is_needed_only_above_the_amount(ppac, filing, assign
 @pytest.mark.parametrize(
     ("rates", "error", "dollars"),
     [
-        ([("0.01", "1000", "1"), ("-0.02", "500", "2")], "", 20),
-        ([("0.01", "1000", "1"), ("0.5", "1000", ""), ("0", None, "2")], "", 10),
-        ([("0.01", "1000", "1")], "-75.00", 75),
-        ([("0.01", "1000", "1"), ("0.5", None, "2")], "", None),
+        ([("0.01", "1000", ""), ("-0.02", "500", ""), ("0", None, "")], "", 20),
+        ([("0.01", "1000", "old"), ("0.02", "1000", "new")], "", 20),
+        ([("0.01", "1000", "old"), ("0.02", "500", "new")], "", 20),
+        ([("0.01", "1000", "")], "-75.00", 75),
+        ([("0.01", "1000", ""), ("0.5", None, "")], "", None),
         ([], "", None),
     ],
 )
 def test_credits_do_not_offset_charges_and_unknown_sales_are_not_zero(rates, error, dollars):
+    common = {"name": "rate", "line": "Supply", "unit": "$/kWh"}
     figures = [
-        {"name": "r", "key": str(key), "value": value, "billed_on": kwh, "unit": "$/kWh", "service_classes": paid}
-        for key, (value, kwh, paid) in enumerate(rates)
+        {**common, "key": str(key), "value": value, "billed_on": kwh, "usage": {"schedule": schedule}}
+        for key, (value, kwh, schedule) in enumerate(rates)
     ]
     run = SimpleNamespace(outcome=SimpleNamespace(figures=figures, publication={"rates": figures}))
     assert dollars_at_stake(SimpleNamespace(overcollected=error), run) == dollars
