@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from calculations.definitions import compile_definition, library
+from calculations.engine.citations import Assumption
+from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import MONTH_NAMES
 from calculations.reference.markdown import page, sentences
 from calculations.reference.pages import FOLDER
@@ -27,7 +29,8 @@ These are read from the leaves in force in late 2025. Filed statements print no 
 only the places and parts of Rules 41, 43 and 57. When you propose one, put in your own class codes.""",
     "Your own copy of a built-in mechanism": """\
 Each gives the same figures as its built-in until you change it, and is offered only if you use that built-in. The draft
-asks for your own leaf.""",
+asks for your own leaf. The copies leave out the built-ins' optional accounts, and so the PPAC's yearly surcharge. If
+you keep such an account, write it into your copy, which is refused without it.""",
 }
 
 
@@ -56,5 +59,9 @@ def _entry(entry: library.Entry) -> Iterator[str]:
         notice and f"Notice is {notice}.",
         definition.leaf and f"Read from {mechanism.leaf}, revision {mechanism.leaf.revision}.",
     )
-    tables = (*definition.parameters.values(), *definition.accounts.values(), *definition.steps.values())
-    yield "\n".join(f"- *Assumed:* {table.assumed}" for table in tables if table.assumed)
+    yield "\n".join(f"- *Assumed:* {each.text}" for each in _assumed(mechanism))
+
+
+def _assumed(mechanism: Mechanism) -> list[Assumption]:
+    """Those of its own tables, without the statement's."""
+    return [each for each in mechanism.all_assumptions if each.code.startswith(f"{mechanism.name}-")]

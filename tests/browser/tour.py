@@ -6,6 +6,7 @@ from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from django.test import Client
 from django.urls import reverse
 
+from calculations.tariffs.models import DefinitionChange
 from filings.statements.models import Filing
 from portal.administration.invitations import invite
 from portal.jobs import run_pending
@@ -41,6 +42,9 @@ def tour_the_utilities(crawl):
     crawl.follow(
         supervisor, *(f"/u/{slug}/" for slug in SLUGS), "/", *filings, upload, comparison, "/u/brindle/parameters/"
     )
+    # One revision that is approved and one that waits, since their pages differ.
+    revisions = [f"/u/corrow/clauses/{each.pk}/" for each in DefinitionChange.objects.filter(name="tra")]
+    crawl.follow(supervisor, "/u/corrow/clauses/", *revisions)
     # Lists that show an administrator more links, and pages that only a form leads to.
     parts = [
         "setup/",

@@ -128,6 +128,12 @@ def misfits(utility: Utility, mechanism: DefinedMechanism) -> Iterator[str]:
             "End it, and propose a copy under a new short name."
         )
     held = set(utility.dataset_versions.values_list("dataset", flat=True).distinct())
+    for account in mechanisms.get(mechanism.name).accounts if mechanism.definition.continues else ():
+        if account.balances and account.balances.name in held and account.name not in mechanism.definition.accounts:
+            yield (
+                f"You keep the {account.title}, whose balance goes into the rates, and this copy would drop it. "
+                f"Add an account named {account.name}, which takes over its opening balances, and use it in a step."
+            )
     stored = {each.name: each for each in catalog.datasets_read_by(mechanism.name) if each.name in held}
     for dataset in mechanism.datasets:
         if (old := stored.get(dataset.name)) is None:

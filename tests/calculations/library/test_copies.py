@@ -1,4 +1,4 @@
-"""The library's copies of built-in mechanisms give the built-ins' figures, rates and refusals."""
+"""Where no account is kept, the copies of built-in mechanisms give the same figures, rates and refusals."""
 
 import random
 from collections import Counter
@@ -10,11 +10,17 @@ from calculations import mechanisms
 from calculations.definitions import compile_definition, library
 from calculations.engine.months import Month
 from calculations.engine.refusals import CaseRefusal
+from portal.refusal import Refusal
 from tests.cases import FakeHistory, build, example, figures
+from tests.own_clauses import propose
+from tests.tariff_setup import set_up_mechanism
 
 ROUNDS = 120
 GROUPS = {"mpc_group[1]": "general", "mpc_group[2]": "general", "mpc_group[6]": "sc6", "mpc_group[8]": "excluded"}
 CLASSES = ("1", "2", "6", "8")
+OF_ACCOUNTS = {"misc_true_up", "reconciliation_balance", "surcharge"} | {
+    f"{name}_with_surcharge" for name in ("ppac", "base_ppac", "supplemental_ppac")
+}
 
 
 def copy_of(name):
@@ -143,7 +149,16 @@ def test_a_copy_equals_its_built_in(name, make):
         expected = outcome(built_in, case, names)
         assert outcome(copy, case, names) == expected, seed
         seen.update([label.partition("[")[0] for label in expected[0]] if expected else ["refused"])
-    assert set(seen) == {*names, "refused"} and seen["refused"] < ROUNDS / 2
+    assert set(seen) == {*names, "refused"} - OF_ACCOUNTS and seen["refused"] < ROUNDS / 2
+
+
+def test_a_copy_may_not_drop_an_account_that_the_utility_keeps(office):
+    set_up_mechanism(office.utility, "ppac", classes=("1", "8"))
+    office.upload("ppac__opening_balances", "month,account,key,balance", "2025-01,power_cost,,100")
+    text = library.entries()["own-ppac"].definition.text
+    with pytest.raises(Refusal, match="would drop it. Add an account named power_cost"):
+        propose(office, text, "2025-04")
+    assert propose(office, text + '[accounts.power_cost]\nowed = "cost"\n', "2025-04").number == 101
 
 
 def carried(history, mechanism, case):
