@@ -46,7 +46,6 @@ class Benchmark:
     full_size: int
     quick_size: int
     scales = True  # whether it is also run at ten times its size
-    most_bytes_tenfold: int | None = None
     most_bytes_tenfold: int | None = None  # A goal for memory at ten times the size.
     migrated = b""  # An empty SQLite database, so that it is made only once.
 
