@@ -4,6 +4,7 @@ import pytest
 
 from filings.reports.plain_words import level
 from filings.statements import preparation
+from portal.refusal import Refusal
 from tests import own_clauses
 from tests.filings import offices
 from tests.filings.reading import pdf_pages, words
@@ -45,6 +46,20 @@ def test_they_tell_the_rate_its_change_the_bill_and_the_cause(ppac, auditor, sig
         assert said in papers.board
     assert "$8.82 $6.30 +$2.52" in papers.board and "The whole change +0.004200" in papers.board
     assert not any(mark in paper for paper in papers.all for mark in ("DRAFT", "SAMPLE"))
+
+
+def test_the_change_is_told_without_causes_if_the_last_run_cannot_be_replayed(ppac, sign_in, monkeypatch):
+    def refuse(run):
+        raise Refusal("It was entered as filed.")
+
+    ppac.file_ppac("2025-06")
+    ppac.upload_power_costs("2025-06", "340000.00")
+    filing = ppac.finish("ppac", "2025-07")
+    monkeypatch.setattr("filings.review.movement.replay", refuse)
+    papers = Papers(sign_in(ppac.staff), filing)
+
+    assert "It was 1.05 cents per kWh in June 2025" in papers.notice and "Why it changed" not in papers.notice
+    assert "The causes cannot be given" in papers.board
 
 
 def test_they_are_drafts_until_filed_and_a_sample_is_marked(ppac, sign_in):
