@@ -72,7 +72,12 @@ class Input:
         return {name: _change_in_words(name, own) for name, own in columns.items()}
 
     def change_of(self, column: Column) -> str:
-        return BILLED if any(each.column == column.name for each in self.recoveries) else column.unit or column.name
+        """Columns of one unit change together, except several required amounts, such as a target and the actual."""
+        billed = {each.column for each in self.recoveries}
+        if column.name in billed:
+            return BILLED
+        amounts = [c for c in self.dataset.columns if c.unit == DOLLARS and not c.optional and c.name not in billed]
+        return column.name if not column.unit or (column in amounts and len(amounts) > 1) else column.unit
 
     def is_carried(self, column: Column) -> bool:
         """Whether it is an amount due, which stands beside what was billed and comes from that month's statement."""
@@ -93,7 +98,7 @@ def _change_in_words(name: str, columns: Sequence[Column]) -> str:
         return "what is billed"
     if name == DOLLARS:
         return "dollars"
-    return name if name.isalpha() and columns[0].unit else " and ".join(column.words for column in columns)
+    return name if name.isalpha() and name == columns[0].unit else " and ".join(column.words for column in columns)
 
 
 def is_kept(utility: Utility, account: Account) -> bool:

@@ -140,6 +140,6 @@ class Workings:
 
         def worded(text: str) -> str:
             text = re.sub(r"\b(\d{4})-(0[1-9]|1[0-2])\b(?!-)|\b[a-z][\w-]*_\w+", in_words, text)
-            return re.sub(r"(“([^”]+)”) \(\2\)", r"\1", text)  # some messages give a title beside the name
+            return re.sub(r"(“([^”]+)”\S*) \(\2\)", r"\1", text)  # some messages give a title beside the name
 
         return worded

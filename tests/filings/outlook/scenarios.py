@@ -84,9 +84,9 @@ def keep_power_account(office):
     office.upload("ppac_billed", "month,amount,kwh", *(f"2025-{n:02},1,9000000" for n in range(1, 12)))
 
 
-def capped_storm(office, text=CAPPED):
+def capped_storm(office, text=CAPPED, columns="amount", costs="1000"):
     """January opens with $1,000 owed. December cost $1,000, on sales of 1,000,000 kWh."""
     own_clauses.adopt(office, text, "2026-01", {"cap": "0.0012"})
     own_clauses.upload(office, "storm__opening_balances", "month,account,balance", "2026-01,deferred,1000")
-    own_clauses.upload(office, "storm__costs", "month,amount", "2025-12,1000")
+    own_clauses.upload(office, "storm__costs", f"month,{columns}", f"2025-12,{costs}")
     own_clauses.upload(office, "storm__sales", "month,kwh", "2025-12,1000000")

@@ -151,6 +151,15 @@ def test_a_rate_spread_over_a_years_sales_is_billed_on_one_months(office):
     assert values(report, "Deferred", 1) == ["1600.00"]  # 1,000 + 1,000 - 0.001 x January's 400,000 kWh
 
 
+def test_two_amounts_of_one_dataset_change_apart(office):
+    costs = 'title = "Storm costs", columns.amount = { unit = "$" }'
+    text = CAPPED.replace(costs, costs + ', columns.allowed = { unit = "$" }')
+    capped_storm(office, text.replace('"costs.amount"', '"costs.amount - costs.allowed"'), "amount,allowed", "1000,800")
+
+    report = project(office, "storm", storm__costs=("last_year", {"amount": "10"}))
+    assert values(report, "Deferred", 1) == ["300.00"]  # 1,000 + 1,100 - 800 - 1,000 billed
+
+
 def test_two_accounts_that_one_rate_feeds_share_what_it_bills(office):
     billing = 'title = "Storm billing", key = ["month"], columns.amount = { unit = "$" }'
     text = CAPPED.replace(billing, billing + ', columns.fee = { unit = "$" }')
