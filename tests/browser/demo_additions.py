@@ -9,6 +9,7 @@ from filings.billcheck.sample import sample_extract
 from filings.billcheck.services import start_check
 from filings.exports.services import save_layout
 from filings.history.services import propose_striking_out, upload_sheet
+from filings.outlook.services import start_scenario
 from filings.parallel.services import start_parallel_run
 from filings.reports.services import set_public_page
 from filings.statements import approval, orders, preparation
@@ -56,6 +57,14 @@ def add_leaves(staff, supervisor):
             changes.append(propose_revision(leaf=leaf, actor=staff, number=revision, facts=facts))
     approve_changes(utility=utility, actor=supervisor, changes=changes[ROWS:])
     return f"/u/alderwick/leaves/{leaf.pk}/compare/?first={changes[-2].revision_id}&second={changes[-1].revision_id}"
+
+
+def add_scenarios(staff):
+    """Two, so that each one's page links to their comparison."""
+    utility = Utility.objects.get(slug="dunmarrow")
+    for name, files_optional in (("On target", False), ("With an interim", True)):
+        start_scenario(utility=utility, actor=staff, mechanism="rdm", name=name, files_optional=files_optional)
+    run_pending()
 
 
 def add_new_utilities(*people):
