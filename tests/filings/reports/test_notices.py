@@ -4,11 +4,11 @@ import pytest
 
 from filings.reports.plain_words import level
 from filings.statements import preparation
-from portal.refusal import Refusal
 from tests import own_clauses
 from tests.filings import offices
 from tests.filings.reading import pdf_pages, words
 from tests.filings.reports.orders import order
+from tests.past_statements import enter
 
 pytestmark = pytest.mark.usefixtures("late_june")
 
@@ -48,18 +48,20 @@ def test_they_tell_the_rate_its_change_the_bill_and_the_cause(ppac, auditor, sig
     assert not any(mark in paper for paper in papers.all for mark in ("DRAFT", "SAMPLE"))
 
 
-def test_the_change_is_told_without_causes_if_the_last_run_cannot_be_replayed(ppac, sign_in, monkeypatch):
-    def refuse(run):
-        raise Refusal("It was entered as filed.")
+def test_history_that_was_entered_as_filed_is_shown_and_compared_but_gives_no_causes(ppac, administrator, sign_in):
+    ppac.utility.go_live = date(2025, 6, 15)
+    ppac.utility.save()
+    enter(ppac, "2025-05,ppac,,0.008000,41,2025-04-24", "2025-06,ppac,,0.009000,42,2025-05-24")
+    ppac.upload_power_costs("2025-06")
+    browser = sign_in(administrator)
+    papers = Papers(browser, ppac.finish("ppac", "2025-07"))
 
-    ppac.file_ppac("2025-06")
-    ppac.upload_power_costs("2025-06", "340000.00")
-    filing = ppac.finish("ppac", "2025-07")
-    monkeypatch.setattr("filings.review.movement.replay", refuse)
-    papers = Papers(sign_in(ppac.staff), filing)
-
-    assert "It was 1.05 cents per kWh in June 2025" in papers.notice and "Why it changed" not in papers.notice
-    assert "The causes cannot be given" in papers.board
+    assert "It was 0.9 cents per kWh in June 2025" in papers.notice and "Why it changed" not in papers.notice
+    assert "The causes cannot be given" in papers.board and "Lowest: $0.008000 per kWh, May 2025" in papers.board
+    history = words(browser.get("/u/riverton/rate-history/"))
+    assert "May 2025 0.008000 Jun 2025 0.009000 Jul 2025 0.010500" in history
+    browser.post("/u/riverton/public-page/", {"turn": "on"})
+    assert "PPAC Statement No. 42 $0.009000 per kWh" in words(browser.get("/public/riverton/"))
 
 
 def test_they_are_drafts_until_filed_and_a_sample_is_marked(ppac, sign_in):
