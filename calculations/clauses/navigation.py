@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Clauses", "clauses:list", group="Tariff", order=20)]
+ENTRIES = [NavEntry("Clauses", "clauses:list", NOW_AND_THEN, 35, keywords="riders formulas")]
 menu_entries.extend(ENTRIES)

@@ -1,8 +1,8 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 from portal.utilities.access import PREPARERS
 
 ENTRIES = [
-    NavEntry("Upload files", "inputs:drop", group="Data", order=10, roles=PREPARERS),
-    NavEntry("Datasets", "inputs:list", group="Data", order=20),
+    NavEntry("Upload files", "inputs:drop", ROUTINE, 22, roles=PREPARERS, keywords="import spreadsheet"),
+    NavEntry("Datasets", "inputs:list", ROUTINE, 24, keywords="data inputs type"),
 ]
 menu_entries.extend(ENTRIES)

@@ -1,7 +1,7 @@
 from collections.abc import Collection
 
 from calculations import mechanisms
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, SET_ONCE, NavEntry, menu_entries
 
 _WITHOUT_BATCHES = {mechanism.name for mechanism in mechanisms.every() if not mechanism.filing.reads_batches}
 
@@ -12,10 +12,10 @@ def _may_need_batches(used: Collection[str]) -> bool:
 
 
 ENTRIES = [
-    NavEntry("Parameters", "tariffs:parameters", group="Tariff", order=10),
-    NavEntry("Billing batches", "tariffs:batches", group="Tariff", order=30, shown=_may_need_batches),
-    NavEntry("Leaves", "tariffs:leaves", group="Tariff", order=40),
-    NavEntry("Assumed readings", "tariffs:assumptions", group="Tariff", order=50),
-    NavEntry("Tariff changes", "tariffs:changes", group="Tariff", order=60),
+    NavEntry("Parameters", "tariffs:parameters", NOW_AND_THEN, 10),
+    NavEntry("Billing batches", "tariffs:batches", NOW_AND_THEN, 40, shown=_may_need_batches, keywords="cycles"),
+    NavEntry("Leaves", "tariffs:leaves", NOW_AND_THEN, 45, keywords="tariff"),
+    NavEntry("Assumed readings", "tariffs:assumptions", SET_ONCE, 25, keywords="assumptions"),
+    NavEntry("Tariff changes", "tariffs:changes", NOW_AND_THEN, 15, keywords="approve"),
 ]
 menu_entries.extend(ENTRIES)

@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Accounts", "accounts:list", "Work", 24, shown=bool)]
+ENTRIES = [NavEntry("Accounts", "accounts:list", ROUTINE, 35, shown=bool, keywords="balances close journal")]
 menu_entries.extend(ENTRIES)

@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Bill check", "billcheck:list", group="Billing", order=30)]
+ENTRIES = [NavEntry("Bill check", "billcheck:list", ROUTINE, 70)]
 menu_entries.extend(ENTRIES)

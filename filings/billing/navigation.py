@@ -1,8 +1,8 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, ROUTINE, SET_ONCE, NavEntry, menu_entries
 
 ENTRIES = [
-    NavEntry("Rates in force", "billing:rates", group="Billing", order=10),
-    NavEntry("Try a quote", "billing:quote", group="Billing", order=20),
-    NavEntry("Billing rules", "billing:settings", group="Billing", order=80),
+    NavEntry("Rates in force", "billing:rates", ROUTINE, 26),
+    NavEntry("Try a quote", "billing:quote", NOW_AND_THEN, 20, keywords="bill"),
+    NavEntry("Billing rules", "billing:settings", SET_ONCE, 55, keywords="proration"),
 ]
 menu_entries.extend(ENTRIES)

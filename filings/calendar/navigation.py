@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Calendar", "calendar:month", "Work", 30)]
+ENTRIES = [NavEntry("Calendar", "calendar:month", ROUTINE, 60, keywords="deadlines")]
 menu_entries.extend(ENTRIES)

@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Duties", "duties:list", group="Administration", order=61)]
+ENTRIES = [NavEntry("Duties", "duties:list", SET_ONCE, 17, keywords="owners deputies approvers")]
 menu_entries.extend(ENTRIES)

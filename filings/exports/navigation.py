@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Rate files", "exports:list", group="Billing", order=60)]
+ENTRIES = [NavEntry("Rate files", "exports:list", NOW_AND_THEN, 75, keywords="export")]
 menu_entries.extend(ENTRIES)

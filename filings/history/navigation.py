@@ -1,3 +1,3 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
-menu_entries.append(NavEntry("Past statements", "history:list", group="Tariff", order=54))
+menu_entries.append(NavEntry("Past statements", "history:list", SET_ONCE, 32, keywords="history import"))

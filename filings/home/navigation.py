@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Overview", "home:utility", "Work", 10)]
+ENTRIES = [NavEntry("Overview", "home:utility", ROUTINE, 10, keywords="home tasks work due deadlines")]
 menu_entries.extend(ENTRIES)

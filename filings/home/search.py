@@ -14,7 +14,7 @@ from calculations.tariffs.selectors import enabled_mechanisms
 from calculations.tariffs.selectors.values import declared_parameters
 from filings.statements.selectors import filing_types, filings_of
 from portal.ui import manual
-from portal.ui.navigation import menu
+from portal.ui.navigation import entries_for
 from portal.ui.topics import manual_url
 from portal.utilities.models import Membership, Utility
 
@@ -44,7 +44,7 @@ def search(text: str, membership: Membership | None) -> list[Found]:
     kinds: dict[str, list[Hit]] = {}
     if membership:
         utility = membership.utility
-        pages = (Hit(link.label, link.url) for links in menu(membership, "").values() for link in links)
+        pages = (Hit(entry.label, url, also=entry.keywords) for entry, url in entries_for(membership))
         kinds = {
             "Pages": _best(pages, words),
             "Statements": _statements(utility, words),

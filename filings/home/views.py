@@ -1,36 +1,41 @@
+from collections.abc import Iterable
 from datetime import date
+from itertools import accumulate
 from typing import Any
 
 from allauth.mfa.utils import is_mfa_enabled
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from calculations.setup.selectors import remaining_steps
-from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.selectors import pending_change_count
-from filings.accounts.selectors import standings
+from filings.accounts.selectors import BookStanding, standings
+from filings.home.in_force import charges_in_force
+from filings.home.work import WorkRow, WorkTable
 from filings.rates.days import DAY
-from filings.statements.due import tasks
-from filings.statements.models import ON_FILE, Filing
+from filings.statements.due import read_ahead, tasks, urgency
+from filings.statements.models import ON_FILE
 from filings.statements.selectors import filings_of
 from filings.statements.standing import Stop
 from portal import clock
 from portal.approvals import waiting_in
-from portal.utilities.access import MEMBERS, PREPARERS, SignedInRequest, UtilityRequest, allow, signed_in
+from portal.utilities.access import MEMBERS, SignedInRequest, UtilityRequest, allow, signed_in
 from portal.utilities.models import Membership, Utility
 
 # Each overview takes its own queries, so the front page fetches any further ones as they scroll into view.
 OVERVIEWS_AT_ONCE = 4
+RATES_AT_ONCE = 12
 
 
 def _overview(membership: Membership) -> dict[str, Any]:
     utility = membership.utility
+    found = tasks(utility, clock.today())
+    read_ahead(utility, found)
     return {
         "utility": utility,
         "membership": membership,
-        "can_prepare": membership.holds(PREPARERS),
-        "tasks": tasks(utility, clock.today()),
+        "tasks": found,
         "setup_steps": len(remaining_steps(utility)),
         "pending_changes": pending_change_count(utility),
         "proposals": list(waiting_in(utility)),
@@ -53,13 +58,24 @@ def _stops(utility: Utility, today: date) -> list[Stop]:
     return list({stop.order.pk: stop for stop in stops}.values())
 
 
-def _in_force(utility: Utility, day: date) -> list[tuple[Filing, list[str]]]:
-    """Each statement with the mechanisms that it still sets: a yearly rate outlives the rest of its statement."""
-    titles: dict[int, list[str]] = {}
-    rates = utility.rates.standing().between(day, day).order_by("mechanism")
-    for statement, name in rates.values_list("statement", "mechanism").distinct():
-        titles.setdefault(statement, []).append(catalog_of(utility).get(name).title)
-    return [(filing, titles[filing.statement.pk]) for filing in filings_of(utility).filter(statement__in=titles)]
+def _work(request: HttpRequest, overviews: Iterable[dict[str, Any]]) -> WorkTable:
+    rows = [WorkRow(task, each["membership"]) for each in overviews for task in each.get("tasks", ())]
+    return WorkTable(request, sorted(rows, key=lambda row: urgency(row.task, clock.today())))
+
+
+def _in_force(utility: Utility, books: list[BookStanding]) -> dict[str, Any]:
+    kept = [each.book for each in books if each.book.balance]
+    charges = [
+        (charge, [book for book in kept if book.mechanism == charge.mechanism])
+        for charge in charges_in_force(utility, clock.today())
+    ]
+    rows = accumulate(len(charge.rates) for charge, _ in charges)
+    fitting = sum(count <= RATES_AT_ONCE for count in rows)
+    return {
+        "in_force": charges[:fitting],
+        "more_in_force": charges[fitting:],
+        "has_balances": any(own for _, own in charges),
+    }
 
 
 @signed_in
@@ -75,19 +91,25 @@ def front_page(request: SignedInRequest) -> HttpResponse:
         else (_overview(each) if position < OVERVIEWS_AT_ONCE else {"utility": each.utility, "later": True})
         for position, each in enumerate(memberships)
     ]
-    return render(
-        request, "home/front.html", {"title": "Your utilities", "overviews": overviews, "today": clock.today()}
-    )
+    context = {
+        "title": "Your utilities",
+        "overviews": overviews,
+        "work": _work(request, overviews),
+        "today": clock.today(),
+    }
+    return render(request, "home/front.html", context)
 
 
 @allow(*MEMBERS)
 @require_safe
 def utility_page(request: UtilityRequest, slug: str) -> HttpResponse:
-    today = clock.today()
+    overview = _overview(request.membership)
     context = {
         "title": "Overview",
-        "overview": _overview(request.membership),
-        "today": today,
-        "in_force": _in_force(request.utility, today),
+        "overview": overview,
+        "work": _work(request, [overview]),
+        "today": clock.today(),
+        "corrections_wait": any(each.corrections for each in overview["books"]),
+        **_in_force(request.utility, overview["books"]),
     }
     return render(request, "home/utility.html", context)

@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import ROUTINE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Outlook", "outlook:list", group="Work", order=45, shown=bool)]
+ENTRIES = [NavEntry("Outlook", "outlook:list", ROUTINE, 50, shown=bool, keywords="forecast")]
 menu_entries.extend(ENTRIES)

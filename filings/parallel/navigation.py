@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Parallel run", "parallel:list", group="Tariff", order=55)]
+ENTRIES = [NavEntry("Parallel run", "parallel:list", SET_ONCE, 30)]
 menu_entries.extend(ENTRIES)

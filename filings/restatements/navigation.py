@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Restated inputs", "restatements:list", "Record", 20)]
+ENTRIES = [NavEntry("Restated inputs", "restatements:list", NOW_AND_THEN, 25, keywords="corrections")]
 menu_entries.extend(ENTRIES)

@@ -1,7 +1,7 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
 ENTRIES = [
-    NavEntry("Typical bills", "review:typical_usage", group="Billing", order=85),
-    NavEntry("Rate tolerance", "review:tolerance", group="Data", order=80),
+    NavEntry("Typical bills", "review:typical_usage", SET_ONCE, 40),
+    NavEntry("Rate tolerance", "review:tolerance", SET_ONCE, 45),
 ]
 menu_entries.extend(ENTRIES)

@@ -1,6 +1,6 @@
 """The work that a utility owes: for each statement or release, the period due and the one next action."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,13 +12,13 @@ from django.urls import reverse
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.publication import FilingType
-from calculations.runs.selectors import with_outcomes
 from filings.duties.roster import roster_of
 from filings.statements import hooks
 from filings.statements.dead_ends import dead_end
+from filings.statements.listing import read_runs_and_orders
 from filings.statements.models import ON_FILE, OPEN, Event, Filing, Status
 from filings.statements.notice import Schedule, is_before_go_live, schedule_of, shown_effective
-from filings.statements.planning import Plan, Planner
+from filings.statements.planning import Plan, Planner, read_inputs
 from filings.statements.selectors import filings_of
 from filings.statements.signing import Signing
 from portal import clock
@@ -62,6 +62,11 @@ class Task:
             return self.plan.kind.routine
         return not any(run.finished and not run.succeeded for run in self.filing.current_runs)
 
+    @property
+    def awaits_inputs(self) -> bool:
+        """Whether its next step is to gather its inputs and calculate."""
+        return self.owed and not self.instead and not (self.filing and self.filing.calculated)
+
     @cached_property
     def owners(self) -> list[User]:
         """The owners of its mechanisms, with today's deputies. All of a request's tasks share one reading."""
@@ -70,10 +75,7 @@ class Task:
     @cached_property
     def returned(self) -> Event | None:
         """A supervisor's sending it back, until staff submit it again."""
-        if not (self.filing and self.filing.status == Status.DRAFT):
-            return None
-        last = self.filing.events.filter(action__in=("submitted", "returned")).select_related("actor").last()
-        return last if last and last.action == "returned" else None
+        return _returns([self]).get(self.filing.pk) if self.filing else None
 
     @property
     def awaits_date(self) -> bool:
@@ -175,9 +177,7 @@ def tasks(utility: Utility, today: date) -> list[Task]:
     """The most pressing first."""
     planner = Planner(utility)
     begun = filings_of(utility).filter(status__in=OPEN).order_by("period")
-    for filing in begun:
-        # A run's figures can be a line for each of thousands of customers, and a task needs none of them.
-        filing.current_runs = list(with_outcomes(filing.runs.all()).defer("frozen", "outcome__figures"))
+    read_runs_and_orders(begun)
     open_filings = [filing for filing in begun if not dead_end(filing, today)]
     final = utility.filings.filter(status__in=ON_FILE).order_by().values_list("kind").annotate(Max("period"))
     last_final = {kind: Month.parse(period) for kind, period in final}
@@ -188,10 +188,28 @@ def tasks(utility: Utility, today: date) -> list[Task]:
     ]
     for revise in hooks.task_revisers:
         found = revise(planner, today, found)
-    return sorted(found, key=lambda task: _urgency(task, today))
+    return sorted(found, key=lambda task: urgency(task, today))
 
 
-def _urgency(task: Task, today: date) -> tuple[bool, bool, date]:
+def read_ahead(utility: Utility, found: Sequence[Task]) -> None:
+    """Fetch at once what a table of these tasks would otherwise ask for row by row."""
+    read_inputs(
+        utility, [task.plan for task in found if task.awaits_inputs or (task.filing and task.filing.calculated)]
+    )
+    returns = _returns(found)
+    for task in found:
+        vars(task)["returned"] = task.filing and returns.get(task.filing.pk)
+
+
+def _returns(found: Sequence[Task]) -> dict[int, Event]:
+    drafts = [task.filing for task in found if task.filing and task.filing.status == Status.DRAFT]
+    events = Event.objects.filter(filing__in=drafts, action__in=("submitted", "returned")).select_related("actor")
+    last = {event.filing_id: event for event in events.order_by("pk")}
+    return {filing: event for filing, event in last.items() if event.action == "returned"}
+
+
+def urgency(task: Task, today: date) -> tuple[bool, bool, date]:
+    """A key that sorts the most pressing first."""
     return not (task.owed or task.alert), task.filing is None, task.deadline or (today if task.alert else date.max)
 
 

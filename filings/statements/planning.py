@@ -1,15 +1,16 @@
 """What a period needs before it can be calculated, and when it is due."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import islice
 
 from django.db.models import Exists, OuterRef
 
 from calculations.engine.case import Case
-from calculations.engine.mechanism import Mechanism
+from calculations.engine.mechanism import Mechanism, Need
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameters
 from calculations.engine.publication import EffectiveSpan, FilingType
@@ -111,11 +112,18 @@ class Plan:
         return "" if self.schedule else str(self._dates)
 
     @cached_property
-    def inputs(self) -> list[NeedStatus]:
+    def _needs(self) -> list[Need]:
         needs = (need for each in self.mechanisms for need in each.needs(self.period, self.case.parameters))
         distinct = {(need.dataset.name, need.months and tuple(need.months), need.optional): need for need in needs}
-        required = {name for name, _, optional in distinct if not optional}
-        statuses = need_status(self.utility, list(distinct.values()))
+        return list(distinct.values())
+
+    @cached_property
+    def _statuses(self) -> list[NeedStatus]:
+        return need_status(self.utility, self._needs)
+
+    @cached_property
+    def inputs(self) -> list[NeedStatus]:
+        required, statuses = {need.dataset.name for need in self._needs if not need.optional}, self._statuses
         # Further months that a run may also read join their dataset's line, so that it is not shown twice.
         further = [status for status in statuses if status.need.optional and status.dataset.name in required]
         return [_with_further_months(status, further) for status in statuses if status not in further]
@@ -127,6 +135,17 @@ class Plan:
     @property
     def missing(self) -> list[NeedStatus]:
         return [status for status in self.inputs if not status.satisfied]
+
+    @property
+    def missing_titles(self) -> list[str]:
+        return list(dict.fromkeys(status.dataset.title for status in self.missing))
+
+
+def read_inputs(utility: Utility, plans: Sequence[Plan]) -> None:
+    """Give all of these plans their `inputs` with one query."""
+    statuses = iter(need_status(utility, [need for plan in plans for need in plan._needs]))
+    for plan in plans:
+        vars(plan)["_statuses"] = list(islice(statuses, len(plan._needs)))
 
 
 def _with_further_months(status: NeedStatus, further: list[NeedStatus]) -> NeedStatus:

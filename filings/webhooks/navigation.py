@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Webhooks", "webhooks:list", group="Billing", order=70)]
+ENTRIES = [NavEntry("Webhooks", "webhooks:list", SET_ONCE, 65)]
 menu_entries.extend(ENTRIES)

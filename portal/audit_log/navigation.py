@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Audit record", "audit:list", group="Record", order=60)]
+ENTRIES = [NavEntry("Audit record", "audit:list", NOW_AND_THEN, 30, keywords="log")]
 menu_entries.extend(ENTRIES)

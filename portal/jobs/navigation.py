@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import NOW_AND_THEN, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("Background work", "jobs:list", group="Record", order=90)]
+ENTRIES = [NavEntry("Background work", "jobs:list", NOW_AND_THEN, 90, keywords="jobs")]
 menu_entries.extend(ENTRIES)

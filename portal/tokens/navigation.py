@@ -1,4 +1,4 @@
-from portal.ui.navigation import NavEntry, menu_entries
+from portal.ui.navigation import SET_ONCE, NavEntry, menu_entries
 
-ENTRIES = [NavEntry("API tokens", "tokens:list", group="Billing", order=80)]
+ENTRIES = [NavEntry("API tokens", "tokens:list", SET_ONCE, 60, keywords="keys")]
 menu_entries.extend(ENTRIES)

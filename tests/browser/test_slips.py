@@ -57,5 +57,5 @@ def test_an_order_on_the_wrong_statement_and_a_wrong_id(live, browse, utility, s
     for left in (1, 0):
         second.get_by_role("button", name="Approve the amendment").first.click()
         expect(second.get_by_role("button", name="Approve the amendment")).to_have_count(left)
-    expect(second.locator(".stats")).to_contain_text("555")
+    expect(second.locator(".dates")).to_contain_text("555")
     expect(second.locator("#orders")).to_contain_text("Struck out")

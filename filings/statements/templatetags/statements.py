@@ -5,10 +5,12 @@ from django import template
 from calculations.engine.months import Month, months_in_words
 from calculations.inputs.selectors import NeedStatus
 from filings.statements.due import NEAR_DAYS, Action
+from filings.statements.listing import with_first_rates
 from portal.ui.tags import badge
 from portal.utilities.models import Membership
 
 register = template.Library()
+register.filter(with_first_rates)
 
 
 @register.filter

@@ -34,7 +34,7 @@ def test_duties_count_only_once_a_second_person_approves(ppac, controller, admin
     assert roster_of(ppac.utility).of("ppac").approvers == [controller.pk]
     details = ppac.utility.audit_entries.last().details
     assert (details["before"]["Approval"], details["after"]["Approval"]) == ("Any supervisor", "Sample Controller")
-    assert "<dt>Owner</dt><dd>Sample Staff</dd>" in second.get("/u/riverton/").text
+    assert '<td data-label="Owner">Sample Staff</td>' in second.get("/u/riverton/").text
     assert "nothing to change" in proposer.post(f"{DUTIES}for/ppac/", form).text
 
 

@@ -41,7 +41,7 @@ def test_the_overview_says_why_a_filing_was_returned_until_it_is_submitted_again
 def test_the_overview_names_the_charge_that_each_statement_in_effect_sets(ppac, sign_in):
     ppac.file_ppac("2025-06")
     page = words(sign_in(ppac.staff).get("/u/riverton/"))
-    assert "Purchased Power Adjustment Charge PPAC No. 1, June 2025 Jun 1, 2025" in page
+    assert "Purchased Power Adjustment Charge 0.010500 $/kWh First on file PPAC No. 1, June 2025 Jun 1, 2025" in page
 
 
 def test_a_statement_in_effect_leads_to_a_correction_that_is_not_called_late(ppac, sign_in):
