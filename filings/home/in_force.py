@@ -8,12 +8,12 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from calculations.catalog import catalog_of
 from django.db.models import Count, F, Window
 from django.db.models.functions import DenseRank, RowNumber
 
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed
+from calculations.tariffs.catalog import catalog_of
 from filings.rates.models import PublishedRate
 from filings.statements.models import Filing
 from filings.statements.selectors import filings_of

@@ -24,6 +24,7 @@ TOPICS = {
     "exports": "billing#rate-files",
     "feeds": "releases#fetching-prices-from-nyiso",
     "files": "files#exports-and-case-folders",
+    "history": "moving-in",
     "home": "overview",
     "home:search": "overview#the-menu-search-and-help",
     "inputs": "data#mending",
