@@ -1,9 +1,12 @@
 """How the database's tables stand against this version's migrations."""
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from portal.refusal import Refusal
 
@@ -16,7 +19,25 @@ def applied_and_known() -> tuple[set[Migration], set[Migration]]:
 
 
 def migrate() -> None:
+    """Bring the tables up to this version."""
+    if not connection.introspection.table_names():
+        make_current_tables()
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def make_current_tables() -> None:
+    """Make this version's tables straight from the models, which is many times quicker than replaying each migration.
+
+    A test holds the two ways to the same tables and rows, so a migration that seeds data must be repeated here.
+    """
+    recorder, known = MigrationRecorder(connection), MigrationLoader(None).disk_migrations
+    with connection.schema_editor() as editor:
+        for model in apps.get_models():
+            if model._meta.can_migrate(connection):
+                editor.create_model(model)
+        editor.create_model(recorder.Migration)
+        recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in sorted(known))
+        call_command("createcachetable", verbosity=0)
 
 
 def refuse_newer_schema(applied: set[Migration], known: set[Migration], *, what: str) -> None:

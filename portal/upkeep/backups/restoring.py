@@ -94,6 +94,8 @@ def _remake_tables(applied: set[schema.Migration], wanted: set[schema.Migration]
         for table in [*tables.models_at(applied), MigrationRecorder.Migration._meta.db_table]:
             cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
     executor = MigrationExecutor(connection)
+    if wanted == set(executor.loader.disk_migrations):
+        return schema.make_current_tables()
     graph = executor.loader.graph
     in_order = dict.fromkeys(step for leaf in graph.leaf_nodes() for step in graph.forwards_plan(leaf))
     executor.migrate(None, plan=[(graph.nodes[step], False) for step in in_order if step in wanted])
