@@ -10,7 +10,9 @@ from calculations.inputs.services import import_files
 from calculations.tariffs import services as tariffs
 from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import Change
+from filings.accounts.working import REFRESH
 from filings.demo.clauses import take_up
+from filings.demo.keeping import CloseMonth, OpenAccount, close_month, open_account
 from filings.demo.sample import Books, Sample
 from filings.demo.script import Clause, File, Step, Upload, Wanted
 from filings.history import services as history
@@ -19,6 +21,7 @@ from filings.review.typical_bill import Use
 from filings.statements import approval, preparation, publishing
 from filings.statements.concerns import concerns, review_mark
 from filings.statements.models import Filing
+from filings.tracking.selectors import REPORT
 from portal import clock
 from portal.administration.classes import add_classes
 from portal.administration.services import record_sample_creation, set_go_live
@@ -50,7 +53,7 @@ class Office:
         self.moment = min(max(opening, self.moment + TIME_FOR_A_TASK) if self.moment else opening, self.ends)
         with clock.set_to(self.moment):
             yield
-            run_pending()
+            run_pending(leaving=(REFRESH, REPORT))  # Nobody looks at these until the history is over.
 
     def live_through(self, steps: list[Step], visitors: Mapping[Role, User]) -> None:
         self.set_up(steps[0].day, visitors)
@@ -61,8 +64,15 @@ class Office:
             elif isinstance(step, Clause):
                 with self.working(step.day):
                     take_up(step, self.utility, self.staff, self.supervisor)
+            elif isinstance(step, OpenAccount):
+                with self.working(step.day):
+                    open_account(step, self.utility, self.staff, self.supervisor)
+            elif isinstance(step, CloseMonth):
+                with self.working(step.day):
+                    close_month(step, self.utility, self.staff, self.supervisor)
             else:
                 self.file(step)
+        run_pending()
 
     def set_up(self, day: date, visitors: Mapping[Role, User]) -> None:
         sample, actor = self.sample, self.people[Role.ADMINISTRATOR]

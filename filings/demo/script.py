@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
+from filings.demo.keeping import CloseMonth, OpenAccount
 
 # Each utility's main statement goes back a year. Its other work goes back less, so that the demo is soon ready.
 A_YEAR, A_QUARTER = 12, 3
@@ -56,7 +57,7 @@ class Clause:
     reason: str = "Sample values."
 
 
-Step = Upload | File | Clause
+Step = Upload | File | Clause | OpenAccount | CloseMonth
 
 
 def worked_on(usual: date, today: date) -> date:

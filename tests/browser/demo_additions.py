@@ -1,10 +1,13 @@
 """What the demo lacks for every page to have something to show. It is added to a copy."""
 
+from decimal import Decimal
+
 from django.core.files.base import ContentFile
 
 from calculations.reading import Source
 from calculations.tariffs.services.decisions import approve_changes
 from calculations.tariffs.services.leaves import RevisionFacts, add_leaf, propose_revision
+from filings.accounts.adjustments import propose_adjustment
 from filings.billcheck.sample import sample_extract
 from filings.billcheck.services import start_check
 from filings.exports.services import save_layout
@@ -99,3 +102,13 @@ def add_checks_and_connections(staff, administrator):
     )
     for _ in range(ROWS):
         write_message(endpoint, event="webhook.test", summary="A test message", data={})
+
+
+def add_adjustment(staff):
+    """Gives the pages of an account that is kept by class, of a closed month and of a figure's steps."""
+    book = Utility.objects.get(slug="dunmarrow").books.get()
+    order = {"kind": "order", "case_number": "00-E-0000", "evidence": ContentFile(b"%PDF-1.4", "order.pdf")}
+    propose_adjustment(
+        book=book, actor=staff, month=book.first_open, key="2", amount=Decimal(-100), reason="A sample.", **order
+    )
+    return [book.url(), book.url("month", book.last_closed), book.url("cell", book.last_closed) + "?part=owed"]

@@ -31,6 +31,7 @@ def tour_the_utilities(crawl):
     additions.add_other_statuses(staff, supervisor)
     additions.add_checks_and_connections(staff, administrator)
     additions.add_scenarios(staff)
+    account_pages = additions.add_adjustment(staff)
     additions.add_new_utilities(supervisor)
     comparison = additions.add_leaves(staff, supervisor)
     supervisor, administrator = signed_in(supervisor), signed_in(administrator)
@@ -47,6 +48,7 @@ def tour_the_utilities(crawl):
     revisions = [f"/u/corrow/clauses/{each.pk}/" for each in DefinitionChange.objects.filter(name="tra")]
     crawl.follow(supervisor, "/u/corrow/clauses/", *revisions)
     crawl.follow(supervisor, "/u/dunmarrow/outlook/")
+    crawl.follow(supervisor, "/u/brindle/accounts/", *account_pages)
     # Lists that show an administrator more links, and pages that only a form leads to.
     parts = [
         "setup/",

@@ -9,6 +9,7 @@ from calculations import mechanisms
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from calculations.mechanisms.common.rule_7.tariff import CLASS_MAP, MAY, PRORATED_MONTHS, rate_year
+from filings.demo.keeping import OpenAccount, last_closes
 from filings.demo.sample import Books, Rows, Sample, printed, standing
 from filings.demo.script import File, Step, Upload, Wanted, worked_on
 from filings.demo.weather import HEATING_AND_COOLING, STEADY, cents, in_season, percent, wobble
@@ -118,11 +119,13 @@ def script(today: date) -> Iterator[Step]:
     """Two annual statements with an interim between them, and each month's revenue once its books have closed."""
     in_force = Month(today.year - (today.month < JULY), JULY)
     first, interim = in_force - 12, in_force - 8
+    yield OpenAccount(worked_on(date(first.year, MAY, 12), today), "rdm", rate_year(first - 12)[0])
     for july in (first, in_force, in_force + 12):
         prepared, last_filing_day = date(july.year, MAY, 12), july.first_day - ANNUAL_NOTICE
         if prepared < today:
             yield File(worked_on(prepared, today), "rdm", july, waiting=today <= last_filing_day)
     yield File(worked_on((interim - 1).first_day.replace(day=15), today), "rdm-interim", interim)
+    yield from last_closes("rdm", today, 2)
     for month in rate_year(first)[0].through(Month.of(today)):
         if books_closed(month) <= today:
             yield Upload(books_closed(month), {"delivery_revenues": [month], "rdm_billed": [month]})

@@ -7,12 +7,14 @@ from calculations.engine.holidays import business_day_on_or_before
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from filings.demo import weather
+from filings.demo.keeping import OpenAccount, last_closes
 from filings.demo.sample import Sample, printed, standing
 from filings.demo.script import (
     A_QUARTER,
     USUAL_LEAD,
     File,
     Step,
+    Upload,
     Wanted,
     first_open_period,
     monthly_statements,
@@ -54,7 +56,7 @@ def inputs(kind: str, period: Month) -> Wanted:
     if kind == "rny":
         return recharge.inputs(period)
     if kind == "misc":
-        return {"misc_costs": costs, "delivery_sales": [period]}
+        return {"misc_costs": costs, "delivery_sales": [period], "misc_billed": [period - 3]}
     monthly = {"mpc_costs": costs, "prices": costs, "load_shapes": costs, "mpc_recoveries": [period - 3]}
     yearly = {
         "sales_forecast": period.through(period + 11),
@@ -75,7 +77,10 @@ def script(today: date) -> Iterator[Step]:
         filed_on = worked_on(eighth_batch(april) - USUAL_LEAD, today)
         yield File(first.day, "mpc", april, only=("clean-energy",), really_filed_on=filed_on)
     yield from statements
-    yield from monthly_statements("misc", today, eighth_batch, A_QUARTER)
+    misc = list(monthly_statements("misc", today, eighth_batch, A_QUARTER))
+    yield from (OpenAccount(misc[0].day, "misc", misc[0].period), *misc)
+    for close in last_closes("misc", today, 2):
+        yield from (Upload(close.day, {"misc_billed": misc[0].period.through(close.month)}), close)
     yield from recharge.script(today)
     yield File(worked_on(today, today), "mpc", first_open_period(today, eighth_batch), waiting=True)
 

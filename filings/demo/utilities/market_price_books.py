@@ -92,14 +92,23 @@ def misc_costs(month: Month, books: Books) -> Rows:
     yield month, "Independent producers", "ipp", cents(contract_mwh * 88), cents(contract_mwh * price)
 
 
+def delivery_kwh(month: Month) -> int:
+    return round(in_season(415_000_000, HEATING_AND_COOLING, month, "delivery", spread=10), -3)
+
+
 def delivery_sales(month: Month, books: Books) -> Rows:
-    yield month, round(in_season(415_000_000, HEATING_AND_COOLING, month, "delivery", spread=10), -3)
+    yield month, delivery_kwh(month)
+
+
+def misc_billed(month: Month, books: Books) -> Rows:
+    for rate in books.filed("misc", "misc", month).values():
+        yield month, cents(rate * delivery_kwh(month) * wobble(30, "sales", month))
 
 
 GENERATORS = {
     generator.__name__: generator
     for generator in (
-        *(sales_forecast, mpc_costs, mpc_recoveries, misc_costs, delivery_sales),
+        *(sales_forecast, mpc_costs, mpc_recoveries, misc_costs, delivery_sales, misc_billed),
         *(clean_energy_costs, clean_energy_recoveries, clean_energy_carryover),
     )
 }

@@ -51,6 +51,10 @@ def test_an_interrupted_load_leaves_nothing_and_the_next_start_makes_a_working_d
     assert times == sorted(times) and times[-1] <= LEAP_DAY
     assert prepare_demo() == lines and AuditEntry.objects.count() == len(times)
 
+    book = utility.books.get()
+    assert [close.state for close in book.closes.all()] == ["approved", "approved", "pending"]
+    assert utility.rates.standing().between(clock.today(), clock.today()).filter(name="surcharge").exists()
+
     tell_of_waiting_work()
     assert {email.subject.partition(":")[0] for email in mail.outbox} <= {
         "[Rateleaf sample] To approve",
