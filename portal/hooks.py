@@ -33,7 +33,7 @@ class Hook(list[Part]):
 class Listeners(Hook[Callable[P, None]], Generic[P]):
     """A hook for those who want to hear of an event. They run in its transaction, so should be brief: queue a job."""
 
-    def __call__(self, listener: Callable[P, None]) -> Callable[P, None]:  # type: ignore[override]
+    def __call__(self, listener: Callable[P, None]) -> Callable[P, None]:
         return super().__call__(listener)
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -110,8 +110,9 @@ def _sentences(
 ) -> Iterator[str]:
     seen = {labels: [lines[labels] for lines in past if labels in lines] for labels in absent}
     amounts = {labels: sum(each.amount for each in seen[labels]) for labels in absent}
+    sizes: dict[Any, Any] = {labels: abs(amount) for labels, amount in amounts.items()}
     whole = sum(_amount(dataset, profile[WHOLE]) for profile in history if WHOLE in profile)
-    for labels in sorted(absent, key=lambda labels: -abs(amounts[labels])):
+    for labels in sorted(absent, key=sizes.__getitem__, reverse=True):
         times = len(seen[labels])
         text = f"{seen[labels][0].name} is absent. It was in {'each' if times == len(past) else times} "
         text += f"of the {len(past)} months held before"

@@ -29,7 +29,7 @@ class DollarsField(forms.DecimalField):
         widget = forms.TextInput({"autocomplete": "off"})
         super().__init__(max_digits=16, decimal_places=2, widget=widget, **options)
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Decimal | None:  # type: ignore[override]
         text = re.sub(r"^\((.*)\)$", r"-\1", re.sub(r"[$\s]", "", str(value or "")).replace("−", "-"))
         if text and not re.fullmatch(r"-?([0-9]+|[0-9]{1,3}(,[0-9]{3})+|(?=\.))(\.[0-9]+)?", text):
             raise forms.ValidationError("Type dollars and cents, like 1,250.00 or -300.")
@@ -99,7 +99,7 @@ class AdjustmentForm(FormWithFile):
             if not self._kept:
                 self.fields["evidence"].help_text = "Any working, beside the statement itself."
             if over := Decimal(filing.overcollected or 0):
-                self.initial |= {"sign": "-1" if over > 0 else "1", "amount": abs(over), "reason": filing.reason}
+                self.initial.update(sign="-1" if over > 0 else "1", amount=abs(over), reason=filing.reason)
 
     def arguments(self) -> dict[str, Any]:
         given = {"kind": Adjustment.Kind.CORRECTION, "filing": self.filing, **self.cleaned_data}

@@ -13,7 +13,7 @@ from calculations.reading import Source
 from calculations.reading.writing import rows_to_csv
 from filings.billcheck.checking.causes import Cause
 from filings.billcheck.checking.kinds import Context, Kind, Kinds
-from filings.billcheck.checking.rate_file import RateFile, line_mechanisms
+from filings.billcheck.checking.rate_file import RateFile
 from filings.billcheck.checking.suspects import suspects
 from filings.billcheck.extract import EXTRACT
 from filings.billing.pricing.amounts import price
@@ -21,6 +21,7 @@ from filings.billing.pricing.bills import BillContext
 from filings.billing.pricing.lines import BILL, BillLine, RateShare
 from filings.billing.pricing.payers import CONDITIONS
 from filings.billing.pricing.terms import Resolution
+from filings.billing.selectors import line_mechanisms
 from portal import clock
 from portal.refusal import Refusal
 from portal.utilities.models import Utility

@@ -31,7 +31,7 @@ def with_outdated(checks: QuerySet[BillCheck], utility: Utility) -> QuerySet[Bil
             BatchChange.objects.filter(utility=utility, decision__at__gt=since, day__range=(first, last)).approved()
         )
     )
-    return checks.annotate(outdated=changes)
+    return checks.annotate(outdated=changes)  # type: ignore[no-redef, arg-type]
 
 
 def _month(day: Coalesce) -> Left:

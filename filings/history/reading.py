@@ -6,7 +6,7 @@ from typing import Any
 
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.tables import Row, cell_text
 from calculations.reading import Source
 from calculations.tariffs.catalog import catalog_of
@@ -125,7 +125,7 @@ class _Reader:
                 f"Give its {'last day in effective_to' if start else 'first day in effective_from'}."
             )
         filed: Sequence[FiledFigure] = [figure for figure, _ in own]
-        return self.tariff.section(mechanism, period, filed, Term(start, end))
+        return self.tariff.section(mechanism, period, filed, EffectiveSpan(start, end))
 
     def _day_before_next(self, mechanism: Mechanism, period: Month) -> date | None:
         following = next(month for month in (period + 1).through(period + 12) if mechanism.has_period(month))

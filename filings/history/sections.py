@@ -11,7 +11,7 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month, long_date
 from calculations.engine.parameters import ParameterRow
-from calculations.engine.publication import Term
+from calculations.engine.publication import EffectiveSpan
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.units import PER_KW, PER_KWH
 from calculations.runs.evaluation import figures_json
@@ -40,7 +40,7 @@ class Tariff:
             self._rows[identity] = _dated_back(mechanism, rows)
         return Case(period, (), self._rows[identity], service_classes=self.classes, batches=self._batches)
 
-    def usual_term(self, mechanism: Mechanism, period: Month) -> Term | None:
+    def usual_term(self, mechanism: Mechanism, period: Month) -> EffectiveSpan | None:
         """None where it rests on the dates of billing batches that nobody has entered."""
         case = self.case(mechanism, period)
         mechanism.check_period(period, case.parameters)
@@ -49,7 +49,9 @@ class Tariff:
         except CaseRefusal:
             return None
 
-    def section(self, mechanism: Mechanism, period: Month, filed: Sequence[FiledFigure], term: Term) -> Section:
+    def section(
+        self, mechanism: Mechanism, period: Month, filed: Sequence[FiledFigure], term: EffectiveSpan
+    ) -> Section:
         case, usual = self.case(mechanism, period), self.usual_term(mechanism, period)
         _check_term(term, period, usual)
         result = Result(mechanism.name, case, _figures(mechanism, case, filed), [])
@@ -70,7 +72,7 @@ class Tariff:
             notice_days=notice.days,
         )
 
-    def _batch_term(self, mechanism: Mechanism, case: Case, term: Term) -> Term | None:
+    def _batch_term(self, mechanism: Mechanism, case: Case, term: EffectiveSpan) -> EffectiveSpan | None:
         """Rates that ended before the go-live date do without batch dates that nobody has entered."""
         try:
             return mechanism.filing.batch_term(case, term)
@@ -92,7 +94,7 @@ def _dated_back(mechanism: Mechanism, rows: list[ParameterRow]) -> list[Paramete
     return [row._replace(start=date.min) if row in early else row for row in rows]
 
 
-def _check_term(term: Term, period: Month, usual: Term | None) -> None:
+def _check_term(term: EffectiveSpan, period: Month, usual: EffectiveSpan | None) -> None:
     """A mistyped year would otherwise displace other statements' rates."""
     start, end = map(long_date, term)
     if term.end < term.start:

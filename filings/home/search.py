@@ -53,7 +53,7 @@ def search(text: str, membership: Membership | None) -> list[Found]:
             "Datasets": _best(_datasets(utility), words),
             "Parameters": _best(_parameters(utility), words),
         }
-    kinds["The manual"] = _best(_sections(membership and membership.utility, words), words)
+    kinds["The manual"] = _best(_sections(membership.utility if membership else None, words), words)
     return [Found(kind, hits[:MOST_OF_A_KIND], len(hits) > MOST_OF_A_KIND) for kind, hits in kinds.items() if hits]
 
 

@@ -119,7 +119,7 @@ class Comparison:
         if len(self.main) <= LINES_AT_A_GLANCE:
             return self.main
         if self.is_long:
-            return self.first_page[: LINES_AT_A_GLANCE - 2]
+            return list(self.first_page[: LINES_AT_A_GLANCE - 2])
         largest = {line.position for line in sorted(self.main, key=_reach, reverse=True)[: LINES_AT_A_GLANCE - 1]}
         return [line for line in self.main if line.position in largest]
 

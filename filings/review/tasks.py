@@ -33,7 +33,7 @@ def _noted(task: Task, titles: list[str]) -> Task:
 
 def _read_by(filing: Filing) -> tuple[list[Need], set[int]]:
     """What its runs need, and the slices that they froze."""
-    needs, frozen = [], set[int]()
+    needs, frozen = list[Need](), set[int]()
     for run in filing.current_runs:
         case = FrozenCase.of(run)
         try:

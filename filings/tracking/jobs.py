@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from django.db import transaction
 
@@ -45,7 +46,7 @@ def _kept(utility: Utility, mechanism: Mechanism, period: Month) -> Progress:
     with transaction.atomic():
         lock_utility(utility)
         frozen, stamp = selectors.inputs_now(utility, mechanism, period)
-    place = {"mechanism": mechanism.name, "period": str(period)}
+    place: dict[str, Any] = {"mechanism": mechanism.name, "period": str(period)}
     if held := utility.tracker_reports.filter(stamp=stamp, **place).first():
         return held.progress()
     try:
