@@ -12,6 +12,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from django.db import models, transaction
 
+from portal.hooks import Hook
 from portal.proposals import PENDING, Verdict
 from portal.refusal import Refusal
 from portal.utilities.access import PREPARERS, SUPERVISORS, require_role
@@ -188,13 +189,15 @@ class Waiting(NamedTuple):
         return self.procedure.second_people(self.item)
 
 
-_procedures: dict[str, Procedure[Any]] = {}
+_procedures: Hook[Procedure[Any]] = Hook()
 
 
 def register(*procedures: Procedure[Any]) -> None:
-    _procedures.update((procedure.name, procedure) for procedure in procedures)
+    """Have what waits under these procedures shown on the overview and in the emails."""
+    for procedure in procedures:
+        _procedures(procedure)
 
 
 def waiting_in(utility: Utility) -> Iterator[Waiting]:
-    for procedure in _procedures.values():
+    for procedure in _procedures:
         yield from (Waiting(procedure, item) for item in procedure.waiting(utility))
