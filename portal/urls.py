@@ -5,12 +5,13 @@ from importlib.util import find_spec
 from django.conf import settings
 from django.urls import include, path
 
+from portal._forwards import forwards
 from portal.administration.sign_in_urls import sign_in_routes
 
 
 def _has_routes(app: str) -> bool:
-    # A forward has no file of its own, and would add its routes a second time.
-    return (spec := find_spec(f"{app}.urls")) is not None and spec.has_location
+    # A forward would add another app's routes a second time.
+    return f"{app}.urls" not in forwards() and find_spec(f"{app}.urls") is not None
 
 
 urlpatterns = [

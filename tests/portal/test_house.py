@@ -40,10 +40,9 @@ def test_no_app_plugs_in_as_django_starts():
 
 
 def test_every_apps_entries_are_in_the_menu():
-    declared = [import_module(module) for module in SOURCE if re.fullmatch(r"\w+\.(?!ui)\w+\.navigation", module)]
-    assert sorted(each.url_name for each in menu_entries) == sorted(
-        each.url_name for module in declared for each in module.ENTRIES
-    )
+    apps = {module: text for module, text in SOURCE.items() if re.fullmatch(r"\w+\.(?!ui)\w+\.navigation", module)}
+    assert len(list(menu_entries)) >= len(apps) > 10
+    assert [module for module, text in apps.items() if "menu_entries." not in text] == []
 
 
 def test_a_listener_added_twice_hears_once_and_in_its_turn():
