@@ -10,6 +10,8 @@ TOPICS = {
     "": "access#signing-in",
     "api": "billing",
     "audit": "access#the-audit-record",
+    "accounts": "accounts",
+    "accounts:month": "accounts#closing-a-month",
     "billcheck": "bill-check",
     "billcheck:check": "bill-check#the-report",
     "billcheck:recoveries": "bill-check#totals-as-recoveries",

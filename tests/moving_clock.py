@@ -1,0 +1,30 @@
+"""Lets a test carry a live installation through the months. `install` it before the installation starts."""
+
+import os
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+
+from portal import clock
+
+
+def _shifted_now():
+    """It runs on from wherever the test last put it."""
+    shift = timedelta(seconds=float(Path(os.environ["TEST_CLOCK"]).read_text()))
+    return clock._pretended.get() or datetime.now(UTC) + shift
+
+
+def install(portal):
+    """Gives the function that moves its clock to ten in the morning of a day."""
+    shift = portal.data_dir / "clock"
+    portal.env |= {"TEST_APPS": __name__, "TEST_CLOCK": str(shift)}
+
+    def move_to(day):
+        seconds = (datetime.combine(day, time(10), clock.NEW_YORK) - datetime.now(UTC)).total_seconds()
+        shift.with_suffix(".new").write_text(str(seconds))
+        shift.with_suffix(".new").replace(shift)
+
+    return move_to
+
+
+if "TEST_CLOCK" in os.environ:
+    clock.now = _shifted_now
