@@ -4,9 +4,8 @@ import re
 from html.parser import HTMLParser
 
 from calculations import mechanisms
-from calculations.engine.datasets import INITIALS
 
-_WITH_CAPITALS = {*(word for word in INITIALS.values() if word.isupper()), "ESCost"}
+_WITH_CAPITALS = {*"ESCost LBMP MPA MPC NTAC NYISO NYPA OASC OATT PPAC RDM RNY UCAP ZEC".split()}
 _MANGLED = {form for word in _WITH_CAPITALS for form in (word.lower(), word.capitalize(), word.upper())}
 _MANGLED |= {name for name in mechanisms.names() if "-" in name} | {"Kwh", "kwh", "Kw"}
 _FAULTS = {

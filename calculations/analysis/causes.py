@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from portal.dollars import dollars_text
 from calculations.analysis.blending import Swap, values_over
 from calculations.analysis.pairing import Roles, is_input
 from calculations.analysis.reads import parameters_read
@@ -141,7 +142,7 @@ def _differ(earlier: Node, present: Node) -> bool:
 def _from_to(earlier: Node, present: Node) -> str:
     if isinstance(earlier, Expr) and isinstance(present, Expr):
         if present.unit == DOLLARS:
-            return f"From ${shown(earlier)} to ${shown(present)}".replace("$-", "-$")
+            return f"From {dollars_text(shown(earlier))} to {dollars_text(shown(present))}"
         return f"From {shown(earlier)} to {shown(present)} {'' if present.unit == RATIO else present.unit}".strip()
     return "Hourly values changed"
 

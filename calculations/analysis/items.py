@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from portal.dollars import dollars_text
 from calculations.analysis.blending import BlendedValue, Swap
 from calculations.analysis.causes import Cause, Differences, cause_of
 from calculations.analysis.pairing import undated
@@ -192,5 +193,5 @@ def _detail(cause: Cause, uses: Collection[tuple[Cells, _Item]]) -> str:
 
 def _amount(value: Fraction, unit: str) -> str:
     if unit == DOLLARS:
-        return f"${fixed(value, 2, grouped=True)}".replace("$-", "-$")
+        return dollars_text(fixed(value, 2))
     return f"{readable(value)} {unit if _kind_of(unit) != 'dataset' else ''}".strip()

@@ -27,7 +27,8 @@ class Kind(StrEnum):
     TEXT = "text"  # str
 
 
-_AS_WRITTEN = {"kwh": "kWh", "kw": "kW", "lbmp": "LBMP", "ntac": "NTAC", "oatt": "OATT", "ucap": "UCAP"}
+_IN_CAPITALS = "acp esco ipp lbmp mpa mpc ntac nyiso nypa oasc oatt ppac psc rdm rec rny ucap zec"
+_AS_WRITTEN = {"kwh": "kWh", "kw": "kW", "mwh": "MWh", **{word: word.upper() for word in _IN_CAPITALS.split()}}
 
 
 def column_in_words(name: str) -> str:

@@ -26,7 +26,9 @@ class Titles:
         parameters = catalog.parameters()
         figures = [figure for mechanism in catalog.every() for figure in mechanism.figures]
         columns = [column for dataset in self._datasets.values() for column in dataset.columns]
-        self._parameters = {parameter.name: parameter.title for parameter in parameters}
+        # Two parameters may share a name, where one has keys and the other has none.
+        self._parameters = {each.name: each.title for each in sorted(parameters, key=lambda each: not each.key)}
+        self._keyed = self._parameters | {each.name: each.title for each in parameters if each.key}
         self._figures = {figure.name: figure.title for figure in figures}
         self._columns = {
             *(name for column in columns for name in (column.name, *column.choices)),
@@ -58,7 +60,7 @@ class Titles:
             return found[0]
         keyed, after = f" for {self.plain(key)}" if key else "", found.string[found.end() :]
         if name in self._parameters and (called or key):
-            return f"{called}“{self._parameters[name]}”{keyed}"
+            return f"{called}“{(self._keyed if key else self._parameters)[name]}”{keyed}"
         if name in self._figures and key:
             return f"“{self._figures[name]}”{keyed}"
         # A name of one word, such as `prices`, is also English, unless it begins a sentence with no capital.
@@ -67,7 +69,7 @@ class Titles:
         if name in self._datasets and ("_" in name or after.startswith((":", " has "))):
             title = self.dataset(name)
             return called + (title if after.startswith((":", ",")) or not after else f"“{title}”") + keyed
-        if name in self._parameters and (not found.start() or ("_" in name and name not in self._columns)):
+        if name in self._parameters and name not in self._columns and ("_" in name or not found.start()):
             return f"“{self._parameters[name]}”"
         if "_" in name and name in self._columns:
             return called + column_in_words(name) + keyed

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from statistics import median_low
 
+from portal.dollars import dollars_text
 from calculations.engine.datasets import Column, Dataset
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
@@ -96,5 +97,5 @@ def _doubt(value: Fraction, past: Sequence[Fraction], far: int, unit: str) -> st
 def _shown(dataset: Dataset, column: Column, level: Fraction) -> str:
     number = fixed(level, 4, grouped=True) if dataset.bulk else readable(level)
     if column.unit == DOLLARS:
-        return f"{'-' * (level < 0)}${readable(abs(level), least_places=2)}"
+        return dollars_text(readable(level, least_places=2))
     return f"{number} {column.unit}".strip()

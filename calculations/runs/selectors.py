@@ -4,6 +4,8 @@ from typing import Any
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from calculations.engine.titles import titles_of
+from calculations.tariffs.catalog import catalog_of
 from calculations.inputs.models import DatasetVersion, Slice
 from calculations.runs.models import Outcome, Run
 from portal.utilities.models import Utility
@@ -40,10 +42,11 @@ def linked_sources(utility: Utility, node: dict[str, Any]) -> Iterator[dict[str,
 
 def cure_link(utility: Utility, outcome: Outcome) -> tuple[str, str] | None:
     """Where to mend what a refusal is about: an address and its label."""
+    titles = titles_of(catalog_of(utility))
     if dataset := outcome.cure.get("dataset"):
-        return reverse("inputs:upload", args=[utility.slug, dataset]), f"Upload {dataset}"
+        return reverse("inputs:upload", args=[utility.slug, dataset]), f"Upload “{titles.dataset(dataset)}”"
     if parameter := outcome.cure.get("parameter"):
-        return reverse("tariffs:parameters", args=[utility.slug]), f"Set {parameter}"
+        return reverse("tariffs:parameters", args=[utility.slug]), f"Set “{titles.parameter(parameter)}”"
     if setup := outcome.cure.get("setup"):
         name, words = _SETUP_PAGES[setup]
         return reverse(name, args=[utility.slug]), f"Edit the {words}"

@@ -3,6 +3,7 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
+from calculations.runs.shown_steps import shown_steps
 from calculations.inputs.attached_rows import attached_by_origin, papers_of_source
 from calculations.runs import exports, selectors
 from calculations.runs.jobs import CASE_FOLDER, WORKPAPER
@@ -20,8 +21,7 @@ def _run(request: UtilityRequest, pk: int) -> Run:
 
 
 def _numbered(run: Run, positions: Any) -> list[dict[str, Any]]:
-    nodes = run.outcome.steps["nodes"]
-    return [{**nodes[position], "position": position} for position in positions]
+    return shown_steps(run.utility_id, run.outcome.steps["nodes"], positions)
 
 
 def _matching(entries: list[dict[str, Any]], words: str) -> list[dict[str, Any]]:
@@ -39,13 +39,16 @@ def run_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     if run.succeeded:
         words, steps = request.GET.get("q", "").strip(), run.outcome.steps
         positions = [position for position, node in enumerate(steps["nodes"]) if node["kind"] == "step"]
+        found = _matching([{**steps["nodes"][at], "position": at} for at in positions], words)
+        page = paginate(request, [each["position"] for each in found])
         context |= {
             "words": words,
             "searchable": len(positions) > MOST_FIGURES,
             "most": MOST_FIGURES,
             "figures": _matching(steps["figures"], words),
             "hourly": _matching(steps["hourly"], words),
-            "page": paginate(request, _matching(_numbered(run, positions), words)),
+            "page": page,
+            "nodes": _numbered(run, page),
             "confirmed": confirmed_assumptions(request.utility),
             "versions": selectors.versions_read([run]),
         }

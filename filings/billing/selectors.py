@@ -99,7 +99,7 @@ def _as_rows(fields: Sequence[str], records: Iterable[Sequence[Any]]) -> Iterato
 
 @lru_cache(maxsize=4096)
 def statement_ref(pk: int, series: str, number: int | None) -> StatementRef:
-    return StatementRef(pk, series, number, str(Statement(series=series, number=number)))
+    return StatementRef(pk, series, number, Statement(series=series, number=number).reference)
 
 
 def newest_rate_id(utility: Utility) -> int:

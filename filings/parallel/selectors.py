@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
 
+from calculations.runs.shown_steps import shown_steps
 from calculations.engine.numbers import fixed
 from filings.parallel.comparison import FiledAndComputed
 from filings.parallel.models import ParallelRun, Trial
@@ -105,7 +106,7 @@ def steps_behind(entry: Entry) -> list[dict[str, Any]]:
     for position in range(top, -1, -1):
         if position in wanted:
             wanted.update(nodes[position].get("uses", ()))
-    return [nodes[position] for position in sorted(wanted)]
+    return shown_steps(entry.trial.run.utility_id, nodes, sorted(wanted))
 
 
 def export_rows(entries: Sequence[Entry]) -> Iterator[Sequence[object]]:

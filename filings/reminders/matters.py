@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from calculations.engine.holidays import business_day_on_or_before
-from calculations.engine.months import long_date
+from calculations.engine.months import Month, long_date
 from calculations.tariffs.selectors.changes import Approvers, changes_of
 from filings.duties.roster import roster_of
 from filings.releases.models import Hold
@@ -86,7 +86,8 @@ def _held_prices(utility: Utility) -> Iterator[Matter]:
         *_, releases, changes = zip(*group, strict=True)
         text = f"{' '.join(changes)} The released prices stand until a supervisor approves a correction."
         page, people = reverse("releases:month", args=[utility.slug, name, period]), _people(utility, PREPARERS)
-        yield Matter(f"held:{digest_of(releases)[:32]}", f"Released prices have changed: {period}", text, page, people)
+        month = Month.parse(period).label
+        yield Matter(f"held:{digest_of(releases)[:32]}", f"Released prices have changed: {month}", text, page, people)
 
 
 def _next_step(filing: Filing) -> Iterator[Matter]:

@@ -5,6 +5,8 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.template.loader import render_to_string
 
+from calculations.engine.titles import titles_of
+from calculations.tariffs.catalog import catalog_of
 from filings.reminders.matters import Matter
 from filings.reminders.models import Reminder
 from portal.audit.digests import digest_of
@@ -33,7 +35,8 @@ def tell(*, utility: Utility, matters: Iterable[Matter]) -> None:
 
 def _email(utility: Utility, matter: Matter, person: User) -> EmailMessage:
     subject = f"[Rateleaf{' sample' * utility.is_sample}] {matter.subject} - {utility}"
-    context = {"matter": matter, "utility": utility, "link": settings.BASE_URL + matter.path}
+    text = titles_of(catalog_of(utility)).plain(matter.text)
+    context = {"text": text, "utility": utility, "link": settings.BASE_URL + matter.path}
     # If a worker dies between sending and recording, the same Message-ID lets a mailbox drop the second copy.
     identity = digest_of([settings.BASE_URL, utility.pk, matter.key, person.pk])[:32]
     return EmailMessage(

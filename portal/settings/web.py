@@ -68,6 +68,7 @@ TEMPLATES = [
                 "django.templatetags.static",
                 "django.contrib.humanize.templatetags.humanize",
                 "portal.ui.tags",
+                "calculations.tariffs.templatetags.titles",
             ],
         },
     }

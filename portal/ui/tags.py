@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
+from portal.dollars import dollars_text
 from portal.codes import bare_class
 from portal.ui.navigation import menu, unfolded
 from portal.ui.topics import manual_url, topic_of
@@ -51,10 +52,15 @@ def class_codes(codes: str | list[str] | None) -> str:
 
 @register.filter
 def dollars(value: object) -> str:
-    text = figure(value)
-    if not text[-1].isdigit():
-        return text
-    return f"-${text[1:]}" if text.startswith("-") else f"${text}"
+    return dollars_text(figure(value))
+
+
+@register.filter
+def with_unit(value: object, unit: str) -> str:
+    """A number and its unit, such as "0.0125 $/kWh". Dollars have their sign in front."""
+    if unit == "$":
+        return dollars(value)
+    return format_html('{} <span class="unit">{}</span>', figure(value), unit) if unit else figure(value)
 
 
 @register.simple_tag(takes_context=True)

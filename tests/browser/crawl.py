@@ -3,7 +3,7 @@
 import html
 import re
 from collections import Counter, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import urldefrag, urljoin, urlsplit
 
 from django.conf import settings
@@ -15,7 +15,10 @@ from portal.utilities.access import Bearer
 from tests.routes import all_routes
 
 LINK = re.compile(r'(?:<a\b[^>]*?\bhref|\bhx-get)="([^"]*)"')
-BY_MECHANISM = ("statements:filing", "statements:list", "statements:period", "releases:", "review:", "runs:run")
+BY_MECHANISM = (
+    *("statements:filing", "statements:list", "statements:period", "statements:pdf", "releases:", "review:", "runs:"),
+    *("reports:board", "tariffs:parameters", "tariffs:assumptions", "inputs:list", "home:", "audit:"),
+)
 
 
 @dataclass
@@ -25,6 +28,7 @@ class Page:
     address: str
     cookies: dict
     statements: Counter
+    html: str = field(repr=False)
 
     def __str__(self):
         return f"{self.route} at {self.address}"
@@ -51,7 +55,8 @@ class Crawl:
 
     def __init__(self, slugs):
         self.pages, self.downloads, self.broken = [], set(), []
-        self._slugs, self._kept = slugs, set()
+        self.pdfs = {}
+        self._slugs, self._kept, self._read_once = slugs, set(), set()
 
     def follow(self, client, *addresses):
         """The given addresses are always read, since this person may be shown other links on them."""
@@ -64,7 +69,7 @@ class Crawl:
             variant = filing.status if filing else ""
             key = (route, variant, slug if route.startswith(BY_MECHANISM) and slug in self._slugs else self._slugs[0])
             key += ("entered",) if filing and filing.is_entered else ()
-            if address in asked or route in self.downloads or (key in self._kept and address not in addresses):
+            if address in asked or route in self._read_once or (key in self._kept and address not in addresses):
                 continue
             asked.add(address)
             response, statements = _get_counting(client, address)
@@ -75,10 +80,15 @@ class Crawl:
                 self.broken.append(f"{address} answers {response.status_code}")
             elif response["Content-Type"].startswith("text/html"):
                 self._kept.add(key)
-                self.pages.append(Page(route, variant, address, _session_of(client), statements))
+                self.pages.append(Page(route, variant, address, _session_of(client), statements, response.text))
                 links = [html.unescape(link) for link in LINK.findall(response.text)]
             else:
                 self.downloads.add(route)
+                if response["Content-Type"] == "application/pdf":
+                    self._kept.add(key)
+                    self.pdfs[f"{route} at {address}"] = response.getvalue()
+                else:
+                    self._read_once.add(route)
                 response.close()
             onward = (urldefrag(urljoin(address, link)).url for link in links)
             waiting.extend(link for link in onward if link.startswith("/"))

@@ -4,6 +4,8 @@ from typing import Any
 
 from django import template
 
+from calculations.engine.units import DOLLARS
+from portal.dollars import with_cents
 from calculations.engine.datasets import Column, Dataset
 from calculations.inputs.profiles import summed_columns
 from calculations.inputs.ranges import unlikely_in
@@ -38,7 +40,9 @@ def with_totals(step: dict[str, Any]) -> list[tuple[str, str]]:
 
 @register.filter
 def as_cell(text: str, column: Column) -> str:
-    return figure(text) if column.numeric else text or "—"
+    if not column.numeric:
+        return text or "—"
+    return with_cents(figure(text)) if column.unit == DOLLARS else figure(text)
 
 
 @register.filter

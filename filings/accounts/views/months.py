@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from calculations.runs.shown_steps import shown_steps
 from calculations.engine.accounts import PARTS
 from calculations.engine.months import Month
 from calculations.runs.selectors import linked_sources
@@ -100,7 +101,7 @@ def cell_page(request: UtilityRequest, slug: str, mechanism: str, account: str, 
             "row": row,
             "amount": getattr(row, part),
             "parts": zip(HEADINGS[:-1], table_row(book, "", "", row).cells, strict=False),
-            "step": _placed(steps.nodes, steps.cells[row.key][part]) if from_steps and row.key in steps.cells else None,
+            "step": _placed(book, steps.nodes, steps.cells[row.key][part]) if from_steps and row.key in steps.cells else None,
         }
         for row in rows
     ]
@@ -118,8 +119,8 @@ def cell_page(request: UtilityRequest, slug: str, mechanism: str, account: str, 
     return render(request, "accounts/cell.html", context)
 
 
-def _placed(nodes: list[dict[str, Any]], position: int) -> dict[str, Any]:
-    return {**nodes[position], "position": position}
+def _placed(book: Book, nodes: list[dict[str, Any]], position: int) -> dict[str, Any]:
+    return shown_steps(book.utility_id, nodes, [position])[0]
 
 
 @allow(*MEMBERS)
@@ -131,13 +132,13 @@ def step_page(
     nodes = get_object_or_404(book.steps.all(), month=str(period)).nodes
     if position >= len(nodes):
         raise Http404
-    node = nodes[position]
+    node = _placed(book, nodes, position)
     context = {
         "title": node["name"],
         "book": book,
         "period": period,
         "node": node,
-        "uses": [_placed(nodes, used) for used in node["uses"]],
+        "uses": shown_steps(request.utility, nodes, node.get("uses", ())),
         "sources": list(linked_sources(request.utility, node)),
         "steps_url": book.url("cell", period),
     }

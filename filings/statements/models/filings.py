@@ -168,6 +168,11 @@ class Statement(AppendOnly):
         ]
 
     def __str__(self) -> str:
+        return self.reference if self.number else f"{self.content['title']} release"
+
+    @property
+    def reference(self) -> str:
+        """Its title for programs, which is made of its series and number alone."""
         return f"{self.series} Statement No. {self.number}" if self.number else f"{self.series} release"
 
     @property
