@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from portal.dollars import dollars_text
 from calculations.analysis.blending import Swap, values_over
 from calculations.analysis.pairing import Roles, is_input
 from calculations.analysis.reads import parameters_read
@@ -19,6 +18,7 @@ from calculations.engine.parameters import ParameterValue
 from calculations.engine.rows import Cells
 from calculations.engine.series import Series
 from calculations.engine.units import DOLLARS, RATIO
+from portal.dollars import dollars_text
 
 MOST_NAMED = 4
 

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from portal.dollars import dollars_text
 from calculations.analysis.blending import BlendedValue, Swap
 from calculations.analysis.causes import Cause, Differences, cause_of
 from calculations.analysis.pairing import undated
@@ -22,6 +21,7 @@ from calculations.engine.rows import Cells
 from calculations.engine.tables import Row
 from calculations.engine.units import DOLLARS
 from portal.codes import code_key
+from portal.dollars import dollars_text
 
 PRICE, VOLUME, AMOUNT = "price", "volume", "amount"
 MOST_ITEMS = 60  # in one sum; past this it stays one cause

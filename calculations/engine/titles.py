@@ -41,8 +41,13 @@ class Titles:
     def dataset(self, name: str) -> str:
         return self._datasets[name].title if name in self._datasets else _untitled(name)
 
-    def parameter(self, name: str) -> str:
-        return self._parameters.get(name) or _untitled(name)
+    def parameter(self, label: str) -> str:
+        """The title for a parameter's name, or for a label with a key, such as `loss_factor[primary]`."""
+        name, _, rest = label.partition("[")
+        if rest:
+            return f"{self._keyed.get(name) or _untitled(name)}: {rest.replace(']', '', 1)}"
+        name, space, rest = label.partition(" ")
+        return (self._parameters.get(name) or _untitled(name)) + space + rest
 
     def plain(self, text: str) -> str:
         """The text with each name replaced by its title. A word that nothing declares is left as it is."""

@@ -5,12 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 from statistics import median_low
 
-from portal.dollars import dollars_text
 from calculations.engine.datasets import Column, Dataset
 from calculations.engine.months import Month
 from calculations.engine.numbers import fixed, readable
 from calculations.engine.units import DOLLARS
 from calculations.inputs.profiles import WHOLE, Profile
+from portal.dollars import dollars_text
 
 MONTHS_OF_HISTORY = 12
 MOST_FLAGS_A_MONTH = 8

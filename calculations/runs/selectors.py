@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from calculations.engine.titles import titles_of
-from calculations.tariffs.catalog import catalog_of
 from calculations.inputs.models import DatasetVersion, Slice
 from calculations.runs.models import Outcome, Run
+from calculations.tariffs.catalog import catalog_of
 from portal.utilities.models import Utility
 
 _SOURCE_PAGES = {"version": "inputs:version", "parameter": "tariffs:parameter_value", "filing": "statements:filing"}

@@ -3,11 +3,11 @@ from typing import Any
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from calculations.runs.shown_steps import shown_steps
 from calculations.inputs.attached_rows import attached_by_origin, papers_of_source
 from calculations.runs import exports, selectors
 from calculations.runs.jobs import CASE_FOLDER, WORKPAPER
 from calculations.runs.models import Run
+from calculations.runs.shown_steps import shown_steps
 from calculations.tariffs.selectors import confirmed_assumptions
 from portal.files.prepared import prepared_download
 from portal.ui.pagination import paginate

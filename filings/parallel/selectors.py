@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
 
-from calculations.runs.shown_steps import shown_steps
 from calculations.engine.numbers import fixed
+from calculations.runs.shown_steps import shown_steps
 from filings.parallel.comparison import FiledAndComputed
 from filings.parallel.models import ParallelRun, Trial
 from portal.utilities.models import Utility

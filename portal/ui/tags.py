@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
-from portal.dollars import dollars_text
 from portal.codes import bare_class
+from portal.dollars import dollars_text
 from portal.ui.navigation import menu, unfolded
 from portal.ui.topics import manual_url, topic_of
 from portal.utilities.models import Membership

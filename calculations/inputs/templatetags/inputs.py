@@ -4,11 +4,11 @@ from typing import Any
 
 from django import template
 
-from calculations.engine.units import DOLLARS
-from portal.dollars import with_cents
 from calculations.engine.datasets import Column, Dataset
+from calculations.engine.units import DOLLARS
 from calculations.inputs.profiles import summed_columns
 from calculations.inputs.ranges import unlikely_in
+from portal.dollars import with_cents
 from portal.ui.tags import figure
 
 register = template.Library()

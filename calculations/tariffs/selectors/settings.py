@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from calculations.engine.citations import Assumption
+from calculations.engine.datasets import column_in_words
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters, natural_order
@@ -21,7 +22,7 @@ SERVICE_CLASS = "service_class"
 
 
 def key_noun(parameter: Parameter[Any]) -> str:
-    return parameter.key.replace("_", " ")
+    return column_in_words(parameter.key)
 
 
 def is_required(parameter: Parameter[Any]) -> bool:

@@ -6,18 +6,26 @@ from django.template.defaultfilters import linebreaksbr
 
 from calculations import mechanisms
 from calculations.engine.datasets import column_in_words
-from calculations.engine.titles import titles_of
+from calculations.engine.titles import Titles, titles_of
 from calculations.tariffs.catalog import catalog_of
 
 register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
-def plain(context: Context, text: object, utility: int | None = None) -> str:
-    """The text with titles in place of names, and its line breaks kept. The titles are the utility's in view."""
-    whose = utility or context.get("utility")
-    titles = titles_of(catalog_of(whose) if whose else mechanisms.BUILT_IN)
-    return linebreaksbr(titles.plain(str(text or "")))
+def plain(context: Context, text: object) -> str:
+    """The text with titles in place of names, and its line breaks kept."""
+    return linebreaksbr(_titles(context).plain(str(text or "")))
+
+
+@register.simple_tag(takes_context=True)
+def parameter_title(context: Context, label: str) -> str:
+    return _titles(context).parameter(label)
+
+
+def _titles(context: Context) -> Titles:
+    utility = context.get("utility")
+    return titles_of(catalog_of(utility) if utility else mechanisms.BUILT_IN)
 
 
 register.filter("in_words", column_in_words)

@@ -7,10 +7,10 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from calculations.runs.shown_steps import shown_steps
 from calculations.engine.accounts import PARTS
 from calculations.engine.months import Month
 from calculations.runs.selectors import linked_sources
+from calculations.runs.shown_steps import shown_steps
 from filings.accounts import closes, journal
 from filings.accounts.declared import find_declared
 from filings.accounts.forms import CloseForm
@@ -101,7 +101,9 @@ def cell_page(request: UtilityRequest, slug: str, mechanism: str, account: str, 
             "row": row,
             "amount": getattr(row, part),
             "parts": zip(HEADINGS[:-1], table_row(book, "", "", row).cells, strict=False),
-            "step": _placed(book, steps.nodes, steps.cells[row.key][part]) if from_steps and row.key in steps.cells else None,
+            "step": _placed(book, steps.nodes, steps.cells[row.key][part])
+            if from_steps and row.key in steps.cells
+            else None,
         }
         for row in rows
     ]

@@ -65,7 +65,7 @@ def test_a_refusal_links_to_what_is_missing(ppac, sign_in):
     assert "Waiting for a worker" in words(staff.get(filing_url))
     run_pending()
     response = staff.get(filing_url)
-    assert "power_costs has no rows for 2025-06" in words(response)
+    assert "“Purchased power costs” has no rows for 2025-06" in words(response)
     assert "Upload power_costs" in words(response)
 
 
