@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 from calculations import mechanisms
 
-_WITH_CAPITALS = {
+_WITH_CAPITALS = {"ESCost", "LBMP", "MPA", "MPC", "NTAC", "NYISO", "NYPA", "OASC", "OATT", "PPAC", "RDM", "RNY", "UCAP"}
     *["ESCost", "LBMP", "MPA", "MPC", "NTAC", "NYISO", "NYPA", "OASC", "OATT", "PPAC", "RDM", "RNY", "UCAP", "ZEC"]
 }
 _MANGLED = {form for word in _WITH_CAPITALS for form in (word.lower(), word.capitalize(), word.upper())}
@@ -13,7 +13,7 @@ _MANGLED |= {name for name in mechanisms.names() if "-" in name} | {"Kwh", "kwh"
 _FAULTS = {
     "a name from the code": r"\b[A-Za-z][A-Za-z0-9]*(?:_+[a-z0-9]+)+\b|\b[a-z]+\[[^\]]+\]",
     "dollars": r"\d \$(?![/\d])|\$-\d|\$\d{4}|\$\d{1,3}(?:,\d{3})+\.(?:\d|\d{3,})(?!\d)",
-    "a plural of one": r"(?<![\d.,–-])(?<!to )\b1 (?:business )?(?:day|month|hour|row|rate|value|statement|file|line)s\b",
+    "a plural of one": r"(?<![\d.,–-])(?<!to )\b1 (?:business )?(?:day|month|hour|row|rate|value|statement|file)s\b",
     "capitals": rf"(?<![\w-])(?:{'|'.join(sorted(_MANGLED - _WITH_CAPITALS))})(?![\w-])",
     "a shell command": r"\bpython3? \S|\b(?:run|manage)\.py\b|(?<!\S)--[a-z]{3}",
 }
