@@ -6,8 +6,6 @@ from html.parser import HTMLParser
 from calculations import mechanisms
 
 _WITH_CAPITALS = {"ESCost", "LBMP", "MPA", "MPC", "NTAC", "NYISO", "NYPA", "OASC", "OATT", "PPAC", "RDM", "RNY", "UCAP"}
-    *["ESCost", "LBMP", "MPA", "MPC", "NTAC", "NYISO", "NYPA", "OASC", "OATT", "PPAC", "RDM", "RNY", "UCAP", "ZEC"]
-}
 _MANGLED = {form for word in _WITH_CAPITALS for form in (word.lower(), word.capitalize(), word.upper())}
 _MANGLED |= {name for name in mechanisms.names() if "-" in name} | {"Kwh", "kwh", "Kw"}
 _FAULTS = {

@@ -136,7 +136,7 @@ def _cells(case: Case) -> Iterator[Adjustable]:
             about = " · ".join(cell_text(row[label]) for label in labels if row[label] is not None)
             for column in numeric:
                 yield _Cell(
-                    *(f"{name}-{number}-{column.name}", dataset.title, f"{about}: {column.name}"),
+                    *(f"{name}-{number}-{column.name}", dataset.title, f"{about}: {column.words}"),
                     *(cell_text(row[column.name]), column.unit, column.help, str(row.origin_of(column.name))),
                     *(dataset, row, column),
                 )

@@ -58,7 +58,7 @@ class Declarations:
         self.parameters = {name: self._parameter(name, table) for name, table in definition.parameters.items()}
         self.datasets = {name: self._dataset(name, table) for name, table in definition.datasets.items()}
         for name, dataset in STANDARD.items():
-            own = replace(dataset, name=stored_name(self.name, name), title=f"{self.title}: {dataset.title.lower()}")
+            own = replace(dataset, name=stored_name(self.name, name), title=f"{self.title}: {dataset.words}")
             self.datasets[name] = own if stored else dataset
         if self._faults:
             raise DefinitionRefusal(self._faults)

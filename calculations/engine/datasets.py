@@ -28,12 +28,19 @@ class Kind(StrEnum):
 
 
 _IN_CAPITALS = "acp esco ipp lbmp mpa mpc ntac nyiso nypa oasc oatt ppac psc rdm rec rny ucap zec"
-_AS_WRITTEN = {"kwh": "kWh", "kw": "kW", "mwh": "MWh", **{word: word.upper() for word in _IN_CAPITALS.split()}}
+_AS_WRITTEN = {word.lower(): word for word in ("kWh", "kW", "MWh", "ESCost", *_IN_CAPITALS.upper().split())}
 
 
 def column_in_words(name: str) -> str:
     """A column's name as a sentence has it: `normalized_kwh` is "normalized kWh"."""
     return " ".join(_AS_WRITTEN.get(word, word) for word in name.split("_"))
+
+
+def title_in_sentence(title: str) -> str:
+    """A title with no capital of its own: "Sales forecast" is "sales forecast", but "RDM rates" stays as it is."""
+    first, *others = title.split() or [""]
+    is_name = first[1:] != first[1:].lower() or any(word.istitle() for word in others)
+    return title if is_name else title[:1].lower() + title[1:]
 
 
 @dataclass(frozen=True)
@@ -89,6 +96,10 @@ class Dataset:
     sub_hourly: bool = False
     customer_data: bool = False
     occasional: bool = False  # only some readings need it, so a workpaper that did not read it has no sheet for it
+
+    @property
+    def words(self) -> str:
+        return title_in_sentence(self.title)
 
     @property
     def ledger(self) -> bool:

@@ -29,6 +29,7 @@ class Titles:
         # Two parameters may share a name, where one has keys and the other has none.
         self._parameters = {each.name: each.title for each in sorted(parameters, key=lambda each: not each.key)}
         self._keyed = self._parameters | {each.name: each.title for each in parameters if each.key}
+        self._mechanisms = {each.name: each.title for each in catalog.every() if "-" in each.name}
         self._figures = {figure.name: figure.title for figure in figures}
         self._columns = {
             *(name for column in columns for name in (column.name, *column.choices)),
@@ -68,6 +69,10 @@ class Titles:
             return f"{called}“{(self._keyed if key else self._parameters)[name]}”{keyed}"
         if name in self._figures and key:
             return f"“{self._figures[name]}”{keyed}"
+        if name in self._mechanisms:
+            return self._mechanisms[name]
+        if name.isalpha() and column_in_words(name) != name:
+            return called + column_in_words(name) + keyed
         # A name of one word, such as `prices`, is also English, unless it begins a sentence with no capital.
         if "_" not in name and not (after and _SENTENCE_BEGINS.search(found.string[: found.start()])):
             return found[0]

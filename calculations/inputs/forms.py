@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from calculations.engine.datasets import Dataset
+from calculations.engine.datasets import Dataset, title_in_sentence
 from calculations.inputs.answers import LONGEST_ANSWER
 from calculations.inputs.attachments import LONGEST_NUMBER
 from calculations.inputs.models import Attachment, Mode, Upload
@@ -99,7 +99,11 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
 
 
 def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
-    about = {"label": question["text"], "help_text": f"For {title.lower()}.", "initial": question["suggestion"] or None}
+    about = {
+        "label": question["text"],
+        "help_text": f"For {title_in_sentence(title)}.",
+        "initial": question["suggestion"] or None,
+    }
     if question["kind"] == QuestionKind.LABEL:
         about["help_text"] += " If it is none of these, mend the file, or have a new code added to the parameters."
     choices = [(answer or LEAVE_OUT, label) for answer, label in question["choices"]]

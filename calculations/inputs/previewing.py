@@ -85,7 +85,7 @@ def _preview(part: Part, progress: Progress) -> None:
         else:
             part.rows = store(name=f"{part.dataset}-as-read.parquet", content=frames.parquet(rows))
         part.answers_used, read = {**holds_in(part.answers), **answers.used}, as_read(tally)
-    progress(_READING_SHARE, f"Comparing with the {part.declaration.title.lower()} already held…")
+    progress(_READING_SHARE, f"Comparing with the {part.declaration.words} already held…")
     part.preview = {}
     if part.rows:
         plan = plan_of(part, rows)

@@ -78,7 +78,7 @@ class RowResource(resources.Resource):
             some = slice(start, start + ROWS_A_TRANSACTION)
             pairs = zip(partitions[some], contents[some], strict=True)
             _insert([(batch.pk, partition, content, checksum_of(content)) for partition, content in pairs])
-            progress(start / len(contents), f"Saving {self.dataset.title.lower()}…")
+            progress(start / len(contents), f"Saving {self.dataset.words}…")
         return batch
 
 

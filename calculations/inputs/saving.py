@@ -111,7 +111,7 @@ def _write_parquet(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, S
             continue
         piece.parquet = store(name=f"{dataset.name}-{partition}.parquet", content=frames.parquet(rows))
         piece.row_count, piece.digest = len(rows), piece.parquet.sha256
-        progress(done / len(slices), f"Saving {dataset.title.lower()}…")
+        progress(done / len(slices), f"Saving {dataset.words}…")
 
 
 def commit(

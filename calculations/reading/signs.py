@@ -153,7 +153,7 @@ def right_way_up(dataset: Dataset, header: Header, rows: pl.DataFrame, raw: pl.D
         first = rows.filter(rows[column.name].is_not_null())[ROW][0]
         text = f"In {place}, from row {first}, {found} under {quoted(label)}. Which way round are they meant?"
         choices = {
-            TURN: f"The books keep {dataset.title.lower()} the other way round: turn every sign",
+            TURN: f"The books keep {dataset.words} the other way round: turn every sign",
             KEEP: "The signs are right: " + ("a credit is negative" if header.sided else "these are negative amounts"),
         }
         if place.ask(QuestionKind.SIGN, f"direction:{column.name}:{signature(_names(header))}", text, choices) == TURN:

@@ -68,7 +68,7 @@ def offer_recoveries(
     declared = dataset_named(check.utility, dataset)
     offer = next((each for each in offers_of(check) if (each.dataset, each.month) == (declared, month)), None)
     if offer is None or not offer.totals:
-        raise Refusal(f"This extract has no {declared.title.lower()} for {month.label}.")
+        raise Refusal(f"This extract has no {declared.words} for {month.label}.")
     if offer.left_out and not accept_left_out:
         raise Refusal("Some lines are left out of these totals. Tick the box to use the totals all the same.")
     files = [offer_file(check, offer)]

@@ -1,19 +1,28 @@
-"""Every page, with the demo's year of history behind it: accessible, fit for a phone, and sparing with queries."""
+"""Every page, with the demo's history behind it: plainly worded, accessible, fit for a phone, sparing with queries."""
 
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import timedelta
 
 import pytest
 from django.conf import settings
+from django.core import mail
 from django.test import override_settings
 
+from filings.reminders.matters import deadlines, waiting_work
+from filings.reminders.models import Reminder
+from filings.reminders.services import tell
 from filings.statements.models import Status
+from portal import clock
+from portal.utilities.models import Utility
 from tests.browser.accessibility import PHONE, faults_of
 from tests.browser.crawl import Crawl
 from tests.browser.tour import SLUGS, tour_the_account_pages, tour_the_utilities
 from tests.demo import SESSION_COOKIE
+from tests.filings.reading import pdf_words
 from tests.live import using_database
+from tests.plain_words import slips_in, text_of
 from tests.processes import ON_POSTGRES
 
 pytestmark = pytest.mark.skipif(ON_POSTGRES, reason="The demo is copied with SQLite's backup.")
@@ -23,9 +32,9 @@ NOT_VISITED = {
     "exports:file": "A download.",
     "files:prepared": "Only while a worker makes a large file: test_installation.py checks it.",
     "files:prepared_file": "A download.",
+    "history:pdf": "A download.",
     "inputs:attachment": "A download.",
     "inputs:detach": "Only once a paper is attached: test_grid.py checks it.",
-    "inputs:samples": "A download.",
     "jobs:progress": "A fragment of another page.",
     "openid_connect_callback": "Only a redirect.",
     "openid_connect_login": "Only a redirect.",
@@ -38,6 +47,11 @@ NOT_VISITED = {
     "tariffs:document": "A download.",
     "utilities:first_run": "Only before there is any account: test_access.py checks it.",
 }
+IN_PROGRAMMERS_WORDS = {
+    "api:docs": "It describes the API.",
+    "clauses:": "The formula editor, where a formula names what it reads.",
+    "home:manual": "The manual, which also covers commands and file formats.",
+}
 # The lists hold a dozen rows or more, so a query for each row is over these limits.
 MOST_REPEATS = 6
 MORE_REPEATS = {
@@ -45,6 +59,17 @@ MORE_REPEATS = {
     "reports:notice": 10,  # as for the next
     "review:figure": 10,  # one for each dataset of the two runs that it compares
 }
+
+
+def emails_owed():
+    """What the reminders would send now, and a month on, had nobody been told anything."""
+    Reminder.objects.all().delete()
+    mail.outbox = []
+    with override_settings(REMINDER_EMAIL_BACKEND="django.core.mail.backends.locmem.EmailBackend"):
+        for utility in Utility.objects.filter(slug__in=SLUGS):
+            matters = [*waiting_work(utility), *deadlines(utility, clock.today() + timedelta(days=30))]
+            tell(utility=utility, matters=matters)
+    return list(mail.outbox)
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +90,7 @@ def toured(demo, portal_factory, django_db_setup, django_db_blocker):
         crawl = Crawl(SLUGS)
         tour_the_account_pages(crawl)
         tour_the_utilities(crawl)
+        crawl.emails = emails_owed()
     portal.start_web()
     yield portal, crawl
     portal.stop()
@@ -82,6 +108,27 @@ def test_every_page_is_reached_and_no_link_is_broken(toured):
     assert crawl.broken == []
     assert sorted(crawl.missed) == sorted(NOT_VISITED)
     assert {page.variant for page in crawl.pages if page.route == "statements:filing"} == set(Status.values)
+
+
+def check_plain(texts):
+    slips = [f"{where}, {kind}: {words}" for where, text in texts for kind, words in slips_in(text)]
+    assert not slips, "\n".join(dict.fromkeys(slips))
+
+
+def test_no_page_speaks_like_a_programmer(toured):
+    _, crawl = toured
+    exempt = tuple(IN_PROGRAMMERS_WORDS)
+    check_plain((page, text_of(page.html)) for page in crawl.pages if not page.route.startswith(exempt))
+
+
+def test_no_pdf_or_email_speaks_like_a_programmer(toured):
+    _, crawl = toured
+    assert {"statements:pdf", "reports:board", "reports:notice_file"} <= {where.split()[0] for where in crawl.pdfs}
+    assert {"To approve", "To file", "Returned"} <= {
+        email.subject.split("] ")[1].split(":")[0] for email in crawl.emails
+    }
+    pdfs = [(where, pdf_words(content)) for where, content in crawl.pdfs.items()]
+    check_plain([*pdfs, *(("An email", f"{email.subject}\n{email.body}") for email in crawl.emails)])
 
 
 def test_no_page_repeats_a_query_for_each_of_its_rows(toured):

@@ -36,7 +36,7 @@ def attach(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
                 doubt = f"The same file is also attached in {', '.join(months)}. Has its cost been entered twice?"
                 messages.warning(request, doubt)
             return redirect(back)
-    title = f"Attach an invoice to {dataset.title.lower()}, {frames.partition_label(dataset, piece.partition)}"
+    title = f"Attach an invoice to {dataset.words}, {frames.partition_label(dataset, piece.partition)}"
     context = {"title": title, "form": form, "back": back, **listing(request, dataset, len(rows), rows.slice)}
     return render(request, "inputs/attach.html", context)
 

@@ -57,7 +57,7 @@ def export(request: UtilityRequest, slug: str, name: str) -> HttpResponseBase:
     if ending == "xlsx" and rows > MOST_WORKBOOK_ROWS:
         raise Refusal(f"A workbook export takes at most {MOST_WORKBOOK_ROWS:,} rows. Export CSV, or a month at a time.")
     if not rows:
-        raise Refusal(f"There are no rows of {dataset.title.lower()} to export.")
+        raise Refusal(f"There are no rows of {dataset.words} to export.")
     if rows <= FEW_ROWS:
         return download(exported(dataset, slices, ending), name=f"{name}.{ending}")
     ids = [piece.pk for piece in slices]

@@ -34,7 +34,7 @@ def upload(request: UtilityRequest, slug: str, name: str = "") -> HttpResponse:
             )
             return onward(started)
     context = {
-        "title": f"Upload {dataset.title.lower()}" if dataset else "Upload files",
+        "title": f"Upload {dataset.words}" if dataset else "Upload files",
         "dataset": dataset,
         "datasets": datasets,
         "form": form,
@@ -60,7 +60,7 @@ def type_rows(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
     if form.emptied and grid.opened:
         return redirect(reverse("inputs:remove", args=[slug, grid.opened.pk]) + "?all")
     context = {
-        "title": f"{'Correct' if grid.opened else 'Type in'} {dataset.title.lower()}",
+        "title": f"{'Correct' if grid.opened else 'Type in'} {dataset.words}",
         "dataset": dataset,
         "form": form,
         "grid": grid,

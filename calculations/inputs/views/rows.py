@@ -159,7 +159,7 @@ def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     if not count:
         messages.info(request, "Tick the rows to remove first.")
         return redirect("inputs:rows", slug, pk)
-    where = f"{rows.dataset.title.lower()}, {frames.partition_label(rows.dataset, piece.partition)}"
+    where = f"{rows.dataset.words}, {frames.partition_label(rows.dataset, piece.partition)}"
     what, form = f"{count:,} row{'s' * (count != 1)} from {where}", RemovalForm(posted(request))
     if form.is_valid():
         chosen = {"reason": form.cleaned_data["reason"], "positions": positions, "series": rows.series or None}

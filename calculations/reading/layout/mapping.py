@@ -98,7 +98,7 @@ def _is_wanted_too(
     identity = f"other-sheet:{name_key(sheet.name)}"
     if not (pressing or place.findings.options.thorough or place.findings.has_answer(identity)):
         return False
-    text = f"{place.file} also has figures on the sheet {quoted(sheet.name)}. Are they {dataset.title.lower()} too?"
+    text = f"{place.file} also has figures on the sheet {quoted(sheet.name)}. Are they {dataset.words} too?"
     choices = {READ: f"Yes: read it as well as {quoted(chosen.sheet.name)}", LEAVE_OUT: "No: leave the sheet out"}
     return place.ask(QuestionKind.SHEET, identity, text, choices) == READ
 

@@ -5,7 +5,7 @@ from django.template import Context
 from django.template.defaultfilters import linebreaksbr
 
 from calculations import mechanisms
-from calculations.engine.datasets import column_in_words
+from calculations.engine.datasets import title_in_sentence
 from calculations.engine.titles import Titles, titles_of
 from calculations.tariffs.catalog import catalog_of
 
@@ -28,4 +28,4 @@ def _titles(context: Context) -> Titles:
     return titles_of(catalog_of(utility) if utility else mechanisms.BUILT_IN)
 
 
-register.filter("in_words", column_in_words)
+register.filter(title_in_sentence)

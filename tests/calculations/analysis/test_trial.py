@@ -33,7 +33,7 @@ def test_it_lists_what_was_read_and_nothing_else(summer):
         ("Decimal places of the rate", "6", "The default"),
         ("Winter months", "11 12 1 2 3 4", "The default"),
         ("2025-06 · Hydro · base · Energy: amount", "3000.00", "power_costs.csv, row 3"),
-        ("2025-06 · Hydro · base · Energy: kwh", "100000", "power_costs.csv, row 3"),
+        ("2025-06 · Hydro · base · Energy: kWh", "100000", "power_costs.csv, row 3"),
     ]
 
 

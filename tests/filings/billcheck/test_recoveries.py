@@ -91,7 +91,7 @@ def test_rdm_billed_adds_both_rates_by_oasc_and_names_what_no_class_can_take(off
     assert [(total["lines"], total["amount"]) for total in check.recoveries if not total["group"]] == [(2, "3.25")]
     with pytest.raises(Refusal, match="left out"):
         offer(office, check, "rdm_billed", "2025-12")
-    with pytest.raises(Refusal, match="no rdm amounts billed for November 2025"):
+    with pytest.raises(Refusal, match="no RDM amounts billed for November 2025"):
         offer(office, check, "rdm_billed", "2025-11")
     confirm(office, offer(office, check, "rdm_billed", "2025-12", accept_left_out=True))
 
