@@ -34,6 +34,7 @@ class Draft(NamedTuple):
     clashes: list[str]
     missing: list[Gap]
     left_out: int
+    uncoded_titles: tuple[str, ...] = ()  # `uncoded`, without the ids that a program needs
 
 
 class File(NamedTuple):
@@ -58,6 +59,7 @@ def draft(layout: Layout, search: Search) -> Draft:
         clashes=list(dict.fromkeys(_clashes(layout, coded))),
         missing=found.missing,
         left_out=len({entry.id for entry in entries if codes.get(entry.id, "") is None}),
+        uncoded_titles=tuple(dict.fromkeys(entry.label for entry in entries if entry.id not in codes)),
     )
 
 

@@ -32,7 +32,7 @@ def test_an_administrator_defines_a_layout_and_staff_download_its_file(office, a
     assert "not both" in admin.post(codes, {f"code:{BASE}": "PP", f"out:{BASE}": "on"}).text
     assert "1 rate has no code" in admin.post(codes, {f"code:{BASE}": "PP"}, follow=True).text
     refused = staff.get(f"{layout}file/", JANUARY, follow=True).text
-    assert f"({SUPPLEMENTAL}) has no code" in refused and "Download the file" not in refused
+    assert "Supplemental PPAC has no code" in refused and "Download the file" not in refused
     assert admin.post(codes, {f"code:{SUPPLEMENTAL}": "SUP"}).url == layout
     assert "Download the file" in (page := staff.get(layout, JANUARY).text) and "<b>CIS" not in page
     content = staff.get(f"{layout}file/", JANUARY).getvalue()

@@ -66,7 +66,7 @@ def test_a_refusal_links_to_what_is_missing(ppac, sign_in):
     run_pending()
     response = staff.get(filing_url)
     assert "“Purchased power costs” has no rows for 2025-06" in words(response)
-    assert "Upload power_costs" in words(response)
+    assert "Upload “Purchased power costs”" in words(response)
 
 
 def test_the_whole_workflow_by_its_forms(ppac, sign_in):
