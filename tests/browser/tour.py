@@ -7,6 +7,7 @@ from django.test import Client
 from django.urls import reverse
 
 from calculations.tariffs.models import DefinitionChange
+from filings.history.models import HistoryChange
 from filings.statements.models import Filing
 from portal.administration.invitations import invite
 from portal.jobs import run_pending
@@ -44,6 +45,8 @@ def tour_the_utilities(crawl):
     crawl.follow(
         supervisor, *(f"/u/{slug}/" for slug in SLUGS), "/", *filings, upload, comparison, "/u/brindle/parameters/"
     )
+    entered = HistoryChange.objects.filter(sheet__isnull=False, decision__isnull=False).first()
+    crawl.follow(supervisor, reverse("history:strike_out_sheet", args=[entered.utility.slug, entered.sheet_id]))
     # One revision that is approved and one that waits, since their pages differ.
     revisions = [f"/u/corrow/clauses/{each.pk}/" for each in DefinitionChange.objects.filter(name="tra")]
     crawl.follow(supervisor, "/u/corrow/clauses/", *revisions)
