@@ -124,7 +124,7 @@ def test_no_page_speaks_like_a_programmer(toured):
 def test_no_pdf_or_email_speaks_like_a_programmer(toured):
     _, crawl = toured
     assert {"statements:pdf", "reports:board", "reports:notice_file"} <= {where.split()[0] for where in crawl.pdfs}
-    assert {"To approve", "To file", "Returned"} <= {
+    assert {"To approve", "To file", "Deadline missed"} <= {
         email.subject.split("] ")[1].split(":")[0] for email in crawl.emails
     }
     pdfs = [(where, pdf_words(content)) for where, content in crawl.pdfs.items()]
