@@ -59,7 +59,7 @@ def _body(close: Close) -> Iterator[Flowable]:
 
     yield text("The account, all customers together", HEADING)
     yield text("A positive balance is owed by customers, and is a debit.")
-    head = [f"{words.capitalize()}, $" for words in PARTS.values()]
+    head = [f"{words.split()[0].capitalize()}, $" for words in PARTS.values()]
     yield _table(head, [[figure(getattr(summed, part)) for part in PARTS]], [1 / len(PARTS)] * len(PARTS), 0)
 
     yield text(f"Beside the general ledger, {'after' if close.entry_in_ledger else 'before'} this entry", HEADING)

@@ -143,17 +143,20 @@ def _schedule(book: Book, last: Month, key: str) -> dict[str, Any]:
             (each, f"?{urlencode({'key': each, 'to': last})}#months", _summed([r for r in rows if r.key == each]))
             for each in keys
         ],
-        "chart": chart(
-            title=f"Owed, billed and the closing balance, {name}",
-            labels=[Month.parse(row.month).short_label for row in months],
-            series=[
-                Series("Owed", [row.owed for row in months], bars=True),
-                Series("Billed", [row.billed for row in months], bars=True),
-                Series("Closing balance", [row.closing for row in months]),
-            ],
-            unit=DOLLARS,
-        ),
+        "chart": _charts(months, name),
     }
+
+
+def _charts(months: Sequence[Figures], name: str) -> str:
+    """Two, since a balance can be too small to see on the scale of a month's bills."""
+    labels = [Month.parse(row.month).short_label for row in months]
+    balance = [Series("Closing balance", [row.closing for row in months])]
+    flows = [
+        Series(part.capitalize(), [getattr(row, part) for row in months], bars=True) for part in ("owed", "billed")
+    ]
+    return chart(title=f"Closing balance, {name}", labels=labels, series=balance, unit=DOLLARS) + chart(
+        title=f"Owed and billed, {name}", labels=labels, series=flows, unit=DOLLARS
+    )
 
 
 def _summed(months: Sequence[Figures]) -> list[str]:

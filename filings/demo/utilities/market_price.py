@@ -80,7 +80,8 @@ def script(today: date) -> Iterator[Step]:
     misc = list(monthly_statements("misc", today, eighth_batch, A_QUARTER))
     yield from (OpenAccount(misc[0].day, "misc", misc[0].period), *misc)
     for close in last_closes("misc", today, 2):
-        yield from (Upload(close.day, {"misc_billed": misc[0].period.through(close.month)}), close)
+        yield Upload(close.day, {"misc_billed": misc[0].period.through(close.month)})
+        yield close
     yield from recharge.script(today)
     yield File(worked_on(today, today), "mpc", first_open_period(today, eighth_batch), waiting=True)
 

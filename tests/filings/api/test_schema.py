@@ -43,7 +43,9 @@ def test_a_real_server_keeps_to_its_schema(live, correct_july, two_months, layou
     rows = b"month,supplier,source,charge,amount,kwh\n2025-09,Sample Power,base,energy,1.00,10"
     upload = start_upload(utility=utility, actor=staff, files=[Source("costs.csv", rows)])
     run_pending()
-    _, secret = issue_token(utility=utility, actor=staff, name="Schema", scopes=["rates", "upload", "customer_data"])
+    _, secret = issue_token(
+        utility=utility, actor=staff, name="Schema", scopes=["rates", "upload", "customer_data", "accounts"]
+    )
     records = {"statements": filing.pk, "runs": filing.current_runs[0].pk, "uploads": upload.pk}
     records["exports"] = layout.pk
     desk = Desk(utility, staff, two_months.supervisor)
