@@ -19,6 +19,7 @@ from filings.reminders.jobs import tell_of_waiting_work
 from filings.statements.due import tasks
 from portal import clock
 from portal.audit.models import AuditEntry
+from portal.hooks import Hook
 from portal.utilities.models import User, Utility
 
 # Half past midnight in New York, when the office has yet to open.
@@ -31,7 +32,8 @@ def one_sample(db, settings, tmp_path, monkeypatch):
     settings.REMINDER_EMAIL_BACKEND = settings.EMAIL_BACKEND
     for module in (access, loading):
         monkeypatch.setattr(module, "SAMPLES", {"alderwick": SAMPLES["alderwick"]})
-    monkeypatch.setattr(samples, "_providers", [offers.files_to_upload])
+    monkeypatch.setattr(samples, "_providers", Hook())
+    samples.register(offers.files_to_upload)
     with clock.set_to(LEAP_DAY):
         yield
 
