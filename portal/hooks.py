@@ -30,18 +30,19 @@ class Hook(list[Part]):
         return super().__iter__()
 
 
-class Listeners(Hook[Callable[P, None]], Generic[P]):
-    """A hook for those who want to hear of an event. They run in its transaction, so should be brief: queue a job."""
+class Listeners(Generic[P]):
+    """An event, with the hook for its listeners. They run in its transaction, so should be brief: queue a job."""
+
+    def __init__(self) -> None:
+        self.listeners: list[Callable[P, None]] = Hook()
 
     def __call__(self, listener: Callable[P, None]) -> Callable[P, None]:
-        return super().__call__(listener)
-
-    @property
-    def listeners(self) -> list[Callable[P, None]]:
-        return self
+        if listener not in self.listeners:
+            self.listeners.append(listener)
+        return listener
 
     def announce(self, *args: P.args, **kwargs: P.kwargs) -> None:
-        for listener in self:
+        for listener in self.listeners:
             listener(*args, **kwargs)
 
 

@@ -5,6 +5,7 @@ import pytest
 from django.core.cache import caches
 from django.test import Client
 
+from portal.hooks import Hook
 from portal.tokens.services import issue_token
 from portal.utilities.models import Membership, Role, User, Utility
 
@@ -15,6 +16,12 @@ def pytest_collection_finish():
     """What has been imported stays for good, so the garbage collector need not keep walking it."""
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _plugged_in():
+    """Before any test puts a stand-in in a hook's place, where the apps' own parts would be lost."""
+    iter(Hook())
 
 
 @pytest.fixture(autouse=True)
