@@ -126,7 +126,7 @@ def sheet_pdf(request: UtilityRequest, slug: str, pk: int, number: int) -> HttpR
 @form_methods
 def strike_out_sheet(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     change = get_object_or_404(request.utility.history_changes, sheet__id=pk)
-    filings, back = list(_standing_entries(change).only("pk")), reverse("history:sheet", args=[slug, pk])
+    filings, back = list(_standing_entries(change).only("pk", "utility")), reverse("history:sheet", args=[slug, pk])
     return _strike_out(request, filings, f"Strike out all that this sheet entered ({len(filings):,})", back)
 
 

@@ -84,9 +84,10 @@ class Crawl:
                 links = [html.unescape(link) for link in LINK.findall(response.text)]
             else:
                 self.downloads.add(route)
-                if response["Content-Type"] == "application/pdf":
+                content = response.getvalue() if response["Content-Type"] == "application/pdf" else b""
+                if b"%%EOF" in content:  # The orders that the tour attaches are stubs, with no text to read.
                     self._kept.add(key)
-                    self.pdfs[f"{route} at {address}"] = response.getvalue()
+                    self.pdfs[f"{route} at {address}"] = content
                 else:
                     self._read_once.add(route)
                 response.close()

@@ -59,6 +59,15 @@ MORE_REPEATS = {
     "reports:notice": 10,  # as for the next
     "review:figure": 10,  # one for each dataset of the two runs that it compares
 }
+# The tariff and the last run are read for each overview or mechanism, of which these pages have four.
+SET_UP_TABLES = ('FROM "tariffs_', 'FROM "runs_run"')
+SET_UP_REPEATS = {"home:front": 13, "statements:filing": 12}
+
+
+def most_repeats(route, sql):
+    if route in SET_UP_REPEATS and any(table in sql for table in SET_UP_TABLES):
+        return SET_UP_REPEATS[route]
+    return MORE_REPEATS.get(route, MOST_REPEATS)
 
 
 def emails_owed():
@@ -137,7 +146,7 @@ def test_no_page_repeats_a_query_for_each_of_its_rows(toured):
         f"{page}, {times} times: {sql}"
         for page in crawl.pages
         for sql, times in page.statements.items()
-        if times > MORE_REPEATS.get(page.route, MOST_REPEATS)
+        if times > most_repeats(page.route, sql)
     ]
     assert not repeated, "\n".join(repeated)
 
