@@ -39,7 +39,7 @@ HOLIDAYS = {
 
 def parse_holidays(text: str) -> tuple[str, ...]:
     """Holidays by name, by yearly date (`12-24`) or by single date (`2025-12-26`); or `none`."""
-    words = tuple(text.lower().replace(",", " ").split())
+    words = tuple(text.lower().replace("new year", "new_year").replace(",", " ").split())
     if words == ("none",):
         return ()
     if not words:

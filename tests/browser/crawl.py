@@ -19,6 +19,8 @@ BY_MECHANISM = (
     *("statements:filing", "statements:list", "statements:period", "statements:pdf", "releases:", "review:", "runs:"),
     *("reports:board", "tariffs:parameters", "tariffs:assumptions", "inputs:list", "home:", "audit:"),
 )
+# Each dataset and parameter has words of its own.
+BY_NAME = ("inputs:dataset", "inputs:type", "tariffs:parameter", "tariffs:keyed")
 
 
 @dataclass
@@ -68,6 +70,7 @@ class Crawl:
             filing = Filing.objects.get(pk=match.kwargs["pk"]) if route == "statements:filing" else None
             variant = filing.status if filing else ""
             key = (route, variant, slug if route.startswith(BY_MECHANISM) and slug in self._slugs else self._slugs[0])
+            key += (match.kwargs["name"],) if route in BY_NAME else ()
             key += ("entered",) if filing and filing.is_entered else ()
             if address in asked or route in self._read_once or (key in self._kept and address not in addresses):
                 continue

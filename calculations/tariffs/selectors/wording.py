@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from calculations.engine.datasets import column_in_words
+from calculations.engine.forms import HOLIDAYS
 from calculations.engine.months import MONTH_NAMES
 from calculations.engine.parameters import Parameter
 from portal.codes import bare_class
@@ -10,8 +12,10 @@ NOT_SET, STRUCK_OUT, DEFAULT_MARK = "Not set", "Struck out", " (default)"
 
 
 def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
-    """Months by name and classes as "SC 1". Any other text, or one that is no value, comes back as it is."""
-    if parameter is None or not parameter.form.picks:
+    """Months, holidays and choices in words, and classes as "SC 1". Any other text, or one that is no value, comes back as it is."""
+    if parameter and text in parameter.form.choices:
+        return column_in_words(text)
+    if parameter is None or not (parameter.form.picks or parameter.form is HOLIDAYS):
         return text
     if text.endswith(DEFAULT_MARK):
         return value_in_words(parameter, text.removesuffix(DEFAULT_MARK)) + DEFAULT_MARK
@@ -21,6 +25,8 @@ def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
         value = parameter.form.parse(text)
     except ValueError:
         return text
+    if parameter.form is HOLIDAYS:
+        return ", ".join(column_in_words(day).title() for day in value) or text
     if parameter.form.picks == "classes":
         return ", ".join(f"SC {bare_class(code)}" for code in value) or text
     numbers = value if isinstance(value, tuple) else (value,)

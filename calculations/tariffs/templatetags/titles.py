@@ -5,7 +5,7 @@ from django.template import Context
 from django.template.defaultfilters import linebreaksbr
 
 from calculations import mechanisms
-from calculations.engine.datasets import title_in_sentence
+from calculations.engine.datasets import column_in_words, title_in_sentence
 from calculations.engine.titles import Titles, titles_of
 from calculations.tariffs.catalog import catalog_of
 
@@ -29,3 +29,5 @@ def _titles(context: Context) -> Titles:
 
 
 register.filter(title_in_sentence)
+# Codes are compared without their separators, so one that is shown with spaces can be typed back as shown.
+register.filter("code_in_words", column_in_words)

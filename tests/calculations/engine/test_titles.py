@@ -1,7 +1,11 @@
 import pytest
 
+from calculations.engine.datasets import title_in_sentence
 from calculations.engine.titles import titles_of
 from calculations.mechanisms import BUILT_IN
+from calculations.mechanisms.common.market import TARIFF_HOLIDAYS
+from calculations.runs.shown_steps import shown_steps
+from calculations.tariffs.selectors.wording import value_in_words
 from portal.dollars import dollars_text
 
 TITLED = {
@@ -40,6 +44,29 @@ def test_names_give_way_to_titles(stored):
 )
 def test_what_people_named_and_ordinary_words_are_left_alone(text):
     assert titles_of(BUILT_IN).plain(text) == text
+
+
+def test_holidays_can_be_typed_back_as_they_are_shown():
+    shown = value_in_words(TARIFF_HOLIDAYS, "new_year labor 12-24")
+    assert shown == "New Year, Labor, 12-24"
+    assert TARIFF_HOLIDAYS.parse(shown) == ("new_year", "labor", "12-24")
+
+
+@pytest.mark.parametrize(
+    ("title", "words"),
+    [("Sales forecast", "sales forecast"), *((same, same) for same in ("RDM rates", "Miscellaneous Charges billed"))],
+)
+def test_a_title_in_a_sentence_keeps_the_capitals_of_names(title, words):
+    assert title_in_sentence(title) == words
+
+
+def test_a_step_shows_cents_and_keeps_every_digit(utility):
+    cost = {"kind": "input", "name": "power_costs amount (2026-12)", "unit": "$", "value": "442,891.5"}
+    step = {"kind": "step", "name": "Cost", "unit": "$", "value": "235,607.0453", "uses": [0]}
+    nodes = [cost, step | {"working": "442,891.5 × 0.5"}]
+    (shown,) = shown_steps(utility, nodes, [1])
+    assert (shown["value"], shown["unrounded"]) == ("≈ $235,607.05", "235,607.0453")
+    assert shown["working"] == "442,891.50 × 0.5" and nodes[1]["value"] == "235,607.0453"
 
 
 def test_a_name_that_is_declared_no_longer_loses_its_clause_and_its_underscores():
