@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from django import forms
 
-from calculations.engine.datasets import Column, Dataset, Kind
+from calculations.engine.datasets import Column, Dataset, Kind, column_in_words
 from calculations.engine.months import Month
 from calculations.engine.numbers import plain
 from calculations.inputs import frames
@@ -212,7 +212,7 @@ def _name(index: int, column: str) -> str:
 def _cell_field(column: Column, index: int) -> forms.Field:
     attributes = {"aria-label": f"{column.words}, row {index + 1}", "autocomplete": "off"}
     if column.choices:
-        choices = [(choice, choice.replace("_", " ")) for choice in ("", *column.choices)]
+        choices = [(choice, column_in_words(choice)) for choice in ("", *column.choices)]
         return forms.ChoiceField(required=False, choices=choices, widget=forms.Select(attributes))
     attributes["size"] = "18" if column.kind == Kind.TEXT else "7" if column.kind == Kind.MONTH else "12"
     if column.kind in (Kind.CODE, Kind.TEXT):

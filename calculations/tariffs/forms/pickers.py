@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from calculations.engine.datasets import column_in_words
 from calculations.engine.months import MONTH_NAMES
 from calculations.engine.parameters import Form
 from portal.codes import bare_class, code_key
@@ -34,7 +35,8 @@ def picker(form: Form[Any], classes: Iterable[str]) -> forms.Widget | None:
         return Several(choices=[*_MONTHS, (NONE, "None")])
     if form.picks == "classes":
         return Several(choices=[*((_one_word(code), f"SC {bare_class(code)}") for code in classes), (NONE, "None")])
-    return forms.Select(choices=[("", "—"), *((each, each) for each in form.choices)]) if form.choices else None
+    choices = [(each, column_in_words(each)) for each in form.choices]
+    return forms.Select(choices=[("", "—"), *choices]) if choices else None
 
 
 def _one_word(code: str) -> str:

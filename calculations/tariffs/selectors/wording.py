@@ -12,7 +12,7 @@ NOT_SET, STRUCK_OUT, DEFAULT_MARK = "Not set", "Struck out", " (default)"
 
 
 def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
-    """Months, holidays and choices in words, and classes as "SC 1". Any other text, or one that is no value, comes back as it is."""
+    """Months, holidays and choices in words, and classes as "SC 1". Any other text comes back as it is."""
     if parameter and text in parameter.form.choices:
         return column_in_words(text)
     if parameter is None or not (parameter.form.picks or parameter.form is HOLIDAYS):
