@@ -151,8 +151,8 @@ def test_trying_a_value_saves_nothing(ppac, sign_in, auditor):
 
     bad = client.post(address, {field["amount"]: "<lots>"})
     assert "cannot be '<lots>'" in words(bad) and 'value="&lt;lots&gt;"' in bad.text
-    assert "would be refused" in words(client.post(address, {field["kwh"]: "0"}))
-    assert "Change one or more" in words(client.post(address, {field["kwh"]: "0", "reset": ""}))
+    assert "would be refused" in words(client.post(address, {field["kWh"]: "0"}))
+    assert "Change one or more" in words(client.post(address, {field["kWh"]: "0", "reset": ""}))
     assert sign_in(auditor).get(address).status_code == 403
 
 
