@@ -9,7 +9,7 @@ from portal.ui import manual
 from portal.utilities.access import MEMBERS, allow, signed_in
 
 LONGEST_SEARCH = 100
-_FIRST = ("glossary", "overview", "workflow", "files", "data", "review", "tariffs", "clauses")
+_FIRST = ("first-month", "glossary", "overview", "workflow", "files", "data", "review", "tariffs", "clauses")
 _TECHNICAL = ("operation", "windows", "billing", "language", "workpaper", "performance", "architecture")
 
 

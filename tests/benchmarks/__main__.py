@@ -17,7 +17,6 @@ from tests.benchmarks.definitions import AccountByClass, AccountByMonth, Twin, W
 from tests.benchmarks.escost import Escost
 from tests.benchmarks.look_up import LookUp
 from tests.benchmarks.measuring import Disagreement
-from tests.benchmarks.new_york import estimate
 from tests.benchmarks.overview import Overview
 from tests.benchmarks.quote import Quote
 from tests.benchmarks.rny import Rny
@@ -50,7 +49,7 @@ def main():
     # pip compiled the peers' libraries. Where Python is told not to keep bytecode, only Rateleaf would lack it.
     for package in ("portal", "calculations", "filings", "tests"):
         compileall.compile_dir(ROOT / package, quiet=2)
-    rows, grown, profiles, measured, throughput, sound = [], [], {}, {}, {}, True
+    rows, grown, profiles, throughput, sound = [], [], {}, {}, True
     for name in options.rows or BENCHMARKS:
         kind = BENCHMARKS[name]
         size = kind.quick_size if options.quick else kind.full_size
@@ -60,7 +59,7 @@ def main():
                     throughput = benchmark.jobs_a_minute()
                     continue
                 own, found = beside_peers(benchmark, options.repeats)
-                rows, measured[name] = rows + found, own.seconds
+                rows += found
                 _progress(found)
                 if options.profile or (not options.quick and any(row.verdict == MISSED for row in found)):
                     profiles[benchmark.work] = profile_of(benchmark)
@@ -84,8 +83,6 @@ def main():
     _table(HEADINGS, rows + grown)
     speeds = [[work, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}×"] for work, (one, two) in throughput.items()]
     _table(("jobs a minute", "one worker", "two workers", "change"), speeds)
-    if not options.quick:
-        _table(("all of New York, for a month", "amount", "busy time"), estimate(measured))
     for work, profile in profiles.items():
         print(f"\nProfile of {work}:\n\n```\n{profile}\n```")
     return 0 if sound else 1
