@@ -56,10 +56,14 @@ def holds_in(answers: Mapping[str, Kept | None]) -> dict[str, Kept | None]:
 
 
 def _likely_datasets(source: Source, datasets: Mapping[str, Dataset]) -> list[str]:
-    """By its columns; where those fit several datasets or none, by its name."""
+    """The datasets that a file may hold: by its columns, or by its name if that is of one whose columns it has."""
     likely = [dataset.name for dataset in recognise(source, datasets.values())]
     stem = code_key(PurePosixPath(source.name).stem)
-    return [name for name in likely or datasets if stem.startswith(code_key(name))] or likely
+    named = [name for name in datasets if stem.startswith(code_key(name))]
+    if not likely:
+        return named
+    fitting = [name for name in named if name in likely or recognise(source, [datasets[name]])]
+    return fitting or likely
 
 
 def _stem(name: str) -> str:

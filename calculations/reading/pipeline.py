@@ -143,7 +143,7 @@ def likely_datasets(source: Source, datasets: Sequence[Dataset]) -> list[Dataset
                 fits = {}
                 for dataset in datasets:
                     header = find_header(dataset, sheet)
-                    if header and (header.positions or "day" in header.helpers) and not header.twice:
+                    if header and (header.positions or header.months or "day" in header.helpers) and not header.twice:
                         meter = (
                             meanings.is_timed(dataset)
                             and dataset.customer_data
