@@ -21,6 +21,7 @@ from portal.ui.sparkline import sparkline
 from portal.utilities.models import Utility
 
 MOST_RATES_A_CHARGE, MOST_POINTS = 8, 13
+_MOST_STARTS = 4
 _LONGEST_HISTORY = timedelta(days=5 * 366)  # which only a yearly rate reaches
 
 
@@ -85,6 +86,12 @@ def charges_in_force(utility: Utility, day: date) -> list[ChargeInForce]:
     return sorted(
         charges, key=lambda charge: (charge.filing.type.title, charge.mechanism != charge.filing.kind, charge.title)
     )
+
+
+def coming_starts(utility: Utility, day: date) -> list[date]:
+    """The next few days after this one on which filed rates take effect."""
+    later = utility.rates.standing().filter(effective_from__gt=day).order_by("effective_from")
+    return list(later.values_list("effective_from", flat=True).distinct()[:_MOST_STARTS])
 
 
 def _history(rate: PublishedRate, rows: Sequence[Any], names_now: set[str]) -> list[tuple[str, str]]:

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from calculations.setup.selectors import remaining_steps
 from calculations.tariffs.selectors import pending_change_count
 from filings.accounts.selectors import BookStanding, standings
-from filings.home.in_force import charges_in_force
+from filings.home.in_force import charges_in_force, coming_starts
 from filings.home.work import WorkRow, WorkTable
 from filings.rates.days import DAY
 from filings.statements.due import read_ahead, tasks, urgency
@@ -75,6 +75,7 @@ def _in_force(utility: Utility, books: list[BookStanding]) -> dict[str, Any]:
         "in_force": charges[:fitting],
         "more_in_force": charges[fitting:],
         "has_balances": any(own for _, own in charges),
+        "coming_starts": coming_starts(utility, clock.today()),
     }
 
 

@@ -42,6 +42,15 @@ def test_a_rate_in_force_has_its_change_and_history_and_the_list_has_its_rates(p
     assert "0.006300 $/kWh PPAC No. 1" in words(client.get(f"{HOME}statements/"))
 
 
+def test_a_rate_that_is_filed_and_still_to_start_is_one_click_away(ppac, sign_in):
+    client = sign_in(ppac.staff)
+    ppac.file_ppac("2025-06")
+    assert "filed rates take effect" not in client.get(HOME).text
+    ppac.file_ppac("2025-07", "340000.00")
+    assert f'take effect on <a href="{HOME}rates/?on=2025-07-01">Jul 1, 2025</a>.' in client.get(HOME).text
+    assert "0.014700" in client.get(f"{HOME}rates/?on=2025-07-01").text
+
+
 def test_the_base_rate_of_winter_follows_the_summer_rate(ppac):
     ppac.file_ppac("2025-06")
     change_parameters(ppac.utility, {"winter_months": "7"}, date(2025, 7, 1))
