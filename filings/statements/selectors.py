@@ -59,7 +59,9 @@ def filed_history(utility: Utility) -> list[FiledRun]:
     )
     return [
         FiledRun(
-            run, EffectiveSpan(start, end), Origin(str(Statement(series=series, number=number)), ref=f"filing:{filing}")
+            run,
+            EffectiveSpan(start, end),
+            Origin(Statement(series=series, number=number).reference, ref=f"filing:{filing}"),
         )
         for run, filing, series, number, start, end in spans
     ]

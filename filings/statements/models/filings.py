@@ -10,6 +10,7 @@ from django.db.models import Q
 from calculations.engine.months import Month
 from calculations.engine.notice import Notice
 from calculations.engine.publication import FilingType
+from calculations.mechanisms import BUILT_IN
 from calculations.runs.models import Run
 from calculations.runs.selectors import with_outcomes
 from calculations.tariffs.catalog import catalog_of
@@ -168,7 +169,10 @@ class Statement(AppendOnly):
         ]
 
     def __str__(self) -> str:
-        return self.reference if self.number else f"{self.content['title']} release"
+        if self.number:
+            return self.reference
+        titles = {kind.series: kind.title for kind in BUILT_IN.filing_types().values()}
+        return f"{titles.get(self.series, self.series)} release"
 
     @property
     def reference(self) -> str:
