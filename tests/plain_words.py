@@ -15,8 +15,8 @@ _FAULTS = {
     "capitals": rf"(?<![\w-])(?:{'|'.join(sorted(_MANGLED - _WITH_CAPITALS))})(?![\w-])",
     "a shell command": r"\bpython3? \S|\b(?:run|manage)\.py\b|(?<!\S)--[a-z]{3}",
 }
-# A file's name and an address are the user's own, or must be typed as they stand.
-_AS_GIVEN = re.compile(r"\S+\.(?:csv|xlsx|pdf|zip|toml|json|txt|ics)\b|\S*(?:://|@|/api/)\S+")
+# A file's name, a path and an address are the user's own, or must be typed as they stand.
+_AS_GIVEN = re.compile(r"\S+\.(?:csv|xlsx|pdf|zip|toml|json|txt|ics)\b|\S*(?:://|@)\S+|(?<!\S)/\S+")
 _INLINE = {"a", "abbr", "b", "em", "i", "small", "span", "strong"}
 _UNREAD = {"script", "style", "textarea"}
 

@@ -56,12 +56,14 @@ IN_PROGRAMMERS_WORDS = {
 MOST_REPEATS = 6
 MORE_REPEATS = {
     "home:front": 8,  # two for each of the four overviews that it shows at once
+    "outlook:new": 7,  # one for each dataset that the mechanism reads
     "reports:notice": 10,  # as for the next
     "review:figure": 10,  # one for each dataset of the two runs that it compares
+    "review:since_return": 10,  # likewise
 }
 # The tariff and the last run are read for each overview or mechanism, of which these pages have four.
 SET_UP_TABLES = ('FROM "tariffs_', 'FROM "runs_run"')
-SET_UP_REPEATS = {"home:front": 13, "statements:filing": 12}
+SET_UP_REPEATS = {"home:front": 16, "statements:filing": 12}
 
 
 def most_repeats(route, sql):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from calculations.engine.datasets import column_in_words
-from calculations.engine.forms import HOLIDAYS
+from calculations.engine.forms import CODE, HOLIDAYS
 from calculations.engine.months import MONTH_NAMES
 from calculations.engine.parameters import Parameter
 from portal.codes import bare_class
@@ -13,7 +13,7 @@ NOT_SET, STRUCK_OUT, DEFAULT_MARK = "Not set", "Struck out", " (default)"
 
 def value_in_words(parameter: Parameter[Any] | None, text: str) -> str:
     """Months, holidays and choices in words, and classes as "SC 1". Any other text comes back as it is."""
-    if parameter and text in parameter.form.choices:
+    if parameter and (text in parameter.form.choices or parameter.form is CODE):
         return column_in_words(text)
     if parameter is None or not (parameter.form.picks or parameter.form is HOLIDAYS):
         return text
