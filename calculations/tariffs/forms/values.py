@@ -9,6 +9,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.text import capfirst, slugify
 
+from calculations.engine.datasets import column_in_words
 from calculations.engine.parameters import RETIRED, Parameter, ParameterRow
 from calculations.engine.plausibility import ADVICE
 from calculations.tariffs.forms.pickers import NONE, picker
@@ -121,11 +122,12 @@ class ValuesForm(forms.Form):
         grid, prefix = Grid(family), slugify(family[0].name)
         for key in self.settings.keys(family):
             name = code_key(key)
-            row = KeyRow([self._cell(f"value-{p.name}-{name}", p, key, f"{p.title}: {key}") for p in family], key)
+            words = column_in_words(key)
+            row = KeyRow([self._cell(f"value-{p.name}-{name}", p, key, f"{p.title}: {words}") for p in family], key)
             for cell in row.cells:
                 cell.field.field.disabled = not cell.setting.applies
             if retiring and _live(row):
-                box = forms.CheckboxInput({"aria-label": f"Retire {key}"})
+                box = forms.CheckboxInput({"aria-label": f"Retire {words}"})
                 row.retire = self._add(f"retire-{prefix}-{name}", forms.BooleanField(required=False, widget=box))
             grid.rows.append(row)
         for number in range(1, 1 if grid.of_classes else spare_rows + 1):
