@@ -1,3 +1,4 @@
+import csv
 from datetime import date
 from decimal import Decimal
 
@@ -58,7 +59,8 @@ def test_units_differ_by_class_and_a_percentage_is_of_lines_and_given_amounts(of
     usages = {rate["name"]: rate["usage"] for rate in api.json("rates/", on="2025-01-15")["results"]}
     assert usages["tax"]["of_charges"] == [RIDER, GAS, "Delivery"] and "of_charges" not in usages["gac"]
     as_csv = api.get("rates/", {"on": "2025-01-15", "mechanism": "riders", "format": "csv"}).content.decode()
-    assert as_csv.splitlines()[-1].endswith(f",{RIDER}; {GAS}; Delivery")
+    *_, tax = csv.DictReader(as_csv.splitlines())
+    assert [cell for name, cell in tax.items() if name.endswith("of_charges")] == [f"{RIDER}; {GAS}; Delivery"]
 
     client = sign_in(office.staff)
     fields = {field.label: field.name for field in client.get("/u/riverton/quote/").context["form"]}
