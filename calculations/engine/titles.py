@@ -34,6 +34,7 @@ class Titles:
         self._columns = {
             *(name for column in columns for name in (column.name, *column.choices)),
             *(name for parameter in parameters for name in (parameter.key, *parameter.form.choices)),
+            *(account.name for mechanism in catalog.every() for account in mechanism.accounts),
         }
         inputs = (f"{each.name} {column.name}" for each in self._datasets.values() for column in each.columns)
         named = "|".join(re.escape(name) for name in inputs)
@@ -46,7 +47,7 @@ class Titles:
         """The title for a parameter's name, or for a label with a key, such as `loss_factor[primary]`."""
         name, _, rest = label.partition("[")
         if rest:
-            return f"{self._keyed.get(name) or _untitled(name)}: {rest.replace(']', '', 1)}"
+            return f"{self._keyed.get(name) or _untitled(name)}: {column_in_words(rest.replace(']', '', 1))}"
         name, space, rest = label.partition(" ")
         return (self._parameters.get(name) or _untitled(name)) + space + rest
 
@@ -66,7 +67,8 @@ class Titles:
             return found[0]
         keyed, after = f" for {self.plain(key)}" if key else "", found.string[found.end() :]
         if name in self._parameters and (called or key):
-            return f"{called}“{(self._keyed if key else self._parameters)[name]}”{keyed}"
+            title = (self._keyed if key else self._parameters)[name]
+            return f"{called}“{title}”" + (f" for {column_in_words(key)}" if key else "")
         if name in self._figures and key:
             return f"“{self._figures[name]}”{keyed}"
         if name in self._mechanisms:

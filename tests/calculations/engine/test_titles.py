@@ -13,6 +13,9 @@ TITLED = {
         "Purchased power costs: amount (December 2026, source supplemental) ÷ 2"
     ),
     "rdm_targets target (2025-01, rdm_class 1)": "Delivery revenue targets (January 2025, RDM class 1)",
+    "ppac__opening_balances balance (2025-12, account power_cost)": (
+        "PPAC: opening balances (December 2025, account power cost)"
+    ),
     "Σ(prices lbmp (CENTRL))": "Σ(Day-ahead prices (CENTRL))",
     "delivery_revenues has no rows for 2025-03.": "“Billed delivery revenues” has no rows for 2025-03.",
     "prices: zone WEST has no rows.": "Day-ahead prices: zone WEST has no rows.",
