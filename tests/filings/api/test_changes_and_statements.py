@@ -38,7 +38,7 @@ def test_only_filed_statements_are_served(two_months, api, django_assert_num_que
         two_months.upload_power_costs("2025-07")
         approved = two_months.approve(two_months.submit(two_months.calculate("ppac", "2025-08")))
         api.get("rates/")
-        with django_assert_num_queries(2):
+        with django_assert_num_queries(4):  # The token, the statements, and all their orders and amendments.
             listed = api.json("statements/")["results"]
     assert [(each["number"], each["status"], each["filed_on"]) for each in listed] == [
         (1, "expired", "2025-05-25"),
