@@ -47,6 +47,7 @@ def tour_the_utilities(crawl):
     )
     entered = HistoryChange.objects.filter(sheet__isnull=False, decision__isnull=False).first()
     crawl.follow(supervisor, reverse("history:strike_out_sheet", args=[entered.utility.slug, entered.sheet_id]))
+    crawl.follow(supervisor, "/u/alderwick/upload/")  # Not every upload page has sample files to offer.
     # One revision that is approved and one that waits, since their pages differ.
     revisions = [f"/u/corrow/clauses/{each.pk}/" for each in DefinitionChange.objects.filter(name="tra")]
     crawl.follow(supervisor, "/u/corrow/clauses/", *revisions)
