@@ -18,7 +18,7 @@ REPORTER = "import json, os, sys; print(json.dumps([sys.prefix, os.getcwd(), sys
 def test_two_copies_install_once_and_hand_over_in_the_callers_folder(tmp_path):
     checkout, elsewhere = tmp_path.resolve() / "a checkout", tmp_path.resolve() / "elsewhere"
     (checkout / "portal").mkdir(parents=True)
-    for name in ("run.py", "portal/__init__.py", "portal/disk.py"):
+    for name in ("run.py", "portal/__init__.py", "portal/_forwards.py", "portal/_forwards.toml", "portal/disk.py"):
         shutil.copyfile(ROOT / name, checkout / name)
     (checkout / "portal/cli.py").write_text(REPORTER)
     (checkout / "requirements.txt").write_text("pip\n")

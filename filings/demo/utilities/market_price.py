@@ -78,7 +78,8 @@ def script(today: date) -> Iterator[Step]:
         yield File(first.day, "mpc", april, only=("clean-energy",), really_filed_on=filed_on)
     yield from statements
     misc = list(monthly_statements("misc", today, eighth_batch, A_QUARTER))
-    yield from (OpenAccount(misc[0].day, "misc", misc[0].period), *misc)
+    yield OpenAccount(misc[0].day, "misc", misc[0].period)
+    yield from misc
     for close in last_closes("misc", today, 2):
         yield Upload(close.day, {"misc_billed": misc[0].period.through(close.month)})
         yield close
