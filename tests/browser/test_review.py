@@ -21,7 +21,8 @@ def test_a_supervisor_on_a_phone_follows_a_rate_to_its_row_and_signs_in_two_taps
     page = browse(live, supervisor, viewport={"width": 375, "height": 700})
 
     page.goto(f"/u/riverton/statements/{filing.pk}/")
-    expect(page.get_by_role("row", name="Purchased power costs: amount")).to_contain_text("+0.004200")
+    expect(page.locator(".main-causes").get_by_role("row", name="energy: price")).to_contain_text("+0.004200")
+    page.locator(".figure-line > summary").click()
     page.get_by_text("How it is calculated").click()
     step = page.locator(".step[open]")
     while not page.get_by_role("link", name="power_costs.csv, row 2").count():
