@@ -31,7 +31,7 @@ def invite(owner, newcomer, role):
     open_menu(owner, "Members")
     follow(owner, "Invite a member")
     fill(owner, {"Email": f"{role.lower()}@example.org"})
-    owner.get_by_role("radio", name=f"{role}:").check()
+    owner.get_by_role("checkbox", name=f"{role}:").check()
     press(owner, "Make the invitation link")
     newcomer.goto(owner.locator("#secret").inner_text())
     fill_account(newcomer, role)
