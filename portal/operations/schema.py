@@ -1,6 +1,5 @@
 """How the database's tables stand against this version's migrations."""
 
-from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
@@ -26,13 +25,14 @@ def migrate() -> None:
 
 
 def make_current_tables() -> None:
-    """Make this version's tables straight from the models, which is many times quicker than replaying each migration.
+    """Make this version's tables in their final form, which is many times quicker than replaying each migration.
 
     A test holds the two ways to the same tables and rows, so a migration that seeds data must be repeated here.
     """
-    recorder, known = MigrationRecorder(connection), MigrationLoader(None).disk_migrations
+    recorder, loader = MigrationRecorder(connection), MigrationLoader(None)
+    known = loader.disk_migrations
     with connection.schema_editor() as editor:
-        for model in apps.get_models():
+        for model in loader.project_state().apps.get_models():
             if model._meta.can_migrate(connection):
                 editor.create_model(model)
         editor.create_model(recorder.Migration)

@@ -1,4 +1,4 @@
-"""A new installation's tables, which are made from the models, are those that the migrations give."""
+"""A new installation's tables, which are made in their final form, are those that the migrations give."""
 
 import json
 
