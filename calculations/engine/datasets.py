@@ -97,6 +97,9 @@ class Dataset:
     customer_data: bool = False
     occasional: bool = False  # only some readings need it, so a workpaper that did not read it has no sheet for it
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # The reader looks a dataset up for every row that could be its header.
+
     @property
     def words(self) -> str:
         return title_in_sentence(self.title)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from functools import lru_cache
 
 from calculations.engine.months import MONTH_NAMES
 from calculations.reading import limits
@@ -40,6 +41,7 @@ def tidied(cell: str) -> str:
     return " ".join(cell.split())
 
 
+@lru_cache(maxsize=2048)
 def name_key(name: str) -> str:
     """A form for comparing names, in which `Billed kWh` is `billed_kwh`."""
     return re.sub(r"[^\w%#]|_", "", tidied(name).casefold())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import zlib
 from contextlib import suppress
+from functools import lru_cache
 
 import polars as pl
 
@@ -38,6 +39,7 @@ def month_number(cell: str) -> int | None:
     return dates.MONTH_NUMBERS.get(cells.tidied(cell[:20]).upper().rstrip("."))
 
 
+@lru_cache(maxsize=2048)  # Each dataset that a file might be asks about the same cells.
 def is_month(cell: str) -> bool:
     for day_first in (False, True):
         try:
