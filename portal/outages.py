@@ -3,9 +3,10 @@
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection
@@ -83,10 +84,24 @@ def if_writable() -> Iterator[None]:
         [(patience,)] = connection.connection.execute("PRAGMA busy_timeout")
         connection.connection.execute("PRAGMA busy_timeout = 0")
         try:
-            yield
+            with connection.execute_wrapper(_close_if_refused):
+                yield
         finally:
             if connection.connection is not None:
                 connection.connection.execute(f"PRAGMA busy_timeout = {patience}")
+
+
+def _close_if_refused(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
+    """Close the cursor of a statement that fails, which Django does not do for a BEGIN.
+
+    Left to the garbage collector, it is closed by any thread, which must wait until this connection is idle. If that
+    thread has the write lock, and this connection is by then waiting for it, neither can go on.
+    """
+    try:
+        return execute(sql, params, many, context)
+    except DatabaseError:
+        context["cursor"].close()
+        raise
 
 
 def keep_reserve() -> None:

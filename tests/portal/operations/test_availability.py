@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 import time
@@ -22,6 +23,7 @@ from portal import clock
 from portal.files.models import StoredFile
 from portal.jobs import Job, enqueue, run_pending
 from portal.jobs.jobs import forget_expired_sign_ins
+from portal.outages import if_writable
 from portal.tokens.models import ApiToken
 from portal.tokens.services import issue_token
 from tests.live import race, wait_for
@@ -70,7 +72,8 @@ def test_idle_connections_and_many_files_shut_nobody_out(live, bearer, staff, ce
             oldest.request("GET", RATES, headers=bearer)
             assert oldest.getresponse().status == 200
             return
-        days = [f"day,{number}\n".encode() * 400 for number in range(730)]
+        # Too much in all to be held in memory.
+        days = [f"day,{number}\n{'x' * 4000}\n".encode() for number in range(730)]
         visitors = [live.visit(staff), live.visit(staff)]
         answers = race(*(lambda visitor=visitor: upload(visitor, days) for visitor in visitors))
     assert [answer.status for answer in answers] == [302, 302]
@@ -86,6 +89,23 @@ def test_idle_connections_and_many_files_shut_nobody_out(live, bearer, staff, ce
     ApiToken.objects.update(last_used_at=None)
     with transaction.atomic():  # On SQLite this holds the only write lock, as a long import does.
         assert live.visit().get(RATES, bearer).status == 200
+
+
+@pytest.mark.skipif(ON_POSTGRES, reason="Only SQLite refuses to begin a transaction.")
+def test_a_write_that_is_passed_over_leaves_no_cursor_for_another_thread_to_wait_on(live):
+    cursors = []
+
+    def watch(execute, sql, params, many, context):
+        cursors.append(context["cursor"].cursor)
+        return execute(sql, params, many, context)
+
+    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        with connection.execute_wrapper(watch), if_writable(), transaction.atomic():
+            pytest.fail("Two transactions have the write lock.")
+    [refused] = cursors
+    with pytest.raises(sqlite3.ProgrammingError, match="closed cursor"):
+        refused.fetchone()
 
 
 def test_the_process_ends_if_its_web_thread_does(live):
