@@ -1,3 +1,4 @@
+import time
 from datetime import timedelta
 from typing import IO
 
@@ -13,7 +14,7 @@ from calculations.reading.progress import Progress
 from portal.files.prepared import file_maker
 from portal.jobs import Job, handler, periodic, report_progress
 
-_PERCENT_A_STEP = 5
+_PERCENT_A_STEP, _SECONDS_A_STEP = 5, 0.5
 
 
 @handler(READ)
@@ -52,9 +53,14 @@ def remove_abandoned_rows() -> None:
 
 
 def progress_of(job: Job) -> Progress:
+    written_at = 0.0
+
     def report(fraction: float, text: str) -> None:
+        nonlocal written_at
         # Each report is a write to the database.
-        if fraction * 100 >= job.percent + _PERCENT_A_STEP or not job.progress_text:
+        is_news = text != job.progress_text or time.monotonic() - written_at >= _SECONDS_A_STEP
+        if (is_news and fraction * 100 >= job.percent + _PERCENT_A_STEP) or not job.progress_text:
+            written_at = time.monotonic()
             report_progress(job, int(fraction * 100), text)
 
     return report

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -52,11 +52,12 @@ def _values(column: Column, texts: pl.Series) -> list[Any]:
 
 
 def bulk_table_of(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> BulkTable:
-    columns = []
+    columns, scales = [], _scales([column.name for column in dataset.columns if column.numeric], rows, findings)
     for column in dataset.columns:
         cells = pl.col(column.name)
         if column.numeric:
-            cells = cells.cast(pl.Decimal(limits.BULK_DIGITS, _scale(column.name, rows, findings)))
+            cells = cells if column.name in scales else pl.lit(None).alias(column.name)
+            cells = cells.cast(pl.Decimal(limits.BULK_DIGITS, scales.get(column.name, 0)))
         elif column.kind == Kind.TIME:
             cells = (cells * 1_000_000).cast(pl.Datetime("us", "UTC"))
         columns.append(cells)
@@ -67,15 +68,17 @@ def bulk_table_of(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> B
     return BulkTable(dataset, rows.select(*columns, file.alias(FILE), ROW))
 
 
-def _scale(name: str, rows: pl.DataFrame, findings: Findings) -> int:
-    """The most places in the column, if its sum is sure to fit a decimal with so many."""
-    if rows[name].null_count() == len(rows):
-        return 0
-    length, point = rows[name].str.len_bytes(), rows[name].str.find(".", literal=True)
-    sizes = pl.DataFrame({"places": length - point - 1, "whole": point.fill_null(length)})
-    places, whole = (size or 0 for size in sizes.max().row(0))
-    if places + whole + len(str(len(rows))) > limits.BULK_DIGITS:
-        row = rows.row(sizes["places"].arg_max() or 0, named=True)
-        limit = f"{limits.BULK_DIGITS} digits for a column's sum: round the column to fewer places"
-        findings.refuse(limits.past(f"the number {row[name]}", limit).at(row[FILE], row[SHEET], row[ROW], name))
-    return places
+def _scales(names: list[str], rows: pl.DataFrame, findings: Findings) -> dict[str, int]:
+    """The most places in each column that is not empty. One whose sum may not fit a decimal with so many is refused."""
+    filled = [name for name in names if rows[name].null_count() < len(rows)]
+    points = rows.select(pl.col(name).str.find(".", literal=True) for name in filled)
+    scales = {}
+    for name in filled:
+        length = rows[name].str.len_bytes()
+        places, whole = length - points[name] - 1, points[name].zip_with(points[name].is_not_null(), length)
+        scales[name] = cast(int, places.max() or 0)
+        if scales[name] + cast(int, whole.max()) + len(str(len(rows))) > limits.BULK_DIGITS:
+            row = rows.row(places.arg_max() or 0, named=True)
+            limit = f"{limits.BULK_DIGITS} digits for a column's sum: round the column to fewer places"
+            findings.refuse(limits.past(f"the number {row[name]}", limit).at(row[FILE], row[SHEET], row[ROW], name))
+    return scales

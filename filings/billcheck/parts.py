@@ -44,7 +44,7 @@ class Parts:
 def _joined(held: list[pl.DataFrame | Path]) -> pl.DataFrame:
     pieces = [pl.read_ipc(each.read_bytes()) if isinstance(each, Path) else each for each in held]
     held.clear()
-    return stacked(pieces).rechunk()
+    return stacked(pieces)
 
 
 def stacked(pieces: list[pl.DataFrame]) -> pl.DataFrame:

@@ -3,22 +3,28 @@
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import islice
 from typing import IO, NamedTuple
 
 import polars as pl
 
 from calculations.engine.tables import ROW
 from calculations.reading import NeedsAnswers, ProblemKind, Source, Unreadable, limits
+from calculations.reading.containers.delimited import count_lines
 from calculations.reading.options import Question
 from calculations.reading.progress import Progress
 from portal.files.models import StoredFile
 
-PIECE_BYTES = 24 * limits.MEGABYTE
+PIECE_BYTES = 7 * limits.MEGABYTE
+_READERS = 2  # Polars lets go of the interpreter, so threads read side by side.
 _SHORT_BYTES = 4096
 Read = Callable[[Sequence[Source]], tuple[pl.DataFrame, list[str]]]
+_Reading = Future[tuple[pl.DataFrame, list[str]]]
 
 _TEXT_NAME = re.compile(r"(?!.*(?:__MACOSX/|(?:^|/)\.|read_?me)).*\.(?:csv|tsv|txt)", re.IGNORECASE)
 _NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -84,25 +90,34 @@ class Pieces:
         seen = set()
         for text in self._texts:
             count = cents = 0
-            for piece in self._pieces(text):
-                if len(self._texts) > 1:
-                    count, cents = count + len(piece), cents + piece.select(pl.col("amount").sum()).item()
-                yield piece
+            with ThreadPoolExecutor(_READERS) as readers:
+                for piece in self._pieces(text, readers):
+                    if len(self._texts) > 1:
+                        count, cents = count + len(piece), cents + piece.select(pl.col("amount").sum()).item()
+                    yield piece
             if count and (count, cents) in seen:
                 raise NeedsWhole  # It may be a copy, which the reader can tell.
             seen.add((count, cents))
         if self._questions:
             raise NeedsAnswers("bill_extract", self._questions.values())
 
-    def _pieces(self, text: Text) -> Iterator[pl.DataFrame]:
+    def _pieces(self, text: Text, readers: Executor) -> Iterator[pl.DataFrame]:
         head, skipped, first_notes, unmatched = b"", 0, list[str](), False
-        for body in _whole_lines(text.stream):
+        bodies = _whole_lines(text.stream)
+
+        def begin(body: bytes) -> tuple[bytes, Future[int], _Reading]:
+            return body, readers.submit(count_lines, body), readers.submit(self._read, [Source(text.name, head + body)])
+
+        # The first piece is read alone, since the others need its header.
+        begun = deque(map(begin, islice(bodies, 1)))
+        while begun:
             if unmatched:
                 raise NeedsWhole
+            body, counting, reading = begun.popleft()
             self._progress(min(self._done / self._size, 1), f"Reading {text.name}…")
             self._done += len(body)
-            rows = body.count(b"\n")
-            piece, notes = self._read_piece(Source(text.name, head + body), skipped)
+            rows = counting.result() - (not body.endswith(b"\n"))
+            piece, notes = self._outcome(reading, skipped)
             if piece is not None:
                 if not head:
                     *above, _ = body.split(b"\n", piece[ROW][0] - 1)
@@ -114,15 +129,17 @@ class Pieces:
                 for note in notes:
                     note = note if note in first_notes else _shifted(note, skipped)
                     self._notes.setdefault(_EXAMPLE.sub("", note) if "were read" in note else note, note)
-                yield piece.with_columns(pl.col(ROW) + skipped)
             elif not head:
                 return
+            begun.extend(map(begin, islice(bodies, _READERS + 1 - len(begun))))
+            if piece is not None:
+                yield piece.with_columns(pl.col(ROW) + skipped)
             skipped += rows
 
-    def _read_piece(self, source: Source, skipped: int) -> tuple[pl.DataFrame | None, list[str]]:
-        """None if it raises a question. Those of all pieces are asked together."""
+    def _outcome(self, reading: _Reading, skipped: int) -> tuple[pl.DataFrame | None, list[str]]:
+        """A piece's lines and notes, or None if it raises a question. Those of all pieces are asked together."""
         try:
-            return self._read([source])
+            return reading.result()
         except NeedsAnswers as asked:
             for question in asked.questions:
                 self._questions.setdefault(question.id, replace(question, text=_shifted(question.text, skipped)))

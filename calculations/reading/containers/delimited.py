@@ -19,6 +19,8 @@ from calculations.reading.problems import Fault, ProblemKind, quoted
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SMALL_BYTES = 4096
 _CHUNK_BYTES, _CHUNK_CELLS = 8 * limits.MEGABYTE, 4_000_000
+_COUNTED_BY_POLARS = limits.MEGABYTE  # It is ten times as fast as Python, once it has started.
+_LIKE_COMPRESSED = (b"x", b"(\xb5", b"\x1f")  # Polars would try to unpack text that begins so.
 _SAMPLE_BYTES, _STRIDE = 65_536, 4099
 _HINT = re.compile(rb'"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r*\n|\r)?|\r?\n|\r" % (limits.ROW_BYTES + 1))
@@ -80,7 +82,7 @@ class Delimited(Sheet):
         while True:
             end = self.content.rfind(b"\n", offset, offset + size) + 1
             chunk = self.content[offset : len(self.content) if offset + size >= len(self.content) else end]
-            self._line_count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+            self._line_count = count_lines(chunk)
             if self._line_count * width <= _CHUNK_CELLS:
                 return chunk
             size //= 4
@@ -93,7 +95,7 @@ class Delimited(Sheet):
             return None
         names = self.separator.join(map(str, range(width))).encode()
         try:
-            frame = pl.read_csv(names + b"\n" + chunk, separator=self.separator, infer_schema=False)
+            frame = pl.read_csv(b"\n".join([names, chunk]), separator=self.separator, infer_schema=False)
         except pl.exceptions.PolarsError:
             return None
         return frame if len(frame) == self._line_count else None
@@ -157,6 +159,15 @@ class Delimited(Sheet):
         if like_data and (len(others) >= 20 or any(not row[width - 1] for row in others)):
             found = f"a last row that stops short, {quoted(last)}"
             raise Fault(ProblemKind.FILE, found, "The file seems to be cut off: save or download it again.")
+
+
+def count_lines(text: bytes) -> int:
+    """The number of lines, counting a last one that has no line end."""
+    if len(text) < _COUNTED_BY_POLARS or text.startswith(_LIKE_COMPRESSED):
+        return text.count(b"\n") + (not text.endswith(b"\n"))
+    whole_lines = pl.scan_csv(text, has_header=False, quote_char=None, separator="\0", schema={"line": pl.String})
+    lines: int = whole_lines.select(pl.len()).collect().item()
+    return lines
 
 
 def _line_ends(content: bytes) -> int:

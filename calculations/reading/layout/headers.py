@@ -32,10 +32,10 @@ def names_of(dataset: Dataset) -> dict[str, Column]:
 
 def find_header(dataset: Dataset, sheet: Sheet) -> Header | None:
     """The first row that names the most columns; failing that, one that gives them in other ways, or by other names."""
-    headers = []
+    headers, most = [], min(len(dataset.columns), max((len(line) for _, line in sheet.head), default=0))
     for line in sheet.head:
         headers.append(_named(dataset, sheet, line))
-        if len(headers[-1].positions) == len(dataset.columns):
+        if len(headers[-1].positions) == most and not headers[-1].lacking(dataset):
             break  # No later row could name more.
     best = max(headers, key=lambda header: (-len(header.lacking(dataset)), len(header.positions)), default=None)
     if best is None:

@@ -90,7 +90,9 @@ class Sifter(Body):
         ledger = self.dataset.ledger and not self.dataset.bulk
         hints = ["tot", "ttl", "sum", *(balances.HINTS if ledger else ())]
         for name, texts in {**self.typed.labels, OTHER: self.raw[OTHER].drop_nulls()}.items():
-            some = texts.filter(texts.str.contains_any(hints, ascii_case_insensitive=True)).unique()
+            if texts.is_empty() or not (hinted := texts.str.contains_any(hints, ascii_case_insensitive=True)).any():
+                continue
+            some = texts.filter(hinted).unique()
             if labels := [text for text in some if totals.LABEL.search(text) or balances.LABEL.search(text)]:
                 yield self.raw[name].is_in(labels)
 

@@ -48,10 +48,9 @@ class Typed:
 
 def type_columns(dataset: Dataset, raw: pl.DataFrame, separator: str, place: Place, *, published: bool) -> Typed:
     numeric = [column for column in dataset.columns if column.numeric]
-    masks = raw.select(pl.col(column.name).str.contains(f"^{'-?' * column.signed}{_DIGITS}$") for column in numeric)
-    plain = dict(zip(numeric, masks, strict=True))
+    plain = _plain_throughout(raw, numeric)
     mark = "."
-    if separator == ";" or not all(mask.all() for mask in plain.values()):
+    if separator == ";" or not all(plain.values()):
         mark = conventions.decimal_mark({column: raw[column.name] for column in numeric}, raw[ROW], separator, place)
     distinct = _distinct_in(raw, [column for column in dataset.columns if _worth_listing(column, raw[column.name])])
     dated = {column: texts for column, texts in distinct.items() if column.kind in _DATED}
@@ -89,6 +88,13 @@ def plain_number(name: str) -> pl.Expr:
 def comparable_number(name: str) -> pl.Expr:
     """The same, in a form in which 1.50 equals 1.5."""
     return plain_number(name).str.replace(r"(\.\d*[1-9])0+$|\.0+$", "${1}")
+
+
+def _plain_throughout(raw: pl.DataFrame, columns: list[Column]) -> dict[Column, bool]:
+    """Whether each column of numbers has nothing but plain digits."""
+    filled = [column for column in columns if raw[column.name].null_count() < len(raw)]
+    found = raw.select(pl.col(c.name).str.contains(f"^{'-?' * c.signed}{_DIGITS}$").all() for c in filled)
+    return {column: column not in filled or found[column.name][0] for column in columns}
 
 
 def _dtype(column: Column) -> type[pl.DataType]:
@@ -143,16 +149,16 @@ def _looked_up(texts: pl.Series, distinct: pl.Series, values: pl.Series) -> pl.S
 
 def _mended(texts: pl.Series, odd: pl.Series, parse: Callable[[str], str], faults: dict[str, Fault]) -> pl.Series:
     """The column with each of its `odd` texts parsed."""
-    parsed = pl.Series(_each(odd, parse, faults), dtype=pl.String)
-    changed = parsed.ne_missing(odd)
-    return texts.replace(odd.filter(changed), parsed.filter(changed)) if changed.any() else texts
+    found = odd.to_list()
+    changed = {text: value for text, value in zip(found, _each(found, parse, faults), strict=True) if value != text}
+    return texts.replace(list(changed), pl.Series(list(changed.values()), dtype=pl.String)) if changed else texts
 
 
-def _numbers(column: Column, texts: pl.Series, plain: pl.Series, mark: str, faults: dict[str, Fault]) -> pl.Series:
+def _numbers(column: Column, texts: pl.Series, plain: bool, mark: str, faults: dict[str, Fault]) -> pl.Series:
     parse = partial(parse_number, column=column, mark=mark)
     if mark == ",":
         return _mended(texts, _distinct(texts), parse, faults)
-    if plain.all():
+    if plain:
         return texts
     negatives = rf"|-{_GROUPED}|\$?\({_GROUPED}\)|\x01-{_DIGITS}" * column.signed
     common = texts.str.contains(rf"^ *(?:{_GROUPED}|\x01{_DIGITS}{negatives}) *$").fill_null(False)
@@ -167,7 +173,7 @@ def _labels(column: Column, texts: pl.Series, some: pl.Series, faults: dict[str,
         Kind.CODE: labels.parse_code,
         Kind.CHOICE: partial(labels.parse_choice, column=column),
     }
-    if column.kind in _PLAIN_LABELS:
+    if column.kind in _PLAIN_LABELS and len(some):
         some = some.filter(~some.str.contains(_PLAIN_LABELS[column.kind]) | some.str.starts_with("Err:"))
     return _mended(texts, _distinct(some), parsers[column.kind], faults)
 

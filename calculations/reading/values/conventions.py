@@ -104,5 +104,7 @@ def days_taken_for_years(months: Mapping[str, str | None]) -> dict[str, Fault]:
 
 
 def _two_way(distinct: pl.Series) -> Iterable[tuple[str, tuple[int, int, int, str]]]:
-    days = distinct.filter(distinct.str.contains(_SLASHED)).str.extract(r"^\s*(\S+)").unique(maintain_order=True)
+    if distinct.is_empty() or not (slashed := distinct.str.contains(_SLASHED)).any():
+        return []
+    days = distinct.filter(slashed).str.extract(r"^\s*(\S+)").unique(maintain_order=True)
     return [(cell, parts) for cell in islice(days, 50_000) if (parts := two_way_parts(cell))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -15,6 +15,7 @@ from portal.codes import code_key
 from portal.refusal import Refusal
 
 AT = "at"  # a line's position in the extract
+_FEW_LINES = 50_000  # Polars' streaming engine uses every core and little memory, but is slow to start.
 
 
 class Formula(NamedTuple):
@@ -35,7 +36,7 @@ def number_groups(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
 def runs_of(frame: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
     """Each row's number among the runs of equal rows, and the first row of each run."""
     starts = frame.select(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).to_series().scatter(0, True)
-    return starts.cum_sum() - 1, frame.filter(starts)
+    return starts.cum_sum().rechunk() - 1, frame.filter(starts)
 
 
 def charge_column(name: str) -> str:
@@ -63,9 +64,8 @@ class Arithmetic:
             self.usage = {column.name: whole_units(column, self.places) for column in given}
         except pl.exceptions.InvalidOperationError:
             raise _too_many_digits() from None
-        self._largest = max(
-            (column.to_frame().select(pl.all().abs().max()).item() for column in self.usage.values()), default=0
-        )
+        ends = (end for column in self.usage.values() for end in (column.min(), column.max()))
+        self._largest = max((abs(end) for end in ends if isinstance(end, int)), default=0)
         self._formulas: dict[object, Formula] = {}
 
     def formula(self, terms: Iterable[RateShare]) -> Formula:
@@ -111,7 +111,8 @@ class Arithmetic:
         top, bottom = pl.col("top"), pl.col("bottom")
         rounded = (top.abs() * 2 + bottom) // (bottom * 2) * top.sign()
         try:
-            return parts.select(rounded.cast(pl.Int64)).collect(engine="in-memory").to_series()
+            engine: Literal["streaming", "in-memory"] = "streaming" if len(lines) > _FEW_LINES else "in-memory"
+            return parts.select(rounded.cast(pl.Int64)).collect(engine=engine).to_series().rechunk()
         except pl.exceptions.InvalidOperationError:
             raise _too_many_digits() from None
 

@@ -66,7 +66,7 @@ def kinds_for(utility: Utility, overview: Overview, known_at: datetime) -> Kinds
 def compare_part(extract: pl.DataFrame, overview: Overview, kinds: Kinds, progress: Progress) -> Comparison:
     """Compare billed lines with the filed rates. For a part of an extract that has every line of its accounts."""
     arithmetic = Arithmetic(extract)
-    lines = _numbered(extract, kinds, arithmetic, share_of(progress, 0, 0.4))
+    lines = _numbered(extract, overview, kinds, arithmetic, share_of(progress, 0, 0.4))
     progress(0.4, f"Pricing {len(extract):,} lines…")
     bills = WholeBills(with_expected(lines, lines, kinds, arithmetic), kinds, arithmetic.usage)
     marks = extract.select(name if name in extract else pl.lit(None, pl.String).alias(name) for name in _MARKS)
@@ -106,8 +106,10 @@ def compare_part(extract: pl.DataFrame, overview: Overview, kinds: Kinds, progre
     return Comparison(lines, findings, count, absent, kinds, arithmetic, sorted_out.cancelled, inferences)
 
 
-def _numbered(extract: pl.DataFrame, kinds: Kinds, arithmetic: Arithmetic, progress: Progress) -> pl.DataFrame:
-    kind_of = kinds.sort(_with_commodities(extract), progress)
+def _numbered(
+    extract: pl.DataFrame, overview: Overview, kinds: Kinds, arithmetic: Arithmetic, progress: Progress
+) -> pl.DataFrame:
+    kind_of = kinds.sort(_with_commodities(extract), progress, overview.lines)
     context_of = pl.Series([kind.context for kind in kinds.all], dtype=pl.UInt32).gather(kind_of)
     numbers = {"kind": kind_of, "context": context_of, "bill": number_bills(extract["account"], context_of)}
     cents = whole_units(extract["amount"], CENTS)

@@ -73,7 +73,7 @@ class Report:
             lines=len(comparison.lines),
             bills=comparison.bills,
             cancelled=comparison.cancelled,
-            billed=comparison.lines.select(billed.sum()).item(),
+            billed=comparison.lines.lazy().select(billed.sum()).collect(engine="streaming").item(),
             given=sum(count for number, count in used if kinds.all[number].given),
             wrong=printed["expected"].count(),
             not_priced=printed["expected"].null_count(),

@@ -91,8 +91,8 @@ class Kinds:
         self._classes = {code_key(code): code for code in rates.book.classes}
         self._names = {code_key(name): name for name in (*given, *lines)}
 
-    def sort(self, extract: pl.DataFrame, progress: Progress) -> pl.Series:
-        """The number of each line's kind."""
+    def sort(self, extract: pl.DataFrame, progress: Progress, lines: Collection[str] = ()) -> pl.Series:
+        """The number of each line's kind. Giving the names of all `lines` saves looking for them."""
         columns = [name for name in CONTEXT_COLUMNS if name in extract]
         # A bill's lines usually lie together, so only the first of them need be looked up.
         run_of, firsts = runs_of(extract.select(columns))
@@ -102,9 +102,10 @@ class Kinds:
             if done % _PROGRESS_EVERY == 0:
                 progress(done / len(groups), f"Finding the rates for {len(groups):,} kinds of bill…")
             numbers.append(self._numbered({name: cell for name, cell in cells.items() if cell is not None}))
-        labels = extract["line"].unique().sort()
+        labels = pl.Series(sorted(lines), dtype=pl.String) if lines else extract["line"].unique().sort()
         names = [self._names.get(code_key(label), label) for label in labels]
-        pair = group_of.gather(run_of).cast(pl.Int64) * len(names) + extract["line"].cast(pl.Enum(labels)).to_physical()
+        places = extract.lazy().select(pl.col("line").cast(pl.Enum(labels)).to_physical()).collect(engine="streaming")
+        pair = (group_of.cast(pl.Int64) * len(names)).gather(run_of) + places.to_series().rechunk()
         pairs = pair.unique().sort()
         found = [self.number(numbers[each // len(names)], names[each % len(names)]) for each in pairs]
         kinds = pl.zeros(len(groups) * len(names), pl.UInt32, eager=True).scatter(pairs, found)

@@ -23,21 +23,21 @@ class Overview:
     _lines_by_delay: Counter[timedelta] = field(default_factory=Counter)
 
     def add(self, piece: pl.DataFrame) -> None:
-        dates = piece.select(pl.col(pl.Date))
         self.lines.update(piece["line"].unique())
-        self.days.update(filter(None, [*dates.min().row(0), *dates.max().row(0)]))
         if "batch" in piece and "billing_month" in piece:
             self.batch_months.update(piece["billing_month"].drop_nulls().unique())
         self.marks_cancels |= "cancel" in piece
         self.is_sample = self.is_sample and bool(piece["account"].str.starts_with("SAMPLE-").all())
-        dated = piece.select(day=pl.coalesce(name for name in ("issued", "batch_date", "end") if name in piece))
-        for day, count in dated["day"].value_counts().iter_rows():
+        for days in (column for column in piece if column.dtype == pl.Date):
+            self.days.update(day for day in (days.min(), days.max()) if isinstance(day, date))
+        dated = [name for name in ("issued", "batch_date", "end", "billing_month") if name in piece]
+        for row in piece.group_by(dated).len().iter_rows(named=True):
+            day = row.get("issued") or row.get("batch_date") or row["end"]
             if 1900 <= day.year < 2200:
-                self._lines_by_month[Month.of(day)] += count
-        day = pl.lit(dated["day"])
-        if "billing_month" in piece:
-            day = pl.max_horizontal(day, (pl.col("billing_month") + "-01").str.to_date("%Y-%m-%d"))
-        self._lines_by_delay.update(dict(piece.select(delay=day - pl.col("end"))["delay"].value_counts().rows()))
+                self._lines_by_month[Month.of(day)] += row["len"]
+            if month := row.get("billing_month"):
+                day = max(day, Month.parse(month).first_day)
+            self._lines_by_delay[day - row["end"]] += row["len"]
 
     @property
     def usual_delay(self) -> timedelta:

@@ -36,14 +36,14 @@ class WholeBills:
             raise Refusal(f"An extract can have {_MOST_LINES} different lines at most. Check it in parts, by line.")
         self.bits = {name: 1 << place for place, name in enumerate(names)}
         bit_of = pl.Series([self.bits.get(kind.name, 0) for kind in kinds.all], dtype=pl.UInt64)
-        bit, numbers = pl.col("bit"), lines["bill"]
+        bit = pl.col("bit")
         self.bills = (
-            lines.with_columns(
-                numbers.set_sorted() if numbers.is_sorted() else numbers, bit=bit_of.gather(lines["kind"])
-            )
+            lines.with_columns(bit=bit_of.gather(lines["kind"]))
+            .lazy()
             .group_by("bill")
             .agg(pl.col(AT, "context").min(), pl.col(self.usage).max(), has=bit.bitwise_or(), total=bit.sum())
             .sort("bill")
+            .collect(engine="streaming")
         )
 
     def tangled(self, marks: pl.DataFrame) -> pl.Series:
