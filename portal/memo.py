@@ -25,12 +25,22 @@ def forget_answers() -> None:
     getattr(_thread, "answers", {}).clear()
 
 
+def take_in_hand(request: object) -> None:
+    """Note the request that this thread is answering, until it ends."""
+    _thread.request = request
+
+
+def request_in_hand() -> Any:
+    """The request for a utility's page that this thread is answering, or None. A form's templates are not given it."""
+    return getattr(_thread, "request", None)
+
+
 def _begin(**_signal_arguments: object) -> None:
-    _thread.answers = {}
+    _thread.answers, _thread.request = {}, None
 
 
 def _end(**_signal_arguments: object) -> None:
-    vars(_thread).pop("answers", None)
+    vars(_thread).clear()
 
 
 request_started.connect(_begin)

@@ -31,6 +31,12 @@ def slips_in(text):
     ]
 
 
+def slips_in_emails(emails):
+    """The faults in the subjects and bodies of these emails, of which there must be some."""
+    assert emails
+    return [slip for email in emails for slip in slips_in(f"{email.subject}\n{email.body}")]
+
+
 def text_of(page):
     """What a person reads or hears of a page. What is marked `translate="no"` is there to be typed as it stands."""
     reader = _Reader()

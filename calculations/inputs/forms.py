@@ -10,7 +10,9 @@ from calculations.engine.datasets import Dataset, title_in_sentence
 from calculations.inputs.answers import LONGEST_ANSWER
 from calculations.inputs.attachments import LONGEST_NUMBER
 from calculations.inputs.models import Attachment, Mode, Upload
+from calculations.inputs.wording import as_answer_to
 from calculations.reading import QuestionKind, Source
+from calculations.tariffs.shown_text import shown_text
 from portal.audit.digests import digest_of
 
 LEAVE_OUT = "-"
@@ -100,13 +102,13 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
 
 def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
     about = {
-        "label": question["text"],
+        "label": shown_text(question["text"]),
         "help_text": f"For {title_in_sentence(title)}.",
         "initial": question["suggestion"] or None,
     }
     if question["kind"] == QuestionKind.LABEL:
         about["help_text"] += " If it is none of these, mend the file, or have a new code added to the parameters."
-    choices = [(answer or LEAVE_OUT, label) for answer, label in question["choices"]]
+    choices = [(answer or LEAVE_OUT, as_answer_to(label, question["id"])) for answer, label in question["choices"]]
     if not choices:
         return forms.CharField(max_length=LONGEST_ANSWER, **about)
     if len(choices) <= MOST_RADIOS:

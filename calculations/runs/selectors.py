@@ -8,6 +8,7 @@ from calculations.engine.titles import titles_of
 from calculations.inputs.models import DatasetVersion, Slice
 from calculations.runs.models import Outcome, Run
 from calculations.tariffs.catalog import catalog_of
+from calculations.tariffs.shown_text import with_releases_titled
 from portal.utilities.models import Utility
 
 _SOURCE_PAGES = {"version": "inputs:version", "parameter": "tariffs:parameter_value", "filing": "statements:filing"}
@@ -37,7 +38,8 @@ def linked_sources(utility: Utility, node: dict[str, Any]) -> Iterator[dict[str,
     """The sources of a stored step, each with the `url` of its page."""
     for source in node.get("sources", ()):
         place = {name: source[name] for name in ("file", "sheet", "row") if source.get("row") and source[name]}
-        yield {**source, "url": source_url(utility, source["ref"], **place)}
+        where = source["where"] if place else with_releases_titled(source["where"], catalog_of(utility))
+        yield {**source, "where": where, "url": source_url(utility, source["ref"], **place)}
 
 
 def cure_link(utility: Utility, outcome: Outcome) -> tuple[str, str] | None:

@@ -8,6 +8,7 @@ from django.conf import settings
 from calculations.engine.months import long_date
 from filings.api.base import ROOT
 from filings.api.routes.changes import CHANGE_FIELDS, change_json
+from filings.billing.pricing.rates import StatementRef
 from filings.billing.selectors import rate_rows
 from filings.rates.models import PublishedRate
 from filings.releases.models import Release
@@ -32,13 +33,13 @@ def announce_rates(rates: Sequence[PublishedRate]) -> None:
     root_url = _root_url(utility)
     # The utility is locked, so the rows between these ids are these rows.
     recorded = utility.rates.filter(pk__range=(rates[0].pk, rates[-1].pk))
-    events: dict[tuple[str, str], list[dict[str, object]]] = {}
+    events: dict[tuple[str, StatementRef], list[dict[str, object]]] = {}
     for row in rate_rows(recorded, *CHANGE_FIELDS):
-        events.setdefault((row["change"], row["statement"].title), []).append(change_json(row, root_url))
+        events.setdefault((row["change"], row["statement"]), []).append(change_json(row, root_url))
     for (change, statement), rows in events.items():
         parts = list(_parts(rows))
         for number, part in enumerate(parts, 1):
-            summary = f"{change.capitalize()} {len(part)} {'rate' if len(part) == 1 else 'rates'} of {statement}"
+            summary = f"{change.capitalize()} {len(part)} rate{'s' * (len(part) != 1)} of {statement.title}"
             data = {"part": number, "parts": len(parts), "rates": part}
             for endpoint in endpoints:
                 write_message(endpoint, event=f"rate.{change}", summary=summary, data=data)

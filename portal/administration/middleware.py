@@ -19,6 +19,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from portal import clock
 from portal.administration.sign_on import came_by_sign_on
+from portal.memo import take_in_hand
 from portal.outages import if_writable
 from portal.tokens.gate import admit_token
 from portal.utilities.access import Anyone, Bearer, Members, UtilityRequest, role_needed, rule_of
@@ -96,6 +97,7 @@ def _admit_member(request: UtilityRequest, rule: Members, slug: str) -> HttpResp
         return detour
     request.membership = membership
     request.utility = membership.utility
+    take_in_hand(request)
     roles = rule.roles_for(request.method)
     if not membership.holds(roles):
         raise PermissionDenied(f"{role_needed(roles)} You have {membership.role_phrase}.")

@@ -10,12 +10,14 @@ from filings.reminders.jobs import tell_of_deadlines, tell_of_waiting_work
 from filings.statements import approval
 from portal import clock
 from portal.jobs import run_pending
+from tests.plain_words import slips_in_emails
 
 
 def sent(round_of=tell_of_waiting_work):
     """Two rounds, to show that the second adds nothing."""
     mail.outbox.clear()
     round_of(), round_of()
+    assert not (mail.outbox and slips_in_emails(mail.outbox))
     subjects = (email.subject.removeprefix("[Rateleaf] ").rpartition(" - ")[0] for email in mail.outbox)
     return sorted(
         (email.to[0].partition("@")[0], subject) for email, subject in zip(mail.outbox, subjects, strict=True)

@@ -8,10 +8,12 @@ from calculations.engine.datasets import Column, Dataset
 from calculations.engine.units import DOLLARS
 from calculations.inputs.profiles import summed_columns
 from calculations.inputs.ranges import unlikely_in
+from calculations.inputs.wording import as_answer_to
 from portal.dollars import with_cents
 from portal.ui.tags import figure
 
 register = template.Library()
+register.filter(as_answer_to)
 register.filter(summed_columns)
 register.filter(unlikely_in)
 

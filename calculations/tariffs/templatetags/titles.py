@@ -4,28 +4,34 @@ from django import template
 from django.template import Context
 from django.template.defaultfilters import linebreaksbr
 
-from calculations import mechanisms
 from calculations.engine.datasets import column_in_words, title_in_sentence
-from calculations.engine.titles import Titles, titles_of
-from calculations.tariffs.catalog import catalog_of
+from calculations.engine.titles import titles_of
+from calculations.tariffs.shown_text import catalog_in_view, shown_text
+from portal.memo import request_in_hand
 
 register = template.Library()
+
+_FORMULA_EDITOR = "clauses"
 
 
 @register.simple_tag(takes_context=True)
 def plain(context: Context, text: object) -> str:
     """The text with titles in place of names, and its line breaks kept."""
-    return linebreaksbr(_titles(context).plain(str(text or "")))
+    return shown_text(str(text or ""), context.get("utility"))
+
+
+@register.simple_tag(takes_context=True)
+def form_error(context: Context, error: object) -> str:
+    """A form's error in plain words. It stands as written outside a utility, and where a formula is edited."""
+    request = request_in_hand()
+    if request is None or request.resolver_match.namespace == _FORMULA_EDITOR:
+        return linebreaksbr(error)
+    return plain(context, error)
 
 
 @register.simple_tag(takes_context=True)
 def parameter_title(context: Context, label: str) -> str:
-    return _titles(context).parameter(label)
-
-
-def _titles(context: Context) -> Titles:
-    utility = context.get("utility")
-    return titles_of(catalog_of(utility) if utility else mechanisms.BUILT_IN)
+    return titles_of(catalog_in_view(context.get("utility"))).parameter(label)
 
 
 register.filter(title_in_sentence)

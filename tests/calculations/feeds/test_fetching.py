@@ -15,6 +15,7 @@ from portal import clock
 from portal.jobs import run_pending
 from tests.examples import times
 from tests.filings.releases.desk import Desk, july
+from tests.plain_words import slips_in_emails
 
 HEADER = "Time Stamp,Name,PTID,LBMP ($/MWHr),Marginal Cost Losses ($/MWHr),Marginal Cost Congestion ($/MWHr)"
 PAGE = "/u/riverton/price-feed/"
@@ -105,6 +106,7 @@ def test_a_late_day_is_told_once_and_tried_again(desk, site, administrator, sign
         site.files["20250702"] = published(july(2))
         fetch_for_everyone()
     assert len(mailoutbox) == 2 and all(cause in " ".join(mail.body.split()) for mail in mailoutbox)
+    assert slips_in_emails(mailoutbox) == []
     assert (held_slices(desk.utility, PRICES).get().row_count, PriceFeed.objects.get().late_days) == (96, [])
 
 

@@ -14,6 +14,7 @@ from portal.jobs import run_pending
 from tests.filings import offices
 from tests.filings.releases.desk import Desk, july, release_splits
 from tests.filings.webhooks.test_delivery import sent_test
+from tests.plain_words import slips_in_emails
 
 NOON = datetime(2025, 1, 1, 12, tzinfo=UTC)
 
@@ -74,6 +75,7 @@ def test_an_administrator_is_told_once_of_a_pause(endpoint, staff, administrator
     assert [(mail.to, "Webhook paused: Billing" in mail.subject) for mail in mailoutbox] == [
         ([administrator.email], True)
     ]
+    assert slips_in_emails(mailoutbox) == []
 
 
 def test_an_administrator_is_told_when_it_gives_up(endpoint, staff, receiver, mailoutbox):
@@ -88,6 +90,7 @@ def test_an_administrator_is_told_when_it_gives_up(endpoint, staff, receiver, ma
         message = Message.objects.get()
     (mail,) = mailoutbox
     assert "given up" in mail.body and "500 Internal Server Error" in mail.body
+    assert slips_in_emails(mailoutbox) == []
 
 
 @pytest.mark.parametrize(

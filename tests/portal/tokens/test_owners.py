@@ -10,6 +10,7 @@ from portal import clock
 from portal.administration.members import remove_member
 from portal.refusal import Refusal
 from portal.tokens.services import authenticate, hand_over_token, issue_token
+from tests.plain_words import slips_in_emails
 
 
 def test_only_the_utilitys_tokens_outlast_their_issuer(utility, staff, administrator):
@@ -39,6 +40,7 @@ def test_three_warnings_come_before_a_token_expires(utility, staff, administrato
         sent.append(len(mailoutbox))
     assert sent == [0, 1, 1, 2, 2, 3, 3]
     assert {mail.to[0] for mail in mailoutbox} == {administrator.email}
+    assert slips_in_emails(mailoutbox) == []
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from portal.refusal import Refusal
 from portal.tokens.services import authenticate, issue_token
 from portal.utilities.models import Invitation, User
 from tests.accounts import account_form
+from tests.plain_words import slips_in_emails
 
 MEMBERS = "/u/riverton/members/"
 
@@ -47,6 +48,7 @@ def test_with_email_the_inviter_never_sees_the_link(utility, link_for, settings,
     assert link_for("new@example.org") is None
 
     assert (mailoutbox[0].to, mailoutbox[0].subject) == (["new@example.org"], "[Rateleaf] Join Light & Power")
+    assert slips_in_emails(mailoutbox) == []
     client.post(re.search(r"/join/\S+", mailoutbox[0].body)[0], account_form("new"))
     assert utility.audit_entries.last().details["link"] == "emailed to that address"
 

@@ -11,6 +11,7 @@ from portal import clock
 from portal.utilities.models import User
 from tests.accounts import code_now, give_two_factor
 from tests.conftest import PASSWORD
+from tests.plain_words import slips_in_emails
 
 LOGIN, PAGE = "/accounts/login/", "/u/riverton/members/"
 NEW_PASSWORD = {"password1": "another long passphrase", "password2": "another long passphrase"}
@@ -83,6 +84,7 @@ def test_a_reset_link_uses_the_configured_address_and_works_once(staff, sign_in,
         for email in (staff.email, "nobody@example.org")
     ]
     assert answers[0] == answers[1] and len(mailoutbox) == 1
+    assert slips_in_emails(mailoutbox) == []
     link = re.search(rf"{settings.BASE_URL}(\S+)", mailoutbox[0].body)[1]
 
     choose_password(link)
