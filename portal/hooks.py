@@ -21,9 +21,7 @@ class Hook(list[Part]):
         self.found_in = found_in
 
     def __call__(self, part: Part) -> Part:
-        if part not in self:
-            self.append(part)
-        return part
+        return _add_once(self, part)
 
     def __iter__(self) -> Iterator[Part]:
         _discover(self.found_in)
@@ -37,13 +35,17 @@ class Listeners(Generic[P]):
         self.listeners: list[Callable[P, None]] = Hook()
 
     def __call__(self, listener: Callable[P, None]) -> Callable[P, None]:
-        if listener not in self.listeners:
-            self.listeners.append(listener)
-        return listener
+        return _add_once(self.listeners, listener)
 
     def announce(self, *args: P.args, **kwargs: P.kwargs) -> None:
         for listener in self.listeners:
             listener(*args, **kwargs)
+
+
+def _add_once(parts: list[Part], part: Part) -> Part:
+    if part not in parts:
+        parts.append(part)
+    return part
 
 
 @cache

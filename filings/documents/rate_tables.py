@@ -10,6 +10,7 @@ from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 from calculations.engine.months import long_date
 from filings.documents.pages import WIDTH
 from filings.documents.type_setting import CELL, CELL_RIGHT, COLUMN_HEAD, COLUMN_HEAD_RIGHT, ruled, text
+from portal.dollars import dollars_text
 
 Rate = Mapping[str, Any]
 MOST_VOLTAGES_ACROSS = 4
@@ -45,8 +46,8 @@ def amount(entry: Rate) -> str:
 
 
 def _dollars(value: str) -> str:
-    digits = value.removeprefix("-") + "0" * (value[-2:-1] == ".")
-    return f"(${digits})" if value.startswith("-") else f"${digits}"
+    """Dollars as a statement prints them, with a credit in brackets."""
+    return f"({dollars_text(value[1:])})" if value.startswith("-") else dollars_text(value)
 
 
 def rate_tables(rates: Sequence[Rate], *, remark: str, say_days: bool) -> Iterator[Flowable]:

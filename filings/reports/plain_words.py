@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from filings.review.baselines import Figure
+from portal.dollars import dollars_text
 
 _SMALL_UNITS = ("kWh", "therm")
 
@@ -14,7 +15,7 @@ def size(value: str | Decimal, unit: str) -> str:
         cents = amount if money == "¢" else amount.scaleb(2)
         said = f"{_digits(cents)} cent{'s' * (cents != 1)}"
     elif money == "$":
-        said = f"${_digits(amount, least_places=2)}"
+        said = dollars_text(_digits(amount, least_places=2))
     else:
         return f"{_digits(amount)}{'' if unit == '%' else ' '}{unit}".strip()
     return f"{said} per {per}" if per else said

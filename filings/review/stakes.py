@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from calculations.engine.numbers import fixed
 from filings.review.comparison import Comparison
+from filings.statements.stakes import sales_counted_once
 
 
 class Stakes(NamedTuple):
@@ -21,9 +22,12 @@ class Stakes(NamedTuple):
 
 def stakes_of(comparisons: Sequence[Comparison]) -> Stakes | None:
     """What the rates collect, and how much more than the last ones would have. None where any sales are not known."""
-    if not comparisons or not all(each.priced for each in comparisons):
+    counts = [(each, sales_counted_once(each.run)) for each in comparisons]
+    if not counts or not all(counted and all(billed.sales is not None for billed in counted) for _, counted in counts):
         return None
-    lines = [(line, line.sales or Fraction()) for each in comparisons for line in each.priced or ()]
+    lines = [
+        (each.lines[billed.position], billed.sales or Fraction()) for each, counted in counts for billed in counted
+    ]
     total = sum(Fraction(line.figure["value"]) * sales for line, sales in lines)
     replacing = all(each.run.declaration.filing.routine for each in comparisons)
     if not replacing or any(line.change is None for line, _ in lines):

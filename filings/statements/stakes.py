@@ -1,9 +1,48 @@
-"""The dollars that a run puts at stake, by which a second signature is asked for."""
+"""The sales that a run's rates are billed on, and the dollars at stake, by which a second signature is asked for."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from calculations.runs.models import Run
 from filings.statements.models import Filing
+
+
+class Billed(NamedTuple):
+    """A figure of a run, by its `position` there, and the units that it is billed on. `sales` is None if not known."""
+
+    position: int
+    value: Fraction
+    sales: Fraction | None
+
+
+def sales_counted_once(run: Run) -> list[Billed]:
+    """The figures whose sales are all that the run's rates are billed on, with no unit counted twice.
+
+    Time-of-use schedules that each split the same sales are alternatives. Their group's average stands for them all,
+    or where the run has none, the schedule that comes to most.
+    """
+    published = run.outcome.publication.get("rates", [])
+    if not published:
+        return []
+    figures = {
+        (each["name"], each["key"]): Billed(position, Fraction(each["value"]), _sales_of(each))
+        for position, each in enumerate(run.outcome.figures)
+    }
+    counted: list[Billed] = []
+    schedules: dict[tuple[str, str], list[Billed]] = {}
+    for rate in published:
+        billed, schedule = figures[rate["name"], rate["key"]], rate["usage"]["schedule"]
+        own = schedules.setdefault((rate["line"], schedule), []) if schedule and billed.sales else counted
+        own.append(billed)
+    rates = {each.position for own in (counted, *schedules.values()) for each in own}
+    averages = [each for each in figures.values() if each.sales and each.position not in rates]
+    alternatives: dict[tuple[str, int], list[list[Billed]]] = {}
+    for (line, _), own in schedules.items():
+        sales = sum(each.sales or 0 for each in own)
+        average = next((each for each in averages if abs((each.sales or 0) - sales) < 1), None)
+        alternatives.setdefault((line, round(sales)), []).append([average] if average else own)
+    counted += (each for schedules_alike in alternatives.values() for each in max(schedules_alike, key=_dollars_of))
+    return list(dict.fromkeys(counted))
 
 
 def dollars_at_stake(filing: Filing, run: Run) -> Fraction | None:
@@ -11,20 +50,16 @@ def dollars_at_stake(filing: Filing, run: Run) -> Fraction | None:
 
     Charges and credits do not offset each other. None means that Rateleaf holds no sales by which to tell.
     """
-    sales = {(each["name"], each["key"]): each.get("billed_on") for each in run.outcome.figures}
-    by_schedule: dict[tuple[str, str], list[tuple[Fraction, Fraction]]] = {}
-    for rate in run.outcome.publication.get("rates", []):
-        units, value = sales.get((rate["name"], rate["key"])), Fraction(rate["value"])
-        if units is not None and rate["unit"].startswith("$/"):
-            by_schedule.setdefault((rate["line"], rate["usage"]["schedule"]), []).append((Fraction(units), value))
-        elif value:
-            return None
-    # Time-of-use schedules that are each spread over the same sales are alternatives, so those sales count once.
-    by_sales: dict[tuple[str, bool, int], Fraction] = {}
-    for (line, schedule), rates in by_schedule.items():
-        same = line, bool(schedule), round(sum(kwh for kwh, _ in rates))
-        dollars = sum((abs(kwh * value) for kwh, value in rates), Fraction(0))
-        by_sales[same] = max(dollars, by_sales.get(same, dollars))
-    if not by_sales:
+    counted = [each for each in sales_counted_once(run) if each.value or each.sales is not None]
+    if not counted or any(each.sales is None for each in counted):
         return None
-    return max(sum(by_sales.values(), Fraction(0)), abs(Fraction(filing.overcollected or 0)))
+    return max(_dollars_of(counted), abs(Fraction(filing.overcollected or 0)))
+
+
+def _sales_of(figure: dict[str, str]) -> Fraction | None:
+    known = figure.get("billed_on") is not None and figure["unit"].startswith("$/")
+    return Fraction(figure["billed_on"]) if known else None
+
+
+def _dollars_of(counted: list[Billed]) -> Fraction:
+    return sum((abs(each.value * (each.sales or 0)) for each in counted), Fraction(0))

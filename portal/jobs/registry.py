@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 from typing import Any, TypeVar
 
 from portal.hooks import Hook
@@ -43,7 +44,7 @@ def handler(kind: str, *, waits: tuple[timedelta, ...] = DEFAULT_WAITS) -> Calla
     """
 
     def register(function: Function) -> Function:
-        _handlers((kind, Handler(function, waits)))
+        _declare(kind, Handler(function, waits))
         return function
 
     return register
@@ -53,12 +54,18 @@ def periodic(*, every: timedelta) -> Callable[[Function], Function]:
     """Have `f()` run once in each interval, however many workers there are."""
 
     def register(function: Function) -> Function:
-        _handlers((f"{function.__module__}.{function.__name__}", Handler(lambda job: function(), every=every)))
+        _declare(f"{function.__module__}.{function.__name__}", Handler(lambda job: function(), every=every))
         return function
 
     return register
 
 
+def _declare(kind: str, work: Handler) -> None:
+    _handlers((kind, work))
+    handlers.cache_clear()
+
+
+@cache
 def handlers() -> dict[str, Handler]:
     """Every kind of job, by name."""
     return dict(_handlers)

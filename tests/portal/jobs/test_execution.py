@@ -24,8 +24,10 @@ def messages(monkeypatch):
     monkeypatch.setattr("portal.jobs.broker.wake_worker", lambda pk: sent.append(pk) or True)
     assert registry.handlers()  # Found first, so that they are not put in the stand-in.
     monkeypatch.setattr(registry, "_handlers", Hook("jobs"))
+    registry.handlers.cache_clear()
     with after(0):
         yield sent
+    registry.handlers.cache_clear()
 
 
 @pytest.fixture
