@@ -101,7 +101,7 @@ def _dataset_field(file_name: str, likely: list[str], datasets: Mapping[str, Dat
 
 
 def question_field(question: Mapping[str, Any], title: str) -> forms.Field:
-    about = {
+    about: dict[str, Any] = {
         "label": shown_text(question["text"]),
         "help_text": f"For {title_in_sentence(title)}.",
         "initial": question["suggestion"] or None,

@@ -21,7 +21,7 @@ def sales_counted_once(run: Run) -> list[Billed]:
     Time-of-use schedules that each split the same sales are alternatives. Their group's average stands for them all,
     or where the run has none, the schedule that comes to most.
     """
-    published = run.outcome.publication.get("rates", [])
+    published = {(rate["name"], rate["key"]): rate for rate in run.outcome.publication.get("rates", [])}
     if not published:
         return []
     figures = {
@@ -30,16 +30,15 @@ def sales_counted_once(run: Run) -> list[Billed]:
     }
     counted: list[Billed] = []
     schedules: dict[tuple[str, str], list[Billed]] = {}
-    for rate in published:
-        billed, schedule = figures[rate["name"], rate["key"]], rate["usage"]["schedule"]
+    for identity, rate in published.items():
+        billed, schedule = figures[identity], rate["usage"]["schedule"]
         own = schedules.setdefault((rate["line"], schedule), []) if schedule and billed.sales else counted
         own.append(billed)
-    rates = {each.position for own in (counted, *schedules.values()) for each in own}
-    averages = [each for each in figures.values() if each.sales and each.position not in rates]
+    averages = [each for identity, each in figures.items() if identity not in published]
     alternatives: dict[tuple[str, int], list[list[Billed]]] = {}
     for (line, _), own in schedules.items():
-        sales = sum(each.sales or 0 for each in own)
-        average = next((each for each in averages if abs((each.sales or 0) - sales) < 1), None)
+        sales = sum((each.sales or Fraction(0) for each in own), Fraction(0))
+        average = next((each for each in averages if each.sales and abs(each.sales - sales) < 1), None)
         alternatives.setdefault((line, round(sales)), []).append([average] if average else own)
     counted += (each for schedules_alike in alternatives.values() for each in max(schedules_alike, key=_dollars_of))
     return list(dict.fromkeys(counted))

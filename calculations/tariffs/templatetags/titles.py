@@ -25,7 +25,7 @@ def form_error(context: Context, error: object) -> str:
     """A form's error in plain words. It stands as written outside a utility, and where a formula is edited."""
     request = request_in_hand()
     if request is None or request.resolver_match.namespace == _FORMULA_EDITOR:
-        return linebreaksbr(error)
+        return linebreaksbr(str(error))
     return plain(context, error)
 
 

@@ -59,7 +59,8 @@ def test_the_list_of_what_is_missing_can_be_filled_in(utility, staff, sign_in):
 
 
 def test_a_mapping_with_no_values_is_refused(clerk):
-    assert "has no value in a column named rdm_class" in preview(clerk, "rdm_class", b"service_class,rdm_class\n2,\n")
+    page = preview(clerk, "rdm_class", b"service_class,rdm_class\n2,\n")
+    assert 'has no value in a column named <span translate="no">rdm_class</span>' in page
 
 
 def test_a_row_that_meets_someone_elses_proposal_takes_the_others_with_it(utility, clerk, staff, supervisor):
