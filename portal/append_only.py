@@ -17,7 +17,10 @@ _GUARDED_EVENTS = {"sqlite": ("UPDATE", "DELETE", "REPLACE"), "postgresql": ("UP
 
 
 class AppendOnly(models.Model):
-    """Any update or delete of such a row raises `IntegrityError`, whichever program sends it."""
+    """A model whose rows are only ever added.
+
+    Any update or delete of such a row raises `IntegrityError`, whichever program sends it.
+    """
 
     class Meta:
         abstract = True
@@ -44,7 +47,10 @@ def install_guards(using: str = DEFAULT_DB_ALIAS, **_signal_arguments: object) -
 
 
 def _displaces_a_row(cursor: CursorWrapper, table: str) -> str:
-    """SQLite's REPLACE deletes whatever row has one of the new row's unique keys, and fires no DELETE trigger."""
+    """The SQL condition that a new row would take the place of one that is held.
+
+    SQLite's REPLACE deletes whatever row has one of the new row's unique keys, and fires no DELETE trigger.
+    """
     cursor.execute(
         """SELECT '', name FROM pragma_table_info(%s) WHERE pk UNION ALL
         SELECT key.name, part.name FROM pragma_index_list(%s) AS key, pragma_index_info(key.name) AS part

@@ -1,4 +1,4 @@
-"""When two spellings name the same class, group, zone or component."""
+"""The rule by which two spellings name the same class, group, zone or component."""
 
 import re
 from functools import lru_cache

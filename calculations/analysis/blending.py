@@ -46,11 +46,14 @@ _HIGHEST_EXPONENT = 2_000
 
 
 class Unblendable(Exception):
-    """This mix of earlier and present inputs leaves nothing above zero to divide by."""
+    """Raised for a mix of earlier and present inputs that leaves nothing above zero to divide by."""
 
 
 class BlendedValue:
-    """`causes` is the mask of those that can change it."""
+    """A value that can be worked out for any mix of earlier and present inputs.
+
+    `causes` is the mask of those that can change it.
+    """
 
     __slots__ = ("causes", "_compute", "_operands", "_known")
 
@@ -109,7 +112,7 @@ class Swap(NamedTuple):
 
 class Blender:
     def __init__(self, swap: Callable[[Node, Node], Swap | None] = lambda step, node: None) -> None:
-        """`swap` is asked about each input of each step."""
+        """Begin with nothing blended. `swap` is asked about each input of each step."""
         self._swap = swap
         self.terms: dict[tuple[Node, Node], BlendedValue] = {}
         self._walked: set[Node] = set()
@@ -183,7 +186,10 @@ class Blender:
         raise unknown_node(node)
 
     def _choice(self, choice: Choice, step: Node) -> BlendedValue:
-        """It keeps to the branch taken where the other has no data, or where only rounding decided between them."""
+        """The blended value of a choice.
+
+        It keeps to the branch taken where the other has no data, or where only rounding decided between them.
+        """
         condition, taken = (self.term(operand, step) for operand in choice.operands)
         try:
             if isinstance(choice.untaken, Unavailable) or bool(condition.at(condition.causes)) != choice.holds:

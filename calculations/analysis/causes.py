@@ -24,7 +24,7 @@ MOST_NAMED = 4
 
 
 class Cause(NamedTuple):
-    """`source` is the dataset's or the parameter's name."""
+    """One thing that can move a figure. `source` is the dataset's or the parameter's name."""
 
     kind: str
     source: str

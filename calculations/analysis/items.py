@@ -118,7 +118,10 @@ def _bought(dataset: Dataset) -> tuple[Column, Column] | None:
 
 
 def _column_cause(dataset: Dataset, column: Column, item: _Item) -> Cause:
-    """An item's columns of one kind of quantity are one cause: apart, its billed and its metered kWh would cancel."""
+    """The cause that one column of an item belongs to.
+
+    An item's columns of one kind of quantity are one cause: apart, its billed and its metered kWh would cancel.
+    """
     kind = _kind_of(column.unit)
     others = [each for each in dataset.columns if each.numeric and each != column]
     named = any(kind != VOLUME or each.unit != column.unit for each in others)

@@ -33,12 +33,15 @@ def undated(text: str, period: Month) -> str:
 
 
 def is_input(node: Node) -> bool:
-    """A window is part of the calendar, and stays with its own formula."""
+    """Whether a node is a value that a formula reads.
+
+    A window is part of the calendar, and stays with its own formula.
+    """
     return bool(node.name) and not node.operands and not isinstance(node, Window)
 
 
 def own_inputs(step: Node) -> Iterator[Node]:
-    """Those that a step uses directly, and not through another step."""
+    """The inputs that a step uses directly, and not through another step."""
     for operand in live_operands(step):
         if is_input(operand):
             yield operand

@@ -30,7 +30,7 @@ class ParameterRead(NamedTuple):
 
 
 def parameters_read(parameters: Parameters) -> list[ParameterRead]:
-    """Each value once, however many months it was read for."""
+    """The parameter values that were read, each once, however many months it was read for."""
     reads = (
         ParameterRead.of(parameter, label.partition("[")[2].rpartition("]")[0], row)
         for parameter, rows in parameters.used.items()

@@ -182,7 +182,10 @@ def _with_changes(case: Case, changes: list[tuple[Adjustable, str]]) -> Case:
 
 
 def _ungrouped(text: str) -> str:
-    """`$1,250.50` as `1250.50`. A comma anywhere else may be a decimal one, so it stays and is refused."""
+    """The number without its dollar sign and grouping: `$1,250.50` as `1250.50`.
+
+    A comma anywhere else may be a decimal one, so it stays and is refused.
+    """
     return text.replace(",", "").replace("$", "") if _GROUPED.fullmatch(text) else text
 
 

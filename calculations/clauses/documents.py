@@ -117,7 +117,10 @@ def _tables(holder: Any) -> Iterator[MutableMapping[str, Any]]:
 
 
 def _written(value: Any) -> Any:
-    """Nested tables are written inline, so that they stay under the heading that they belong to."""
+    """A value as it is written to the file.
+
+    Nested tables are written inline, so that they stay under the heading that they belong to.
+    """
     if isinstance(value, dict):
         table = tomlkit.inline_table()
         table.update({key: _written(member) for key, member in value.items()})

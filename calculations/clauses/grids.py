@@ -112,7 +112,7 @@ class ExampleForm(PartForm):
         self.initial[field] = values if by else values.get("")
 
     def _values(self, part: str, name: str) -> dict[str, Any]:
-        """By key. A new example starts with what the leaf prints."""
+        """An example's values of one name, by key. A new example starts with what the leaf prints."""
         given, values = self.entry.get(part, {}), dict[str, Any]()
         if self.is_new and part == "parameters" and (preset := self.definition.parameters[name].preset):
             given = {name: preset}

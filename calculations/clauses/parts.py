@@ -213,7 +213,10 @@ class ParameterForm(NamedForm):
     shared = Flag("Share it", _SHARED)
 
     def applied(self) -> str:
-        """The first parameter to have a key lists that key's codes."""
+        """The definition's text with this form's changes made.
+
+        The first parameter to have a key lists that key's codes.
+        """
         old, new, keys = self.initial.get("name"), self.cleaned_data["name"], self.definition.keys
         listed = {key: new for key in self.cleaned_data["by"] or () if key not in (*keys, SERVICE_CLASS)}
         listed |= {key: new for key, source in keys.items() if source == old != new}

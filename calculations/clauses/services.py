@@ -111,7 +111,10 @@ def _locked(draft: Draft, actor: User, seen: int | None = None) -> Draft:
 
 
 def _add_edit(draft: Draft, actor: User, text: str, summary: str, undo_to: Edit | None) -> None:
-    """A draft may have faults in its formulas, but its tables must always be readable."""
+    """Save the text as the draft's newest edit.
+
+    A draft may have faults in its formulas, but its tables must always be readable.
+    """
     definition = read_definition(text)
     Edit.objects.create(draft=draft, text=text, summary=summary, undo_to=undo_to, by=actor)
     draft.title = title_of(definition.name, definition)

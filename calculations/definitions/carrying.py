@@ -44,7 +44,7 @@ def carry(program: Program, case: Case, history: History) -> Case:
 
 
 def _filed_rows(history: History, own: str, other: str, figures: Collection[str]) -> list[Row]:
-    """Oldest first, and of a corrected period only the correction."""
+    """Filed figures as rows: oldest first, and of a corrected period only the correction."""
     runs = history.filed(other.replace("_", "-") or own) or (history.filed(other) if other else ())
     latest = {filed.period: filed for filed in runs}
     return [

@@ -30,7 +30,10 @@ class RestsOnFault(Exception):
 
 
 class Checker:
-    """`steps` has the kind and unit of each step that has been checked so far."""
+    """Checks one formula's names, kinds and units.
+
+    `steps` has the kind and unit of each step that has been checked so far.
+    """
 
     def __init__(self, declared: Declarations, steps: Mapping[str, Piece], path: Path, by: tuple[str, ...]) -> None:
         self._declared, self._definition, self._steps = declared, declared.definition, steps

@@ -44,7 +44,10 @@ def stored_name(mechanism: str, name: str) -> str:
 
 
 class Declarations:
-    """`parameters` and `datasets` go by the names that formulas use. Any fault in their tables is refused at once."""
+    """What a definition declares, as the engine's own objects.
+
+    `parameters` and `datasets` go by the names that formulas use. Any fault in their tables is refused at once.
+    """
 
     def __init__(self, definition: Definition, stored: bool, among: Sequence[Mechanism] | None) -> None:
         self.definition, self.stored, self._among = definition, stored, among
@@ -95,7 +98,10 @@ class Declarations:
         return "" if compared in (code_key(self.definition.name), code_key(self.definition.continues)) else compared
 
     def assumption(self, name: str, text: str) -> Assumption | None:
-        """Its code changes with its wording, so that a new reading must be confirmed anew."""
+        """The assumption that a table states, if it states one.
+
+        Its code changes with its wording, so that a new reading must be confirmed anew.
+        """
         digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:6]
         return Assumption(f"{self.name}-{name}"[:70] + f"-{digest}", text) if text else None
 

@@ -34,7 +34,7 @@ _ZERO = Constant(0)
 
 
 class PastLimit(CaseRefusal):
-    """The run is larger than a definition may ask for."""
+    """The refusal of a run that is larger than a definition may ask for."""
 
 
 class _TooDeep(Exception):
@@ -94,7 +94,7 @@ class Evaluator:
         return self.settled(partial(self._formula, formula, self.case.period, codes))
 
     def _billed_on(self, name: str, step: Step, codes: Codes) -> Any:
-        """As the step declares it, or else the units that a rate's formula ends by dividing by."""
+        """The units that a rate is billed on: as its step declares, or else what its formula ends by dividing by."""
         if formula := self.program.formulas.get(("steps", name, "billed_on")):
             return self.value(formula, codes).value
         (node,) = step.operands[0].operands
@@ -258,7 +258,10 @@ class Evaluator:
         return node
 
     def spend_digits(self, bits: int) -> None:
-        """Long fractions are slow to work with, so one counts as many nodes."""
+        """Count a fraction's length against the run's limits.
+
+        Long fractions are slow to work with, so one counts as many nodes.
+        """
         if bits > limits.EXACT_DIGITS * _BITS_A_DIGIT:
             message = f"an exact fraction is past the limit of {limits.EXACT_DIGITS:,} digits. Round it on the way."
             raise self.refusal(message, PastLimit)

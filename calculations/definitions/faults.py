@@ -29,7 +29,7 @@ class Fault(NamedTuple):
 
 
 class DefinitionRefusal(Refusal):
-    """The definition cannot be used, for the reasons in `faults`."""
+    """The refusal of a definition that cannot be used, for the reasons in `faults`."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(dict.fromkeys(faults))[: limits.FAULTS]

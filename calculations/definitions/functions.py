@@ -144,9 +144,10 @@ def _is_in(run: Evaluator, month: Month, value: Expr | str, listed: tuple[object
 
 
 class Function(NamedTuple):
-    """`takes` lists the kinds of its arguments; with `repeats`, any number of the one kind.
+    """A function that a formula may call.
 
-    `unit` is that of its result, or None where it is its arguments' own. One with no `work` is checked by itself.
+    `takes` lists the kinds of its arguments; with `repeats`, any number of the one kind. `unit` is that of its result,
+    or None where it is its arguments' own. One with no `work` is checked by itself.
     """
 
     usage: str

@@ -198,6 +198,6 @@ class Definition(Described):
 
 
 def title_of(name: str, table: Described) -> str:
-    """Its title, or else its name in words."""
+    """A table's title, or else its name in words."""
     words = name.replace("_", " ").replace("-", " ")
     return table.title or words[:1].upper() + words[1:]

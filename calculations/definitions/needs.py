@@ -53,7 +53,10 @@ def needs_of(program: Program, period: Month, parameters: Parameters, account: s
 
 
 class _Survey:
-    """A month of None is any month. A key that is left out of `keys` is any code."""
+    """Finds the months of each dataset that a definition's formulas will read.
+
+    A month of None is any month. A key that is left out of `keys` is any code.
+    """
 
     def __init__(self, program: Program, case: Case) -> None:
         self._program, self._period, self._run = program, case.period, _Foresight(program, case)

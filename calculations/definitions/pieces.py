@@ -157,7 +157,10 @@ class AccountReference(KeyedReference):
 
 
 class ColumnReference(KeyedReference):
-    """`by` are the dataset's columns that the current keys choose rows by."""
+    """A formula's reference to a column of a dataset.
+
+    `by` are the dataset's columns that the current keys choose rows by.
+    """
 
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
         own = {key: keys[key] for key in self.by} if self.by else {}
@@ -195,7 +198,10 @@ class DateReference(PresenceReference):
 
 
 class FiledReference(KeyedReference):
-    """`name` is the figure, and `part` another mechanism's name, whose keys are known only from its rows."""
+    """A formula's reference to a figure that has been filed.
+
+    `name` is the figure, and `part` another mechanism's name, whose keys are known only from its rows.
+    """
 
     def read(self, run: Evaluator, month: Month, keys: Keys, chosen: Keys) -> Expr:
         if self.part:

@@ -22,10 +22,13 @@ RATE_FORMULAS = ("when", "paid_as", "from_hour", "to_hour", "above_kwh", "up_to_
 
 
 class Program:
-    """`formulas` go by their paths in the file. `warnings` are about units, and things that can have no effect."""
+    """A definition whose formulas have been parsed and checked.
+
+    `formulas` go by their paths in the file. `warnings` are about units, and things that can have no effect.
+    """
 
     def __init__(self, declared: Declarations, *, draft: bool = False) -> None:
-        """A `draft` keeps its `faults`, and leaves out the formulas that have them."""
+        """Check every formula. A `draft` keeps its `faults`, and leaves out the formulas that have them."""
         self.declared, self.definition = declared, declared.definition
         self.formulas: dict[Path, Checked] = {}
         self.warnings: list[Fault] = []
@@ -64,7 +67,7 @@ class Program:
         return (reference for formula in self.formulas.values() for reference in formula.references)
 
     def datasets(self) -> tuple[Dataset, ...]:
-        """Its own, and those of every definition's three that it has a use for."""
+        """The datasets that it reads: its own, and those of every definition's three that it has a use for."""
         used = {*self.definition.datasets}
         used |= {"opening_balances", "account_adjustments"} if self.definition.accounts else set()
         for reference in self.references():

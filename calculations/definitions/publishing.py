@@ -114,7 +114,7 @@ class _Publisher:
         return {at: payers for at, codes in by_voltage.items() if (payers := [c for c in paying if c in codes])}
 
     def _classes_of_key(self, table: RateTable, figure: Figure) -> list[str] | None:
-        """None where the figure's key does not decide who pays."""
+        """The classes that pay a figure by its key, or None where the key does not decide who pays."""
         codes, keys = _codes(self._program, figure), payer_keys(self._program, table)
         key = "/".join(codes[each] for each in keys)
         if table.classes_by_key:

@@ -41,7 +41,7 @@ def _suits(unit: str, quantity: Quantity) -> bool:
 
 
 def payer_keys(program: Program, rate: RateTable) -> list[str]:
-    """Those of the figure's keys that decide which classes pay."""
+    """The figure's keys that decide which classes pay."""
     conditions = (rate.zone_key, rate.voltage_key, rate.schedule_key)
     return [key for key in program.definition.steps[rate.figure].by if key not in conditions]
 

@@ -104,7 +104,10 @@ class Sources:
         return Rows(dataset, matching, (month,), criteria)
 
     def _matching(self, name: str, month: Month, criteria: Mapping[str, str]) -> Sequence[Row]:
-        """A month's rows are sorted once for each set of columns, so that many keys cost no more than their rows."""
+        """A month's rows that meet the criteria.
+
+        They are sorted once for each set of columns, so that many keys cost no more than their rows.
+        """
         labels = tuple(criteria)
         groups = self._groups.get(identity := (name, month.year, month.number, labels))
         if groups is None:

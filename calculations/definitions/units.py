@@ -72,7 +72,7 @@ def of_number(value: Fraction) -> Unit:
 
 
 def product(left: Unit | None, right: Unit | None, power: int = 1) -> Unit | None:
-    """`left` × `right` to that power."""
+    """The unit of `left` × `right` to that power."""
     if left is None or right is None or abs(power) > _HIGHEST_POWER:
         return None
     powers = Counter(dict(left.powers))

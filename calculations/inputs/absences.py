@@ -69,7 +69,10 @@ def _naming(dataset: Dataset) -> list[Column]:
 
 
 def _lines(dataset: Dataset, profile: Profile) -> dict[_Labels, _Seen]:
-    """Each series, and each label alone: a supplier is regular even if its charges are worded anew each month."""
+    """The lines of a month: each series, and each label alone.
+
+    A supplier is regular even if its charges are worded anew each month.
+    """
     columns, lines = _naming(dataset), dict[_Labels, _Seen]()
     for key, series in profile.items():
         filled = [(place, part) for place, part in enumerate(key.split("\t")[: len(columns)]) if part]

@@ -80,7 +80,7 @@ def carry_attachments(
 def _successors(
     dataset: Dataset, attached: Mapping[int, Mapping[str, Any]], rows: pl.DataFrame, version_id: int
 ) -> dict[int, tuple[dict[str, Any], bool]]:
-    """By an attached row's position: the row that it has become, and whether the figures are the same."""
+    """The row that each attached row has become, and whether its figures are the same, by the old position."""
     schema = frames.text_schema(dataset)
     waiting = pl.DataFrame([{name: row.get(name) for name in schema} for row in attached.values()], schema=schema)
     waiting = waiting.with_columns(pl.Series(_POSITION, list(attached)))
@@ -100,7 +100,10 @@ def _successors(
 
 
 def _likenesses(dataset: Dataset) -> list[tuple[list[Column], bool, bool]]:
-    """From the closest on: the columns compared, whether a row held before may match, and whether figures agree."""
+    """The ways to find a row again, closest first.
+
+    Each gives the columns compared, whether a row held before may match, and whether figures agree.
+    """
     columns, month = list(dataset.columns), dataset.column(dataset.partition)
     return [
         ([*columns, *(Column(name, Kind.TEXT) for name in (FILE, ROW, REF))], True, True),

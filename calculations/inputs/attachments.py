@@ -123,7 +123,10 @@ def attach_to_rows(*, actor: User, piece: Slice, positions: list[int], paper: Pa
 
 
 def _catch_up(piece: Slice, attachment: Attachment) -> None:
-    """The month may have been changed while the form was open, or since the filing that led here read it."""
+    """Carry a new attachment on to the slice now in force.
+
+    The month may have been changed while the form was open, or since the filing that led here read it.
+    """
     dataset = piece.version.declaration
     now = slices_in_force(piece.utility, Q(dataset=piece.dataset, partition=piece.partition)).get()
     if now != piece and now.row_count <= FEW_ROWS and (rows := load_frame(dataset, [now])) is not None:

@@ -1,4 +1,7 @@
-"""Rows are written ahead of their version, so a save that is cut short leaves some behind, to be swept."""
+"""The batches in which rows are stored.
+
+Rows are written ahead of their version, so a save that is cut short leaves some behind, to be swept.
+"""
 
 from collections.abc import Iterable
 from datetime import timedelta

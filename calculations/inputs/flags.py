@@ -73,7 +73,10 @@ def _oddities(dataset: Dataset, profile: Profile, history: Sequence[Profile]) ->
 
 
 def _level(dataset: Dataset, profile: Profile, key: str, column: Column) -> Fraction | None:
-    """Hourly data may arrive a day at a time, so it is judged by its average."""
+    """A series' total in one column, or None if it has none.
+
+    Hourly data may arrive a day at a time, so it is judged by its average.
+    """
     if column.name not in profile.get(key, {}).get("totals", {}):
         return None
     return Fraction(profile[key]["totals"][column.name]) / (profile[key]["rows"] if dataset.bulk else 1)

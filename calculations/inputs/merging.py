@@ -123,7 +123,10 @@ def also_removing(change: Change, held: pl.DataFrame, positions: pl.Series) -> C
 
 
 def exchange(dataset: Dataset, held: pl.DataFrame, positions: pl.Series, fresh: pl.DataFrame) -> Change:
-    """The held rows at these positions go, and `fresh` ones come. One of the same line takes its forerunner's place."""
+    """The change in which the held rows at these positions go, and `fresh` ones come.
+
+    One of the same line takes its forerunner's place.
+    """
     if not dataset.ledger:
         leaving = without(positions.to_frame(), pairs_of(line_columns(dataset), held[positions], fresh).first)
         gone = leaving.to_series()

@@ -65,7 +65,7 @@ class Plan:
 
     @cached_property
     def hours_lacking(self) -> dict[str, int]:
-        """For hourly data, the hours of each changed month that would have no row at all."""
+        """The hours of each changed month that would have no row at all, if the data is hourly."""
         if self.dataset.column(self.dataset.partition).kind != Kind.TIME:
             return {}
         hours = self.change.after.group_by(PARTITION).agg(pl.col(self.dataset.partition).dt.truncate("1h").n_unique())
@@ -220,7 +220,10 @@ def _rows_of(dataset: Dataset, slices: Iterable[Slice], *, like: pl.DataFrame) -
 
 
 def _spelled_as_held(utility: Utility, dataset: Dataset, incoming: pl.DataFrame) -> pl.DataFrame:
-    """Where a code names the partition, `SC 1` and `1` must land in the same one."""
+    """The incoming rows, with their partition's codes spelled as those held are.
+
+    Where a code names the partition, `SC 1` and `1` must land in the same one.
+    """
     if dataset.column(dataset.partition).kind != Kind.CODE:
         return incoming
     codes = incoming[dataset.partition].unique(maintain_order=True).to_list()

@@ -89,7 +89,10 @@ def refuse_impossible(plan: Plan) -> None:
 
 
 def _extremes(dataset: Dataset, rows: pl.DataFrame) -> Iterator[tuple[Column, Decimal, Origin, Doubt]]:
-    """If any hour is impossible, the lowest or the highest is."""
+    """The doubts about each column's lowest and highest value.
+
+    If any hour is impossible, the lowest or the highest is.
+    """
     for column in dataset.columns:
         if column.plausible is None:
             continue

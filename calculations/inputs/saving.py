@@ -73,7 +73,10 @@ def _holders(frame: pl.DataFrame) -> dict[str, set[int]]:
 
 
 def _standing_flags(plan: Plan) -> dict[str, list[dict[str, Any]]]:
-    """By partition, the new flags and the earlier ones whose rows stay. A ledger's month is judged anew as a whole."""
+    """The flags that will stand, by partition: the new ones, and earlier ones whose rows stay.
+
+    A ledger's month is judged anew as a whole.
+    """
     dataset, after = plan.dataset, plan.change.after
     found: dict[str, list[dict[str, Any]]] = {}
     earlier = [] if dataset.ledger else [plan.slices[name] for name in plan.profiles if name in plan.slices]

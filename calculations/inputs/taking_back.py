@@ -25,7 +25,7 @@ def saved_together(version: DatasetVersion) -> list[DatasetVersion]:
 
 
 def rows_involved(versions: Sequence[DatasetVersion]) -> int:
-    """At most how many rows it takes to work out the taking back of these versions."""
+    """The most rows that it can take to work out the taking back of these versions."""
     touched = Slice.objects.filter(version__in=versions, dataset=OuterRef("dataset"), partition=OuterRef("partition"))
     months = Slice.objects.filter(Exists(touched), utility=versions[0].utility_id).values("dataset", "partition")
     return sum(months.annotate(most=Max("row_count")).values_list("most", flat=True))

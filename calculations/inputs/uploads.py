@@ -199,7 +199,10 @@ def broken_files(upload: Upload) -> list[StoredFile]:
 
 
 def _attach(upload: Upload, actor: User, files: Sequence[StoredFile]) -> None:
-    """A file takes the place of an earlier one with its name or its bytes. Copies sent together count once."""
+    """Add files to an upload.
+
+    A file takes the place of an earlier one with its name or its bytes. Copies sent together count once.
+    """
     upload.authors.add(actor)
     files = list({file.sha256: file for file in reversed(files)}.values())[::-1]
     if not files:

@@ -63,5 +63,5 @@ def _entry(entry: library.Entry) -> Iterator[str]:
 
 
 def _assumed(mechanism: Mechanism) -> list[Assumption]:
-    """Those of its own tables, without the statement's."""
+    """The assumptions of a clause's own tables, without the statement's."""
     return [each for each in mechanism.all_assumptions if each.code.startswith(f"{mechanism.name}-")]

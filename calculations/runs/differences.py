@@ -10,7 +10,10 @@ Figures = Iterable[Mapping[str, str]]
 
 
 class Difference(NamedTuple):
-    """A side with no such figure is None. `billed_on` is the kWh or kW that a rate is expected to be billed on."""
+    """One figure before and after.
+
+    A side with no such figure is None. `billed_on` is the kWh or kW that a rate is expected to be billed on.
+    """
 
     title: str
     key: str

@@ -45,7 +45,10 @@ def staleness(run: Run, history: Sequence[FiledRun]) -> Staleness:
 
 
 def _citation_changes(run: Run) -> Iterator[str]:
-    """A new revision may leave every value as it was, yet the statement must cite it."""
+    """A sentence if the statement would now cite other revisions of its leaves.
+
+    A new revision may leave every value as it was, yet the statement must cite it.
+    """
     then, now = list(run.revisions.all()), revisions_relied_on(run.utility, run.current_declaration, run.month)
     if set(then) != set(now):
         cited, due = (" and ".join(map(str, revisions)) or "no leaf" for revisions in (then, now))
@@ -133,7 +136,10 @@ def _refused(refusal: Refusal) -> Staleness:
 
 
 def _compare(run: Run, frozen: FrozenCase, current: FrozenCase, to_publish: bool, filed: bool = False) -> Staleness:
-    """A new revision of the formula is a change in itself, but to a `filed` run only if it moves a figure."""
+    """How a run's frozen case differs from today's.
+
+    A new revision of the formula is a change in itself, but to a `filed` run only if it moves a figure.
+    """
     formula = catalog_of(run.utility_id).revision(run.mechanism, current.revision)
     revised = [] if current.revision == frozen.revision else [_revised(run, formula)]
     try:

@@ -63,7 +63,10 @@ def _compiled(definition: Definition, among: Iterable[Mechanism]) -> DefinedMech
 
 
 class _OwnCatalog(Catalog):
-    """Each revision is compiled among those approved before it, so that a later one never changes what it means."""
+    """The built-in mechanisms and one utility's own clauses.
+
+    Each revision is compiled among those approved before it, so that a later one never changes what it means.
+    """
 
     def __init__(self, approved: Sequence[_Approved]) -> None:
         self._revisions: dict[str, dict[int, Mechanism]] = {}
@@ -102,7 +105,10 @@ class _OwnCatalog(Catalog):
         return [*built_in, *self._revisions.get(name, {}).values()]
 
     def _governing(self, name: str, period: Month) -> Mechanism:
-        """Before a clause begins or after it ends, the nearest revision, which a parallel run can use."""
+        """The revision that governs a period.
+
+        Before a clause begins or after it ends, that is the nearest revision, which a parallel run can use.
+        """
         dated = [(month, each) for month, each in sorted(self._timelines[name].items(), key=itemgetter(0)) if each]
         if begun := [each for month, each in dated if month <= period]:
             return begun[-1]

@@ -7,7 +7,7 @@ _WITHOUT_BATCHES = {mechanism.name for mechanism in mechanisms.every() if not me
 
 
 def _may_need_batches(used: Collection[str]) -> bool:
-    """Any of a utility's own clauses may."""
+    """Whether any of these mechanisms may follow billing batches. Any of a utility's own clauses may."""
     return not _WITHOUT_BATCHES.issuperset(used)
 
 

@@ -15,7 +15,7 @@ from portal.utilities.models import User, Utility
 
 
 class _ProposalResource(resources.ModelResource):
-    """Nothing on record is ever edited, so each row is either a new proposal or skipped."""
+    """Imports rows as proposals. Nothing on record is ever edited, so each row is either a new proposal or skipped."""
 
     class Meta:
         force_init_instance = True

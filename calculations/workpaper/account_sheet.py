@@ -76,7 +76,10 @@ def _write_table(sheet: Sheet, title: str, table: AccountTable, formulas: Formul
 def _write_key(
     sheet: Sheet, row: int, across: int, title: str, tables: Sequence[AccountTable], formulas: Formulas
 ) -> int:
-    """Each column's formula in words, from the last month that has an amount in it. It gives the next free row."""
+    """Write each column's formula in words, from the last month that has an amount in it.
+
+    It gives the next free row.
+    """
     examples: dict[str, Step] = {}
     for table in tables:
         for steps in table.rows:

@@ -90,7 +90,10 @@ class BulkSheet:
 
 
 def _texts(values: pl.Series) -> pl.Series:
-    """A time keeps its offset, which a spreadsheet's date cannot, so that November's two 01:00s stay apart."""
+    """A column as the sheet shows it, with times as text.
+
+    A time keeps its offset, which a spreadsheet's date cannot, so that November's two 01:00s stay apart.
+    """
     if values.dtype == pl.Datetime:
         return values.dt.convert_time_zone(NEW_YORK.key).dt.to_string("%Y-%m-%dT%H:%M%:z")
     return values

@@ -53,7 +53,10 @@ class Formulas:
     def __init__(
         self, roots: Sequence[Node], by_hour: set[Node], inputs: Inputs, schedule: Schedule | None = None
     ) -> None:
-        """`by_hour` are the hourly steps to be worked out in a column. Others are spelled out where they are summed."""
+        """Lay out the formulas of these steps.
+
+        `by_hour` are the hourly steps to be worked out in a column. Others are spelled out where they are summed.
+        """
         self.inputs, self._by_hour = inputs, by_hour
         self.scheduled, self._named_there = (schedule.places, schedule.inputs) if schedule else ({}, set())
         self._inline: dict[Node, str] = {}  # inputs that the schedule's formulas take straight from their sheets
@@ -157,7 +160,10 @@ class Formulas:
             self._add_line(cells, cells.name, "As given" if spans else "No rows, so nothing to add", "".join(addresses))
 
     def _keep_short(self, node: Node) -> None:
-        """An unnamed part of a formula stays inside it, until it grows too long."""
+        """Give a part of a formula a cell of its own if it has too many terms.
+
+        Until then, an unnamed part stays inside.
+        """
         self._terms[node] = 1 + self._count(live_operands(node))
         if self._terms[node] > MOST_TERMS and isinstance(node, Expr):
             short = self._shortened(node)
@@ -205,7 +211,10 @@ class Formulas:
         return f"IF({self._spell(node, sheet)},1,0)" if is_spelled_out else self._spell(node, sheet)
 
     def _spell(self, node: Node, sheet: str = STEPS, hour_cells: list[Span] | None = None) -> str:
-        """With `hour_cells`, a template for one hour: it lists each series there, and leaves a gap for its row."""
+        """A node as a spreadsheet formula.
+
+        With `hour_cells`, it is a template for one hour: it lists each series there, and leaves a gap for its row.
+        """
 
         def refer(part: Node) -> str | None:
             if part in self._inline:
@@ -255,7 +264,10 @@ def lacks_hours(node: Node, inputs: Inputs) -> bool:
 
 
 def _likeness(node: Node) -> Hashable:
-    """A mechanism may read the same thing twice, and the workbook shows it once."""
+    """A key that is equal for nodes which read the same thing.
+
+    A mechanism may read the same thing twice, and the workbook shows it once.
+    """
     match node:
         case Cells():
             return node.name, tuple(node.chosen)

@@ -135,7 +135,7 @@ class Sheet:
         self.page.set_column(column, column, characters)
 
     def _make_room(self, row: int, column: int, text: str, last: int = 0) -> None:
-        """Not every spreadsheet program fits a row to its wrapped text."""
+        """Make a row tall enough for its text. Not every spreadsheet program fits a row to its wrapped text."""
         across = sum(self._widths[each] for each in range(column, max(column, last) + 1)) - 1
         lines = sum(len(textwrap.wrap(paragraph, across)) for paragraph in text[:_LONGEST_SHOWN].splitlines())
         if lines > self._lines.get(row, 1):
@@ -143,7 +143,7 @@ class Sheet:
             self.page.set_row(row, min(lines * _LINE_POINTS + 3, _TALLEST_ROW))
 
     def text(self, row: int, column: int, text: str, looks: str = "") -> None:
-        """Always a string, whatever it begins with."""
+        """Write text in a cell as a string, whatever it begins with."""
         style = self.book.format(f"words {looks}" if "right" not in looks else looks)
         if "wrap" in looks and len(text) >= self._widths[column]:
             self._make_room(row, column, text)

@@ -21,7 +21,7 @@ def width_for(texts: Collection[str]) -> int:
 
 
 class TableSheet:
-    """Every row in the order given, or subtotals where there are too many."""
+    """A dataset's sheet: every row in the order given, or subtotals where there are too many."""
 
     def __init__(
         self, table: Table, read: Collection[Row], sums: Sequence[Cells], most_rows: int, name: str = ""

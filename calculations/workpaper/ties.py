@@ -11,7 +11,10 @@ _HALFWAY = "A spreadsheet's binary floating point may round it the other way."
 
 
 def is_near_tie(numerator: int, denominator: int, places: int) -> bool:
-    """Within a millionth of the last place from halfway, or within the 15 digits that a spreadsheet keeps."""
+    """Whether a value is nearly halfway between two roundings.
+
+    That is within a millionth of the last place, or within the 15 digits that a spreadsheet keeps.
+    """
     units = abs(numerator) * 10**places
     from_halfway = abs(2 * (units % denominator) - denominator)
     return from_halfway * 10**6 <= 2 * denominator or from_halfway * 10**15 <= 2 * units

@@ -30,7 +30,7 @@ THROUGH_BILLING = (
 
 
 def standing(book: Book) -> QuerySet[Adjustment]:
-    """Those that are approved, or may yet be."""
+    """An account's adjustments that are approved, or may yet be."""
     return book.adjustments.exclude(decision__verdict__in=[Verdict.DECLINED, Verdict.WITHDRAWN])
 
 
@@ -54,7 +54,10 @@ def propose_adjustment(
     filing: Filing | None = None,
     evidence: IO[bytes] | None = None,
 ) -> Adjustment:
-    """`amount` is negative if it lowers what customers owe. A correction names its `filing`, which is its evidence."""
+    """Propose an adjustment to an account, for a second person to approve.
+
+    `amount` is negative if it lowers what customers owe. A correction names its `filing`, which is its evidence.
+    """
     lock_utility(book.utility)
     require_role(utility=book.utility, actor=actor, roles=PREPARERS)
     book.refresh_from_db()

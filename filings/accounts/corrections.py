@@ -23,7 +23,7 @@ def corrections_of(book: Book) -> QuerySet[Filing]:
 
 
 def unposted_corrections(declared: Declared, book: Book) -> list[Filing]:
-    """Those that reach this account only as an adjustment, and have none yet."""
+    """The corrections that reach this account only as an adjustment, and have none yet."""
     if declared.account.corrections == "billed":
         return []
     return list(corrections_of(book).exclude(adjustments__in=standing(book)))
@@ -53,7 +53,7 @@ def propose_for_correction(filing: Filing, actor: User) -> None:
 
 
 def remedies(filing: Filing) -> Iterator[Remedy]:
-    """For a statement whose rates have ended."""
+    """The ways to put right, through its accounts, a statement whose rates have ended."""
     for each in _accounts_of(filing):
         if book_of(each):
             yield Remedy(f"Put it right in the {each.account.title}", f"{each.url('adjust')}?statement={filing.pk}")

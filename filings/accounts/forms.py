@@ -61,7 +61,7 @@ class OpeningForm(forms.Form):
 
 
 class AdjustmentForm(FormWithFile):
-    """With a `filing`, for what that statement collected too much or too little."""
+    """The form for an adjustment. With a `filing`, it is for what that statement collected too much or too little."""
 
     file_field = "evidence"
     kind = forms.ChoiceField(

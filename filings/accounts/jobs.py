@@ -1,4 +1,4 @@
-"""After each change to a utility's data, parameters or statements, a worker works its accounts out again."""
+"""The jobs that work a utility's accounts out again after each change to its data, parameters or statements."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -39,7 +39,10 @@ def _queue(utility: Utility) -> None:
 
 @periodic(every=timedelta(minutes=30))
 def notice_ended_months() -> None:
-    """Nothing announces that a month has ended, or that an upgrade has revised a formula."""
+    """Have every account that is out of date worked out again.
+
+    Nothing announces that a month has ended, or that an upgrade has revised a formula.
+    """
     for utility in Utility.objects.all():
         with transaction.atomic():
             lock_utility(utility)

@@ -79,7 +79,10 @@ def origins(carried: Iterable[Carried]) -> str:
 
 
 class OpenMonths(NamedTuple):
-    """`waiting` is what the first open month will carry, while that month cannot be worked out yet."""
+    """The months of an account that are not yet closed.
+
+    `waiting` is what the first open month will carry, while that month cannot be worked out yet.
+    """
 
     rows: list[Figures]
     waiting: list[Carried]

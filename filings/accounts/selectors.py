@@ -69,7 +69,10 @@ class CloseDate(NamedTuple):
 
 
 def close_dates(utility: Utility, first: Month, last: Month) -> Iterator[CloseDate]:
-    """Those that fall in these months. A utility is taken to close an account once it has given its ledger accounts."""
+    """The closing dates that fall in these months.
+
+    A utility is taken to close an account once it has given its ledger accounts.
+    """
     for close in closed_months(utility).defer("rows", "lines").filter(period__lte=str(last)):
         if first <= Month.of(day := clock.new_york_date(close.decision.at)) <= last:
             yield CloseDate(close.book, close.month, day, "closed")

@@ -54,7 +54,10 @@ def open_account(*, declared: Declared, actor: User, month: Month, balances: Map
 
 @transaction.atomic
 def set_ledger_accounts(*, book: Book, actor: User, numbers: Mapping[str, str], close_day: int = 15) -> None:
-    """`numbers` has the `balance` and each part that changes it. Entries already prepared keep the numbers they had."""
+    """Set the ledger accounts that an account's journal entries post to.
+
+    `numbers` has the `balance` and each part that changes it. Entries already prepared keep the numbers they had.
+    """
     lock_utility(book.utility)
     require_role(utility=book.utility, actor=actor, roles=EDITORS)
     chosen = {name: numbers.get(name, "").strip() for name in ("balance", *CHANGES)}

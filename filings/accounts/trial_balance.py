@@ -20,7 +20,10 @@ _ADVICE = "It needs a column headed Account, and either one headed Balance or tw
 
 
 def balance_in(report: "File[bytes]", number: str) -> Decimal:
-    """Positive for a debit. A row's account is that number, alone or followed by its name."""
+    """One account's balance in a ledger's report, positive for a debit.
+
+    A row's account is that number, alone or followed by its name.
+    """
     if report.size > MOST_BYTES:
         raise Refusal(f"{report.name} is over 1 MB. Type the balance, and the file is kept as evidence.")
     report.seek(0)

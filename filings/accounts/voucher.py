@@ -38,7 +38,7 @@ def render_voucher(close: Close) -> bytes:
 
 
 def _table(head: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float], words: int) -> Table:
-    """The first `words` columns are text, and the rest are figures."""
+    """A table of the voucher. The first `words` columns are text, and the rest are figures."""
     cells = [[text(name, COLUMN_HEAD if at < words else COLUMN_HEAD_RIGHT) for at, name in enumerate(head)]]
     cells += [[text(cell, CELL if at < words else CELL_RIGHT) for at, cell in enumerate(row)] for row in rows]
     return Table(cells, colWidths=[WIDTH * share for share in shares], style=ruled(), repeatRows=1)

@@ -150,7 +150,7 @@ def _store(declared: Declared, first: Month | None, stamp: str, worked: _Worked)
 
 
 def _keep_rows(book: Book, rows: Sequence[Figures]) -> None:
-    """Rows keep their ids, since the API pages by them."""
+    """Store an account's open rows. Rows keep their ids, since the API pages by them."""
     held, new = {(row.month, row.key): row for row in book.rows.filter(closed=False)}, []
     for figures in rows:
         row = held.pop((figures.month, figures.key), None) or BookRow(book=book, month=figures.month, key=figures.key)

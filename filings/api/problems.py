@@ -1,4 +1,4 @@
-"""Every error is an RFC 9457 problem. One about the request lists each field at fault."""
+"""The API's errors, each an RFC 9457 problem. One about the request lists each field at fault."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -47,7 +47,7 @@ def as_problem(exception: Exception, context: Mapping[str, Any]) -> HttpResponse
 
 @contextmanager
 def refusals_about(field: str) -> Iterator[None]:
-    """A refusal in this block is the fault of that field, and not of how things stand."""
+    """Report a refusal in this block as the fault of that field, and not of how things stand."""
     try:
         yield
     except DiskFull:

@@ -41,7 +41,7 @@ class Body(serializers.Serializer):
 
 
 class MomentField(serializers.DateTimeField):
-    """A time with no offset is New York's."""
+    """A date and time. One with no offset is New York's."""
 
     def to_internal_value(self, value: Any) -> datetime:
         # An unescaped + in an address arrives as a space.

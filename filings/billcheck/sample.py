@@ -128,7 +128,10 @@ def _measures(kinds: Kinds, context: int) -> set[str]:
 
 
 def _correct_lines(kinds: Kinds, context: int, usage: Usage) -> dict[str, Decimal]:
-    """Percentages are left out, since the sample has none of the charges that are priced elsewhere."""
+    """The right amount of each line of a sample bill.
+
+    Percentages are left out, since the sample has none of the charges that are priced elsewhere.
+    """
     own = [line for line in _resolution(kinds, context).lines if kinds.has_own_price(context, line.name)]
     lines = price(Resolution(own), usage).lines
     return {line.name: Decimal(line.amount) for line in lines if line.amount and Decimal(line.amount)}

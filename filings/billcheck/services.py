@@ -79,7 +79,10 @@ def offer_recoveries(
 
 
 def _people_behind(check: BillCheck) -> set[int]:
-    """Whoever brought its files, or said how to read them, entered its totals too, and so cannot approve them."""
+    """The ids of those who brought a check's files, or said how to read them.
+
+    They entered its totals too, and so cannot approve them.
+    """
     of_its_files = check.utility.bill_checks.filter(files__in=check.files.all()).distinct()
     return {entry.actor_id for each in of_its_files for entry in entries_about(each) if entry.actor_id}
 

@@ -99,7 +99,7 @@ def _check(request: UtilityRequest, pk: int) -> BillCheck:
 
 
 def _onward(check: BillCheck) -> HttpResponse:
-    """A small extract is checked here and now, unless a worker has already taken it."""
+    """Redirect to the check's page. A small extract is checked here and now, unless a worker has already taken it."""
     if check.job_id and sum(file.size for file in check.files.all()) <= SMALL_UPLOAD_BYTES:
         attempt(check.job_id)
     return redirect("billcheck:check", check.utility.slug, check.pk)

@@ -131,7 +131,10 @@ def _in_batches(rates: RateQuerySet, after: int) -> Iterator[RateRow]:
 
 
 def _check_places(search: Search, usages: Sequence[dict[str, str]]) -> None:
-    """A mistyped zone would otherwise return only the rates that apply everywhere."""
+    """Refuse a zone or voltage that no rate has.
+
+    A mistyped zone would otherwise return only the rates that apply everywhere.
+    """
     for field, wanted in (("zone", search.zone), ("voltage", search.voltage)):
         if wanted and (known := sorted({usage[field] for usage in usages} - {""})) and not among(wanted, known):
             raise BadBill(

@@ -86,7 +86,7 @@ def rows_standing_now(utility: Utility, first: date, last: date, limit: int) -> 
 
 
 def mechanism_names(utility: Utility) -> list[str]:
-    """Those that it uses. Written out for the same reason."""
+    """The names of the mechanisms that a utility uses. The SQL is written out, since building it costs more."""
     with connection.cursor() as cursor:
         cursor.execute(_ENABLED, [utility.pk])
         return [name for (name,) in cursor.fetchall()]
@@ -107,7 +107,7 @@ def newest_rate_id(utility: Utility) -> int:
 
 
 def filed_statements(utility: Utility) -> QuerySet[Statement]:
-    """Those that went to the Commission, whatever has become of them since."""
+    """The statements that went to the Commission, whatever has become of them since."""
     filed = utility.statements.filter(receipt__isnull=False).select_related("receipt", "filing", "pdf")
     return filed.prefetch_related(*(f"filing__{records}" for records in RECORDS)).order_by("pk")
 

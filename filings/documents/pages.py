@@ -23,7 +23,10 @@ _FONTS_IN_USE = threading.Lock()
 
 
 class _NumberedCanvas(Canvas):
-    """Each page refers to a form with its number, and those are drawn once the count is known."""
+    """A canvas that numbers its pages and gives their count.
+
+    Each page refers to a form with its number, and those are drawn once the count is known.
+    """
 
     def showPage(self) -> None:
         self.doForm(f"number{self.getPageNumber()}")
@@ -43,7 +46,7 @@ class _NumberedCanvas(Canvas):
 
 
 class _TariffCanvas(_NumberedCanvas):
-    """A tariff page counts itself in its head, on the third line at the right."""
+    """A canvas for tariff pages, each of which counts itself in its head, on the third line at the right."""
 
     def _draw_number(self, words: str) -> None:
         self.setFont(CELL.fontName, CELL.fontSize)

@@ -13,7 +13,10 @@ from portal.utilities.selectors import people_with
 
 
 class Roster:
-    """Both collections hold approved rows, oldest first. The deputyships are read only if someone is named."""
+    """Who holds each duty in a utility, and who stands in for them.
+
+    Both collections hold approved rows, oldest first. The deputyships are read only if someone is named.
+    """
 
     def __init__(self, utility: Utility, assignments: Iterable[Assignment], deputyships: Iterable[Deputyship]) -> None:
         self.utility, self._deputyships = utility, deputyships
@@ -29,7 +32,7 @@ class Roster:
 
     @cached_property
     def deputyships(self) -> list[Deputyship]:
-        """Those that were not ended early."""
+        """The deputyships that were not ended early."""
         ended = {each.ends_id for each in self._deputyships}
         return [each for each in self._deputyships if not each.ends_id and each.pk not in ended]
 

@@ -108,7 +108,10 @@ def propose_ending(*, deputyship: Deputyship, actor: User) -> Deputyship:
 
 
 def _begin_for(person: User, utility: Utility, actor: User) -> None:
-    """Staff may see to their own deputies only."""
+    """Take the lock, and check that the actor may change this person's deputies.
+
+    Staff may see to their own deputies only.
+    """
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=EDITORS if actor == person else SENIOR_ROLES)
 

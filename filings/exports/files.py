@@ -92,7 +92,10 @@ def _cell(layout: Layout, column: dict[str, str], entry: Entry) -> str:
 
 
 def _clashes(layout: Layout, entries: Iterable[Entry]) -> Iterable[str]:
-    """Two rates may share a code, as a summer and a winter one do, if no day has both or a column tells them apart."""
+    """A sentence for each code that would stand for two rates at once.
+
+    Two rates may share a code, as a summer and a winter one do, if no day has both or a column tells them apart.
+    """
     telling = [column for column in layout.columns if CONTENTS[column["content"]].tells_apart]
     dated = any(column["content"] == "effective_from" for column in layout.columns)
     latest: dict[tuple[str, ...], Entry] = {}

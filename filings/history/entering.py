@@ -116,7 +116,10 @@ def _pdf(past: PastStatement, change: HistoryChange) -> StoredFile:
 
 
 def _publish(filing: Filing) -> None:
-    """Most past statements share no day with another, and are spared the slow sharing out of days."""
+    """Publish a past statement's rates.
+
+    Most past statements share no day with another, and are spared the slow sharing out of days.
+    """
     statement, runs = filing.statement, filing.current_runs
     fixed = [rates_fixed_by(statement, run, statement.effective_from) for run in runs]
     days = frozenset().union(*(own[0].days.either for own in fixed))

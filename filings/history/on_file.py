@@ -98,7 +98,10 @@ class OnFile:
                 raise Refusal(f"Submission ID {past['submission_id']} is also given in {other['origin']}.")
 
     def _check_dates(self, past: PastStatement) -> None:
-        """Entering must not become a way round the workflow, or a way to change rates that were billed from here."""
+        """Refuse a past statement whose dates are not those of history.
+
+        Entering must not become a way round the workflow, or a way to change rates that were billed from here.
+        """
         filed_on, effective, go_live = date.fromisoformat(past["filed_on"]), days_of(past)[0], self.utility.go_live
         assert go_live
         if filed_on > clock.today():

@@ -42,7 +42,7 @@ def month_of(past: PastStatement) -> Month:
 
 
 def days_of(past: PastStatement) -> tuple[date, date]:
-    """Its first day, for either kind of bill, and its last."""
+    """A past statement's first day, for either kind of bill, and its last."""
     sections = past["sections"]
     starts = (day for each in sections for day in [each["starts"], *each["publication"].get("batch_term", [])[:1]])
     return date.fromisoformat(min(starts)), date.fromisoformat(max(each["ends"] for each in sections))

@@ -1,4 +1,4 @@
-"""From the rows of the sheet of rates as filed to whole statements."""
+"""Reads the rows of the sheet of rates as filed into whole statements."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -46,7 +46,7 @@ def read_statements(
 
 
 def _by_number(rows: _Rows) -> list[_Rows]:
-    """A period with one statement needs its number on only one row."""
+    """A period's rows, grouped by statement. A period with one statement needs its number on only one row."""
     numbers = {row["number"] for _, row in rows}
     if len(numbers - {None}) <= 1:
         return [rows]

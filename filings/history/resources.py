@@ -18,7 +18,10 @@ from portal.utilities.models import Utility
 
 
 class _PastStatementResource(resources.ModelResource):
-    """A row is one whole statement. Nothing on file is edited: one that differs is struck out and entered anew."""
+    """Imports past statements.
+
+    A row is one whole statement. Nothing on file is edited: one that differs is struck out and entered anew.
+    """
 
     class Meta:
         model = Filing
@@ -59,9 +62,9 @@ class _PastStatementResource(resources.ModelResource):
 def import_statements(
     utility: Utility, statements: Sequence[PastStatement], change: HistoryChange | None = None
 ) -> tuple[list[PastStatement], list[str]]:
-    """Those that are new or put another right, and the problems. With no approved `change` it is a dry run.
+    """Enter past statements, and give those that are new or put another right, and the problems.
 
-    If there is any problem, nothing is saved.
+    With no approved `change` it is a dry run. If there is any problem, nothing is saved.
     """
     if not statements:
         return [], []

@@ -41,7 +41,10 @@ class Tariff:
         return Case(period, (), self._rows[identity], service_classes=self.classes, batches=self._batches)
 
     def usual_term(self, mechanism: Mechanism, period: Month) -> EffectiveSpan | None:
-        """None where it rests on the dates of billing batches that nobody has entered."""
+        """The days that a period's rates usually have.
+
+        None where they rest on the dates of billing batches that nobody has entered.
+        """
         case = self.case(mechanism, period)
         mechanism.check_period(period, case.parameters)
         try:
@@ -95,7 +98,10 @@ def _dated_back(mechanism: Mechanism, rows: list[ParameterRow]) -> list[Paramete
 
 
 def _check_term(term: EffectiveSpan, period: Month, usual: EffectiveSpan | None) -> None:
-    """A mistyped year would otherwise displace other statements' rates."""
+    """Refuse dates that are out of order, or far from the statement's period.
+
+    A mistyped year would otherwise displace other statements' rates.
+    """
     start, end = map(long_date, term)
     if term.end < term.start:
         raise Refusal(f"It would end on {end}, before it takes effect on {start}.")
@@ -106,7 +112,7 @@ def _check_term(term: EffectiveSpan, period: Month, usual: EffectiveSpan | None)
 
 
 def _figures(mechanism: Mechanism, case: Case, filed: Sequence[FiledFigure]) -> list[Figure]:
-    """Each with the very digits that were filed, and its key as the utility spells it."""
+    """A past statement's figures, each with the very digits that were filed, and its key as the utility spells it."""
     kinds = {kind.name: kind for kind in mechanism.figures}
     rows = case.parameters.rows
     known = [*(row.value for row in rows), *case.service_classes, *(row.key for row in rows)]

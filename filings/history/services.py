@@ -124,7 +124,10 @@ def _propose(change: HistoryChange, actor: User, reason: str, details: dict[str,
 
 
 def _to_strike_out(change: HistoryChange) -> list[Filing]:
-    """Oldest first, so that no rate is restored only to be struck out next. It is refused if any cannot go."""
+    """The filings that a change strikes out.
+
+    The oldest is first, so that no rate is restored only to be struck out next. The change is refused if any cannot go.
+    """
     filings = list(filings_of(change.utility).filter(pk__in=change.struck).order_by("period", "pk"))
     for filing in filings:
         check_may_go(filing)
@@ -169,7 +172,7 @@ class _Changes(Procedure[HistoryChange]):
         return super().obstacle(item, person)
 
     def check(self, item: HistoryChange) -> None:
-        """A sheet is checked again by the worker that enters it."""
+        """Refuse a change whose filings cannot be struck out. A sheet is checked again by the worker that enters it."""
         _to_strike_out(item)
 
     def settle(self, item: HistoryChange, *, actor: User, verdict: Verdict, comment: str) -> None:

@@ -27,7 +27,10 @@ _LONGEST_HISTORY = timedelta(days=5 * 366)  # which only a yearly rate reaches
 
 @dataclass(frozen=True)
 class RateInForce:
-    """`history` has each statement's period and value, oldest first, and ends with this rate's."""
+    """A rate in force, with its past.
+
+    `history` has each statement's period and value, oldest first, and ends with this rate's.
+    """
 
     rate: PublishedRate
     history: list[tuple[str, str]]
@@ -42,7 +45,7 @@ class RateInForce:
 
     @property
     def percent(self) -> str | None:
-        """None where it would mislead: from zero, or between a charge and a credit."""
+        """The change as a percentage. None where that would mislead: from zero, or between a charge and a credit."""
         was, now = Fraction(self.before[1] if self.before else 0), Fraction(self.rate.value)
         return fixed(100 * (now - was) / abs(was), 1) if was * now > 0 and was != now else None
 

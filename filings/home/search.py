@@ -22,7 +22,7 @@ MOST_OF_A_KIND, MOST_WORDS, EXCERPT = 8, 8, 160
 
 
 class Hit(NamedTuple):
-    """`also` holds further words that find it and are not shown."""
+    """One result of a search. `also` holds further words that find it and are not shown."""
 
     title: str
     url: str
@@ -62,7 +62,7 @@ def _words(text: str) -> list[str]:
 
 
 def _has(text: str, word: str) -> bool:
-    """A word is found at the start of another, and a plural finds its singular."""
+    """Whether the text has the word. A word is found at the start of another, and a plural finds its singular."""
     stem = word.removesuffix("s") if len(word) > 3 else word
     return bool(re.search(rf"(?<![^\W_]){re.escape(stem)}", text.casefold()))
 
@@ -73,7 +73,10 @@ def _best(hits: Iterable[Hit], words: list[str]) -> list[Hit]:
 
 
 def _statements(utility: Utility, words: list[str]) -> list[Hit]:
-    """Each word narrows them by type, month, year, number or status. The database does it, since there can be many."""
+    """The statements that the words find.
+
+    Each word narrows them by type, month, year, number or status. The database does it, since there can be many.
+    """
     kinds = {
         kind.code: " ".join([kind.title, kind.series, "statement no", *(f"{m.title} {m.name}" for m in members)])
         for kind, members in filing_types(utility).items()

@@ -92,7 +92,10 @@ class Heading(NamedTuple):
 
 
 class WorkTable:
-    """`rows` come most pressing first, and stay so unless a sort is asked for. An unknown filter or sort is ignored."""
+    """The table of work, filtered and sorted.
+
+    `rows` come most pressing first, and stay so unless a sort is asked for. An unknown filter or sort is ignored.
+    """
 
     def __init__(self, request: HttpRequest, rows: Sequence[WorkRow]) -> None:
         self.total, self.is_short = len(rows), len(rows) <= FEW

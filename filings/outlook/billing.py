@@ -44,7 +44,10 @@ class Biller:
         return billed.get(recovery.column, 0) / whole if whole else None
 
     def fill(self, recovery: Recovery, month: Month, rows: list[Values], share: Fraction | None) -> list[Values]:
-        """`rows` are last year's, which give the other columns. With none, rows are made if they need no others."""
+        """A month's rows, with what the scenario's rates would bill.
+
+        `rows` are last year's, which give the other columns. With none, rows are made if they need no others.
+        """
         dataset, column = recovery.dataset, recovery.column
         rates = self._rates(recovery, month)
         if share is None:

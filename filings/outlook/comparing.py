@@ -69,7 +69,7 @@ class Comparison:
         ]
 
     def assumed(self) -> list[tuple[str, list[str]]]:
-        """For the datasets on which the scenarios differ."""
+        """What each scenario assumes, for the datasets on which they differ."""
         own = [dict(report.assumed) | {"Other": " ".join(report.notes)} for report in self.reports]
         titles = dict.fromkeys(title for each in own for title in each)
         rows = [(title, [each.get(title, "") for each in own]) for title in titles]

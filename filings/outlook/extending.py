@@ -78,14 +78,17 @@ class Extension:
         return Table(dataset, rows)
 
     def _open_months(self, need: Need, period: Month) -> list[Month]:
-        """Where a need names no months: all that are lacking, to a year past the period."""
+        """The months to fill where a need names none: all that are lacking, to a year past the period."""
         if need.months is not None:
             return []
         first = min([self._today - 1, *(month + 1 for month in self.given.held[-1:])])
         return [*self._uploaded, *first.through(period + _YEAR)]
 
     def _is_lacking(self, month: Month) -> bool:
-        """A gap among past actuals is not filled, since it is missing data and no forecast."""
+        """Whether a month is one to forecast.
+
+        A gap among past actuals is not filled, since it is missing data and no forecast.
+        """
         held = self.given.held
         return month not in held and (not held or month > held[-1] or month >= self._today - 1)
 
@@ -153,7 +156,7 @@ class Extension:
         return moved
 
     def _changed(self, rows: Any, chosen: Callable[[str], bool] = lambda name: True) -> Any:
-        """With the percentages applied. Dollars are rounded to cents, and nothing else is."""
+        """The rows with the percentages applied. Dollars are rounded to cents, and nothing else is."""
         for column in self._dataset.columns:
             name, factor = column.name, self.choice.factor(self.given.change_of(column))
             if column.kind != Kind.NUMBER or factor == 1 or not chosen(name):

@@ -32,7 +32,10 @@ class Family:
 
 
 def families(utility: Utility, first: Month) -> dict[str, Family]:
-    """By the name of the head: each filed mechanism that needs no other, and has not ended before `first`."""
+    """The families of mechanisms, by the name of their head.
+
+    A head is a filed mechanism that needs no other, and has not ended before `first`.
+    """
     used = {each.name: each for each in enabled_mechanisms(utility) if each.filing.filed}
     found = {}
     for head in used.values():

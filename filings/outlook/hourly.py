@@ -15,7 +15,10 @@ _NEW_TIME = "_new_time"
 
 
 def moved(dataset: Dataset, frame: pl.DataFrame, source: Month, month: Month) -> pl.DataFrame:
-    """Each day takes the nearest day of `source` that is the same weekday, so that peak hours keep their prices."""
+    """One month's hours, moved to another.
+
+    Each day takes the nearest day of `source` that is the same weekday, so that peak hours keep their prices.
+    """
     by_clock = {((at := local_time(hour)).day, at.hour): hour for hour in reversed(hours_of(source))}
     ahead = (month.first_day.weekday() - source.first_day.weekday() + _WEEK // 2) % _WEEK - _WEEK // 2
 
@@ -33,7 +36,7 @@ def moved(dataset: Dataset, frame: pl.DataFrame, source: Month, month: Month) ->
 
 
 def scaled(frame: pl.DataFrame, column: str, factor: Decimal) -> pl.DataFrame:
-    """With every digit of the product kept, which Polars' own multiplication would round."""
+    """The frame with one column multiplied. Every digit is kept, which Polars' own multiplication would round."""
     kind = frame.schema[column]
     if factor == 1 or not isinstance(kind, pl.Decimal):
         return frame

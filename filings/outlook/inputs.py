@@ -52,7 +52,7 @@ class Input:
 
     @property
     def bases(self) -> dict[str, str]:
-        """In words, with the default first."""
+        """The bases on which it can be forecast, in words, with the default first."""
         names = [LAST_YEAR, LATEST, NOTHING] if self._recurs else [NOTHING, LAST_YEAR, LATEST]
         if self.own:
             return {OWN: self.own.title} | {name: _BASES[name] for name in names}
@@ -106,7 +106,10 @@ def is_kept(utility: Utility, account: Account) -> bool:
 
 
 def inputs_of(utility: Utility, family: Family, months: Sequence[Month]) -> dict[str, Input]:
-    """By name. Opening figures and adjustments are left out, since they are never forecast."""
+    """The inputs that a scenario can forecast, by name.
+
+    Opening figures and adjustments are left out, since they are never forecast.
+    """
     found: dict[str, Input] = {}
     forms = list(dict.fromkeys(each.at(month) for each in family.worked for month in months))
     recoveries = {(each.dataset.name, each.column): each for form in forms for each in recoveries_of(form)}
@@ -138,7 +141,10 @@ def _opening_datasets(mechanism: Mechanism) -> Iterator[Dataset]:
 
 
 def _required_by(mechanism: Mechanism) -> list[str]:
-    """A definition's needs call an account's history optional, since only the data says where it starts."""
+    """The datasets that a utility's own clause cannot do without.
+
+    A definition's needs call an account's history optional, since only the data says where it starts.
+    """
     if not isinstance(mechanism, DefinedMechanism):
         return []
     declared = mechanism.program.declared.datasets

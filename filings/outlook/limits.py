@@ -15,14 +15,17 @@ _ENDS_IN_A_MONTH = re.compile(r",? \(?(\d{4}-\d\d)\)?$")
 
 
 class Limit(NamedTuple):
-    """`step` names the step that has it. Where it binds, `effect` says what it did; otherwise that is empty."""
+    """A cap or floor in a formula.
+
+    `step` names the step that has it. Where it binds, `effect` says what it did; otherwise that is empty.
+    """
 
     step: str
     effect: str
 
 
 def limits_in(result: Result) -> Iterator[Limit]:
-    """Those of the period itself. Earlier months that it looks back to were reported in their own turn."""
+    """The limits in the period's own steps. Earlier months that it looks back to were reported in their own turn."""
     reader = _Reader(result.roots)
     for step in (node for node in reader.nodes if isinstance(node, Step)):
         dated = _ENDS_IN_A_MONTH.search(step.name)
@@ -53,7 +56,7 @@ class _Reader:
                 self._on_tariff.add(node)
 
     def effect(self, node: Node, unit: str) -> str | None:
-        """None for a node that is no limit, and empty for a limit that does not bind."""
+        """What a limit did, in words. None for a node that is no limit, and empty for a limit that does not bind."""
         if isinstance(node, Least | Greatest) and (limited := self._limited(node.operands)) is not None:
             return _held(node, limited, unit) if node.value != limited.value else ""
         return self._of_choice(node, unit) if isinstance(node, Choice) else None
@@ -69,7 +72,10 @@ class _Reader:
         return limited if all(each in self._on_tariff for each in others) else None
 
     def _of_choice(self, choice: Choice, unit: str) -> str | None:
-        """A choice is a limit where it compares an amount with one, and only one branch rests on that amount."""
+        """What a choice did as a limit, or None if it is not one.
+
+        A choice is a limit where it compares an amount with one, and only one branch rests on that amount.
+        """
         condition, taken = choice.operands
         if not isinstance(condition, Comparison) or condition.symbol in ("=", "<>"):
             return None
@@ -86,7 +92,10 @@ def _inputs(root: Node) -> set[str]:
 
 
 def _held(held: Expr, unlimited: Expr, unit: str) -> str:
-    """The unit is the step's, which is not shown, since the limit may be on only a part of its formula."""
+    """A sentence on what a limit did.
+
+    The unit is the step's, which is not shown, since the limit may be on only a part of its formula.
+    """
 
     def shown(amount: Expr) -> str:
         return fixed(amount.value, 2, grouped=True) if unit == DOLLARS else readable(amount.value, most_places=6)

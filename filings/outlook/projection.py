@@ -1,4 +1,4 @@
-"""From a scenario's workings to its report: rates, balances, typical bills and limits, month by month."""
+"""Turns a scenario's workings into its report: rates, balances, typical bills and limits, month by month."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence

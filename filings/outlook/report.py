@@ -43,7 +43,7 @@ class Problem:
 
 @dataclass
 class Report:
-    """`assumed` has a sentence or two for each dataset, by its title."""
+    """What a scenario comes to, as it is stored. `assumed` has a sentence or two for each dataset, by its title."""
 
     tracks: list[Track] = field(default_factory=list)
     limits: list[Reached] = field(default_factory=list)

@@ -13,7 +13,10 @@ from filings.outlook.statements import Stated, Stored
 
 
 def sales_in(month: Month, stated: Stated, rate: Stored) -> Fraction | None:
-    """None if the formula does not show them. Where it does not show them by month, they are shared evenly."""
+    """A rate's sales in one month, or None if the formula does not show them.
+
+    Where it does not show them by month, they are shared evenly.
+    """
     figures = result.figures if (result := stated.result()) else ()
     figure = next((each for each in figures if (each.kind.name, each.key) == (rate["name"], rate["key"])), None)
     divisor = _divisor(figure) if figure else None

@@ -30,7 +30,10 @@ class Stated:
     real: bool = False
 
     def holds_in(self, month: Month) -> bool:
-        """A month goes by its last day, so one that starts with a billing batch has its own period's rates."""
+        """Whether its rates are those of this month.
+
+        A month goes by its last day, so one that starts with a billing batch has its own period's rates.
+        """
         return self.filed.term.start <= month.last_day <= self.filed.term.end
 
     @property
@@ -44,7 +47,7 @@ class Statements:
     """The `History` that a scenario's formulas carry figures from."""
 
     def __init__(self, utility: Utility, names: Iterable[str], since: Month) -> None:
-        """Rates are loaded for the real statements of `names` that were still in force in `since`."""
+        """Begin with the real statements. Rates are loaded for those of `names` that were still in force in `since`."""
         self._entries = filed_history(utility)
         self._real = RunHistory(self._entries)
         self._own: dict[str, list[Stated]] = {}

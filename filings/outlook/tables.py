@@ -120,7 +120,10 @@ def in_words(months: Sequence[str]) -> str:
 
 
 def export_rows(scenarios: Sequence[Scenario]) -> Iterator[Sequence[object]]:
-    """Every row says that it is a forecast, so that none can pass for a rate once it is copied out."""
+    """The rows of the scenarios' export.
+
+    Every row says that it is a forecast, so that none can pass for a rate once it is copied out.
+    """
     for scenario in scenarios:
         report, name = Report.of(scenario.report), scenario.name
         for track in sorted(report.tracks, key=lambda each: SECTIONS.index(each.section)):

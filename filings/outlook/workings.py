@@ -66,7 +66,7 @@ class Workings:
         }
 
     def periods(self) -> list[tuple[Month, Mechanism]]:
-        """Those that are not on file, in the order in which they would be filed."""
+        """The periods that are not on file, in the order in which they would be filed."""
         first, found = self.months[0], []
         for mechanism in self.family.worked:
             on_file = self.statements.periods_on_file(mechanism.name)
@@ -129,7 +129,7 @@ class Workings:
             raise
 
     def plain_words(self) -> Callable[[str], str]:
-        """Gives a function that puts titles in place of the names of datasets and parameters in a message."""
+        """A function that puts titles in place of the names of datasets and parameters in a message."""
         titles = {item.name: f"“{item.title}”" for each in self.family.worked for item in each.all_parameters}
         titles |= {item.name: f"“{item.title}”" for each in self.family.worked for item in each.datasets}
 

@@ -66,7 +66,7 @@ class RateTotal:
 
 
 def totals_by_rate(entries: Sequence[Entry]) -> list[RateTotal]:
-    """Those that differ in any month."""
+    """The totals of the rates that differ in any month."""
     totals: dict[tuple[str, str, str], RateTotal] = {}
     for trial, _, line in entries:
         if line.computed and line.is_rate:

@@ -63,7 +63,10 @@ def run_again(*, run: ParallelRun, actor: User) -> ParallelRun:
 
 
 def compare_months(*, run: ParallelRun) -> None:
-    """Oldest first, since later months carry figures from earlier ones. A second attempt goes on where one stopped."""
+    """Compare each month of a parallel run.
+
+    The oldest is first, since later months carry figures from earlier ones. A second attempt goes on where one stopped.
+    """
     months: dict[tuple[str, str], list[FiledFigure]] = {}
     for figure in map(FiledFigure._make, run.filed):
         months.setdefault((figure.period, figure.mechanism), []).append(figure)
@@ -127,7 +130,10 @@ def _work_out(
 
 @transaction.atomic
 def _save(trial: Trial) -> Trial:
-    """If two workers race, the second takes the first one's month."""
+    """Save a month's trial, and give the one that stands.
+
+    If two workers race, the second takes the first one's month.
+    """
     lock_utility(trial.run.utility)
     if first := trial.run.trials.filter(period=trial.period, mechanism=trial.mechanism).first():
         return first

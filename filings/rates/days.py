@@ -60,6 +60,6 @@ class RateDays:
     def of_row(
         cls, effective_from: date, effective_to: date, batch_from: date | None, batch_to: date | None, void: bool
     ) -> RateDays:
-        """Those of a published rate, from its fields of these names."""
+        """The days of a published rate, from its fields of these names."""
         calendar = frozenset() if void else days_of(effective_from, effective_to)
         return cls(calendar, days_of(batch_from or effective_from, batch_to) if batch_to else calendar)

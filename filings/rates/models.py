@@ -31,7 +31,7 @@ class RateQuerySet(models.QuerySet["PublishedRate"]):
         return self.filter(effective_from__lte=last, effective_to__gte=first)
 
     def for_batches_between(self, first: date, last: date) -> RateQuerySet:
-        """Those that a bill pays whose batch is dated on one of these days."""
+        """The rates that a bill pays whose batch is dated on one of these days."""
         rows = self.alias(starts=Coalesce("batch_from", "effective_from"), ends=Coalesce("batch_to", "effective_to"))
         return rows.filter(starts__lte=last, ends__gte=first).filter(starts__lte=F("ends"))
 

@@ -33,7 +33,10 @@ def key_fields(kind: FigureKind) -> list[str]:
 
 
 def key_parts(key: str, fields: Sequence[str]) -> dict[str, str]:
-    """A class or an account may itself hold a slash. It is the last part but one, or else the only one."""
+    """A figure's key split into its fields.
+
+    A class or an account may itself hold a slash. It is the last part but one, or else the only one.
+    """
     if len(fields) < 2:
         return dict.fromkeys(fields, key)
     *leading, rest = key.split("/", len(fields) - 2)

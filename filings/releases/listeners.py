@@ -65,7 +65,10 @@ def step_taken(event: Event) -> None:
 
 
 def _request(utility: Utility, people: Iterable[User], mechanism: Mechanism, period: Month) -> None:
-    """The run is started in the name of someone who caused it, and who may start runs."""
+    """Ask for a period's prices to be released.
+
+    The run is started in the name of someone who caused it, and who may start runs.
+    """
     if actor := people_with(utility, PREPARERS).filter(pk__in=[person.pk for person in people]).first():
         services.request_release(utility=utility, actor=actor, mechanism=mechanism, period=period)
 

@@ -41,7 +41,10 @@ class Release(AppendOnly):
 
 
 class Hold(models.Model):
-    """Today's data would give other prices for a released day. It goes when they are signed, or changed back."""
+    """The mark that today's data would give other prices for a released day.
+
+    It goes when they are signed, or changed back.
+    """
 
     release = models.OneToOneField(Release, models.PROTECT, primary_key=True, related_name="hold")
     change = models.TextField()

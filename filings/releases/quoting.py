@@ -1,4 +1,4 @@
-"""Gives a quote the average of the released prices over its billing period."""
+"""The average of the released prices over a quote's billing period."""
 
 from datetime import datetime
 

@@ -51,7 +51,7 @@ def standing(
 
 
 def approvals(utility: Utility, mechanism: Mechanism, known_at: datetime | None = None) -> QuerySet[Statement]:
-    """Newest first, so that a period's first is the one that stands."""
+    """A mechanism's approvals, newest first, so that a period's first is the one that stands."""
     found = utility.statements.filter(filing__kind=mechanism.filing.code).order_by("-approved_at", "-pk")
     return found.filter(approved_at__lte=known_at) if known_at else found
 

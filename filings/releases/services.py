@@ -32,7 +32,10 @@ RELEASED = "release.made"
 
 
 def release_signed(*, approval: Statement, run: Run) -> None:
-    """Called in the approval's own transaction, so that the signature and its prices stand or fall together."""
+    """Release the prices that an approval signs.
+
+    It is called in the approval's own transaction, so that the signature and its prices stand or fall together.
+    """
     days = prices_by_day(run)
     released = already_released(run, days)
     wanted = _wanting_prices(run, days, released)
@@ -81,7 +84,7 @@ def _run_through(utility: Utility, actor: User, mechanism: Mechanism, day: date,
 
 
 def _settle(run: Run) -> bool:
-    """False if the run is already out of date."""
+    """Release or hold a run's days. It gives False if the run is already out of date."""
     days = prices_by_day(run) if run.succeeded else {}
     with transaction.atomic():
         lock_utility(run.utility)
@@ -104,7 +107,7 @@ def _settle(run: Run) -> bool:
 
 
 def _wanting_prices(run: Run, days: Collection[date], released: Mapping[date, Release]) -> set[date]:
-    """Days never released, and those whose release fell with one statement while another now applies."""
+    """The days never released, and those whose release fell with one statement while another now applies."""
     stops = Stops(run.utility, run.declaration, min(days), max(days))
     return {
         day

@@ -54,7 +54,7 @@ class Stops:
         return basis.run_id in self._taken_from(day) - self._in_force(day)
 
     def still_usable(self, releases: QuerySet[Release]) -> QuerySet[Release]:
-        """Those that billing may still use. Runs are large, so only those of a month with an order are read."""
+        """The releases that billing may still use. Runs are large, so only those of a month with an order are read."""
         if not self:
             return releases
         months = Q()

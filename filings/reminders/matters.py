@@ -27,7 +27,7 @@ from portal.utilities.selectors import people_with
 
 
 class Matter(NamedTuple):
-    """Each of `people` is told once for each `key`."""
+    """Something that people should be told by email. Each of `people` is told once for each `key`."""
 
     key: str
     subject: str
@@ -111,7 +111,10 @@ def _next_step(filing: Filing) -> Iterator[Matter]:
 
 
 def _to_sign(filing: Filing, key: str) -> Matter:
-    """Each person is told once of a submission, when their turn comes."""
+    """The email that asks for a filing's next review or signature.
+
+    Each person is told once of a submission, when their turn comes.
+    """
     signing, page = Signing(filing), _page(filing)
     if signing.has_rules and not signing.next_people:
         people = {*_people(filing.utility, ADMINISTRATORS), *_people(filing.utility, SUPERVISORS)}

@@ -5,7 +5,7 @@ from portal.utilities.models import User, Utility
 
 
 class Reminder(models.Model):
-    """That a person has been told of a matter, and is not to be told again."""
+    """The record that a person has been told of a matter, and is not to be told again."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
     person = models.ForeignKey(User, models.PROTECT, related_name="+")

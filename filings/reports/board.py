@@ -166,7 +166,10 @@ def _classes(codes: Sequence[str]) -> str:
 
 
 def _table(head: list[str], rows: list[list[str]], shares: Sequence[float], *, figures: int) -> Table:
-    """`shares` are the widths of the columns of words. The `figures` columns after them divide the rest."""
+    """A table of the board's page.
+
+    `shares` are the widths of the columns of words. The `figures` columns after them divide the rest.
+    """
     words = len(shares)
     cells = [
         [text(cell, COLUMN_HEAD if place < words else COLUMN_HEAD_RIGHT) for place, cell in enumerate(head)],

@@ -67,7 +67,7 @@ def with_changes(rates: Sequence[PublishedRate]) -> list[tuple[PublishedRate, st
 
 
 class RateChart(NamedTuple):
-    """`left_out` counts the rates of its unit that have no line."""
+    """A chart of the rates that share a unit. `left_out` counts the rates of its unit that have no line."""
 
     html: str
     left_out: int

@@ -120,7 +120,7 @@ def _rate_sentence(each: RateChange) -> str:
 
 
 def _causes(rates: list[RateChange]) -> Iterator[str]:
-    """For each charge's main rate. A dataset's parts are added up, so no supplier is named."""
+    """A sentence on why each charge's main rate moved. A dataset's parts are added up, so no supplier is named."""
     main = {each.run: each for each in reversed(rates) if each.change and Decimal(each.change)}
     for each in sorted(main.values(), key=rates.index):
         totals: dict[str, Decimal] = {}

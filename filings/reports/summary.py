@@ -72,7 +72,10 @@ class RateChange:
 
     @property
     def causes(self) -> list[Cause]:
-        """Largest first and without rounding, or none if they have not been worked out."""
+        """The causes of the change, largest first and without rounding.
+
+        There are none if they have not been worked out.
+        """
         why = None
         if self.earlier:
             with suppress(Movement.DoesNotExist):

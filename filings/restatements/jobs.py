@@ -1,4 +1,4 @@
-"""After each change to a utility's data, parameters or formulas, a worker looks again at the results on file."""
+"""The jobs that look again at the results on file after each change to a utility's data, parameters or formulas."""
 
 from collections.abc import Sequence
 from datetime import timedelta

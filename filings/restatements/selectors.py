@@ -34,7 +34,7 @@ def newly_outdated(utility: Utility) -> dict[str, int]:
 
 
 def runs_touched_by(version: DatasetVersion) -> list[int]:
-    """Those that read a month which this version changes, or would now read it."""
+    """The ids of the runs that read a month which this version changes, or would now read it."""
     users = [each.name for each in enabled_mechanisms(version.utility) if _uses(each, version.dataset)]
     runs = runs_on_file(version.utility).filter(mechanism__in=users)
     partitions = set(version.slices.values_list("partition", flat=True))

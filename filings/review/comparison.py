@@ -22,7 +22,10 @@ MOST_CLASSES_NAMED = 6
 
 @dataclass(frozen=True)
 class ComparedFigure:
-    """`earlier` has a value for each baseline, or None. `position` is the figure's place in the run."""
+    """A figure beside its earlier values.
+
+    `earlier` has a value for each baseline, or None. `position` is the figure's place in the run.
+    """
 
     position: int
     figure: Figure
@@ -35,7 +38,7 @@ class ComparedFigure:
 
     @property
     def percent(self) -> str | None:
-        """None where it would mislead: from zero, or between a charge and a credit."""
+        """The change as a percentage. None where that would mislead: from zero, or between a charge and a credit."""
         if not self.change or not Fraction(self.change):
             return None
         before = Fraction(self.earlier[0] or 0)
@@ -115,7 +118,7 @@ class Comparison:
 
     @property
     def at_a_glance(self) -> list[ComparedFigure]:
-        """Those that the first screen has room for. The others are a click away."""
+        """The lines that the first screen has room for. The others are a click away."""
         if len(self.main) <= LINES_AT_A_GLANCE:
             return self.main
         if self.is_long:
@@ -164,7 +167,10 @@ def _reach(line: ComparedFigure) -> tuple[bool, Fraction, int]:
 
 
 def most_moved(lines: list[ComparedFigure]) -> list[ComparedFigure]:
-    """The kinds of figure take turns, so that one zone's hundred like moves do not hide all others."""
+    """The lines in order of how much they moved.
+
+    The kinds of figure take turns, so that one zone's hundred like moves do not hide all others.
+    """
     ranked, turns = (
         sorted(lines, key=lambda line: (line.change is None, -line.weight)),
         defaultdict[str, Iterator[int]](count),

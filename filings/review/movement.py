@@ -26,7 +26,10 @@ def work_out(*, run: Run, earlier: Run) -> None:
 
 
 def ask_for(*, run: Run, earlier: Run) -> Job | None:
-    """A small run is explained at once. A large one is left to a worker, and this gives its job until it is done."""
+    """Have it worked out why a run's figures moved.
+
+    A small run is explained at once. A large one is left to a worker, and this gives its job until it is done.
+    """
     if earlier.entered or len(run.outcome.figures) <= MOST_FIGURES_WITHOUT_A_JOB:
         work_out(run=run, earlier=earlier)
     if _kept(run, earlier):

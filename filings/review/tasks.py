@@ -45,7 +45,10 @@ def _read_by(filing: Filing) -> tuple[list[Need], set[int]]:
 
 
 def _changed_datasets(needs: list[Need], frozen: set[int], slices: list[Slice]) -> list[str]:
-    """Those with a newer version of a month that is needed. No rows are compared: the filing's own page does that."""
+    """The datasets with a newer version of a month that is needed.
+
+    No rows are compared: the filing's own page does that.
+    """
     newer = [piece for piece in slices if piece.pk not in frozen]
     return list(dict.fromkeys(need.dataset.title for need in needs if any(_covers(need, piece) for piece in newer)))
 

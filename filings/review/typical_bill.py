@@ -74,7 +74,7 @@ def typical_bills(now: Sequence[Figure], before: Sequence[Figure] | None, uses: 
 
 
 def _most_changed(code: str, use: Use, now: list[Figure], before: list[Figure] | None) -> TypicalBill:
-    """Where rates differ by zone, voltage or schedule, the customer whose bill changes most."""
+    """The typical bill that changes most, where rates differ by zone, voltage or schedule."""
     choices = [list(dict.fromkeys(filter(None, (rate["usage"][name] for rate in now)))) or [""] for name in CONDITIONS]
     by_customer, bills = (_by_conditions(now), _by_conditions(before or ())), []
     for customer in product(*choices):

@@ -123,7 +123,7 @@ def _published_entry(rate: PublishedRate) -> Entry:
 
 
 def _combined_lines(rates: list[Entry]) -> Iterator[Entry]:
-    """Where several mechanisms share a bill line, the first one's rates with the others' added."""
+    """The totals of each bill line that several mechanisms share: the first one's rates with the others' added."""
     for rate in rates:
         same_line = [other for other in rates if other["line"] == rate["line"]]
         if same_line[0]["mechanism"] != rate["mechanism"]:

@@ -32,7 +32,10 @@ def estimate_overcollection(filing: Filing, effective: date) -> str | None:
 
 
 def _is_split_of_another(figures: list[dict[str, str]]) -> bool:
-    """A time-of-use rate has no units of its own: its sales are counted in its group's."""
+    """Whether a rate with no units is counted in another figure's.
+
+    A time-of-use rate has no units of its own: its sales are counted in its group's.
+    """
     return any(figure.get("billed_on") for figure in figures)
 
 

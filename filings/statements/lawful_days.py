@@ -110,7 +110,10 @@ def _held(rows: RateQuerySet) -> RateDays:
 
 
 def _write(runs: dict[Filing, Run], lawful: dict[Filing, RateDays], moved: Filing, added_as: str) -> None:
-    """Days are taken away before any are given, so that the feed of changes never shows two rates for one day."""
+    """Record the changes that bring the published rates into line with their lawful days.
+
+    Days are taken away before any are given, so that the feed of changes never shows two rates for one day.
+    """
     # Only this period's days are given: a statement further off may be outranked by one that is not in view.
     in_view = reduce(or_, (_printed(filing, run) for filing, run in runs.items() if filing.period == moved.period))
     missing = {}
@@ -138,7 +141,10 @@ def _why_stopped(filing: Filing, day: date) -> str:
 
 
 def _mark_superseded(of_one_period: list[Filing]) -> None:
-    """A statement is superseded from the day when a later one of its period takes all that it had left."""
+    """Note the day from which each statement of a period is superseded.
+
+    That is the day when a later one takes all that it had left.
+    """
     held_later: dict[str, frozenset[date]] = {}
     for filing in of_one_period:
         held = {run.mechanism: _held(_rows(filing).filter(run=run)).either for run in filing.current_runs}

@@ -42,7 +42,10 @@ class Schedule:
     def of_terms(
         cls, terms: Iterable[tuple[EffectiveSpan, EffectiveSpan | None]], notice: Notice, fixed: bool
     ) -> "Schedule":
-        """From each mechanism's term and batch term. It ends with the first of them, or a rate would have no day."""
+        """The schedule from each mechanism's term and batch term.
+
+        It ends with the first of them, or a rate would have no day.
+        """
         pairs = list(terms)
         start, end = min(term.start for term, _ in pairs), min(term.end for term, _ in pairs)
         batch_term = min((batch for _, batch in pairs if batch), default=None)
@@ -161,7 +164,10 @@ def is_before_go_live(utility: Utility, effective: date) -> bool:
 
 
 def check_notice(filing: Filing, *, effective: date, really_filed_on: date | None, today: date) -> None:
-    """As if it were filed today; or, for history, on the day when it really was."""
+    """Refuse a date that gives too little notice.
+
+    It is counted from today or, for history, on the day when it really was.
+    """
     if really_filed_on is None:
         if is_before_go_live(filing.utility, effective):
             raise Refusal(
@@ -178,7 +184,10 @@ def check_notice(filing: Filing, *, effective: date, really_filed_on: date | Non
 
 
 def _check_history(filing: Filing, effective: date, really_filed_on: date) -> None:
-    """History alone may reach into the past, so it must not become a way to change rates that were billed."""
+    """Refuse a past statement that would follow one filed from here.
+
+    History alone may reach into the past, so it must not become a way to change rates that were billed.
+    """
     live = filing.utility.filings.filter(kind=filing.kind, really_filed_on=None, statement__receipt__isnull=False)
     if earlier := live.filter(statement__effective_from__lte=effective).last():
         raise Refusal(

@@ -35,7 +35,7 @@ class Planner:
 
     @cached_property
     def rejected(self) -> dict[tuple[str, Month], Filing]:
-        """By type and period, the rejected statements in whose place nothing is on file."""
+        """The rejected statements in whose place nothing is on file, by type and period."""
         filings = self.utility.filings
         on_file = filings.filter(kind=OuterRef("kind"), period=OuterRef("period"), status__in=ON_FILE)
         found = filings.filter(~Exists(on_file), status=Status.REJECTED).select_related("statement").order_by("pk")
@@ -93,7 +93,10 @@ class Plan:
             return refusal
 
     def _terms(self) -> Iterator[tuple[EffectiveSpan, EffectiveSpan | None]]:
-        """Only the leading mechanism must have its dates, since a statement can be filed without the others."""
+        """Each mechanism's term and batch term.
+
+        Only the leading mechanism must have its dates, since a statement can be filed without the others.
+        """
         for position, mechanism in enumerate(self.mechanisms):
             with suppress(*([Refusal] if position else [])):
                 term = mechanism.term(self.case)

@@ -73,7 +73,10 @@ def check_submission(filing: Filing, filed_on: date, submission_id: str) -> None
 
 
 def _check_unused(filing: Filing, filed_on: date, submission_id: str) -> None:
-    """One submission can carry statements of several types, so those filed on the same day may share its ID."""
+    """Refuse a Submission ID that is already on record.
+
+    One submission can carry statements of several types, so those filed on the same day may share its ID.
+    """
     others, digits = (
         filings_of(filing.utility).exclude(pk=filing.pk).exclude(status=Status.WITHDRAWN),
         submission_id.lstrip("0"),

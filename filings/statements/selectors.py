@@ -44,7 +44,7 @@ def leading_first(mechanisms: Iterable[Mechanism]) -> list[Mechanism]:
 
 
 def in_period(mechanisms: Iterable[Mechanism], period: Month, parameters: Parameters | None = None) -> list[Mechanism]:
-    """Those that are filed for this period, each at the revision that governs it."""
+    """The mechanisms that are filed for this period, each at the revision that governs it."""
     governing = (mechanism.at(period) for mechanism in mechanisms if mechanism.in_force(period))
     return [mechanism for mechanism in governing if mechanism.has_period(period, parameters)]
 
@@ -105,7 +105,7 @@ def kinds_in(utility: Utility, series: str) -> list[str]:
 
 
 def statements_in(utility: Utility, series: str) -> QuerySet[Statement]:
-    """Those that share a run of numbers, whatever type code each was printed with. One struck out has none."""
+    """The statements that share a run of numbers, whatever type code each was printed with. One struck out has none."""
     code = wording_of(utility, series).printed_code
     standing = utility.statements.exclude(entry__gt=0, filing__status=Status.WITHDRAWN)
     return standing.filter(Q(series=code) | Q(filing__kind__in=kinds_in(utility, series)))

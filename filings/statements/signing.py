@@ -24,7 +24,7 @@ _RESTARTS = (EventKind.SUBMITTED, EventKind.RETURNED)
 
 @dataclass(frozen=True)
 class _Need:
-    """So many reviews or signatures for one mechanism, from the `named` people or, with none named, anyone."""
+    """The reviews or signatures that one mechanism needs, from the `named` people or, with none named, anyone."""
 
     assignment: Assignment
     named: list[int]
@@ -126,7 +126,7 @@ class Signing:
 
     @cached_property
     def next_people(self) -> list[User]:
-        """Those who can take its next step today."""
+        """The people who can take its next step today."""
         return self.next_rule.second_people(self)
 
     @property

@@ -1,4 +1,4 @@
-"""Nobody approves their own work. The rule follows the person, so changing roles does not escape it."""
+"""The rule that nobody approves their own work. It follows the person, so changing roles does not escape it."""
 
 from collections.abc import Iterable
 

@@ -116,7 +116,10 @@ def _amendments(statement: Statement) -> Iterator[str]:
 
 
 def _standing_of(statement: Statement) -> Iterator[str]:
-    """A filing's row is the one that changes, so it is worked out again from those that cannot."""
+    """A finding for each way in which a filing's standing differs from its record.
+
+    A filing's row is the one that changes, so it is worked out again from those that cannot.
+    """
     filing, effective = statement.filing, statement.effective_from
     allowed = {effective}
     withdrawn = entries_about(filing).filter(action="filing.withdrawn").exists()

@@ -26,7 +26,7 @@ from portal.utilities.models import Utility
 
 @handler(selectors.REPORT)
 def report(job: Job, stamp: str = "", mechanism: str = "", period: str = "") -> None:
-    """For one period, or else for those that the overview and the tracker's page show today."""
+    """Work out a tracker's report for one period, or else for those that the overview and its page show today."""
     assert job.utility
 
     def read(utility: Utility, tracked: Mechanism, month: Month) -> Progress:

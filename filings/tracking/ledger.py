@@ -12,7 +12,10 @@ from portal.ui.charts import Band, Series, chart
 
 
 class TrackerRow(NamedTuple):
-    """In dollars. None is a figure that cannot be worked out, and so is any total that needs it."""
+    """One row of a tracker, in dollars.
+
+    None is a figure that cannot be worked out, and so is any total that needs it.
+    """
 
     label: str
     target: str | None
@@ -79,7 +82,7 @@ def variance_chart(progress: Progress) -> str:
 
 
 def ledger_charts(progress: Progress, name: str, months: Sequence[ProgressMonth]) -> list[str]:
-    """Two, since a balance is too small to be seen on the scale of a month's revenue."""
+    """A tracker's charts. There are two, since a balance is too small to be seen on the scale of a month's revenue."""
     by_month = {each.month: each for each in months}
 
     def series(field: str, *, bars: bool = False) -> Series:

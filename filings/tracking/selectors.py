@@ -22,7 +22,10 @@ Reader = Callable[[Utility, Mechanism, Month], Progress]
 
 
 class NotReady(Refusal):
-    """The stored report is missing or out of date. `job` is making it, unless the database takes no writes."""
+    """Raised when the stored report is missing or out of date.
+
+    `job` is making it, unless the database takes no writes.
+    """
 
     def __init__(self, job: Job | None) -> None:
         failed = job and job.has_failed
@@ -31,7 +34,10 @@ class NotReady(Refusal):
 
 
 class Verdict(NamedTuple):
-    """On a statement for the plan's period. `filing` is the one that is under way, or that used up the span."""
+    """Whether a statement can be filed for the plan's period.
+
+    `filing` is the one that is under way, or that used up the span.
+    """
 
     plan: Plan
     can_file: bool
@@ -75,7 +81,7 @@ def running_span(utility: Utility, mechanism: Mechanism, today: date, read: Read
 
 
 def verdict(planner: Planner, mechanism: Mechanism, today: date, read: Reader = stored_progress) -> Verdict:
-    """On the first statement that could still be filed with its full notice."""
+    """The verdict on the first statement that could still be filed with its full notice."""
     kind = mechanism.filing
     plan = planner.plan(kind, planner.first_timely_period(kind, today))
     filings = list(filings_of(planner.utility).filter(kind=kind.code, status__in=[*OPEN, *FINAL, Status.SUSPENDED]))

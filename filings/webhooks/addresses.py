@@ -22,7 +22,7 @@ _NOT_PUBLIC = [ip_network("192.0.0.0/24"), ip_network("2002::/16")]
 
 
 class Unresolved(Refusal):
-    """Unlike a forbidden address, this may pass."""
+    """The refusal of a name that could not be found. Unlike a forbidden address, this may pass."""
 
 
 class Target(NamedTuple):
@@ -54,7 +54,10 @@ def target_of(url: str) -> Target:
 
 
 def checked_addresses(target: Target) -> list[Address]:
-    """Connect to these and never to the name, which could resolve elsewhere the next time it is asked."""
+    """A target's addresses, once each is known to be allowed.
+
+    Connect to these and never to the name, which could resolve elsewhere the next time it is asked.
+    """
     if not target.secure and not target.allowed_by_operator:
         raise Refusal(f"The address must begin with https://. {ASK_THE_OPERATOR}")
     literal = _literal(target.host)

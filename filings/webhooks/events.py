@@ -1,4 +1,7 @@
-"""Messages are written and queued in their event's own transaction: both happen, or neither."""
+"""The messages that each event sends to webhooks.
+
+They are written and queued in their event's own transaction: both happen, or neither.
+"""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +28,7 @@ _BYTES_OF_RATES = 19_000
 
 
 def announce_rates(rates: Sequence[PublishedRate]) -> None:
-    """Each rate appears just as it does in the feed of changes."""
+    """Tell the webhooks of published or changed rates. Each rate appears just as it does in the feed of changes."""
     utility = rates[0].utility
     endpoints = list(utility.webhook_endpoints.filter(removed=False))
     if not endpoints:

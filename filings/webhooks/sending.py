@@ -28,7 +28,7 @@ class Status(int):
 
 
 def post(target: Target, headers: Mapping[str, str], body: bytes) -> Status:
-    """Gives the answer's status. Its body is never read."""
+    """Post a message, and give the answer's status. The answer's body is never read."""
     addresses, late = checked_addresses(target), threading.Event()
     try:
         with _connect_to_any(addresses, target.port) as plain, _cut_off_when_late(plain, late):

@@ -73,7 +73,7 @@ def pause_as_gone(*, endpoint: Endpoint) -> None:
 
 @transaction.atomic
 def resume(*, endpoint: Endpoint, actor: User) -> int:
-    """Gives the number of held messages, which are now queued."""
+    """Resume a paused webhook, and give the number of held messages, which are now queued."""
     endpoint = _locked(endpoint, actor)
     endpoint.paused_because = ""
     _save(endpoint, actor, "resumed", f"Resumed the webhook “{endpoint}”")
@@ -116,7 +116,10 @@ def _known(topics: Collection[str]) -> list[str]:
 
 
 def _check_address(utility: Utility, actor: User, url: str) -> None:
-    """Before any lock is taken, since a name server can be slow. Each attempt checks again."""
+    """Refuse an address that a webhook may not have.
+
+    Call it before any lock is taken, since a name server can be slow. Each attempt checks again.
+    """
     require_role(utility=utility, actor=actor, roles=ADMINISTRATORS)
     checked_addresses(target_of(url))
 

@@ -63,7 +63,10 @@ def rename_class(*, service_class: ServiceClass, actor: User, name: str) -> None
 
 @transaction.atomic
 def remove_class(*, service_class: ServiceClass, actor: User, reason: str) -> None:
-    """Published rates and approved statements keep the code as text, so they stand as they are."""
+    """Remove a service class.
+
+    Published rates and approved statements keep the code as text, so they stand as they are.
+    """
     current = _locked(service_class, actor, REMOVERS)
     if not reason.strip():
         raise Refusal("Give the reason for removing the class.")

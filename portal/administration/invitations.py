@@ -134,7 +134,10 @@ def _create(utility: Utility, actor: User, email: str, roles: Sequence[str], sec
 
 
 def _refuse_second_identity(utility: Utility, email: str) -> None:
-    """Two accounts would let one person be both of the two that an approval needs."""
+    """Refuse an address that reaches someone who is already a member.
+
+    Two accounts would let one person be both of the two that an approval needs.
+    """
     for member in User.objects.filter(memberships__utility=utility):
         if _mailbox(member.email) == _mailbox(email):
             raise Refusal(f"{email} reaches {member}, who is already a member. Each person has one account.")

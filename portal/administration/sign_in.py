@@ -20,7 +20,7 @@ class AccountAdapter(DefaultAccountAdapter):
         return False
 
     def get_reset_password_from_key_url(self, key: str) -> str:
-        """From the configured address: the Host header is chosen by whoever asks for the reset."""
+        """The link for a reset, at the configured address. The Host header is chosen by whoever asks for the reset."""
         user_id, _, token = key.partition("-")
         return settings.BASE_URL + reverse("account_reset_password_from_key", args=[user_id, token])
 
@@ -37,7 +37,10 @@ class AccountAdapter(DefaultAccountAdapter):
                 super().send_password_reset_mail(user, email, context)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
-        """One count an account. The stock key starts afresh for each Host header, and for the username and email."""
+        """The key under which an account's failed sign-ins are counted.
+
+        The stock key starts afresh for each Host header, and for the username and email.
+        """
         login = (credentials.get("email") or credentials.get("username") or "").lower()
         field = "email__iexact" if "@" in login else "username__iexact"
         account = User.objects.filter(**{field: login}).first() if login else None

@@ -90,7 +90,10 @@ def _issuer_mark() -> str:
 
 
 def _tie_to_invited_person(sociallogin: SocialLogin) -> list[Membership]:
-    """The first sign-on goes by the email address, and later ones by the identity. Gives the invitations used."""
+    """Tie an identity to the person who was invited, and give the invitations used.
+
+    The first sign-on goes by the email address, and later ones by the identity.
+    """
     email = _vouched_address(sociallogin)
     user = User.objects.filter(email__iexact=email).first()
     invitations = list(Invitation.objects.filter(email=email, expires_at__gt=clock.now()).order_by("utility_id"))

@@ -28,7 +28,10 @@ _RULES = {"utility.two_factor_changed": "requires_two_factor", "utility.sign_on_
 
 @dataclass
 class _OnRecord:
-    """None stands for a member or class that was removed."""
+    """A utility's members and classes as the audit record has them.
+
+    None stands for a member or class that was removed.
+    """
 
     # False for a utility that a program made without the services: then only what the record mentions is known.
     is_whole: bool = False

@@ -21,7 +21,7 @@ def the_database_refuses_changes() -> Iterator[str]:
 
 
 def breaks_in_chain(utility: Utility) -> Iterator[str]:
-    """Where a utility's audit record has been altered.
+    """A finding for each place where a utility's audit record has been altered.
 
     A chain alone cannot show that its end was cut off, or that all of it was rehashed: a kept head can.
     """

@@ -10,7 +10,10 @@ from portal.utilities.access import MEMBERS, UtilityRequest, allow
 
 
 def _own_job(request: UtilityRequest, pk: int) -> Job:
-    """Only whoever asked, since it was their role that the first route checked."""
+    """The job that makes a file, if this person asked for it.
+
+    Nobody else may have it, since it was their role that the first route checked.
+    """
     return get_object_or_404(jobs_of(request.utility), pk=pk, actor=request.user, kind__startswith=KIND_PREFIX)
 
 

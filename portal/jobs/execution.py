@@ -130,7 +130,10 @@ def _stop(job: Job, cause: str) -> None:
 
 
 def _storable(text: str) -> str:
-    """A cause may quote a user's file, and PostgreSQL stores neither NUL nor half a surrogate pair."""
+    """The text without what a database would refuse.
+
+    A cause may quote a user's file, and PostgreSQL stores neither NUL nor half a surrogate pair.
+    """
     return text.replace("\0", "").encode(errors="replace").decode()
 
 

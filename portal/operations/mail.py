@@ -16,7 +16,7 @@ from portal.operations.configuration import MailServer
 
 
 class MailFault(OSError):
-    """A message was not taken. The text says why, in words for whoever set the server up."""
+    """Raised when a message was not taken. The text says why, in words for whoever set the server up."""
 
 
 class MailBackend(base.BaseEmailBackend):

@@ -28,7 +28,10 @@ def has_users() -> bool:
 
 
 def refuse_other_than(purpose: str) -> None:
-    """Safe to call before migrating, so that a demo never touches a real database."""
+    """Refuse a database that was made for another purpose.
+
+    It is safe to call before migrating, so that a demo never touches a real database.
+    """
     if marked_purpose(settings.DATA_DIR) not in (None, purpose):
         place, remedy = f"The folder {settings.DATA_DIR}", "Choose another with --data-dir."
     elif database_purpose() not in (None, purpose):

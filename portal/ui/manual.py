@@ -29,7 +29,10 @@ class Section:
 
 @dataclass
 class ManualPage:
-    """`name` is its path in `docs` without the ending, and `links` are its own links as `name#anchor`."""
+    """One page of the manual.
+
+    `name` is its path in `docs` without the ending, and `links` are its own links as `name#anchor`.
+    """
 
     name: str
     html: SafeString = SafeString()

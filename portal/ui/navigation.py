@@ -41,7 +41,7 @@ menu_entries: Hook[NavEntry] = Hook("navigation")
 
 
 def using(*names: str) -> Callable[[Collection[str]], bool]:
-    """For `shown`: the utility uses at least one of these mechanisms."""
+    """A test for `shown`: whether the utility uses at least one of these mechanisms."""
     return lambda used: any(name in used for name in names)
 
 

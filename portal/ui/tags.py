@@ -35,7 +35,7 @@ def badge(status: object, tone: str = "") -> str:
 
 @register.filter
 def figure(value: object) -> str:
-    """Group the thousands and keep every place: nothing is rounded here. A missing value is a dash, never zero."""
+    """A number with its thousands grouped and every place kept. A missing value is a dash, never zero."""
     if value is None or value == "":
         return "—"
     try:

@@ -107,7 +107,10 @@ def _address_of(host: str, port: int) -> str:
 
 
 def _settle_address(host: str, port: int) -> str:
-    """Unless the operator gave a public address, links in emails point at where this server listens."""
+    """Allow the host that this server listens on, and settle the address of its links.
+
+    Unless the operator gave a public address, links in emails point at where this server listens.
+    """
     names = [socket.gethostname()] if host in ("0.0.0.0", "::") else [f"[{host}]" if ":" in host else host]
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *names]
     if not os.environ.get("RATELEAF_BASE_URL"):

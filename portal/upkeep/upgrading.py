@@ -15,7 +15,10 @@ _ADVISORY_LOCK = int.from_bytes(b"Rateleaf")
 
 @contextmanager
 def _alone() -> Iterator[None]:
-    """Several machines, each with its own data folder, may be told to upgrade one PostgreSQL database together."""
+    """Hold the lock that lets one process upgrade at a time.
+
+    Several machines, each with its own data folder, may be told to upgrade one PostgreSQL database together.
+    """
     if connection.vendor != "postgresql":
         with locked(settings.DATA_DIR / "upgrading.lock"):
             yield

@@ -14,7 +14,7 @@ from portal.utilities.access import public
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """This web process answers, its database has its tables, and its disk has room."""
+    """Report whether this web process answers, its database has its tables, and its disk has room."""
     try:
         Installation.objects.exists()
     except DatabaseFault:

@@ -41,7 +41,7 @@ def web_server(application: Application, listener: socket.socket) -> TcpWSGIServ
 
 
 def _connection_limit() -> int:
-    """As many as the system allows, once this process has asked for all the descriptors that it may have."""
+    """The most connections that the system allows, once this process has asked for all the descriptors it may have."""
     if sys.platform == "win32":
         return _MOST_ON_WINDOWS
     import resource
@@ -109,7 +109,10 @@ class _Server(TcpWSGIServer):
         return bool(super().readable())
 
     def _close_longest_idle(self) -> None:
-        """At its limit waitress accepts nobody until a connection times out, which takes two minutes."""
+        """Close the connection that has been idle longest.
+
+        At its limit waitress accepts nobody until a connection times out, which takes two minutes.
+        """
         a_moment_ago = time.time() - 1
         idle = [
             channel

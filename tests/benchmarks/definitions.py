@@ -90,7 +90,10 @@ class AccountByClass(Benchmark):
 
     @cached_property
     def workbook(self):
-        """Building it is not timed, and neither is LibreOffice's first start, which makes its profile."""
+        """The path of the peer's workbook.
+
+        Building it is not timed, and neither is LibreOffice's first start, which makes its profile.
+        """
         path = self.folder / "account.xlsx"
         path.write_bytes(stripped(build_workpaper(self.mechanism, self.mechanism.calculate(self.inputs))))
         self.libreoffice(self.case / "parameters.csv")

@@ -65,7 +65,10 @@ class Escost(Benchmark):
 
     @cached_property
     def workbook(self):
-        """Building it is not timed, and neither is LibreOffice's first start, which makes its profile."""
+        """The path of the peer's workbook.
+
+        Building it is not timed, and neither is LibreOffice's first start, which makes its profile.
+        """
         write_workbook(self.case, self.folder / "escost.xlsx")
         self.libreoffice(self.case / "parameters.csv")
         return self.folder / "escost.xlsx"

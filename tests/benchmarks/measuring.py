@@ -24,11 +24,14 @@ class Disagreement(Exception):
 
 
 class Unavailable(Exception):
-    """A peer is not on this machine."""
+    """Raised when a peer is not on this machine."""
 
 
 class Peer(NamedTuple):
-    """The goal is met when Rateleaf takes at most `most` times as long. A `slow` peer is run only once."""
+    """A program that Rateleaf is timed against.
+
+    The goal is met when Rateleaf takes at most `most` times as long. A `slow` peer is run only once.
+    """
 
     name: str
     run: Callable[[], Sample]
@@ -82,7 +85,7 @@ class Benchmark:
             portal.remove()
 
     def whole_process(self, *command, env=None) -> Sample:
-        """The answer is what the command printed."""
+        """Time a command from start to finish. The answer is what the command printed."""
         printed, result = self.folder / "printed", self.folder / "measured.json"
         watched = [sys.executable, "-S", Path(__file__).with_name("stopwatch.py"), result, *command]
         with printed.open("wb") as output:
@@ -98,14 +101,14 @@ class Benchmark:
         return Sample(*json.loads(result.read_bytes()), printed.read_bytes())
 
     def calculate(self, *arguments, profile=None) -> Sample:
-        """`rateleaf calculate --json`. The answer has each figure's value by its name and key."""
+        """Time `rateleaf calculate --json`. The answer has each figure's value by its name and key."""
         profiler = ["-m", "cProfile", "-o", profile] if profile else []
         sample = self.whole_process(sys.executable, *profiler, "-m", "portal.cli", "calculate", *arguments, "--json")
         figures = json.loads(sample.answer)["figures"]
         return sample._replace(answer={(figure["name"], figure["key"]): figure["value"] for figure in figures})
 
     def libreoffice(self, file, output="csv"):
-        """It opens the file, and saves it in the folder `out`."""
+        """Time LibreOffice as it opens the file, and saves it in the folder `out`."""
         if not (soffice := shutil.which("soffice")):
             raise Unavailable("LibreOffice (soffice) is not on PATH")
         profile = f"-env:UserInstallation={(self.folder / 'libreoffice').as_uri()}"
@@ -125,7 +128,7 @@ def same(ours, theirs) -> None:
 
 
 def near(ours: dict, theirs: dict) -> None:
-    """For a peer that works in floating point: each value is within one unit of the last place stated."""
+    """Check that each value of a peer that works in floating point is within one unit of the last place stated."""
     same(sorted(ours), sorted(theirs))
     for key, text in ours.items():
         if not abs(float(text) - float(theirs[key])) <= 1.01 * 10 ** -len(text.partition(".")[2]):

@@ -4,7 +4,10 @@ FEW = 1_000
 
 
 class Overview(Benchmark):
-    """Two utilities of one installation hold the same revenue, one in many rows and one in few."""
+    """The benchmark of the overview page.
+
+    Two utilities of one installation hold the same revenue, one in many rows and one in few.
+    """
 
     name, full_size, quick_size = "overview", 1_000_000, 10_000  # rows
     scales = False

@@ -2,7 +2,10 @@ from tests.benchmarks.measuring import Benchmark, Peer, Sample, same
 
 
 class Quote(Benchmark):
-    """Both sides are timed in one process, so the peer's turn only reports what the product's found."""
+    """The benchmark of a quote.
+
+    Both sides are timed in one process, so the peer's turn only reports what the product's found.
+    """
 
     name, full_size, quick_size = "quote", 11, 1  # zones
     scales = False

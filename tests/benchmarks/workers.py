@@ -14,7 +14,7 @@ class Workers(Benchmark):
         self.program("inside.bill_check", self.file, portal=self.portal)  # Files the rates, and checks it once.
 
     def jobs_a_minute(self):
-        """For each kind of job: with one worker, and with two."""
+        """The jobs done in a minute, for each kind of job: with one worker, and with two."""
         jobs = {"runs": "MPC runs, each on a month of hourly data", "checks": f"bill checks of {self.lines:,} lines"}
         rates = {work: [] for work in jobs.values()}
         for workers in (1, 2):

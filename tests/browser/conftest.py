@@ -16,7 +16,7 @@ PATIENCE_MS = 60_000
 
 @pytest.fixture(scope="module")
 def chromium(django_db_setup):
-    """For one module only: Playwright keeps an event loop running, which other tests should not inherit."""
+    """A browser, for one module only. Playwright keeps an event loop running, which other tests should not inherit."""
     found = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, so no browser test ran.")

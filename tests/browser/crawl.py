@@ -61,7 +61,10 @@ class Crawl:
         self._slugs, self._kept, self._read_once = slugs, set(), set()
 
     def follow(self, client, *addresses):
-        """The given addresses are always read, since this person may be shown other links on them."""
+        """Read these addresses, and the pages that they link to.
+
+        The given addresses are always read, since this person may be shown other links on them.
+        """
         waiting, asked = deque(addresses), set()
         while waiting:
             address = waiting.popleft()

@@ -51,7 +51,7 @@ def add_other_statuses(staff, supervisor):
 
 
 def add_leaves(staff, supervisor):
-    """Gives the address that compares two revisions. Others wait for approval."""
+    """Add revisions of leaves, and give the address that compares two. Others wait for approval."""
     utility, changes = Utility.objects.get(slug="alderwick"), []
     for number in range(ROWS):
         leaf = add_leaf(utility=utility, actor=staff, schedule="PSC 2", number=f"{900 + number}", title="Sample rule")
@@ -63,7 +63,7 @@ def add_leaves(staff, supervisor):
 
 
 def add_scenarios(staff):
-    """Two, so that each one's page links to their comparison."""
+    """Add two scenarios, so that each one's page links to their comparison."""
     utility = Utility.objects.get(slug="dunmarrow")
     for name, files_optional in (("On target", False), ("With an interim", True)):
         start_scenario(utility=utility, actor=staff, mechanism="rdm", name=name, files_optional=files_optional)
@@ -105,7 +105,7 @@ def add_checks_and_connections(staff, administrator):
 
 
 def add_adjustment(staff):
-    """Gives the pages of an account that is kept by class, of a closed month and of a figure's steps."""
+    """Add an adjustment, and give the pages of an account kept by class, a closed month and a figure's steps."""
     book = Utility.objects.get(slug="dunmarrow").books.get()
     order = {"kind": "order", "case_number": "00-E-0000", "evidence": ContentFile(b"%PDF-1.4", "order.pdf")}
     propose_adjustment(

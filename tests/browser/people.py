@@ -59,7 +59,7 @@ class Person:
         expect(self.page.get_by_role("heading", name="File it with the Commission")).to_be_visible()
 
     def download_statement(self):
-        """Gives the PDF's text."""
+        """Download the statement, and give the PDF's text."""
         self.page.goto("/")
         self.follow("File it and record the filing")
         with self.page.expect_download() as download:

@@ -12,7 +12,7 @@ def random_dollars(random, least, most):
 
 
 def rates_in(utility, month, *names, key=""):
-    """Those in force on the 20th, added up."""
+    """The named rates in force on the 20th, added up."""
     day = month.first_day.replace(day=20)
     rates = utility.rates.standing().between(day, day).filter(name__in=names, key=key)
     return sum(map(Decimal, rates.values_list("value", flat=True)))

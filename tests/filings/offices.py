@@ -24,7 +24,10 @@ def file_winter_ppac(office):
 
 
 def file_market_charges(office, only=None):
-    """From April 12, 2025: MPC 0.10040 (by period for SC 6), MPA -0.00100, REC/ZEC/ACP 0.00040, misc 0.00200."""
+    """File the market price charges.
+
+    From April 12, 2025: MPC 0.10040 (by period for SC 6), MPA -0.00100, REC/ZEC/ACP 0.00040, misc 0.00200.
+    """
     groups = {"general": 900_000, "tou": 100_000}
     parameters = {"zone": "HUD VL", "time_of_use_group": "tou", "mpc_group[1]": "general", "mpc_group[6]": "tou"}
     parameters |= {f"factor_of_adjustment[{group}]": "1" for group in groups}
@@ -53,7 +56,10 @@ def file_market_charges(office, only=None):
 
 
 def file_decoupling(office):
-    """From July 2025: 0.001000 a kWh for SC 1 and -0.50 a kW for SC 2. From November, 0.002000 more for SC 1."""
+    """File the RDM and an interim.
+
+    From July 2025: 0.001000 a kWh for SC 1 and -0.50 a kW for SC 2. From November, 0.002000 more for SC 1.
+    """
     classes = {"1": "homes", "2": "demand", "5": "excluded", "11": "oasc"}
     parameters = {f"rdm_class[{code}]": name for code, name in classes.items()}
     parameters |= {"rdm_unit[homes]": "kWh", "rdm_unit[demand]": "kW", "revenue_component[energy]": "included"}

@@ -32,7 +32,10 @@ def in_json(place, then, now):
 
 
 def in_package(place, then, now):
-    """The seal is left out: it names the newest audit entry, and `verify --package` checks it."""
+    """How today's package differs from the release's.
+
+    The seal is left out: it names the newest audit entry, and `verify --package` checks it.
+    """
     old, new = ZipFile(io.BytesIO(then)), ZipFile(io.BytesIO(now))
     for name in sorted(set(old.namelist()) - {"SHA256SUMS", "audit-head.txt", "README.txt"}):
         if name not in new.namelist():
@@ -71,7 +74,10 @@ def _rows(sheet):
 
 
 def in_arguments(place, then, now):
-    """Each is a list of (name, kind, whether it has a default)."""
+    """How today's arguments would break a caller of the release's.
+
+    Each side is a list of (name, kind, whether it has a default).
+    """
     if then is None:
         return
     if now is None:

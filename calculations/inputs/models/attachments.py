@@ -36,7 +36,7 @@ class Attachment(AppendOnly):
 
 
 class Detachment(AppendOnly):
-    """That an attachment was taken off again. The paper stays on the record."""
+    """The record that an attachment was taken off again. The paper stays on the record."""
 
     attachment = models.OneToOneField(Attachment, models.PROTECT, primary_key=True, related_name="detachment")
     reason = models.TextField()

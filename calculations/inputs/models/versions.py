@@ -44,7 +44,7 @@ class DatasetVersion(AppendOnly):
 
 
 class Authorship(AppendOnly):
-    """Whoever uploaded a version, answered a question about it or confirmed it."""
+    """One author of a version: a person who uploaded it, answered a question about it or confirmed it."""
 
     version = models.ForeignKey(DatasetVersion, models.PROTECT, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -62,7 +62,7 @@ class Original(AppendOnly):
 
 
 class Reversal(AppendOnly):
-    """That a version was taken back, by a later one."""
+    """The record that a version was taken back, by a later one."""
 
     version = models.OneToOneField(DatasetVersion, models.PROTECT, primary_key=True, related_name="reversal")
     by = models.ForeignKey(DatasetVersion, models.PROTECT, related_name="+")

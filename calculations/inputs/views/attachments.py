@@ -20,7 +20,7 @@ from portal.utilities.access import MEMBERS, PREPARERS, UtilityRequest, allow
 @allow(*PREPARERS)
 @form_methods
 def attach(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    """To the rows at each `?position=`."""
+    """Attach a paper to the rows at each `?position=`."""
     piece, positions = slice_or_404(request, pk), ticked_positions(request)
     dataset, back = piece.version.declaration, return_address(request) or reverse("inputs:rows", args=[slug, pk])
     if dataset.bulk or (rows := SliceRows(piece).at(positions)) is None:

@@ -77,7 +77,7 @@ class Grid:
         return slices_in_force(self.utility, scope).get() != self.opened
 
     def suggestions(self) -> dict[str, list[str]]:
-        """By column, the utility's codes, or else the labels of the month before."""
+        """What to offer in each column's cells: the utility's codes, or else the labels of the month before."""
         labels = (column.name for column in self.dataset.columns if column.kind in (Kind.CODE, Kind.TEXT))
         earlier = {name: sorted({row[name] or "" for row in self._earlier_rows} - {""}) for name in labels}
         return earlier | catalog.known_codes(self.utility, self.dataset)

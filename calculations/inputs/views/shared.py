@@ -35,7 +35,10 @@ def return_address(request: UtilityRequest) -> str:
 
 
 def onward(upload: Upload, *, then_return: bool = False) -> HttpResponse:
-    """To the upload's page. A small upload's job is done here and now, unless a worker has already taken it."""
+    """Redirect to the upload's page.
+
+    A small upload's job is done here and now, unless a worker has already taken it.
+    """
     if upload.working and upload.job_id and _is_small(upload):
         attempt(upload.job_id)
     return redirect(reverse("inputs:review", args=[upload.utility.slug, upload.pk]) + "?confirmed" * then_return)
@@ -59,5 +62,5 @@ def ticked_positions(request: UtilityRequest) -> list[int]:
 
 
 def watch(request: UtilityRequest, dataset: str, job: Job) -> HttpResponse:
-    """To the dataset's page, which shows the job's progress and then what it did."""
+    """Redirect to the dataset's page, which shows the job's progress and then what it did."""
     return redirect(reverse("inputs:dataset", args=[request.utility.slug, dataset], query={"job": job.pk}))

@@ -32,7 +32,7 @@ class NewRevisionForm(RevisionForm):
 
 
 class RateCaseValuesForm(ValuesForm):
-    """Every parameter of the leaf's mechanisms. A revision may change none of them."""
+    """A form with every parameter of the leaf's mechanisms. A revision may change none of them."""
 
     needs_a_value = False
 

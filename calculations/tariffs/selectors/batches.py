@@ -21,7 +21,7 @@ class _AskingCase(Case):
 
 
 def batches_needed(utility: Utility) -> list[tuple[Month, int]]:
-    """Those that this month's and next month's rates start or end with; before going live, the first two months'."""
+    """The batches that start or end this month's and next month's rates; before going live, the first two months'."""
     this_month = Month.of(max(clock.today(), utility.go_live or date.min))
     rows = values.parameters_for(utility, this_month, with_pending=True).rows
     asked: set[tuple[Month, int]] = set()

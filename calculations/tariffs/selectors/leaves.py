@@ -150,7 +150,10 @@ def _why_not(record: RevisionChange, period: Month) -> str:
 def _notes_on_values(
     values: list[ParameterChange], own: Leaf, records: Records, mechanism: Mechanism, period: Month
 ) -> Iterator[str]:
-    """A value left over from an older revision is how a stale base cost goes unseen."""
+    """A note on each value that cites a revision which does not govern the period.
+
+    A value left over from an older revision is how a stale base cost goes unseen.
+    """
     labels: dict[LeafRevision, list[str]] = {}
     for value in values:
         if value.revision:

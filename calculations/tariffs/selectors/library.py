@@ -75,7 +75,7 @@ def values_set_by(revision: LeafRevision) -> list[ParameterChange]:
 
 
 def values_left_over(record: RevisionChange) -> list[ParameterChange]:
-    """Those that would go on under this revision, and still cite another revision of its leaf.
+    """The values that would go on under this revision, and still cite another revision of its leaf.
 
     One that a waiting proposal would replace by then is left out, so that restating it cannot undo that proposal.
     """

@@ -22,7 +22,7 @@ class AssumedReading(NamedTuple):
 
 
 def readings(utility: Utility) -> list[AssumedReading]:
-    """Each once, under the first mechanism that makes it."""
+    """The utility's assumed readings, each once, under the first mechanism that makes it."""
     settings = Settings(utility, clock.today())
     confirmations = {each.code: each for each in utility.confirmations.select_related("by")}
     found: dict[str, AssumedReading] = {}

@@ -32,7 +32,10 @@ def withdraw_changes(*, utility: Utility, actor: User, changes: Iterable[Change]
 
 
 class _TariffChanges(Procedure[Change]):
-    """Not registered, since hundreds may wait at once: the overview and the emails tell of them together."""
+    """The procedure for approving tariff changes.
+
+    It is not registered, since hundreds may wait at once: the overview and the emails tell of them together.
+    """
 
     name, noun = "change", "change"
     proposers = approvers = EDITORS

@@ -54,7 +54,7 @@ def import_sheet(request: UtilityRequest, slug: str, name: str) -> HttpResponse:
 
 
 def _signer(request: UtilityRequest) -> signing.Signer:
-    """A preview's ticket is good for the same person on the same page only."""
+    """The signer of a preview's ticket. A ticket is good for the same person on the same page only."""
     return signing.Signer(salt=f"{request.path}:{request.user.pk}")
 
 

@@ -22,7 +22,7 @@ def book_or_404(request: UtilityRequest, mechanism: str, account: str) -> Book:
 
 
 def freshness(declared: Declared | None, book: Book) -> dict[str, Any]:
-    """For a page's context: whether the book is `stale`, and the `job` that brings it up to date."""
+    """A page's context that says whether the book is `stale`, and the `job` that brings it up to date."""
     if declared is None or book.stamp == (stamp := stamp_now(declared)):
         return {}
     return {"stale": True, "job": refreshing_job(kind=REFRESH, utility=book.utility, title=REFRESH_TITLE, stamp=stamp)}

@@ -25,7 +25,10 @@ def _statement_asked(request: UtilityRequest) -> Filing | None:
 @allow(*PREPARERS)
 @form_methods
 def adjust(request: UtilityRequest, slug: str, mechanism: str, account: str) -> HttpResponse:
-    """With `?statement=`, for what that statement collected too much or too little."""
+    """The page that proposes an adjustment.
+
+    With `?statement=`, it is for what that statement collected too much or too little.
+    """
     book, filing = book_or_404(request, mechanism, account), _statement_asked(request)
     declared = require_declared(request.utility, mechanism, account)
     title = f"Put {filing.statement} right" if filing else "Record an adjustment"

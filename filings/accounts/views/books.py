@@ -148,7 +148,7 @@ def _schedule(book: Book, last: Month, key: str) -> dict[str, Any]:
 
 
 def _charts(months: Sequence[Figures], name: str) -> str:
-    """Two, since a balance can be too small to see on the scale of a month's bills."""
+    """An account's charts. There are two, since a balance can be too small to see on the scale of a month's bills."""
     labels = [Month.parse(row.month).short_label for row in months]
     balance = [Series("Closing balance", [row.closing for row in months])]
     flows = [

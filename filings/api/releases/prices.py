@@ -58,7 +58,10 @@ def _wanted(mechanism: Mechanism, asked: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _series(mechanism: Mechanism, releases: QuerySet[Release], wanted: Mapping[str, str]) -> dict[str, dict[str, str]]:
-    """A mistyped code is refused, since it would otherwise look like a day with no prices."""
+    """The series of prices that match the wanted codes.
+
+    A mistyped code is refused, since it would otherwise look like a day with no prices.
+    """
     series = prices.matching(mechanism, prices.keys_in(releases.iterator(32)), {})
     for field, code in wanted.items() if series else ():
         choices = ", ".join(dict.fromkeys(parts[field] for parts in series.values()))

@@ -70,13 +70,19 @@ def split_view(mechanism: Mechanism, *, hourly: bool) -> type[TableView]:
             return self.page([{**each, **source} for each in shown], following, missing=[])
 
         def _not_in_release(self, name: str) -> dict[str, str]:
-            """No rows would read as a share of nothing."""
+            """The entry under `missing` for a name that the release does not have.
+
+            No rows would read as a share of nothing.
+            """
             period = self.asked["period"]
             (gap,) = missing_json(mechanism, [EffectiveSpan(period.first_day, period.last_day)])
             return gap | {"detail": f"{mechanism.title} for {period.label} has no {subject} {name!r}."}
 
         def _position(self) -> tuple[Statement | None, int]:
-            """Later pages stay on the first page's release, even if a correction has been approved since."""
+            """The release to read, and how many of its rows have been given.
+
+            Later pages stay on the first page's release, even if a correction has been approved since.
+            """
             period, known_at = self.asked["period"], self.asked.get("known_at")
             if "cursor" not in self.asked:
                 return selectors.approval_of(self.utility, mechanism, period, known_at), 0

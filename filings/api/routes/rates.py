@@ -40,7 +40,7 @@ class RatesQuery(DaysQuery, Paged):
 
 
 def search_of(asked: Mapping[str, Any]) -> Search:
-    """From a `DaysQuery`."""
+    """The search that a `DaysQuery` asks for."""
     filters = {name: asked[name] for name in FILTERS if name in asked}
     if "on" in asked and ("from" in asked or "to" in asked):
         raise ValidationError({"on": "Give either a day, or a range with `from` and `to`."})

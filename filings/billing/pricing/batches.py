@@ -8,7 +8,7 @@ from filings.billing.pricing.rates import FiledRate
 
 
 def rates_of_batch(bill: BillContext, rates: Sequence[FiledRate]) -> list[FiledRate] | None:
-    """Those of one mechanism's rates that the bill's batch pays, with their batch dates as their days.
+    """The rates of one mechanism that the bill's batch pays, with their batch dates as their days.
 
     None means that the batch does not decide: the bill has none, or the statement of its time has one date.
     """

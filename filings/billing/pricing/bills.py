@@ -65,7 +65,10 @@ def commodities_of(metered: Collection[str]) -> dict[str, bool]:
 
 
 def check_metered(metered: Metered) -> None:
-    """The kWh of a part of the day must fit within the whole, unless net metering gives them different signs."""
+    """Refuse quantities that cannot all be right.
+
+    The kWh of a part of the day must fit within the whole, unless net metering gives them different signs.
+    """
     if "kwh" not in metered:
         return
     whole = metered["kwh"]

@@ -42,7 +42,7 @@ def _commodity(rate: FiledRate) -> str:
 
 
 def _commodities(mechanism: Mechanism, rates: Sequence[FiledRate]) -> set[str]:
-    """With no rate at hand, the units of its figures tell."""
+    """What a mechanism bills for: electricity, gas or both. With no rate at hand, the units of its figures tell."""
     if rates:
         return set(map(_commodity, rates))
     units = " ".join(figure.unit for figure in mechanism.figures).lower()

@@ -32,7 +32,7 @@ class BillLength(StrEnum):
 
 
 def is_monthly(rate: FiledRate) -> bool:
-    """True of a charge on demand, and of one on the bill whose unit says that it is for a month."""
+    """Whether a rate is for a month: a charge on demand, or one on the bill whose unit says so."""
     return rate.usage.quantity in _DEMANDS or (rate.usage.quantity == BILL and "month" in rate.unit.lower())
 
 

@@ -60,7 +60,10 @@ def _meets(bill: BillContext, rate: FiledRate, field: str) -> bool:
 
 
 def _check_conditions(bill: BillContext, rates: Sequence[FiledRate]) -> None:
-    """Where a rate differs by zone, say, a bill from no listed zone would otherwise pay nothing."""
+    """Refuse a bill whose schedule, zone or voltage fits none of a rate's alternatives.
+
+    Where a rate differs by zone, say, a bill from no listed zone would otherwise pay nothing.
+    """
     offered: dict[tuple[str, str, int], list[FiledRate]] = {}
     for rate in rates:
         for field in CONDITIONS:

@@ -9,7 +9,7 @@ from portal.codes import code_key
 
 
 def given_charges(named: Iterable[str], priced_here: Iterable[str]) -> list[str]:
-    """Those of the `named` charges whose amounts billing must give, each in its first spelling."""
+    """The `named` charges whose amounts billing must give, each in its first spelling."""
     own, spellings = set(map(code_key, priced_here)), dict[str, str]()
     for name in named:
         spellings.setdefault(code_key(name), name)

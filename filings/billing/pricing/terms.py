@@ -183,7 +183,10 @@ def _changes_within(rate: FiledRate, bill: BillContext) -> bool:
 def _lines_short_of(
     missing: Iterable[Gap], rates: Mapping[str, list[FiledRate]], mechanisms: Sequence[Mechanism]
 ) -> set[str]:
-    """A mechanism's lines are known from its other rates. With none at hand, those of any that it is billed with."""
+    """The lines of the bill that a missing rate may belong on.
+
+    A mechanism's lines are known from its other rates. With none at hand, those of any that it is billed with.
+    """
     names = set()
     for gap in missing:
         host = gap.mechanism.billed_with or gap.mechanism.name

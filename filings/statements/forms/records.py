@@ -38,7 +38,10 @@ class FormWithFile(forms.Form):
         return self.cleaned_data
 
     def keep_file(self) -> None:
-        """Call this before the form is shown again."""
+        """Keep the file that was sent, so that it need not be chosen again.
+
+        Call this before the form is shown again.
+        """
         sent = self.files.get(self.add_prefix(self.file_field))
         if sent and self.file_field not in self.errors:
             kept = store(name=sent.name or "", content=sent)

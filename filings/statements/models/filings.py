@@ -99,7 +99,7 @@ class Filing(models.Model):
 
     @cached_property
     def all_orders(self) -> "list[Order]":
-        """Its own, and those of the withdrawn filings that it starts again: an order outlives a withdrawal."""
+        """Its orders, and those of the withdrawn filings that it starts again: an order outlives a withdrawal."""
         earlier = Filing.objects.filter(utility=self.utility_id, kind=self.kind, period=self.period, pk__lt=self.pk)
         withdrawn = takewhile(lambda each: each.status == Status.WITHDRAWN, earlier.only("status").order_by("-pk"))
         orders = [order for filing in [*withdrawn, self] for order in filing.orders.all()]

@@ -30,7 +30,10 @@ class Written:
 
 
 def write_backup(path: Path) -> Written:
-    """Safe while the portal runs: the rows are one snapshot, and a stored file never changes once a row names it."""
+    """Write a backup of the database and the stored files.
+
+    It is safe while the portal runs: the rows are one snapshot, and a stored file never changes once a row names it.
+    """
     applied, _ = schema.require_installation()
     if path.exists() and not _may_replace(path):
         raise Refusal(f"{path} exists and is not a Rateleaf backup, so it was left alone. Name another file.")
@@ -90,7 +93,7 @@ def _fill(archive: ZipFile, applied: set[schema.Migration]) -> Written:
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    """Every read inside sees one moment, and no writer is kept waiting."""
+    """A block in which every read sees one moment, and no writer is kept waiting."""
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
             # Not `atomic`, which is set to take the write lock.

@@ -65,7 +65,10 @@ def hourly_total(start, end):
 
 
 def ask(zones, plain_slug, plain_token, slug, token):
-    """Every quote is for another bill, and the first, which finds nothing kept, counts like the rest."""
+    """Time a series of quotes.
+
+    Every quote is for another bill, and the first, which finds nothing kept, counts like the rest.
+    """
     client, random, bills = Client(SERVER_NAME="127.0.0.1"), Random(46), []
     for _ in range(REQUESTS):
         start = date(2025, 10, random.randint(1, 28))

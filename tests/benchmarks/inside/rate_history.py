@@ -67,7 +67,7 @@ def value(rate, statement):
 
 
 def copy_years(source, pk):
-    """In SQL, since a million model instances would take minutes."""
+    """Copy rates into other years. It is done in SQL, since a million model instances would take minutes."""
 
     def copy_rows(model, **changes):
         columns = [field.column for field in model._meta.concrete_fields if field is not model._meta.auto_field]

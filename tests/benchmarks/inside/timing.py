@@ -35,7 +35,7 @@ def new_office():
 
 
 def work_here():
-    """This process is the worker, so no message need wake another."""
+    """Have jobs wait for this process. It is the worker, so no message need wake another."""
     from portal.jobs import broker
 
     broker.wake_worker = lambda pk: None

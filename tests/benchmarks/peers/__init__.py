@@ -1,1 +1,1 @@
-"""Each peer is a program of its own, written as a competent user of that tool would write it."""
+"""The programs that Rateleaf is timed against. Each is written as a competent user of that tool would write it."""

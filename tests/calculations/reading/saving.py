@@ -28,7 +28,10 @@ def _sheets(rows):
 
 
 def _cells(rows):
-    """A cell may be a pair of a value and its number format."""
+    """Each filled cell's row, column, value and number format.
+
+    A cell may be given as a pair of a value and its number format.
+    """
     for down, row in enumerate(rows):
         for across, cell in enumerate(row):
             value, shown = cell if isinstance(cell, tuple) else (cell, "m/d/yyyy" if isinstance(cell, date) else "")
@@ -37,7 +40,7 @@ def _cells(rows):
 
 
 def as_xlsx(rows, hidden=(), finish=None, **options):
-    """`finish(book, sheet)` may add to the last sheet what rows cannot say."""
+    """The rows as an Excel workbook. `finish(book, sheet)` may add to the last sheet what rows cannot say."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True, **options}) as book:
         for name, lines in _sheets(rows):

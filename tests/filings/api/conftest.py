@@ -16,7 +16,7 @@ class Api:
         return self.client.get(address if "//" in address else ROOT + address, parameters, headers=headers)
 
     def post(self, address, body=None, key=None):
-        """A body with a `file` is sent as a form, and any other as JSON."""
+        """Post to the API. A body with a `file` is sent as a form, and any other as JSON."""
         options = {} if body and "file" in body else {"content_type": "application/json"}
         headers = {"Idempotency-Key": key} if key else {}
         return self.client.post(address if "//" in address else ROOT + address, body, headers=headers, **options)

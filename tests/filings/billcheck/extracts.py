@@ -35,7 +35,7 @@ def file_of(rows, name="bills.csv"):
 
 
 def checked(office, *files):
-    """Each file is a list of rows, or a Source."""
+    """A finished check of these files. Each file is a list of rows, or a Source."""
     sources = [file if isinstance(file, Source) else file_of(file) for file in files]
     check = start_check(utility=office.utility, actor=office.staff, files=sources)
     run_pending()
@@ -52,7 +52,10 @@ def causes(check):
 
 
 def file_winter_month(office, period, hydro, market):
-    """The rates are hydro ÷ 9 million − 0.02, and above the tier, market ÷ 1 million − 0.02."""
+    """File a winter month's PPAC.
+
+    The rates are hydro ÷ 9 million − 0.02, and above the tier, market ÷ 1 million − 0.02.
+    """
     period = Month.parse(period)
     with clock.set_to(date((period - 1).year, (period - 1).number, 20)):
         office.upload(

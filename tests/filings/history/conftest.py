@@ -8,7 +8,7 @@ from tests.filings.api.conftest import Api
 
 @pytest.fixture(autouse=True)
 def joined(utility):
-    """The utility goes live on October 6, 2025, and it is four days later."""
+    """A utility that goes live on October 6, 2025, with the clock set four days later."""
     utility.go_live = date(2025, 10, 6)
     utility.save()
     with clock.set_to(date(2025, 10, 10)):

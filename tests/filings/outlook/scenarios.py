@@ -36,7 +36,7 @@ rows.sales = "month,kwh\\n2024-02,1000000"
 
 
 def start(office, mechanism, name="Base", files=None, files_optional=False, **choices):
-    """Each choice is a basis and its changes, such as `power_costs=("last_year", {"$": "10"})`."""
+    """Start a scenario. Each choice is a basis and its changes, such as `power_costs=("last_year", {"$": "10"})`."""
     scenario = start_scenario(
         utility=office.utility,
         actor=office.staff,
@@ -76,7 +76,10 @@ def power_costs_of_2025(office):
 
 
 def keep_power_account(office):
-    """From December, at zero. Each month of 2025 sold 9,000,000 kWh, and base rates recover 0.021 on each."""
+    """Keep the power cost account from December, at zero.
+
+    Each month of 2025 sold 9,000,000 kWh, and base rates recover 0.021 on each.
+    """
     power_costs_of_2025(office)
     change_parameters(office.utility, {"base_cost_sales": "0.021"}, date(2025, 1, 1))
     office.file_ppac("2025-12")

@@ -6,7 +6,7 @@ from tests.filings.releases.desk import Desk, july
 
 @pytest.fixture
 def desk(utility, staff, supervisor):
-    """On July 1, 2025, with nothing filed."""
+    """A desk on July 1, 2025, with nothing filed."""
     desk = Desk(utility, staff, supervisor)
     with clock.set_to(july(1).replace(month=6)):
         desk.set_up()

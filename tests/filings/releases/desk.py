@@ -43,7 +43,7 @@ class Desk(Office):
             return self.finish("supply", month)
 
     def correct_supply(self, effective, oatt):
-        """Under an order for short notice, since July 4 leaves too few business days."""
+        """File a correction under an order for short notice, since July 4 leaves too few business days."""
         self.forecast(oatt=oatt)
         draft = self.calculate("supply", "2025-07")
         order = record(self, draft, "short_notice", day=effective, notice_days=1)
@@ -52,7 +52,10 @@ class Desk(Office):
         return self.record(self.approve(submitted))
 
     def prices(self, first, last=None, lbmp=lambda at: 10 * at.day, zones=ZONES, work=True, **options):
-        """By default $10 a MWh on the 1st, $20 on the 2nd and so on. An hour whose `lbmp` is None is left out."""
+        """Upload prices: by default $10 a MWh on the 1st, $20 on the 2nd and so on.
+
+        An hour whose `lbmp` is None is left out.
+        """
         hours = [at for at in times(first, last or first) if lbmp(at) is not None]
         rows = (f"{at.isoformat()},{zone},{lbmp(at)}" for zone in zones for at in hours)
         self.upload("prices", "time,zone,lbmp", *rows, **options)

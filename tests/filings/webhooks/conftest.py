@@ -1,4 +1,7 @@
-"""No test here asks a real name server, or connects to anything but a receiver that it started."""
+"""A receiver and a resolver for the tests of webhooks.
+
+No test here asks a real name server, or connects to anything but a receiver that it started.
+"""
 
 import json
 import threading
@@ -40,7 +43,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def receiver():
-    """It gives its `answers` in turn, each a status or a function that writes one, and then 204."""
+    """A local receiver that gives its `answers` in turn, each a status or a function that writes one, and then 204."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.received, server.answers, server.ending = [], [], threading.Event()
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()

@@ -44,7 +44,7 @@ def member(utility, role):
 
 
 def village(desk, administrator):
-    """February is filed on a factor that a range now refuses."""
+    """Fill a village's installation. February is filed on a factor that a range now refuses."""
     offices.file_winter_ppac(desk)
     change_parameters(desk.utility, {"factor_of_adjustment": "0.0431", "winter_months": "none"}, date(2025, 2, 1))
     desk.file_ppac("2025-02")

@@ -58,7 +58,7 @@ def arguments(function):
 
 
 def members(kind, known):
-    """Those that our own classes declare, and any of the `known` that it now inherits from a library."""
+    """The members that our own classes declare, and any of the `known` that it now inherits from a library."""
     names = {name for base in kind.__mro__ if is_ours(base) for name in vars(base)}
     names |= set(known) & set(dir(kind))
     if dataclasses.is_dataclass(kind):
