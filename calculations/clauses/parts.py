@@ -91,7 +91,7 @@ class PartForm(forms.Form):
             self.offer("by", {key: key for key in self.definition.keys})
 
     def offer(self, name: str, choices: Mapping[str, str]) -> None:
-        """What the file already says stays on offer, so that saving never drops it unseen."""
+        """Set a field's choices. What the file already says stays on offer, so that saving never drops it unseen."""
         field, held = self.fields[name], self.entry.get(name, [])
         assert isinstance(field, forms.ChoiceField)
         kept = {each: each for each in ([held] if isinstance(held, str) else held) if each not in choices}

@@ -93,7 +93,7 @@ def _standing_flags(plan: Plan) -> dict[str, list[dict[str, Any]]]:
 
 
 def _write_rows(dataset: Dataset, frame: pl.DataFrame, slices: Mapping[str, Slice], progress: Progress) -> None:
-    """A few rows at a time: as text, a million of them would fill the memory."""
+    """Store a frame's rows, a few at a time. As text, a million of them would fill the memory."""
     resource, batch, done = RowResource(dataset), start_batch(), 0
     places = frame.select(PARTITION).with_row_index().group_by(PARTITION).agg("index").sort(PARTITION)
     for partition, positions in zip(places[PARTITION], places["index"], strict=True):

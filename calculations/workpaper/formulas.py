@@ -206,7 +206,10 @@ class Formulas:
         return write(node, LIVE_PROSE, refer)
 
     def _spell_number(self, node: Node, sheet: str = STEPS) -> str:
-        """A cell holds a condition as 1 or 0, since Excel's MIN and MAX pass over a cell that holds TRUE."""
+        """A node as a spreadsheet formula that gives a number.
+
+        A cell holds a condition as 1 or 0, since Excel's MIN and MAX pass over a cell that holds TRUE.
+        """
         is_spelled_out = isinstance(node, Condition) and node not in self.places
         return f"IF({self._spell(node, sheet)},1,0)" if is_spelled_out else self._spell(node, sheet)
 

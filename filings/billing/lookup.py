@@ -40,7 +40,10 @@ class Search:
     by_batch: bool = False  # the days are batch dates, and so are the first and last days of the rates found
 
     def matches(self, rate: RateRow) -> bool:
-        """A rate that sets no zone applies in every zone, and likewise for voltage."""
+        """Whether a rate is one that the search asks for.
+
+        A rate that sets no zone applies in every zone, and likewise for voltage.
+        """
         usage = rate["usage"]
         return (
             self.mechanism in ("", rate["mechanism"])

@@ -58,7 +58,7 @@ def upload_sheet(*, utility: Utility, actor: User, source: Source, pdfs: Sequenc
 
 
 def check_sheet(*, sheet: Sheet) -> None:
-    """The dry run. It saves nothing but what it found."""
+    """Make a sheet's dry run. It saves nothing but what it found."""
     utility = sheet.utility
     try:
         read, notes, problems = read_statements(utility, Source(sheet.file.name, sheet.file.read()), sheet.pdfs.all())

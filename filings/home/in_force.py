@@ -98,7 +98,10 @@ def coming_starts(utility: Utility, day: date) -> list[date]:
 
 
 def _history(rate: PublishedRate, rows: Sequence[Any], names_now: set[str]) -> list[tuple[str, str]]:
-    """A rate follows itself or, as when winter begins, the one that it replaced on its line of the bill."""
+    """Each statement's period, and the value that it gave a rate.
+
+    A rate follows itself or, as when winter begins, the one that it replaced on its line of the bill.
+    """
     by_statement: dict[int, Any] = {}
     for row in sorted(rows, key=lambda row: row.effective_from):
         if row.name == rate.name:

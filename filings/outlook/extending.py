@@ -104,7 +104,10 @@ class Extension:
         return self._made[month]
 
     def _has_rates(self, month: Month) -> bool:
-        """What is billed cannot be known before the month's rates are, or if they could not be worked out."""
+        """Whether the rates that a month's billing rests on are known.
+
+        What is billed cannot be known before the month's rates are, or if they could not be worked out.
+        """
         if not self.given.recoveries or self.choice.basis not in (OWN, RATE):
             return True
         names = (name for each in self.given.recoveries for name in each.of)

@@ -85,7 +85,10 @@ class Input:
 
     @property
     def _recurs(self) -> bool:
-        """A row with a second month, such as the end of a customer's move, is an event that does not come again."""
+        """Whether its rows come again each year.
+
+        A row with a second month, such as the end of a customer's move, is an event that does not come again.
+        """
         if self.required or self.recoveries:
             return True
         latest = self.held[-_RUN_OF_MONTHS:]

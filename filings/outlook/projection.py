@@ -197,7 +197,7 @@ class Projection:
         self._report.limits.append(Reached(title, str(beyond[0]) if beyond else "", text))
 
     def _bills(self) -> None:
-        """A month that lacks any of its rates has no bill."""
+        """Add each class's typical bills to the report. A month that lacks any of its rates has no bill."""
         uses, names = typical_uses(self._workings.utility), [each.name for each in self._family.shown]
         bills: dict[str, dict[str, str]] = {code: {} for code in uses}
         usages: dict[str, str] = {}

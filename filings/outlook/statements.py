@@ -77,7 +77,7 @@ class Statements:
         self._own.setdefault(mechanism, []).append(stated)
 
     def add_failure(self, mechanism: str, period: Month, last: Month) -> None:
-        """The period, whose rates would have run through `last`, could not be worked out."""
+        """Note that the period, whose rates would have run through `last`, could not be worked out."""
         self._failed.setdefault(mechanism, {}).update(dict.fromkeys(period.through(last), period))
 
     def failure(self, mechanism: str, month: Month) -> Month | None:

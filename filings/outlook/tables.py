@@ -44,7 +44,10 @@ class Sheet:
 
     @property
     def chart_suffices(self) -> bool:
-        """A chart opens into a table of its own, which only lacks the marks of what is filed."""
+        """Whether its chart can stand in for this table.
+
+        A chart opens into a table of its own, which only lacks the marks of what is filed.
+        """
         return self.section == THRESHOLDS
 
     @property

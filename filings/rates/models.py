@@ -95,7 +95,7 @@ class PublishedRate(AppendOnly):
         return RateDays.of_row(*(getattr(self, field) for field in DAY_FIELDS))
 
     def fingerprint(self) -> str:
-        """Kept in the audit chain, so that a later change to the row can be found."""
+        """A digest of the rate. It is kept in the audit chain, so that a later change to the row can be found."""
         what = [self.utility_id, self.statement_id, self.mechanism, self.name, self.key, self.value, self.unit]
         when = [self.effective_from, self.effective_to, self.recorded_at.astimezone(UTC), self.replaces_id, self.void]
         when += [self.batch_from, self.batch_to] if self.batch_to else []

@@ -35,7 +35,10 @@ class Release(AppendOnly):
         return hours_between(self.day, self.day)
 
     def fingerprint(self) -> str:
-        """Kept in the audit chain, so that a later change to any of this can be found."""
+        """A digest of the release.
+
+        It is kept in the audit chain, so that a later change to any of this can be found.
+        """
         source = [self.utility_id, self.mechanism, self.run_id, self.approval_id, self.signed]
         return digest_of([*source, self.day, self.released_at.timestamp(), self.prices])
 

@@ -114,7 +114,10 @@ def overrides_for_signing(utility: Utility, mechanism: Mechanism, period: Month)
 
 
 def _calculates_whole(utility: Utility, mechanism: Mechanism, period: Month, history: Sequence[FiledRun]) -> bool:
-    """A whole month gives monthly figures too, but needs data that the hourly prices must not wait for."""
+    """Whether the whole month can be calculated.
+
+    A whole month gives monthly figures too, but needs data that the hourly prices must not wait for.
+    """
     try:
         evaluate(mechanism, freeze(utility, mechanism, period, history), to_publish=False)
     except CaseRefusal:

@@ -38,11 +38,11 @@ class Stops:
         return bool(self._narrowed)
 
     def leave_no_statement_on(self, day: date) -> bool:
-        """An order took the day from a statement, and no other applies."""
+        """Whether an order took the day from a statement, and no other applies."""
         return bool(self._taken_from(day)) and not self._in_force(day)
 
     def overturn(self, release: Release) -> bool:
-        """An order took the day from the very statement whose forecasts priced it."""
+        """Whether an order took the day from the very statement whose forecasts priced it."""
         if not self:
             return False
         period = str(Month.of(release.day))

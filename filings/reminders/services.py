@@ -17,7 +17,10 @@ logger = logging.getLogger(__name__)
 
 
 def tell(*, utility: Utility, matters: Iterable[Matter]) -> None:
-    """An email that the mail server does not take stays owed, and goes with a later round."""
+    """Email each matter to those who have not yet been told of it.
+
+    An email that the mail server does not take stays owed, and goes with a later round.
+    """
     for matter in matters:
         told = set(Reminder.objects.filter(utility=utility, matter=matter.key).values_list("person", flat=True))
         for person in matter.people:

@@ -32,7 +32,10 @@ def _queue(utility: Utility, runs: list[int]) -> None:
 
 @periodic(every=timedelta(minutes=10))
 def notice_revised_formulas() -> None:
-    """An upgrade announces nothing, so the workers look for what it has revised."""
+    """Have the results of revised formulas looked at again.
+
+    An upgrade announces nothing, so the workers look for what it has revised.
+    """
     for utility in Utility.objects.all():
         after_formula_change(utility)
 

@@ -12,7 +12,10 @@ MOST_PERIODS = 24
 
 
 def history_of(run: Run, figure: Figure) -> dict[Month, str | None]:
-    """Up to the run's own value. A corrected period gives its correction, and one with nothing on file gives None."""
+    """A figure's value in each period, up to the run's own value.
+
+    A corrected period gives its correction, and one with nothing on file gives None.
+    """
     on_file = final_runs(run.utility, run.mechanism).filter(period__lt=run.period)
     newest = dict(on_file.reverse().values_list("period", "pk"))
     values: dict[Month, str | None] = {run.month: figure["value"]}

@@ -211,7 +211,10 @@ def _check_history(filing: Filing, effective: date, really_filed_on: date) -> No
 
 
 def _check_not_entered(filing: Filing) -> None:
-    """What was really filed outranks any recomputation of it."""
+    """Refuse rates that differ from those entered as filed for the same period.
+
+    What was really filed outranks any recomputation of it.
+    """
     for run in filing.current_runs:
         if not (filed := final_runs(filing.utility, run.mechanism).filter(period=run.period, entered=True).first()):
             continue

@@ -85,7 +85,7 @@ def _mechanisms(utility: Utility, kind: str, period: Month, only: Collection[str
 def _already_under_way(
     filing: Filing, chosen: list[Mechanism], history: list[FiledRun], overrides: Sequence[ParameterRow]
 ) -> bool:
-    """A double click starts one calculation."""
+    """Whether the same calculation is still running, so that a double click starts only one."""
     runs = filing.current_runs
     same = [run.mechanism for run in runs] == [mechanism.name for mechanism in chosen]
     return same and all(

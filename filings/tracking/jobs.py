@@ -1,4 +1,4 @@
-"""A worker makes each tracker's report, after any change to its inputs and whenever a page finds none."""
+"""The jobs that make each tracker's report, after any change to its inputs and whenever a page finds none."""
 
 from collections.abc import Sequence
 from contextlib import suppress

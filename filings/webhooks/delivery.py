@@ -62,7 +62,10 @@ def _send(message: Message) -> str:
 
 @transaction.atomic
 def _hold_as_gone(message: Message) -> None:
-    """The message that met the 410 is held with those after it, so that resuming sends it too."""
+    """Pause a webhook whose receiver has gone.
+
+    The message that met the 410 is held with those after it, so that resuming sends it too.
+    """
     pause_as_gone(endpoint=message.endpoint)
     Message.objects.filter(pk=message.pk, job=message.job).exclude(endpoint__paused_because="").update(job=None)
 

@@ -72,7 +72,10 @@ def announce_prices(releases: Sequence[Release]) -> None:
 
 
 def announce_split(approval: Statement) -> None:
-    """The message names no account, since reading those takes a token with the right to customer data."""
+    """Tell the webhooks of a released split.
+
+    The message names no account, since reading those takes a token with the right to customer data.
+    """
     filing = approval.filing
     for run in filing.current_runs:
         url = f"{_root_url(filing.utility)}{run.mechanism}/?period={filing.period}"
@@ -108,7 +111,7 @@ def write_message(
 
 
 def queue(message: Message, actor: User | None) -> None:
-    """An earlier job that is still waiting finds that the message is no longer its own."""
+    """Queue a message's delivery. An earlier job that is still waiting finds that the message is no longer its own."""
     title = f"Webhook to {message.endpoint}: {message}"
     arguments = {"message": message.pk}
     message.job = enqueue(kind=DELIVER, utility=message.utility, actor=actor, title=title, arguments=arguments)

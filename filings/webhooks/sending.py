@@ -18,7 +18,7 @@ LONGEST_WAIT = timedelta(hours=24)
 
 
 class Unanswered(Exception):
-    """The message says why, and never quotes what the other end sent."""
+    """Raised when a receiver gives no answer. The message says why, and never quotes what the other end sent."""
 
 
 class Status(int):

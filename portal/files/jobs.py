@@ -14,7 +14,10 @@ DAY = timedelta(days=1)
 
 @periodic(every=DAY)
 def remove_abandoned_drafts() -> None:
-    """A process that is killed while it stores a file leaves a draft, which nothing names."""
+    """Delete the drafts of files that were never finished.
+
+    A process that is killed while it stores a file leaves a draft, which nothing names.
+    """
     if isinstance(default_storage, WholeFileStorage):
         for draft in Path(default_storage.location).glob(f"*/{DRAFT_PREFIX}*"):
             if time.time() - draft.stat().st_mtime > DAY.total_seconds():

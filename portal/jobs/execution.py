@@ -91,7 +91,10 @@ def carry_out(job: Job, *, raising: bool = False) -> None:
 
 
 def _carry_out_apart(job: Job) -> None:
-    """One such job at a time, so that if its process dies, it was this job that wanted the memory."""
+    """Run a job in a process of its own.
+
+    One such job runs at a time, so that if its process dies, it was this job that wanted the memory.
+    """
     with _one_apart, start_child("manage", "run_job", job.pk, job.claim, log_suffix="-job") as process:
         status = process.wait()
     if status in _ORDINARY_ENDS:

@@ -44,7 +44,7 @@ def start_child(*arguments: object, log_suffix: str) -> "subprocess.Popen[bytes]
 
 
 def ask_to_stop(child: "subprocess.Popen[bytes]") -> None:
-    """Through its pipe, because on Windows `terminate` kills at once."""
+    """Ask a child to stop through its pipe, because on Windows `terminate` kills at once."""
     if child.stdin and not child.stdin.closed:
         with suppress(OSError):
             child.stdin.write(b"stop\n")

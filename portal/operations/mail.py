@@ -53,7 +53,10 @@ class ReminderBackend(MailBackend):
 
 class _Connection(smtplib.SMTP):
     def login(self, user: str, password: str, **options: Any) -> tuple[int, bytes]:
-        """The standard library sends only ASCII, though the standard (RFC 4616) says UTF-8."""
+        """Sign in, with any letters in the name or password.
+
+        The standard library sends only ASCII, though the standard (RFC 4616) says UTF-8.
+        """
         if (user + password).isascii():
             return super().login(user, password, **options)
         self.ehlo_or_helo_if_needed()

@@ -83,7 +83,10 @@ def _anchor(heading: str, earlier: list[Section]) -> str:
 
 
 def _relink(tokens: list[Token], on: ManualPage) -> None:
-    """A link to another page loses its `.md`. One to a file of the source, which is not served, becomes plain text."""
+    """Point a page's links at the served manual.
+
+    A link to another page loses its `.md`. One to a file of the source, which is not served, becomes plain text.
+    """
     for position, token in enumerate(tokens):
         if token.type != "link_open" or re.match(r"[a-z]+:", href := str(token.attrs["href"])):
             continue

@@ -150,7 +150,7 @@ def slice_rows(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
 @allow(*PREPARERS)
 @form_methods
 def remove(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
-    """The address says what is to go: `?all`, one `?series=`, or each `?position=`."""
+    """The page that removes rows. The address says what is to go: `?all`, one `?series=`, or each `?position=`."""
     piece = slice_or_404(request, pk)
     rows = SliceRows(piece, query(request, "series"))
     positions = None if rows.series or "all" in request.GET else ticked_positions(request)

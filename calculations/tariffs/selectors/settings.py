@@ -54,7 +54,7 @@ class Setting:
 
     @property
     def unanswered(self) -> bool:
-        """Missing, with nothing on its way either."""
+        """Whether it is missing, with nothing on its way either."""
         return self.missing and not any(value.value and not value.retires for value in [*self.later, *self.waiting])
 
     @property

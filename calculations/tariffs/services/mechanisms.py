@@ -70,7 +70,10 @@ def _earliest_start(mechanism: Mechanism) -> date:
 
 
 def _apply_preset(utility: Utility, actor: User, mechanism: Mechanism, revision: LeafRevision) -> None:
-    """A preset fills gaps. It never replaces a class or a value that the utility has."""
+    """Propose what a mechanism's preset gives.
+
+    A preset fills gaps. It never replaces a class or a value that the utility has.
+    """
     have = set(utility.service_classes.values_list("key", flat=True))
     if new := [(code, name) for code, name in mechanism.preset.service_classes.items() if code_key(code) not in have]:
         add_classes(utility=utility, actor=actor, classes=new)

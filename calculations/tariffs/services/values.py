@@ -183,7 +183,10 @@ def _batch_problem(draft: BatchChange) -> str:
 
 
 def check_batch_order(utility: Utility, changes: Iterable[BatchChange]) -> None:
-    """A rate runs from a batch to the same batch of the next month, so that must come later."""
+    """Refuse batch dates that are out of order.
+
+    A rate runs from a batch to the same batch of the next month, so that must come later.
+    """
     dates = values.batch_dates(utility) | {(change.period, change.batch): change.day for change in changes}
     refuse_all(
         [

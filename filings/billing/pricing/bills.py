@@ -24,7 +24,10 @@ Metered = Mapping[str, Decimal]  # by the names in UNITS, each over the whole bi
 
 
 class BadBill(Refusal):
-    """The bill lacks something that a rate needs, or contradicts itself. Each message is under its field's name."""
+    """The refusal of a bill that lacks something that a rate needs, or contradicts itself.
+
+    Each message is under its field's name.
+    """
 
     def __init__(self, errors: Mapping[str, str]) -> None:
         super().__init__(" ".join(f"{field}: {message}" for field, message in errors.items()))

@@ -71,7 +71,10 @@ class SubmitForm(forms.Form):
             del self.fields[name]
 
     def _keep_what_was_typed(self, filing: Filing) -> None:
-        """A filing that was returned is submitted again from where it stood."""
+        """Fill the form with what the filing holds.
+
+        A filing that was returned is submitted again from where it stood.
+        """
         typed = {"effective": filing.effective, "really_filed_on": filing.really_filed_on, "reason": filing.reason}
         if filing.overcollected and not filing.overcollected_is_estimate:
             typed["overcollected"] = filing.overcollected

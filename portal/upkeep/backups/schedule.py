@@ -38,7 +38,7 @@ def latest_turn(plan: BackupPlan) -> datetime:
 
 
 def is_due(plan: BackupPlan) -> bool:
-    """A turn that was missed while the machine was off is made up at once."""
+    """Whether a scheduled backup is due. A turn that was missed while the machine was off is made up at once."""
     last = outcomes.outcome_of(_SCHEDULED).worked_at
     if not plan.is_set or (last and last >= latest_turn(plan)):
         return False
