@@ -11,6 +11,7 @@ from calculations.tariffs import selectors, services
 from calculations.tariffs.models import Change
 from portal.codes import code_key
 from portal.utilities.models import Membership, Role, ServiceClass, User
+from tests.replay import replayed
 
 LONG_AGO = date(2000, 1, 1)
 
@@ -21,6 +22,12 @@ def set_up_mechanism(utility, name, parameters=(), *, classes=(), batches=None, 
     `parameters` is a list of `ParameterRow`, or a dict such as `{"zone": "HUD VL", "mpc_group[1]": "general"}` whose
     values stand from long ago and replace the preset's. `classes` are codes, or a dict of codes and names.
     """
+    _set_up(utility, name, parameters, classes, batches, preset, leaf, confirm)
+    return mechanisms.get(name)
+
+
+@replayed(on_the_real_clock=True)
+def _set_up(utility, name, parameters, classes, batches, preset, leaf, confirm):
     mechanism = mechanisms.get(name)
     names = classes if isinstance(classes, dict) else dict.fromkeys(classes, "")
     for code, title in names.items():
@@ -39,7 +46,6 @@ def set_up_mechanism(utility, name, parameters=(), *, classes=(), batches=None, 
         if confirm and mechanism.all_assumptions:
             codes = [assumption.code for assumption in mechanism.all_assumptions]
             services.confirm_assumptions(utility=utility, actor=proposer, codes=codes)
-    return mechanism
 
 
 def change_parameters(utility, parameters, start=LONG_AGO):

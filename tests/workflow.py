@@ -12,6 +12,7 @@ from filings.statements.concerns import concerns, review_mark
 from filings.statements.models import Filing, Receipt
 from portal import clock
 from portal.jobs import run_pending
+from tests.replay import replayed
 
 
 def fresh(filing):
@@ -24,6 +25,7 @@ class Office:
     staff: object
     supervisor: object
 
+    @replayed
     def upload(self, dataset, *lines, actor=None, mode="replace"):
         """`lines` are those of a CSV file, header first."""
         return import_files(
@@ -34,6 +36,7 @@ class Office:
             mode=mode,
         )
 
+    @replayed
     def calculate(self, kind, period, *, actor=None, **options):
         period = Month.parse(str(period))
         filing = preparation.calculate(
@@ -57,6 +60,7 @@ class Office:
             publishing.record_filing(filing=filing, actor=self.staff, filed_on=filed_on, submission_id=submission_id)
         )
 
+    @replayed
     def finish(self, kind, period, *, only=None, **options):
         """From data in hand to filed (or released), today."""
         filing = self.calculate(kind, period, only=only)

@@ -35,6 +35,7 @@ if "sqlite" in _database["ENGINE"]:
         # A transaction that began as a reader fails at once when it tries to write, whatever the time-out.
         "transaction_mode": "IMMEDIATE",
         "timeout": 300,
+        "cached_statements": 512,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA journal_size_limit=67108864",
     }
 else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 
@@ -32,6 +32,12 @@ class ChangeQuerySet(models.QuerySet):
             utility=models.OuterRef("utility"), subject=models.OuterRef("subject"), pk__gt=models.OuterRef("pk")
         )
         return self.approved().filter(~models.Exists(successors))
+
+    def list_standing(self) -> list[Any]:
+        """The rows of `standing`, at half the cost. They must be one utility's, with every change of each subject."""
+        approved = sorted(self.approved().order_by(), key=lambda change: change.pk)
+        latest = {change.subject: change for change in approved}
+        return [change for change in approved if latest[change.subject] is change]
 
 
 class Change(AppendOnly):

@@ -62,8 +62,8 @@ class Standing:
         for value in standing_values(utility):
             self.histories.setdefault((value.name, code_key(value.key)), []).append(value)
         others: list[AnyChange] = [
-            *BatchChange.objects.filter(utility=utility).standing(),
-            *RevisionChange.objects.filter(utility=utility).standing().select_related("document"),
+            *BatchChange.objects.filter(utility=utility).list_standing(),
+            *RevisionChange.objects.filter(utility=utility).select_related("document").list_standing(),
         ]
         values = [value for history in self.histories.values() for value in history]
         self.by_subject = {change.subject: change for change in [*others, *values]}

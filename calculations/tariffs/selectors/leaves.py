@@ -19,7 +19,8 @@ def leaf_records(utility: Utility, *, with_pending: bool = False) -> Records:
     """Each leaf's revisions as they stand, by leaf id. `with_pending` shows them as they are proposed to stand."""
     changes = RevisionChange.objects.filter(utility=utility).select_related("revision__leaf", "document")
     latest = {
-        record.revision_id: record for record in [*changes.standing(), *(changes.pending() if with_pending else [])]
+        record.revision_id: record
+        for record in [*changes.list_standing(), *(changes.pending() if with_pending else [])]
     }
     records: Records = {}
     for record in sorted(latest.values(), key=lambda record: (record.takes_effect, record.revision.number or 0)):

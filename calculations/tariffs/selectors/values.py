@@ -36,10 +36,11 @@ def declared_parameters(used: Iterable[Mechanism]) -> dict[Identity, Parameter[A
 
 def standing_values(utility: Utility, mechanism: Mechanism | None = None) -> list[ParameterChange]:
     """Approved, and neither superseded nor struck out, earliest start first."""
-    values = ParameterChange.objects.filter(utility=utility).standing().exclude(value="")
+    values = ParameterChange.objects.filter(utility=utility)
     if mechanism:
         values = values.filter(name__in={parameter.name for parameter in mechanism.all_parameters})
-    return list(values.select_related("revision__leaf", "decision").order_by("start", "pk"))
+    standing = values.select_related("revision__leaf", "decision").list_standing()
+    return sorted((value for value in standing if value.value), key=lambda value: value.start)
 
 
 def pending_values(utility: Utility) -> list[ParameterChange]:
@@ -65,7 +66,9 @@ def parameters_for(utility: Utility, period: Month, *, with_pending: bool = Fals
 
 
 def batch_dates(utility: Utility) -> dict[tuple[Month, int], date]:
-    return {(entry.period, entry.batch): entry.day for entry in BatchChange.objects.filter(utility=utility).standing()}
+    return {
+        (entry.period, entry.batch): entry.day for entry in BatchChange.objects.filter(utility=utility).list_standing()
+    }
 
 
 def confirmed_assumptions(utility: Utility) -> set[str]:
