@@ -126,19 +126,6 @@ class Comparison:
         largest = {line.position for line in sorted(self.main, key=_reach, reverse=True)[: LINES_AT_A_GLANCE - 1]}
         return [line for line in self.main if line.position in largest]
 
-    @cached_property
-    def priced(self) -> list[ComparedFigure] | None:
-        """The lines whose sales, each counted once, are all that the rates are billed on. None if any is not known."""
-        counted = {line.position: line for line in self.main}
-        for schedule in {line.rate["usage"]["schedule"] for line in self.main if line.rate} - {""}:
-            own = [line for line in self.main if line.rate and line.rate["usage"]["schedule"] == schedule]
-            sales = sum(line.sales or 0 for line in own)
-            # Each time-of-use schedule splits the whole of its group's sales, so the group's average stands for all.
-            if whole := next((line for line in self.supporting if line.sales and abs(line.sales - sales) < 1), None):
-                counted = {place: line for place, line in counted.items() if line not in own} | {whole.position: whole}
-        lines = list(counted.values())
-        return lines if self.noun == "rate" and all(line.sales is not None for line in lines) else None
-
     @property
     def tally(self) -> dict[str, int]:
         changes = [Fraction(line.change) for line in self.main if line.change is not None]
