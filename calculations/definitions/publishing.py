@@ -215,7 +215,7 @@ class _Publisher:
             heading = title_of(" and ".join(table.by), PrintedTable(formula=table.formula)) or "Class"
             for codes in self._run.where(("printed", place), table.by):
                 text = _printed(self._run.value(formula, codes), table.places, unit)
-                yield Fact(title, text, "" if unit == RATIO else unit, "/".join(codes), heading)
+                yield Fact(title, text, "" if unit == RATIO else unit, "/".join(codes), heading, table.formula.strip())
 
 
 def _printed(value: object, places: int | None, unit: str) -> str:

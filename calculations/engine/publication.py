@@ -206,6 +206,7 @@ class Fact(NamedTuple):
     """A supporting figure of the statement, such as the base cost.
 
     Those with a `key` are set as a table, with a row for each key under the heading `by` and a column for each label.
+    `id` is what a utility leaves it out by, whatever its label comes to say. It is unique within its mechanism.
     """
 
     label: str
@@ -213,13 +214,15 @@ class Fact(NamedTuple):
     unit: str = ""
     key: str = ""
     by: str = "Class"
+    id: str = ""
 
     def as_json(self) -> dict[str, str]:
-        return {name: value for name, value in self._asdict().items() if self.key or name not in ("key", "by")}
+        unset = ("key", "by") * (not self.key) + ("id",) * (not self.id)
+        return {name: value for name, value in self._asdict().items() if name not in unset}
 
 
-def dollars(label: str, amount: Exact, key: str = "", by: str = "Class") -> Fact:
-    return Fact(label, fixed(amount, 2, grouped=True), DOLLARS, key, by)
+def dollars(label: str, amount: Exact, key: str = "", by: str = "Class", *, id: str = "") -> Fact:
+    return Fact(label, fixed(amount, 2, grouped=True), DOLLARS, key, by, id)
 
 
 class Publication(NamedTuple):

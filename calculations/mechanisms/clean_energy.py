@@ -271,11 +271,15 @@ def _rates(result: Result) -> list[Rate]:
 def publish(result: Result) -> Publication:
     case = result.case
     facts = [
-        Fact("Costs and sales are those expected for", f"{case.period.label} to {(case.period + 11).label}"),
-        Fact("Base cost in delivery rates", "None"),
-        dollars("REC, ZEC and ACP costs, with the allowance for bad debts", result.step("year_cost").value),
-        dollars("Reconciliation of the past year", result.figure(RECONCILIATION).step.value),
-        Fact(YEAR_SALES, shown(result.step("year_sales")), KWH),
+        Fact(
+            "Costs and sales are those expected for", f"{case.period.label} to {(case.period + 11).label}", id="months"
+        ),
+        Fact("Base cost in delivery rates", "None", id="base-cost"),
+        dollars(
+            "REC, ZEC and ACP costs, with the allowance for bad debts", result.step("year_cost").value, id="year-cost"
+        ),
+        dollars("Reconciliation of the past year", result.figure(RECONCILIATION).step.value, id="reconciliation"),
+        Fact(YEAR_SALES, shown(result.step("year_sales")), KWH, id="sales"),
     ]
     return Publication(_rates(result), facts, ["Bills show this component and the Market Price Charge as one line."])
 

@@ -149,7 +149,7 @@ def publish(result: Result) -> Publication:
     known_classes(case, case.parameters.keys(CLASS_KIND), CLASS_KIND.name)
     last_day = last_day_of_prices(case.period, case.parameters) or case.period.last_day
     note = "These prices hold the capacity, OATT and NTAC rates, but not Super Peak, the capacity tag or NYISO rebills."
-    return Publication((), [Fact("Prices run through", long_date(last_day))], [note])
+    return Publication((), [Fact("Prices run through", long_date(last_day), id="last-day")], [note])
 
 
 MECHANISM = Mechanism(

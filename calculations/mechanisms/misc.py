@@ -175,13 +175,16 @@ def _rates(result: Result) -> list[Rate]:
 def publish(result: Result) -> Publication:
     case = result.case
     facts = [
-        Fact("Costs are those of", cost_month(case.period, case.parameters).label),
-        Fact("Base cost in delivery rates", "None"),
-        dollars("Costs less offsets", result.step("net_cost").value),
-        dollars("With the allowances for bad debts and working capital", result.figure(AMOUNT).step.value),
-        *(dollars(f"True-up of {(case.period - _LAG).label}", each.step.value) for each in result.of(TRUE_UP)),
-        Fact("Estimated delivery sales", shown(case.rows(DELIVERY_SALES, case.period).cell("kwh")), KWH),
-        Fact("Average cost", result.figure(FACTOR).text, PER_KWH),
+        Fact("Costs are those of", cost_month(case.period, case.parameters).label, id="months"),
+        Fact("Base cost in delivery rates", "None", id="base-cost"),
+        dollars("Costs less offsets", result.step("net_cost").value, id="net-cost"),
+        dollars("With the allowances for bad debts and working capital", result.figure(AMOUNT).step.value, id="amount"),
+        *(
+            dollars(f"True-up of {(case.period - _LAG).label}", each.step.value, id="true-up")
+            for each in result.of(TRUE_UP)
+        ),
+        Fact("Estimated delivery sales", shown(case.rows(DELIVERY_SALES, case.period).cell("kwh")), KWH, id="sales"),
+        Fact("Average cost", result.figure(FACTOR).text, PER_KWH, id="average-cost"),
     ]
     return Publication(
         _rates(result), facts, ["All delivery customers pay this factor, whoever supplies their energy."]

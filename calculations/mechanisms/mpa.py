@@ -335,18 +335,26 @@ def _rates(result: Result) -> list[Rate]:
 def publish(result: Result) -> Publication:
     case, month = result.case, result.case.period - LAG
     payers = leaf_105.classes_by_group(case, [figure.key for figure in result.of(MPA)])
-    facts = [Fact("Costs and recoveries are those of", month.label)]
+    facts = [Fact("Costs and recoveries are those of", month.label, id="months")]
     for group in payers:
         own = case.rows(RECOVERIES, month).where(group=group)
         sales = case.rows(SALES_FORECAST, case.period).where(group=group)
         from_account = [result.step(("from_account", group))] if result.accounts else []
         facts += [
-            dollars("MPC cost", own.sum("mpc_cost").value, group, "Group"),
-            dollars("MPC recovered", own.sum("mpc_recovered").value, group, "Group"),
-            dollars("Earlier MPA left", result.step(("earlier_mpa_left", group)).value, group, "Group"),
-            *(dollars(_FROM_ACCOUNT, each.value, group, "Group") for each in from_account),
-            dollars("To collect or (if negative) refund", result.figure(AMOUNT, group).step.value, group, "Group"),
-            Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group"),
+            dollars("MPC cost", own.sum("mpc_cost").value, group, "Group", id="cost"),
+            dollars("MPC recovered", own.sum("mpc_recovered").value, group, "Group", id="recovered"),
+            dollars(
+                "Earlier MPA left", result.step(("earlier_mpa_left", group)).value, group, "Group", id="earlier-left"
+            ),
+            *(dollars(_FROM_ACCOUNT, each.value, group, "Group", id="from-account") for each in from_account),
+            dollars(
+                "To collect or (if negative) refund",
+                result.figure(AMOUNT, group).step.value,
+                group,
+                "Group",
+                id="amount",
+            ),
+            Fact("Estimated billed sales", shown(sales.cell("billed_kwh")), KWH, group, "Group", id="sales"),
         ]
     return Publication(_rates(result), facts)
 

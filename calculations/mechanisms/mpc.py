@@ -244,13 +244,17 @@ def _rates(result: Result) -> list[Rate]:
 def publish(result: Result) -> Publication:
     case, rates, groups = result.case, _rates(result), [figure.key for figure in result.of(MPC)]
     facts = [
-        Fact("Costs are those of", cost_month(case.period, case.parameters).label),
-        Fact("Base cost of supply in delivery rates", "None"),
-        Fact(TOTAL_COST, shown(result.step("total_cost")), DOLLARS),
+        Fact("Costs are those of", cost_month(case.period, case.parameters).label, id="months"),
+        Fact("Base cost of supply in delivery rates", "None", id="base-cost"),
+        Fact(TOTAL_COST, shown(result.step("total_cost")), DOLLARS, id="total-cost"),
     ]
     for group in groups:
-        facts.append(dollars("Cost allocated", result.figure(ALLOCATED_COST, group).step.value, group, "Group"))
-        facts.append(Fact("Average cost", result.figure(MPC, group).text, PER_KWH, group, "Group"))
+        facts.append(
+            dollars(
+                "Cost allocated", result.figure(ALLOCATED_COST, group).step.value, group, "Group", id="allocated-cost"
+            )
+        )
+        facts.append(Fact("Average cost", result.figure(MPC, group).text, PER_KWH, group, "Group", id="average-cost"))
     return Publication(rates, facts)
 
 

@@ -224,19 +224,36 @@ def publish(result: Result) -> Publication:
 def statement_facts(result: Result) -> Iterator[Fact]:
     case = result.case
     base_cost = case[BASE_COST_INPUT]
-    yield Fact("Costs are those billed to the utility in", _cost_month(case.period, case.parameters).label)
-    yield Fact("Base cost of power at system input", shown(base_cost), PER_KWH)
+    yield Fact("Costs are those billed to the utility in", _cost_month(case.period, case.parameters).label, id="months")
+    yield Fact("Base cost of power at system input", shown(base_cost), PER_KWH, id="base-cost")
     charges = [figure for figure in result.figures if figure.kind in AVERAGE_COST]
     for figure in charges:
         average = result.step(("average_cost", figure.kind.name))
-        yield Fact(AVERAGE_COST[figure.kind], fixed(average.value, figure.places + 2), PER_KWH)
-        yield Fact("Difference from the base cost", fixed(average.value - base_cost.value, figure.places + 2), PER_KWH)
-    yield Fact("Factor of adjustment", shown(case[FACTOR]))
+        yield Fact(
+            AVERAGE_COST[figure.kind],
+            fixed(average.value, figure.places + 2),
+            PER_KWH,
+            id=f"average-cost:{figure.kind.name}",
+        )
+        yield Fact(
+            "Difference from the base cost",
+            fixed(average.value - base_cost.value, figure.places + 2),
+            PER_KWH,
+            id="difference",
+        )
+    yield Fact("Factor of adjustment", shown(case[FACTOR]), id="factor")
     if result.of(SURCHARGE):
-        yield from (Fact(f"{each.kind.title} without the surcharge", each.text, PER_KWH) for each in charges)
+        yield from (
+            Fact(
+                f"{each.kind.title} without the surcharge", each.text, PER_KWH, id=f"without-surcharge:{each.kind.name}"
+            )
+            for each in charges
+        )
         yield from reconciliation.derivation(result)
         together = (result.figure(with_surcharge(each.kind)) for each in charges)
-        yield from (Fact(each.kind.title, each.text, PER_KWH) for each in together)
+        yield from (
+            Fact(each.kind.title, each.text, PER_KWH, id=f"with-surcharge:{each.kind.name}") for each in together
+        )
 
 
 PRINTED: dict[Parameter[Any], str] = {

@@ -171,7 +171,7 @@ def term(case: Case) -> EffectiveSpan:
 
 def publish(result: Result) -> Publication:
     months = reconciled(result.case.period, result.case.parameters)
-    reconciled_year = Fact("Rate Year reconciled", f"{months[0].label} to {months[-1].label}")
+    reconciled_year = Fact("Rate Year reconciled", f"{months[0].label} to {months[-1].label}", id="year-reconciled")
     return rates.publication(result, RDM, AMOUNT, [reconciled_year])
 
 

@@ -108,9 +108,9 @@ def term(case: Case) -> EffectiveSpan:
 def publish(result: Result) -> Publication:
     months = sorted({row["month"] for row in result.case.rows_read[REVENUES.name]})
     facts = [
-        Fact("Revenues are those of", f"{months[0].label} to {months[-1].label}"),
-        Fact("Accumulated variance from the target", result.figure(VARIANCE_PERCENT).text, PERCENT),
-        Fact(DURATION.title, result.figure(DURATION).text),
+        Fact("Revenues are those of", f"{months[0].label} to {months[-1].label}", id="months"),
+        Fact("Accumulated variance from the target", result.figure(VARIANCE_PERCENT).text, PERCENT, id="variance"),
+        Fact(DURATION.title, result.figure(DURATION).text, id="duration"),
     ]
     published = rates.publication(result, RDM_INTERIM, AMOUNT, facts)
     return published._replace(notes=["These rates are billed on top of the annual RDM Adjustment.", *published.notes])

@@ -214,10 +214,12 @@ def split_energy(case: Case, key: str, bill: Rows, ratio: Expr) -> Iterator[Figu
 
 
 def publish(result: Result) -> Publication:
-    facts = [Fact("Bills split", f"{len(result.of(NYPA_KWH)):,}")]
+    facts = [Fact("Bills split", f"{len(result.of(NYPA_KWH)):,}", id="bills")]
     for kind in (NYPA_KWH, BALANCE_KWH):
         energy = sum(figure.step.value for figure in result.of(kind))
-        facts.append(Fact(f"{kind.title}, all accounts", readable(energy, least_places=3), KWH))
+        facts.append(
+            Fact(f"{kind.title}, all accounts", readable(energy, least_places=3), KWH, id=f"total:{kind.name}")
+        )
     return Publication((), facts)
 
 

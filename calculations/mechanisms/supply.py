@@ -174,14 +174,14 @@ def publish(result: Result) -> Publication:
 
 
 def statement_facts(case: Case, month: SupplyMonth) -> Iterator[Fact]:
-    yield Fact("Costs are those forecast for", case.period.label)
-    yield Fact("Base cost of supply in delivery rates", "None")
+    yield Fact("Costs are those forecast for", case.period.label, id="months")
+    yield Fact("Base cost of supply in delivery rates", "None", id="base-cost")
     for zone in month.zones:
         price = case.rows(FORECAST, case.period).where(zone=zone.name).cell("capacity_price")
-        yield Fact("Capacity price", shown(price), PER_KW_MONTH, zone.name, "Zone")
-        yield Fact("OATT and NTAC", shown(zone.ancillary), PER_KWH, zone.name, "Zone")
+        yield Fact("Capacity price", shown(price), PER_KW_MONTH, zone.name, "Zone", id="capacity-price")
+        yield Fact("OATT and NTAC", shown(zone.ancillary), PER_KWH, zone.name, "Zone", id="ancillary")
     for voltage, multiplier in month.multipliers.items():
-        yield Fact("Factor for losses and taxes", shown(multiplier), key=voltage, by="Voltage")
+        yield Fact("Factor for losses and taxes", shown(multiplier), key=voltage, by="Voltage", id="multiplier")
 
 
 PRINTED_CLASSES = {

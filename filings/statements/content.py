@@ -14,7 +14,7 @@ from filings.rates.models import PublishedRate
 from filings.statements.models import Filing
 from filings.statements.notice import schedule_of, terms_of
 from filings.statements.selectors import wording_of
-from filings.statements.wording import printed
+from filings.statements.wording import marks_of, printed
 
 DAY = timedelta(days=1)
 Entry = dict[str, Any]
@@ -51,7 +51,11 @@ def statement_content(filing: Filing, effective: date) -> Entry:
             "title": run.declaration.title,
             "leaf": _leaves_relied_on(run),
             "rates": rates_of(run, effective),
-            "facts": [fact for fact in run.outcome.publication["facts"] if fact["label"] not in wording.left_out],
+            "facts": [
+                fact
+                for fact in run.outcome.publication["facts"]
+                if marks_of(run.mechanism, fact).isdisjoint(wording.left_out)
+            ],
             "notes": run.outcome.publication["notes"],
         }
         for run in runs

@@ -1,7 +1,7 @@
 """A utility's own wording of its statements: the type code, the lines around the rates, and the addressee."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -34,15 +34,23 @@ def printed(wording: Wording) -> dict[str, Any]:
     return {name: part for name, part in parts.items() if part}
 
 
-def supporting_figures(utility: Utility, series: str) -> list[str]:
-    """The labels of the figures that this type's recent calculations could print, and of those already left out."""
-    labels = []
+def marks_of(mechanism: str, fact: Mapping[str, str]) -> set[str]:
+    """What a supporting figure is left out by: its identity, and its label, which is all that an older run has."""
+    return {fact["label"], *([f"{mechanism}:{fact['id']}"] if "id" in fact else ())}
+
+
+def supporting_figures(utility: Utility, series: str) -> dict[str, set[str]]:
+    """The figures that this type's recent calculations could print. Each is under its latest label, with its marks."""
+    figures: dict[str, set[str]] = {}
     for kind, members in filing_types(utility).items():
         for mechanism in members if kind.series == series else ():
             runs = utility.runs.filter(mechanism=mechanism.name, to_publish=True, outcome__refusal="").order_by("-pk")
             for facts in runs.values_list("outcome__publication__facts", flat=True)[:_RUNS_SEARCHED]:
-                labels += [fact["label"] for fact in facts or ()]
-    return list(dict.fromkeys([*labels, *wording_of(utility, series).left_out]))
+                for fact in facts or ():
+                    marks = marks_of(mechanism.name, fact)
+                    label = next((label for label, known in figures.items() if known & marks), fact["label"])
+                    figures.setdefault(label, set()).update(marks)
+    return figures
 
 
 @transaction.atomic

@@ -196,17 +196,21 @@ def derivation(result: Result) -> Iterator[Fact]:
         def added(name: str) -> Fraction:
             return sum((result.step((name, each.month)).value for each in year), Fraction())
 
-        yield Fact("The surcharge reconciles the bills of", months_in_words(each.month for each in year))
-        yield dollars("Balance brought forward", year[0].opening.value)
-        yield dollars("Plus the cost of power", added("cost"))
-        yield dollars("Less the cost recovered in other rates", added("in_base_rates"))
-        yield dollars("Less the PPAC and surcharge billed", sum(each.billed.value for each in year))
-        yield dollars("Plus adjustments", sum(each.adjustment.value for each in year))
+        yield Fact(
+            "The surcharge reconciles the bills of", months_in_words(each.month for each in year), id="year-reconciled"
+        )
+        yield dollars("Balance brought forward", year[0].opening.value, id="year-opening")
+        yield dollars("Plus the cost of power", added("cost"), id="year-cost")
+        yield dollars("Less the cost recovered in other rates", added("in_base_rates"), id="year-in-base-rates")
+        yield dollars("Less the PPAC and surcharge billed", sum(each.billed.value for each in year), id="year-billed")
+        yield dollars("Plus adjustments", sum(each.adjustment.value for each in year), id="year-adjustments")
     balance = result.figure(BALANCE).step.value
-    yield dollars(f"To collect or (if negative) refund, at the end of {(start - 1).label}", balance)
-    yield Fact("Spread over the bills of", months_in_words(_spread_months(result.case)))
-    yield Fact(_SALES, shown(result.step("sales")), KWH)
-    yield Fact("Reconciliation surcharge or (if negative) credit", result.figure(SURCHARGE).text, PER_KWH)
+    yield dollars(f"To collect or (if negative) refund, at the end of {(start - 1).label}", balance, id="year-balance")
+    yield Fact("Spread over the bills of", months_in_words(_spread_months(result.case)), id="surcharge-months")
+    yield Fact(_SALES, shown(result.step("sales")), KWH, id="surcharge-sales")
+    yield Fact(
+        "Reconciliation surcharge or (if negative) credit", result.figure(SURCHARGE).text, PER_KWH, id="surcharge"
+    )
 
 
 def _rate_needs(period: Month, parameters: Parameters) -> list[Need]:

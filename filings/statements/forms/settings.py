@@ -52,16 +52,18 @@ class WordingForm(forms.Form):
     )
     address = _lines("Addressee of the letter", "Line by line. Leave it empty for the Commission's Secretary.", 4, 600)
 
-    def __init__(self, wording: Wording, labels: list[str], *args: Any, **kwargs: Any) -> None:
+    def __init__(self, wording: Wording, labels: dict[str, set[str]], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._labels, figures = labels, self.fields["figures"]
+        self._labels, self._left_out, figures = labels, set(wording.left_out), self.fields["figures"]
         assert isinstance(figures, forms.ChoiceField)
         figures.choices = [(label, label) for label in labels]
         if not labels:
             del self.fields["figures"]
         self.initial = {name: getattr(wording, name, "") for name in self.fields}
-        self.initial |= {"code": wording.printed_code, "figures": [x for x in labels if x not in wording.left_out]}
+        printed = [label for label, marks in labels.items() if marks.isdisjoint(wording.left_out)]
+        self.initial |= {"code": wording.printed_code, "figures": printed}
 
     def clean(self) -> dict[str, Any]:
         chosen = self.cleaned_data.pop("figures", [])
-        return self.cleaned_data | {"left_out": [label for label in self._labels if label not in chosen]}
+        left_out = self._left_out.union(*self._labels.values()).difference(*(self._labels[each] for each in chosen))
+        return self.cleaned_data | {"left_out": sorted(left_out)}

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from calculations.engine.publication import Fact
 from filings.package.letter import render_letter
 from filings.statements.pdf import render_statement
 from filings.statements.verification import statements
@@ -37,6 +38,21 @@ def test_a_utilitys_own_wording_is_printed_and_no_earlier_statement_changes(ppac
     assert "Rates Office Sample City" in sent and "Commission" not in sent and "Electronic Tariff" not in sent
     assert fresh(august).status == "filed" and list(statements()) == []
     assert render_letter(fresh(july).statement) == letter
+
+
+def test_a_figure_stays_left_out_when_its_label_is_reworded(ppac, administrator, sign_in, monkeypatch):
+    ppac.file_ppac("2025-07")
+    browser, page = sign_in(administrator), "/u/riverton/wording/ppac/"
+    labels = [label for label, _ in browser.get(page).context["form"].fields["figures"].choices]
+    browser.post(page, {"code": "PPAC", "figures": [label for label in labels if label != "Factor of adjustment"]})
+    stored = Fact.as_json
+    monkeypatch.setattr(Fact, "as_json", lambda fact: stored(fact._replace(label=f"{fact.label}, reworded")))
+
+    printed = pdf_words(ppac.file_ppac("2025-08").statement.pdf.read())
+
+    assert "Difference from the base cost, reworded" in printed and "Factor of adjustment" not in printed
+    form = browser.get(page).context["form"]
+    assert len(form.fields["figures"].choices) == len(labels) == len(form.initial["figures"]) + 1
 
 
 def test_supporting_figures_are_a_table_by_class_and_a_code_has_one_type(office, administrator, staff):

@@ -91,8 +91,10 @@ def class_facts(result: Result, amount: FigureKind) -> Iterator[Fact]:
     for figure in result.of(amount):
         name, units = figure.key, result.step(("deliveries", figure.key))
         target, actual = result.step(("year_target", name)), result.step(("year_actual", name))
-        yield dollars("Revenue target", target.value, name)
-        yield dollars("Actual revenue", actual.value, name)
-        yield dollars(f"{rest} and any earlier balance", figure.step.value - target.value + actual.value, name)
-        yield dollars("To collect or (if negative) refund", figure.step.value, name)
-        yield Fact("Estimated deliveries", shown(units), units.unit, name)
+        yield dollars("Revenue target", target.value, name, id="target")
+        yield dollars("Actual revenue", actual.value, name, id="actual")
+        yield dollars(
+            f"{rest} and any earlier balance", figure.step.value - target.value + actual.value, name, id="other-balance"
+        )
+        yield dollars("To collect or (if negative) refund", figure.step.value, name, id="amount")
+        yield Fact("Estimated deliveries", shown(units), units.unit, name, id="sales")
