@@ -1,12 +1,15 @@
 """Use the `rateleaf` command of a virtual environment from an empty folder: prove_install.py VENV demo|start"""
 
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from portal.disk import locked
+from tests.demo import keep_for_others
 from tests.processes import ROOT, Portal
 
 
@@ -50,6 +53,9 @@ def prove(venv, command, folder):
         portal.run("backup", portal.data_dir / "backup.zip", "--data-dir", portal.data_dir)
         portal.stop()
         assert portal.server.returncode == 0, portal.output()
+        if command == "demo" and (common := os.environ.get("TEST_DEMO_FOLDER")):
+            with locked(Path(common, "loaded-demo.lock")):
+                keep_for_others(portal, Path(common))
         portal.run("verify", "--data-dir", portal.data_dir)
         portal.run("calculate", "--help")
         elsewhere = {path for path in files_in(folder) if not path.is_relative_to(portal.data_dir)}

@@ -7,6 +7,7 @@ def test_something(demo, browse):
 import json
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -52,12 +53,19 @@ class Demo(Portal):
         return self.visit().get(f"/api/v1/utilities/{slug}/{path}", {"Authorization": f"Bearer {token}"})
 
 
+def keep_for_others(portal, common):
+    """Leave a copy of a demo that has just been loaded and stopped. The caller holds the folder's lock."""
+    if not (common / "loaded-demo.log").exists():
+        shutil.copytree(portal.data_dir, common / "loaded-demo")
+        (common / "loaded-demo.log").write_text(portal.output())
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     portal = Demo(tmp_path_factory.mktemp("demo"))
     # Parallel workers copy the folder of whichever loaded first. A PostgreSQL database is not in that folder.
-    in_parallel = "PYTEST_XDIST_WORKER" in os.environ and not portal.postgres
-    common = tmp_path_factory.getbasetemp().parent if in_parallel else portal.folder
+    common = tmp_path_factory.getbasetemp().parent if "PYTEST_XDIST_WORKER" in os.environ else portal.folder
+    common = portal.folder if portal.postgres else Path(os.environ.get("TEST_DEMO_FOLDER", common))
     loaded, output = common / "loaded-demo", common / "loaded-demo.log"
     try:
         with locked(common / "loaded-demo.lock"):
@@ -65,8 +73,7 @@ def demo(tmp_path_factory):
                 shutil.copytree(loaded, portal.data_dir, dirs_exist_ok=True)
             else:
                 portal.start("demo").stop()
-                shutil.copytree(portal.data_dir, loaded)
-                output.write_text(portal.output())
+                keep_for_others(portal, common)
         portal.first_output, portal.first_access = output.read_text(), (loaded / "demo-access.json").read_text()
         yield portal.start("demo")
     finally:
