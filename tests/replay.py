@@ -23,6 +23,7 @@ _PATCHING_OR_WATCHING = {
 }
 _SEEDED_TABLES = "^(django_|auth_)"
 _NOT_WRITES = ("SELECT", "(SELECT", "SAVEPOINT", "RELEASE")
+_COPY = "COPY"  # of a dataset's rows into PostgreSQL, which Django does not see
 _TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 
 
@@ -45,9 +46,16 @@ class _History:
     def __call__(self, execute, sql, params, many, context):
         if not sql.lstrip().startswith(_NOT_WRITES):
             params = list(params) if many else params
-            self.writes.append((sql, params, many))
-            self.digest.update(repr([sql, _steady(params)]).encode())
+            self._note(sql, params, many)
         return execute(sql, params, many, context)
+
+    def copy(self, insert, rows):
+        self._note(_COPY, rows, True)
+        insert(rows)
+
+    def _note(self, sql, params, many):
+        self.writes.append((sql, params, many))
+        self.digest.update(repr([sql, _steady(params)]).encode())
 
 
 _history: _History | None = None
@@ -115,13 +123,17 @@ def _record(key, step):
 def _play(recording):
     from django.db import connection
 
+    from calculations.inputs import resources
     from portal.files.services import keep_bytes
 
     for content in recording.files:  # An earlier test may have damaged one.
         keep_bytes(io.BytesIO(content))
     with connection.cursor() as cursor:
         for sql, params, many in recording.writes:
-            (cursor.executemany if many else cursor.execute)(sql, params)
+            if sql == _COPY:
+                resources._insert(params)
+            else:
+                (cursor.executemany if many else cursor.execute)(sql, params)
     return pickle.loads(recording.result)
 
 
@@ -145,6 +157,7 @@ def _watch_history(request, monkeypatch):
     request.getfixturevalue("db")
     from django.db import connection
 
+    from calculations.inputs import resources
     from portal.utilities.models import Utility
 
     if Utility.objects.exists():
@@ -153,7 +166,9 @@ def _watch_history(request, monkeypatch):
     _number_from_one(connection)
     _history = _History(monkeypatch)
     try:
-        with connection.execute_wrapper(_history):
+        with connection.execute_wrapper(_history), pytest.MonkeyPatch.context() as own:
+            if connection.vendor == "postgresql":
+                own.setattr(resources, "_insert", functools.partial(_history.copy, resources._insert))
             yield
     finally:
         _history = None

@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import polars as pl
 
@@ -27,6 +28,14 @@ _LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r*\n|\r)?|\r?\n|\r" % (limits.ROW_BYTES +
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-($ ]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
 
 Record = tuple[int, list[str], int]  # a row's number, its cells and the offset at which it ends
+
+
+class _Chunk(NamedTuple):
+    """Some whole lines of a file, under a header that numbers the columns. `end` is their last offset in the file."""
+
+    text: bytes
+    rows: int
+    end: int
 
 
 class Delimited(Sheet):
@@ -62,7 +71,7 @@ class Delimited(Sheet):
         usual = max(width, min(map(len, sample), default=0))
         while len(self.content) > SMALL_BYTES and offset < len(self.content):
             chunk = self._chunk(offset, usual)
-            if (frame := self._split(chunk, usual)) is None:
+            if (frame := self._split(chunk)) is None:
                 break
             unwanted = [str(at) for at in range(width) if at not in wanted]
             yield frame.select(
@@ -71,34 +80,34 @@ class Delimited(Sheet):
                 _first_of(unwanted).alias(OTHER),
                 _first_of([str(at) for at in range(width, usual)]).alias(SPILL),
             )
-            offset, row = offset + len(chunk), row + len(frame)
+            offset, row = chunk.end, row + len(frame)
             self.done = offset / len(self.content)
         records = self._records(offset, row)
         yield from frames_of(((row, cells[:width], _spill(cells, width, usual)) for row, cells, _ in records), wanted)
         self._check_end(sample, width)
 
-    def _chunk(self, offset: int, width: int) -> bytes:
-        size = _CHUNK_BYTES
+    def _chunk(self, offset: int, width: int) -> _Chunk:
+        names, size = self.separator.join(map(str, range(width))).encode(), _CHUNK_BYTES
         while True:
-            end = self.content.rfind(b"\n", offset, offset + size) + 1
-            chunk = self.content[offset : len(self.content) if offset + size >= len(self.content) else end]
-            self._line_count = count_lines(chunk)
-            if self._line_count * width <= _CHUNK_CELLS:
-                return chunk
+            last_line_end = self.content.rfind(b"\n", offset, offset + size) + 1
+            end = len(self.content) if offset + size >= len(self.content) else max(last_line_end, offset)
+            text = b"\n".join([names, memoryview(self.content)[offset:end]])
+            if (rows := count_lines(text) - 1) * width <= _CHUNK_CELLS:
+                return _Chunk(text, rows, end)
             size //= 4
 
-    def _split(self, chunk: bytes, width: int) -> pl.DataFrame | None:
-        """None unless each line is one row that Polars and the csv module would split alike."""
-        if not chunk or (b"\r" in chunk and chunk.count(b"\r") != chunk.count(b"\r\n")):
+    def _split(self, chunk: _Chunk) -> pl.DataFrame | None:
+        """The chunk's cells, if each line is one row that Polars and the csv module would split alike."""
+        text = chunk.text
+        if not chunk.rows or (b"\r" in text and text.count(b"\r") != text.count(b"\r\n")):
             return None
-        if b'"' in chunk and (chunk.count(b'"') % 2 or self.separator.encode() + b' "' in chunk):
+        if b'"' in text and (text.count(b'"') % 2 or self.separator.encode() + b' "' in text):
             return None
-        names = self.separator.join(map(str, range(width))).encode()
         try:
-            frame = pl.read_csv(b"\n".join([names, chunk]), separator=self.separator, infer_schema=False)
+            frame = pl.read_csv(text, separator=self.separator, infer_schema=False)
         except pl.exceptions.PolarsError:
             return None
-        return frame if len(frame) == self._line_count else None
+        return frame if len(frame) == chunk.rows else None
 
     def _records(self, offset: int, row: int) -> Iterator[Record]:
         """The rows from `offset` on that are not blank. `row` is the number of the one before."""
