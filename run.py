@@ -21,7 +21,10 @@ def contents(path: str) -> bytes:
 
 
 def not_installed(names: list) -> list:
-    """.venv keeps a copy of each requirements file that went in whole, so a changed one is installed again."""
+    """The requirements files that have yet to be installed.
+
+    .venv keeps a copy of each requirements file that went in whole, so a changed one is installed again.
+    """
     if not os.path.exists(PYTHON):
         return names
     return [name for name in names if contents(os.path.join(VENV, name)) != contents(os.path.join(ROOT, name))]

@@ -21,7 +21,10 @@ PARSERS = {Kind.MONTH: Month.parse, Kind.DATE: date.fromisoformat, Kind.NUMBER: 
 
 
 def table(dataset, rows):
-    """Each row is its cells in the dataset's order, as comma-separated text or a tuple. Empty last cells may go."""
+    """A table of the dataset, made from rows.
+
+    Each row is its cells in the dataset's order, as comma-separated text or a tuple. Empty last cells may go.
+    """
     name = f"{dataset.name}.csv"
     if dataset.bulk:
         return _bulk_table(dataset, rows, name)
@@ -36,7 +39,7 @@ def table(dataset, rows):
 
 
 def _bulk_table(dataset, rows, name):
-    """Rows are (series, aware time, number)."""
+    """An hourly table, from rows of (series, aware time, number)."""
     import polars as pl
 
     series, times, numbers = zip(*rows, strict=True) if rows else ((), (), ())
@@ -52,7 +55,7 @@ def _bulk_table(dataset, rows, name):
 
 
 def parameter_rows(values):
-    """From {"name[key]@2025-01-01": "value"}. The key and the date are optional, and None leaves one out."""
+    """Parameter rows from {"name[key]@2025-01-01": "value"}. The key and date are optional; None leaves one out."""
     rows = []
     for number, (label, value) in enumerate(values.items(), start=2):
         label, _, start = label.partition("@")

@@ -20,13 +20,16 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def _plugged_in():
-    """Before any test puts a stand-in in a hook's place, where the apps' own parts would be lost."""
+    """Load the apps' plugins first, or a test's stand-in for a hook would take their parts and lose them."""
     iter(Hook())
 
 
 @pytest.fixture(autouse=True)
 def _empty_caches():
-    """Afterwards too: ids are used again, and a module's own fixtures are built before this one."""
+    """Empty the caches before each test.
+
+    Afterwards too: ids are used again, and a module's own fixtures are built before this one.
+    """
     for cache in caches.all():
         cache.clear()
     yield

@@ -19,7 +19,10 @@ SESSION_COOKIE = "rateleaf_demo_session"
 
 
 class Demo(Portal):
-    """`first_output` and `first_access` are from the start that loaded it. It is now in a later one."""
+    """A running demo installation.
+
+    `first_output` and `first_access` are from the start that loaded it. It is now in a later one.
+    """
 
     seconds_to_start = 900  # for a crowded machine
 

@@ -49,7 +49,10 @@ def _wants_parent(field):
 
 
 def _insert(model, fields, parents):
-    """A check constraint may want optional fields filled, or a certain choice, so each is tried in turn."""
+    """Save a row of the model, with made-up values.
+
+    A check constraint may want optional fields filled, or a certain choice, so each is tried in turn.
+    """
     key = model._meta.pk
     values = parents if key.is_relation else {key.name: _filler(key), **parents}
     required = {field.name: _filler(field) for field in fields if not field.null and not field.has_default()}

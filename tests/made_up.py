@@ -63,7 +63,7 @@ TOLL = replace(
 
 
 def toll(period="2025-11", fees=(("a", "10"),), *, kwh=None, lbmp="500", **parameters):
-    """With `kwh`, a meter reads that much every quarter of an hour."""
+    """The result of the made-up toll. With `kwh`, a meter reads that much every quarter of an hour."""
     month = Month.parse(period)
     tables = [table(FEES, [(period, *fee) for fee in fees])]
     if kwh:

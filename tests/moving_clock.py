@@ -8,13 +8,13 @@ from portal import clock
 
 
 def _shifted_now():
-    """It runs on from wherever the test last put it."""
+    """The time now, running on from wherever the test last put the clock."""
     shift = timedelta(seconds=float(Path(os.environ["TEST_CLOCK"]).read_text()))
     return clock._pretended.get() or datetime.now(UTC) + shift
 
 
 def install(portal):
-    """Gives the function that moves its clock to ten in the morning of a day."""
+    """Give the portal a movable clock, and return the function that moves it to ten in the morning of a day."""
     shift = portal.data_dir / "clock"
     portal.env |= {"TEST_APPS": __name__, "TEST_CLOCK": str(shift)}
 

@@ -11,7 +11,7 @@ from portal.refusal import Refusal
 
 
 class Nudge(NamedTuple):
-    """`place` is a monthly row's index, an hourly row's key, or a parameter's row."""
+    """A change to one input of a case. `place` is a monthly row's index, an hourly row's key, or a parameter's row."""
 
     source: str
     place: Any

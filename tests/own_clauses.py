@@ -56,7 +56,10 @@ expect = { rate = "0.00102" }
 
 
 def propose(office, text, period, values=None, **options):
-    """`values` go by labels such as `markup` and `share[1]`, and stand from long ago."""
+    """Propose a clause, as the office's staff.
+
+    `values` go by labels such as `markup` and `share[1]`, and stand from long ago.
+    """
     definition = read_definition(text)
     labels = ((label.removesuffix("]").partition("["), value) for label, value in (values or {}).items())
     owner = definition.continues or definition.name
@@ -80,13 +83,13 @@ def adopt(office, text, period, values=None, classes=("1", "2")):
 
 
 def upload(office, dataset, *lines):
-    """`dataset` is its stored name, such as `storm__costs`."""
+    """Upload CSV lines as the office's staff. `dataset` is its stored name, such as `storm__costs`."""
     source, declared = Source("rows.csv", "\n".join(lines).encode()), dataset_named(office.utility, dataset)
     return import_files(utility=office.utility, actor=office.staff, dataset=declared, sources=[source])
 
 
 def file_storm(office, period, cost="1000"):
-    """On time. Each $1,000 of cost gives 0.00102 at a markup of 2%."""
+    """File the storm clause on time. Each $1,000 of cost gives 0.00102 at a markup of 2%."""
     period = Month.parse(str(period))
     with clock.set_to(period.first_day - timedelta(days=7)):
         upload(office, "storm__costs", "month,amount", f"{period - 1},{cost}")

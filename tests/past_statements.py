@@ -9,7 +9,7 @@ HEADER = "month,figure,key,filed,number,filed_on,effective_from,effective_to,sub
 
 
 def sheet_text(*rows):
-    """Empty cells at the end of a row may be left off."""
+    """A CSV sheet of past statements, with its header. Empty cells at the end of a row may be left off."""
     return "\n".join([HEADER, *(row + "," * (HEADER.count(",") - row.count(",")) for row in rows)])
 
 

@@ -24,7 +24,7 @@ class Pause:
         (folder / "draft").rename(folder / "armed")
 
     def wait(self):
-        """Gives the id of the process that has stopped."""
+        """Wait until a process reaches the pause, and return its id."""
         return int(wait_for(lambda: next(self.folder.glob("*.reached"), None)).stem)
 
     def release(self):

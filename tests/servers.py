@@ -15,7 +15,10 @@ MAIL_PASSWORD = "pässword ключ"
 
 
 class Mailbox:
-    """Takes mail from the user `clerk` over TLS, under a certificate that `authority_file` vouches for."""
+    """A mail server that keeps what it is sent.
+
+    Takes mail from the user `clerk` over TLS, under a certificate that `authority_file` vouches for.
+    """
 
     def __init__(self, folder):
         self.messages, self.refused = [], set()
@@ -58,7 +61,10 @@ class Mailbox:
 
 @contextmanager
 def sign_on_provider(**claims_by_subject):
-    """Gives its issuer address. Posting a subject to its authorization address signs that person in."""
+    """Run a mock sign-on provider.
+
+    Gives its issuer address. Posting a subject to its authorization address signs that person in.
+    """
     with warnings.catch_warnings(action="ignore"):
         from oidc_provider_mock import User, run_server_in_thread
     people = [User(sub=subject, claims=claims) for subject, claims in claims_by_subject.items()]

@@ -34,7 +34,7 @@ def all_text(content, sheet):
 
 
 def stripped(content, edits=None):
-    """With no cached value left, and with `edits`, {(sheet, cell): number}, typed over plain numbers."""
+    """The workbook with no cached values, and with `edits`, {(sheet, cell): number}, typed over plain numbers."""
     source, buffer = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
     sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
     parts = {name: source.read(name) for name in source.namelist()}

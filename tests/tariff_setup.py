@@ -17,7 +17,7 @@ LONG_AGO = date(2000, 1, 1)
 
 
 def set_up_mechanism(utility, name, parameters=(), *, classes=(), batches=None, preset=True, leaf=None, confirm=False):
-    """Gives the mechanism. Those that it requires are set up too.
+    """Set up a mechanism, with those that it requires, and return it.
 
     `parameters` is a list of `ParameterRow`, or a dict such as `{"zone": "HUD VL", "mpc_group[1]": "general"}` whose
     values stand from long ago and replace the preset's. `classes` are codes, or a dict of codes and names.

@@ -33,7 +33,7 @@ class Visitor:
         return self.request("GET", path, None, headers or {})
 
     def post(self, path, data=None, files=None, headers=None):
-        """`files` maps a field to its file's name and bytes; a list in `data` repeats the field."""
+        """Post a form. `files` maps a field to its file's name and bytes; a list in `data` repeats the field."""
         boundary = uuid.uuid4().hex
         parts = [
             (f'name="{field}"', str(value).encode())

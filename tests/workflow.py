@@ -27,7 +27,7 @@ class Office:
 
     @replayed
     def upload(self, dataset, *lines, actor=None, mode="replace"):
-        """`lines` are those of a CSV file, header first."""
+        """Upload the lines of a CSV file, header first."""
         return import_files(
             utility=self.utility,
             actor=actor or self.staff,
@@ -62,7 +62,7 @@ class Office:
 
     @replayed
     def finish(self, kind, period, *, only=None, **options):
-        """From data in hand to filed (or released), today."""
+        """Take a filing from data in hand to filed (or released), today."""
         filing = self.calculate(kind, period, only=only)
         assert filing.calculated, [run.outcome.refusal for run in filing.current_runs]
         filing = self.approve(self.submit(filing, **options))
@@ -73,7 +73,7 @@ class Office:
         return self.upload("power_costs", header, f"{month},Sample Power,base,energy,{amount},{kwh}", **options)
 
     def file_ppac(self, period, amount="300000.00"):
-        """On time, a week before the period. With the `ppac` fixture, the default amount gives 0.010500."""
+        """File a PPAC a week before its period. With the `ppac` fixture, the default amount gives 0.010500."""
         period = Month.parse(str(period))
         with clock.set_to(period.first_day - timedelta(days=7)):
             self.upload_power_costs(period - 1, amount)

@@ -87,7 +87,7 @@ class _Known(NamedTuple):
 
 
 def _count(month: Month) -> int:
-    """A number is quicker to look up than a month."""
+    """The month as a count of months, since a number is quicker to look up."""
     return month.year * 12 + month.number
 
 

@@ -26,7 +26,7 @@ CONNECTIVES: dict[str, Callable[[Sequence[Fraction]], bool]] = {
 
 
 class Condition(Expr):
-    """Something that holds or does not."""
+    """A part of a formula that is true or false."""
 
 
 class Comparison(Condition):
@@ -100,7 +100,10 @@ def walk_live(roots: Iterable[Node], known: set[Node] | None = None) -> Iterator
 
 
 def _cut_circle(path: dict[Node, Iterator[Node]], last: Node) -> None:
-    """Only a branch that was not taken can lead back to its own choice. The nearest such branch is given up."""
+    """Break a circle in `path` by giving up the nearest branch that was not taken.
+
+    Only such a branch can lead back to its own choice.
+    """
     while not (isinstance(choice := next(reversed(path)), Choice) and choice.untaken is last):
         last, _ = path.popitem()
     choice.untaken = Unavailable("It would rest on its own result.")

@@ -16,7 +16,10 @@ MOST_LISTED = 5
 
 
 class Coverage(NamedTuple):
-    """Each ends a sentence about the series. With a `fault` it cannot be used."""
+    """What is amiss with the hours that a series covers.
+
+    Each field ends a sentence about the series. With a `fault` it cannot be used.
+    """
 
     fault: str = ""
     warning: str = ""

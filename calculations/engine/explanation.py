@@ -54,7 +54,7 @@ def shown(node: Expr) -> str:
 
 
 def _name(node: Node) -> str:
-    """A parameter goes by its title, as in the tariff, not by its name in files."""
+    """What an explanation calls a node. A parameter goes by its title, not by its name in files."""
     if isinstance(node, ParameterValue):
         return f"{node.parameter.title} ({node.key})" if node.key else node.parameter.title
     return node.name

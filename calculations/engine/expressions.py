@@ -132,7 +132,7 @@ class Magnitude(Expr):
 
 
 class Power(Expr):
-    """The exponent must be a whole number, or the value would not be exact."""
+    """A base raised to an exponent. The exponent must be a whole number, or the value would not be exact."""
 
     def __init__(self, base: Expr, exponent: Expr) -> None:
         if exponent.value.denominator != 1:
@@ -194,7 +194,10 @@ def _combine(symbol: str, left: Expr, right: Expr | Exact | Series) -> Expr:
 
 
 def divisor(value: Expr | Exact, name: str = "") -> Expr:
-    """Every quantity that a tariff divides by is positive, so anything else is bad data."""
+    """The value as something to divide by, refused unless it is above zero.
+
+    Every quantity that a tariff divides by is positive, so anything else is bad data.
+    """
     quantity = as_expr(value)
     if quantity.value > 0:
         return quantity

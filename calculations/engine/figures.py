@@ -53,8 +53,9 @@ class FigureKind:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """Use `step` in a later formula that needs the rounded value.
+    """One result of a calculation, such as a class's rate, rounded to its places.
 
+    Use `step` in a later formula that needs the rounded value.
     `billed_on` is the kWh or kW over which a rate was spread, so a change of rate can be put in dollars.
     """
 

@@ -32,7 +32,7 @@ class Filed:
 
 class History(Protocol):
     def filed(self, mechanism: str) -> Sequence[Filed]:
-        """Oldest first. A corrected period appears again, after the run that it corrects."""
+        """The mechanism's runs on file, oldest first. A corrected period appears again, after the run it corrects."""
 
 
 def filed_for(history: History, mechanism: str, period: Month) -> Filed | None:

@@ -55,7 +55,7 @@ class HourlyIndex:
         return set((self.times[1:] < self.times[:-1]).arg_true() + 1) <= set(accumulate(lengths))
 
     def _sort(self, keys: dict[str, str], distinct: list[str]) -> pl.Series:
-        """Gives each series' count of rows, in their new order."""
+        """Put the rows in order of series and time, and return each series' count of rows."""
         numbers = {key: number for number, key in enumerate(distinct)}
         series = self.frame[self.series_column].replace_strict(
             {name: numbers[key] for name, key in keys.items()}, return_dtype=pl.UInt32
@@ -85,7 +85,10 @@ class HourlyIndex:
         return HourlyInput(self, name, hours, span, warning and f"{about} {warning}")
 
     def _coverage(self, span: range, hours: range) -> Coverage:
-        """Evenly spaced readings, the usual kind, are known to be whole without looking at each."""
+        """How well the readings in `span` cover those hours.
+
+        Evenly spaced readings, the usual kind, are known to be whole without looking at each.
+        """
         per_hour, left_over = divmod(len(span), len(hours))
         on_the_hour = self.times[span.start] == hours.start * MICROSECONDS_PER_HOUR
         if on_the_hour and not left_over and (per_hour == 1 or self.dataset.sub_hourly):

@@ -79,7 +79,7 @@ def months_text(months: Iterable[Month], name: Callable[[Month], str] = str) -> 
 
 
 def months_in_words(months: Iterable[Month]) -> str:
-    """As pages name months, where files and refusals use digits: `January 2025 to March 2025, July 2025`."""
+    """The months as pages name them: `January 2025 to March 2025, July 2025`. Files and refusals use digits."""
     return months_text(months, lambda month: month.label)
 
 

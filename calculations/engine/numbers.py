@@ -54,7 +54,10 @@ def column_texts(column: Iterable[int], places: int) -> list[str]:
 
 
 class _Texts(dict[int, str]):
-    """Hourly prices come back again and again, and remembering a text is quicker than writing it."""
+    """A cache of `units_text` at one number of places.
+
+    Hourly prices come back again and again, and remembering a text is quicker than writing it.
+    """
 
     def __init__(self, places: int) -> None:
         self.places = places
@@ -90,7 +93,7 @@ def as_decimal(value: Fraction) -> Decimal:
 
 
 def readable(value: Exact, *, least_places: int = 0, most_places: int = 10) -> str:
-    """For explanations: every digit if they end soon, else the first ones and an ellipsis."""
+    """A number as explanations write it: every digit if they end soon, else the first ones and an ellipsis."""
     ratio = exact(value)
     for places in range(least_places, most_places + 1):
         if 10**places % ratio.denominator == 0:

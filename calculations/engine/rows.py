@@ -54,7 +54,7 @@ class Rows:
         return self.narrowed([row for row in self.rows if test(row)], description, "")
 
     def narrowed(self, rows: Sequence[Row], column: str, value: object) -> Rows:
-        """These rows, already picked out by the caller as those whose `column` is `value`."""
+        """A selection of `rows`, which the caller has already picked out as those whose `column` is `value`."""
         if isinstance(value, Month) and column == self.dataset.partition:
             return replace(self, rows=rows, months=(value,))
         return replace(self, rows=rows, criteria={**self.criteria, column: str(value)})
@@ -80,7 +80,10 @@ class Rows:
         return Cells(self, column)
 
     def sum(self, column: str) -> Cells:
-        """Empty optional cells add nothing, and no rows add up to zero: call `required` first where that is wrong."""
+        """The sum of a column.
+
+        Empty optional cells add nothing, and no rows add up to zero: call `required` first where that is wrong.
+        """
         return Cells(self, column)
 
     def check_known(self, column: str, known: Sequence[str], source: str) -> None:

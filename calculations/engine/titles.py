@@ -97,6 +97,6 @@ def _input_title(dataset: Dataset, column: str) -> str:
 
 
 def _untitled(name: str) -> str:
-    """For a name that is declared no longer. A clause's own names begin with the clause's."""
+    """A title made from a name that is no longer declared. A clause's own names lose the clause's prefix."""
     words = column_in_words(name.rpartition("__")[2])
     return words[:1].upper() + words[1:]

@@ -144,7 +144,7 @@ def carry(case: Case, history: History) -> Case:
 
 
 def publish(result: Result) -> Publication:
-    """Prices are released hour by hour, so there are no rates."""
+    """What a release says about its prices. It has no rates, since prices are released hour by hour."""
     case = result.case
     known_classes(case, case.parameters.keys(CLASS_KIND), CLASS_KIND.name)
     last_day = last_day_of_prices(case.period, case.parameters) or case.period.last_day

@@ -162,7 +162,7 @@ def compute(case: Case) -> Iterator[Figure | AccountMonth]:
 
 
 def _ledgers(case: Case, last: Month) -> dict[str, Ledger]:
-    """By `code_key`, for each group that has recoveries in `last`, or else an opening balance."""
+    """The ledger of each group that has recoveries in `last` or an opening balance, by `code_key`."""
     known = leaf_105.groups_of(Rows(RECOVERIES, case.table(RECOVERIES).rows))
     if not _KEEPING.is_kept(case, last):
         raise _KEEPING.books(case, known).entries(_KEEPING.name).no_balance(last)

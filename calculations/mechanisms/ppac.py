@@ -113,7 +113,10 @@ def _charges(case: Case) -> Iterator[Figure]:
 
 
 def charge(case: Case, kind: FigureKind, cost: Expr, kwh: Expr, sales: Expr | None = None) -> Figure:
-    """Unless `sales` is given, the charge is taken to be billed on the purchases less losses."""
+    """The charge per kWh: the average cost less the base cost, times the Factor of Adjustment.
+
+    Unless `sales` is given, the charge is taken to be billed on the purchases less losses.
+    """
     average, places = cost / kwh, case.parameters.get(AVERAGE_PLACES)
     average_cost = step(
         AVERAGE_COST[kind],

@@ -93,7 +93,10 @@ def carry(case: Case, history: History) -> Case:
 
 
 def overtaken(case: Case) -> list[Need]:
-    """It rests on the months that had been billed by then, and the annual filing trues up the rest."""
+    """The data whose later arrival does not put an interim out of date.
+
+    It rests on the months that had been billed by then, and the annual filing trues up the rest.
+    """
     earlier = rate_year(case.period, case.parameters)[0].through(case.period - 1)
     billed = case.table(REVENUES).partitions
     unbilled = [month for month in earlier if month not in billed]

@@ -70,7 +70,10 @@ def needs(period: Month, parameters: Parameters) -> list[Need]:
 
 
 def compute(case: Case) -> list[Figure | HourlyFigure]:
-    """Every account is tried before any is refused, so that one message names all that need mending."""
+    """The figures of each account's bills in the period.
+
+    Every account is tried before any is refused, so that one message names all that need mending.
+    """
     due = by_account(case.rows(BILLS, case.period).rows)
     bills, spells = by_account(case.table(BILLS).rows), by_account(case.table(ALLOCATIONS).rows)
     case.find(ALLOCATIONS, test=lambda row: row["account"] in due)

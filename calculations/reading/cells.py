@@ -1,4 +1,7 @@
-"""Every cell travels as text. One that a workbook has typed starts with a mark that no text can hold."""
+"""How a cell is held while a file is read.
+
+Every cell travels as text. One that a workbook has typed starts with a mark that no text can hold.
+"""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""From a file's clock to the instant at which each interval begins."""
+"""Turns the times on a file's clock into the instants at which its intervals begin."""
 
 from __future__ import annotations
 
@@ -125,7 +125,7 @@ def interval_lengths(rows: pl.DataFrame, series: list[str]) -> pl.Series:
 
 
 def _ends_on_the_old_clock(rows: pl.DataFrame, series: list[str]) -> bool:
-    """As the clocks change, some meters end the last interval at 02:00, and others at the new time."""
+    """Whether the last interval before the clocks change ends at 02:00. Other meters end it at the new time."""
     twos = rows.filter((pl.col("time") % (24 * HOUR) == 2 * HOUR) & pl.col(OFFSET).is_null())
     if twos.is_empty():
         return False

@@ -87,7 +87,7 @@ def _has_files(folder: Path, entries: list[Path], dataset: Dataset) -> bool:
 def _months_needed(
     mechanism: Mechanism, dataset: Dataset, parameters: Parameters, has_files: Callable[[Dataset], bool]
 ) -> frozenset[Month] | None:
-    """None if any month may be."""
+    """The months of the dataset that the calculation needs, or None if it may need any."""
     try:
         period = parameters.period
         needs = [*mechanism.needs(period, parameters), *mechanism.account_needs(period, parameters, has_files)]
@@ -98,7 +98,7 @@ def _months_needed(
 
 
 def _read(dataset: Dataset, sources: list[Source], options: ReadOptions, months: frozenset[Month] | None) -> Reading:
-    """Rows for other months are ignored, so a fault in one is only a warning."""
+    """Read a dataset from its files. A fault in a row outside `months` is only a warning, since the row is ignored."""
     try:
         return read_dataset(dataset, sources, options=options, partial=True)
     except Unreadable as refusal:
@@ -116,7 +116,10 @@ def _read(dataset: Dataset, sources: list[Source], options: ReadOptions, months:
 
 
 def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:
-    """NAME.csv beside NAME.xlsx is most likely an older copy, which a ledger would add in."""
+    """The table, refused if it is a ledger whose rows come from more than one file or folder.
+
+    NAME.csv beside NAME.xlsx is most likely an older copy, which a ledger would add in.
+    """
     if isinstance(table, Table) and table.dataset.ledger:
         first, *others = sorted({row.origin.file.partition("/")[0] for row in table.rows}) or [""]
         if others:
@@ -126,7 +129,7 @@ def _from_one_place(table: Table | BulkTable) -> Table | BulkTable:
 
 
 def _manifest(path: Path) -> dict[str, Any]:
-    """A folder made by hand has no manifest, and is taken to be of today's format."""
+    """What the folder's manifest holds. A folder made by hand has none, and is taken to be of today's format."""
     try:
         if not path.is_file():
             return {}

@@ -38,7 +38,10 @@ def load(dataset: Dataset, header: Header, allowance: Allowance, report: Callabl
 
 
 def _may_matter(dataset: Dataset, header: Header, at: int) -> bool:
-    """Bulk data has no memory for every column, so its first rows must speak for the rest."""
+    """Whether a column that is not used is worth loading.
+
+    Bulk data has no memory for every column, so its first rows must speak for the rest.
+    """
     if not dataset.bulk:
         return True
     if header.published or not (texts := header.below(at)):

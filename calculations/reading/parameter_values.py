@@ -1,4 +1,4 @@
-"""A parameter's value is a number, month, date or code, as its declaration says. Each is read like any other."""
+"""Reads a parameter's value: a number, month, date or code, as its declaration says."""
 
 from __future__ import annotations
 

@@ -133,7 +133,7 @@ def heading_keys(source: Source, datasets: Sequence[Dataset]) -> set[str]:
 
 
 def likely_datasets(source: Source, datasets: Sequence[Dataset]) -> list[Dataset]:
-    """Those whose columns the file, or the first files of a zip, come nearest to having."""
+    """The datasets whose columns the file, or the first files of a zip, come nearest to having."""
     names = {key for dataset in datasets for key in names_of(dataset)}
     allowance = limits.Allowance(len(source.content), limits.ROWS)
     likely: dict[Dataset, None] = {}

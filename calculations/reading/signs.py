@@ -133,7 +133,10 @@ def _turn_the_rest(
 
 
 def _sign_of_credits(header: Header, texts: pl.Series, credits: pl.Series, place: Place) -> int:
-    """Some ledgers print their credits as negative numbers. In others, a negative credit reverses one."""
+    """The sign with which credits are added to debits: 1 or -1.
+
+    Some ledgers print their credits as negative numbers. In others, a negative credit reverses one.
+    """
     label, negative = quoted(header.label(header.helpers["credit"])), arithmetic.is_negative(credits)
     signed = negative.any() and not arithmetic.is_positive(credits).any()
     if signed and not texts.filter(negative).str.contains(r"(?i)\(|cr").all():

@@ -35,7 +35,7 @@ def spelled_alike(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> p
 
 
 def _with_parts(rows: pl.DataFrame, name: str, keys: dict[str, str]) -> pl.DataFrame:
-    """Several of the utility's own labels mean one code, so each row keeps the label that it came under."""
+    """The rows, each keeping the label that it came under, for when several of the utility's labels mean one code."""
     first = {key: label for label, key in reversed(keys.items())}
     label = pl.col(name).replace({label: first[key] for label, key in keys.items()})
     return rows.with_columns((pl.col(PART) + ", " + label if PART in rows.columns else label).alias(PART))

@@ -26,7 +26,10 @@ class Step:
 
 
 class Tally:
-    """Give one to a reading to have it filled. The steps' amounts add up to the totals of the rows read."""
+    """A record of how each step of reading a file changed its amounts.
+
+    Give one to a reading to have it filled. The steps' amounts add up to the totals of the rows read.
+    """
 
     def __init__(self, dataset: Dataset | None = None) -> None:
         columns = dataset.columns if dataset else ()

@@ -114,7 +114,10 @@ def _shape(rows: pl.DataFrame, series: list[str]) -> str:
 
 
 def _with_late_midnights(rows: pl.DataFrame, series: list[str]) -> pl.DataFrame | None:
-    """Some meters end each day with 00:00 under the same date. None unless every midnight stands so."""
+    """The rows with each midnight moved on a day, for meters that end a day with 00:00 under the same date.
+
+    None unless every midnight stands so.
+    """
     opening = rows["time"].head(20_000).unique(maintain_order=True)
     if len(opening) < 3:
         return None

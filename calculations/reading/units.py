@@ -177,7 +177,7 @@ def _applied(
 
 
 def _by_multiplier(column: Column, header: Header, rows: pl.DataFrame, series: list[str], place: Place) -> pl.DataFrame:
-    """A meter's export may or may not have its multiplier worked in."""
+    """The rows with the meter's multiplier applied, if the answer is that the export has not worked it in."""
     for at in (
         at for at in header.spare_like("(?:meter|billing|ct)?(?:multiplier|mult|constant)") if str(at) in rows.columns
     ):

@@ -107,7 +107,7 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> bytes:
 
 
 def _marked(content: bytes) -> bytes:
-    """Excel needs a byte-order mark to show anything but ASCII properly."""
+    """The content with a byte-order mark, if Excel needs one: that is, for anything but ASCII."""
     return content if content.isascii() else b"\xef\xbb\xbf" + content
 
 

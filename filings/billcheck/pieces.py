@@ -34,7 +34,10 @@ _EXAMPLE = re.compile(r"[“\"'][^”\"']*[”\"']")
 
 
 class NeedsWhole(Exception):
-    """Pieces cannot be read alone: a total spans them, say, or they seem to write dates in different orders."""
+    """Raised when an extract must be read whole.
+
+    Pieces cannot be read alone: a total spans them, say, or they seem to write dates in different orders.
+    """
 
 
 class Text(NamedTuple):
@@ -57,7 +60,7 @@ def text_files(files: Sequence[StoredFile], stack: ExitStack) -> list[Text]:
 
 
 def _members(file: StoredFile, stream: IO[bytes], stack: ExitStack) -> list[Text]:
-    """Whatever is unusual in a zip is left to the reader, which says what is wrong with it."""
+    """The text files in a zip. Anything unusual raises `NeedsWhole`, so that the reader says what is wrong."""
     try:
         archive = stack.enter_context(zipfile.ZipFile(stream))
         members = sorted((each for each in archive.infolist() if not each.is_dir()), key=lambda each: each.filename)

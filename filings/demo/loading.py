@@ -15,7 +15,10 @@ from portal.utilities.models import Utility
 
 
 def prepare_demo() -> list[str]:
-    """Gives the lines to print. A load that is cut short leaves no row behind, so the next start begins afresh."""
+    """Load the sample utilities if they are not there, and return the sign-in lines to print.
+
+    A load that is cut short leaves no row behind, so the next start begins afresh.
+    """
     with transaction.atomic():
         if not Utility.objects.filter(slug__in=SAMPLES).exists():
             load_samples()
@@ -30,7 +33,7 @@ def prepare_demo() -> list[str]:
 
 @contextmanager
 def _only_warnings_logged() -> Iterator[None]:
-    """A year of jobs would bury the four lines of progress under two hundred of log."""
+    """Log only warnings and errors, since a year of jobs would bury the four lines of progress."""
     before = logging.root.manager.disable
     logging.disable(logging.INFO)
     try:

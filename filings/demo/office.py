@@ -48,7 +48,7 @@ class Office:
 
     @contextmanager
     def working(self, day: date) -> Iterator[None]:
-        """Each task follows the last, and none lies in the future."""
+        """Set the clock for one task on that day. Each task follows the last, and none lies in the future."""
         opening = datetime.combine(day, OPENS_AT, clock.NEW_YORK)
         self.moment = min(max(opening, self.moment + TIME_FOR_A_TASK) if self.moment else opening, self.ends)
         with clock.set_to(self.moment):

@@ -69,8 +69,9 @@ class Sample:
         return sorted(self.script(today), key=lambda step: step.day)
 
     def new_file(self, name: str, months: Sequence[Month], books: Books) -> Source | None:
-        """None if the utility holds all of those months, or has yet to take up the clause that reads them.
+        """A sample file for those months, if the utility needs one.
 
+        None if it holds them all, or has yet to take up the clause that reads them.
         A ledger is sent only the months that it lacks.
         """
         if (dataset := catalog_of(books.utility).datasets().get(name)) is None:
@@ -82,7 +83,7 @@ class Sample:
         return self.file(name, lacking if dataset.ledger else months, books)
 
     def file(self, dataset: str, months: Sequence[Month], books: Books) -> Source | None:
-        """None where those months have nothing to report."""
+        """A sample CSV file of those months, or None where they have nothing to report."""
         rows = [row for month in months for row in self.generators[dataset](month, books)]
         if not rows:
             return None

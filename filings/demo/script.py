@@ -79,6 +79,6 @@ def first_open_period(today: date, starts: Callable[[Month], date] = first_of) -
 def monthly_statements(
     kind: str, today: date, starts: Callable[[Month], date] = first_of, months: int = A_YEAR
 ) -> Iterator[File]:
-    """From that many months ago up to the first open period, each filed about a week ahead."""
+    """The statements from that many months ago up to the first open period, each filed about a week ahead."""
     for period in (Month.of(today) - months).through(first_open_period(today, starts) - 1):
         yield File(worked_on(starts(period) - USUAL_LEAD, today), kind, period)

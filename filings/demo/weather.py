@@ -62,7 +62,10 @@ def market_price(zone: str, month: Month) -> Decimal:
 
 
 def hourly(month: Month, shape: str, level: Decimal | int, *seed: object) -> Iterator[tuple[datetime, Decimal]]:
-    """Every series shares each day's weather, which moves prices further than it does loads."""
+    """A made-up load or price for each hour of the month.
+
+    Every series shares each day's weather, which moves prices further than it does loads.
+    """
     swing, noise = (220, 45) if shape == "price" else (70, 15)
     random = Random(" ".join(map(str, (month, shape, *seed))))
     days: dict[date, Decimal] = {}

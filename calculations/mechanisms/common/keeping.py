@@ -37,7 +37,7 @@ class Keeping:
         self._reads = (*self.datasets, *reads)
 
     def history(self, period: Month, parameters: Parameters) -> list[Need]:
-        """Every month of what it reads, since only the data says where it begins."""
+        """The data that the account needs: every month of what it reads, since only the data says where it begins."""
         return [Need(dataset, None, optional=True) for dataset in self._reads]
 
     def declare(

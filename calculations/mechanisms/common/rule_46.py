@@ -219,7 +219,7 @@ class SupplyMonth:
         return multiplier(self.case, voltage, month)
 
     def load_factor_key(self, served: SupplyClass, voltage: str) -> str:
-        """`class/voltage` where the voltage has a load factor of its own, and otherwise the class."""
+        """The key of a load factor: `class/voltage` where the voltage has its own, and otherwise the class."""
         return self._voltage_keys.get((served.name, voltage), served.name)
 
     @cached_property

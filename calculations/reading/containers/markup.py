@@ -12,7 +12,10 @@ _DEEPEST = 200
 
 
 class Walker:
-    """Subclasses take tags without their prefix, and gather text in `texts` while `listening`."""
+    """The base of the readers that go through a file's markup tag by tag.
+
+    Subclasses take tags without their prefix, and gather text in `texts` while `listening`.
+    """
 
     reads = "a workbook"
 

@@ -126,7 +126,7 @@ class Workbook:
             rows.finished.clear()
 
     def _without_empties(self, chunks: Iterable[bytes], part: str, sheet: Sheet) -> Iterator[bytes]:
-        """A million formatted but empty rows are dropped before they cost a call each."""
+        """The sheet's XML without its empty cells and rows, of which a million would cost a call each."""
         done, numbered = 0, True
         for chunk in chunks:
             done += len(chunk)

@@ -29,8 +29,9 @@ LABEL = re.compile(
 def to_leave_out(
     balances: Sequence[Total], values: pl.DataFrame, keep: pl.Series, by: str, place: Place
 ) -> Iterator[tuple[Total, str]]:
-    """Each with its reason. Two that differ by just the rows between them need no question.
+    """The balance rows to leave out, each with its reason.
 
+    Two that differ by just the rows between them need no question.
     `keep` marks the other rows of data, and `by` names what is across the top, if anything is.
     """
     proven, before = set(), dict[object, Total]()

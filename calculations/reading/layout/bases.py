@@ -149,7 +149,10 @@ def _wording(text: str) -> str:
 
 
 def _is_other_basis(dataset: Dataset, text: str, *, alone: bool = False) -> bool:
-    """A sole table's title may well say year to date, over rows for each month."""
+    """Whether a heading says that its figures are on another basis, such as a budget or an earlier year.
+
+    A sole table's title may well say year to date, over rows for each month.
+    """
     text = text.casefold()
     found = _HEADING.search(text)
     if not found or "actual" in text or len(text) > 80 or meanings.is_timed(dataset):

@@ -146,7 +146,7 @@ def _named(dataset: Dataset, sheet: Sheet, line: Line) -> Header:
 
 
 def _column_named(cell: str, names: dict[str, Column]) -> Column | None:
-    """A unit in brackets may follow the name, if it is the column's own."""
+    """The column that a heading names, if any. A unit in brackets may follow the name."""
     if not cell or cell[0].isdigit():
         return None
     if column := names.get(name_key(cell)):

@@ -50,7 +50,10 @@ def _amounts(dataset: Dataset, header: Header) -> list[int]:
 
 
 def _label_for(column: Column, across: str, place: Place) -> str:
-    """Free text is asked for once, and a choice or a code for each name across the top."""
+    """The label that the rows under `across` take in a column that the file lacks.
+
+    Free text is asked for once, and a choice or a code for each name across the top.
+    """
     if column.kind == Kind.TEXT:
         text = f"{place} has no {column.words}. What shall its rows be given? {column.help}".strip()
         return place.ask(QuestionKind.COLUMN, f"every-row:{column.name}", text) or ""

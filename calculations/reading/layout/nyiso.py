@@ -77,7 +77,10 @@ def wrong_report(dataset: Dataset, keys: Collection[str], file: str, titles: Col
 
 
 def finer_than_hourly(dataset: Dataset, example: str) -> Fault | None:
-    """Real-time prices come under the day-ahead report's own column names. Only their times give them away."""
+    """The fault for a NYISO report whose times are finer than hourly, or None for other data.
+
+    Real-time prices come under the day-ahead report's own column names. Only their times give them away.
+    """
     if not (number := _number(dataset)):
         return None
     return _looks_like(dataset, f"{_REAL_TIME if number == 'lbmp' else _FIVE_MINUTE}, with times such as {example}")

@@ -69,7 +69,7 @@ def take_months_across(dataset: Dataset, header: Header) -> bool:
 
 
 def _titles(header: Header) -> list[str]:
-    """Those that may name the period. The day on which a report was made does not."""
+    """The titles that may name the period. One that gives the day on which the report was made does not."""
     lines = [" ".join(cells.shown(cell[:200]) for cell in line if cell) for _, line in header.above]
     titles = (cells.tidied(title).upper() for title in (*lines, header.sheet.name.replace("_", " ")))
     return [title for title in titles if not _MADE_ON.search(title)]

@@ -128,7 +128,7 @@ class Sifter(Body):
         return "notes" if self._is_note(index, columns, texts, values) else "data"
 
     def _is_furniture(self, raw: Cells, texts: dict[str, str]) -> bool:
-        """A count of rows, a page number, or the title over again."""
+        """Whether a row is only a count of rows, a page number, or the title over again."""
         labels = [text for name, text in texts.items() if not self.dataset.column(name).numeric] + [raw[OTHER] or ""]
         figures = "".join(text for name, text in texts.items() if self.dataset.column(name).numeric)
         counts = any(map(_COUNT.search, labels)) and not re.search(r"[-($.]", figures)

@@ -149,7 +149,7 @@ def _use(dataset: Dataset, header: Header, at: int, answer: str | None, place: P
 
 
 def _accounted_for(numbers: list[Column], header: Header, grid: pl.DataFrame, spare: list[int]) -> list[int]:
-    """Those that repeat a column that is read, or are its parts, or its sum, in each of the first rows."""
+    """The spare columns that repeat a column that is read, or are its parts or its sum, in each of the first rows."""
     if not spare:
         return []
     rows = grid.head(2000)

@@ -49,7 +49,7 @@ def _is_of_day(cell: str) -> bool:
 
 
 def _moments(header: Header, at: int) -> list[datetime]:
-    """Those of a column's first cells that hold a date."""
+    """The dates and times that a column's first cells hold."""
     found = []
     for cell in header.below(at)[:4]:
         try:
@@ -172,7 +172,10 @@ def _minutes(header: Header, texts: dict[str, str]) -> dict[str, int]:
 
 
 def _on_the_clock(rows: pl.DataFrame, series: list[str], from_zero: bool) -> pl.Series:
-    """As the clocks change, a file may count its 23 or 25 hours straight through."""
+    """Each row's minutes into the day, as the clock shows them.
+
+    As the clocks change, a file may count its 23 or 25 hours straight through.
+    """
     changes = {day: step for day in rows["_day"].drop_nulls().unique() if (step := _clock_change(day))}
     if not changes:
         return rows["_minutes"]

@@ -89,7 +89,7 @@ class TotalRows:
         return bool(supplier) or totals.is_like_a_company(total.label)
 
     def _sums(self, found: list[Total]) -> list[Sums]:
-        """For each view of which rows are data."""
+        """The sums to check the totals against, one set for each view of which rows are data."""
         rows, columns = self.values.with_row_index(), totals.additive(self.dataset)
         return [
             Sums(rows.filter(without(view, [total.index for total in found])), columns, found) for view in self._views

@@ -119,7 +119,10 @@ class Sums:
         return 0
 
     def _spans(self, total: Total) -> Iterator[list[Decimal]]:
-        """Each as its count of rows and its sums: back from the total, on from it, and all."""
+        """The spans of rows that a total may cover, each as its count of rows and its sums.
+
+        They run back from the total, on from it, and over all the rows.
+        """
         here = bisect_left(self.cuts, total.index)
         in_a_data_row = total.across and (total.row,) in self._grouped((ROW,))
         for keys in [{ROW: total.row}] if in_a_data_row else [total.keys, {}]:
@@ -147,7 +150,7 @@ def _added(one: list[Decimal], other: list[Decimal]) -> list[Decimal]:
 
 
 def _gap(given: Decimal, found: Decimal) -> Decimal:
-    """Nothing, where they differ only past the 15 digits that a spreadsheet adds with."""
+    """How far two totals are apart. It is zero where they differ only past the 15 digits of a spreadsheet."""
     gap = abs(given - found)
     return gap if gap > max(abs(found) * Decimal("1E-13"), Decimal("1E-8")) else Decimal(0)
 

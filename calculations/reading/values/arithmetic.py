@@ -40,7 +40,7 @@ def added(columns: Sequence[pl.Series]) -> pl.Series:
 
 
 def scaled(texts: pl.Series, factor: Fraction) -> pl.Series:
-    """Each times the factor, or null where the product has no exact decimal form."""
+    """Each number times the factor, or null where the product has no exact decimal form."""
 
     def product(text: str) -> str | None:
         exact = Fraction(text) * factor

@@ -54,7 +54,7 @@ def parse_choice(cell: str, column: Column) -> str:
 
 
 def _bare(cell: str) -> str:
-    """Without the ="…" or apostrophe that keeps Excel from changing it, or the .0 of a number."""
+    """A label without the ="…" or apostrophe that keeps Excel from changing it, or the .0 of a number."""
     text = cells.tidied(cells.shown(cell))
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1].strip()

@@ -19,7 +19,10 @@ _UNMARKED = "Nothing shows that this is a cancel. If it is one, mark it so."
 
 
 class Cancels:
-    """Where the extract marks its cancels, no other bill is taken for one."""
+    """Pairs each cancel with the bill that it cancels.
+
+    Where the extract marks its cancels, no other bill is taken for one.
+    """
 
     def __init__(self, kinds: Kinds, arithmetic: Arithmetic, *, marked: bool) -> None:
         self._kinds, self._arithmetic, self._marked = kinds, arithmetic, marked

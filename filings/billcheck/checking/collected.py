@@ -36,7 +36,7 @@ def recoveries_of(utility: Utility, shares: Sequence[Share], kinds: Kinds) -> li
 
 
 def _declared(utility: Utility, mechanism: Mechanism) -> Iterator[Recovery]:
-    """Its recoveries, and what was billed for each account that the utility keeps."""
+    """A mechanism's recoveries, and what was billed for each of its accounts that the utility keeps."""
     yield from mechanism.recoveries
     named = [(each.dataset.name, each.column) for each in mechanism.recoveries]
     for account in mechanism.accounts:

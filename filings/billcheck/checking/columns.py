@@ -86,7 +86,10 @@ class Arithmetic:
         return pl.any_horizontal(faults).fill_null(False)
 
     def cents(self, lines: pl.DataFrame, formulas: Sequence[Formula | None], by: str = "kind") -> pl.Series:
-        """Each line by the formula that `by` numbers, rounded once, ties away from zero. Null for lack of anything."""
+        """Each line's cents, by the formula that `by` numbers.
+
+        They are rounded once, ties away from zero, and are null where anything is lacking.
+        """
         distinct = {id(formula): formula for formula in formulas if formula}.values()
         measures = list(dict.fromkeys(measure for formula in distinct for measure in formula.weights))
         bounds = [bound for measure in measures for bound in (measure.above, measure.up_to) if bound]

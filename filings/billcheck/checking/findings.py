@@ -116,7 +116,7 @@ class Report:
         }
 
     def _with_examples(self, found: pl.DataFrame, order: Iterable[Cause | Obstacle]) -> list[dict[str, Any]]:
-        """The examples are the largest in dollars."""
+        """The sums and advice for each cause found, with its largest examples in dollars."""
         sums, groups = {row["cause"]: row for row in _sums(found, "cause")}, []
         for cause in (cause for cause in order if cause in sums):
             largest = sorted(self._largest[cause], key=lambda each: (-each[0], each[1]["file"], each[1]["row"]))

@@ -100,7 +100,10 @@ def _judge_standing(bills: Sequence[Issued], kinds: Kinds) -> None:
 
 
 def _excuse_shared_lines(bills: Sequence[Issued], kinds: Kinds) -> None:
-    """A charge for each bill is owed once by meters that are billed together."""
+    """Excuse a meter's bill from a charge that another meter on the same bill carries.
+
+    A charge for each bill is owed once by meters that are billed together.
+    """
     printed: dict[object, set[str]] = {}
     for bill in bills:
         names = [name for name in bill.lines if kinds.is_for_each_bill(bill.context, name)]

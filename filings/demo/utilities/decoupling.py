@@ -111,7 +111,10 @@ def inputs(kind: str, period: Month) -> Wanted:
 
 
 def books_closed(month: Month) -> date:
-    """May's revenue is in at once, so that an interim is possible from the first day on which one could be."""
+    """The day on which a month's revenue is known.
+
+    May's revenue is in at once, so that an interim is possible from the first day on which one could be.
+    """
     return month.last_day + timedelta(days=1 if month.number == MAY else 8)
 
 

@@ -46,7 +46,7 @@ def tier_sales(month: Month, books: Books) -> Rows:
 
 
 def sold_kwh(month: Month) -> int:
-    """A month's bills are for the power bought in the month before."""
+    """The kWh billed in a month, which are for the power bought in the month before."""
     return int(sum(purchases(month - 1)) * SHARE_SOLD * wobble(6, "sold", month))
 
 
@@ -79,7 +79,10 @@ def inputs(kind: str, period: Month) -> Wanted:
 
 
 def script(today: date) -> Iterator[Step]:
-    """The last statement has a correction that waits for a supervisor, and the next waits for its upload."""
+    """A year of monthly statements, and their account.
+
+    The last statement has a correction that waits for a supervisor, and the next waits for its upload.
+    """
     statements = list(monthly_statements("ppac", today))
     yield from (*statements, *account_script(today, statements[0]))
     last, day = first_open_period(today) - 1, worked_on(today, today)

@@ -59,7 +59,10 @@ def iso_adjustments(month: Month, books: Books) -> Rows:
 
 
 def prices(month: Month, books: Books) -> Rows:
-    """From the first day that is not held: through the day after the upload, as they are published a day ahead."""
+    """The month's price rows, from the first day that is not held through the day after the upload.
+
+    Prices are published a day ahead.
+    """
     held = sum(piece.row_count for piece in held_slices(books.utility, PRICES, [str(month)]))
     first = local_time(hours_of(month)[0] + held // len(ZONES)).date()
     return weather.price_rows(month, list(ZONES), first, max(first, books.day + DAY))

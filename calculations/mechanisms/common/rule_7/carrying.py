@@ -87,6 +87,6 @@ def first_month(filed: Filed, parameters: Parameters = DEFAULTS) -> Month:
 
 
 def same_statement(one: Row, other: Row, parameters: Parameters = DEFAULTS) -> bool:
-    """A class has one statement of each kind in a Rate Year."""
+    """Whether two rows are of the same statement. A class has one of each kind in a Rate Year."""
     alike = one["kind"] == other["kind"] and code_key(one["rdm_class"]) == code_key(other["rdm_class"])
     return alike and rate_year(one["start"], parameters) == rate_year(other["start"], parameters)
