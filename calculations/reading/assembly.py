@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
 import polars as pl
 
+from calculations.engine.collecting import selected
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.months import Month, months_text
 from calculations.engine.tables import FILE, ROW, BulkTable, Origin, Row, Table
@@ -65,20 +66,23 @@ def bulk_table_of(dataset: Dataset, rows: pl.DataFrame, findings: Findings) -> B
     file = pl.col(FILE)
     if (rows[SHEET] != "").any():
         file = pl.when(pl.col(SHEET) == "").then(file).otherwise(file + ", sheet " + pl.col(SHEET))
-    return BulkTable(dataset, rows.select(*columns, file.alias(FILE), ROW))
+    return BulkTable(dataset, selected(rows, *columns, file.alias(FILE), pl.col(ROW)))
 
 
 def _scales(names: list[str], rows: pl.DataFrame, findings: Findings) -> dict[str, int]:
     """The most places in each column that is not empty. One whose sum may not fit a decimal with so many is refused."""
     filled = [name for name in names if rows[name].null_count() < len(rows)]
-    points = rows.select(pl.col(name).str.find(".", literal=True) for name in filled)
-    scales = {}
-    for name in filled:
-        length = rows[name].str.len_bytes()
-        places, whole = length - points[name] - 1, points[name].zip_with(points[name].is_not_null(), length)
-        scales[name] = cast(int, places.max() or 0)
-        if scales[name] + cast(int, whole.max()) + len(str(len(rows))) > limits.BULK_DIGITS:
-            row = rows.row(places.arg_max() or 0, named=True)
+    most = selected(rows, *(size.max() for name in filled for size in _sizes(name))).row(0) if filled else ()
+    scales = {name: places or 0 for name, places in zip(filled, most[::2], strict=True)}
+    for name, whole in zip(filled, most[1::2], strict=True):
+        if scales[name] + whole + len(str(len(rows))) > limits.BULK_DIGITS:
+            row = rows.row(rows.select(_sizes(name)[0].arg_max()).item() or 0, named=True)
             limit = f"{limits.BULK_DIGITS} digits for a column's sum: round the column to fewer places"
             findings.refuse(limits.past(f"the number {row[name]}", limit).at(row[FILE], row[SHEET], row[ROW], name))
     return scales
+
+
+def _sizes(name: str) -> tuple[pl.Expr, pl.Expr]:
+    """How many characters each number has after its point, and how many before."""
+    length, point = pl.col(name).str.len_bytes(), pl.col(name).str.find(".", literal=True)
+    return (length - point - 1).alias(f"{name} places"), point.fill_null(length).alias(f"{name} whole")

@@ -13,6 +13,7 @@ from typing import Any
 
 import polars as pl
 
+from calculations.engine.collecting import selected
 from calculations.engine.datasets import Column, Dataset, Kind
 from calculations.engine.tables import ROW
 from calculations.reading import cells, limits
@@ -93,7 +94,7 @@ def comparable_number(name: str) -> pl.Expr:
 def _plain_throughout(raw: pl.DataFrame, columns: list[Column]) -> dict[Column, bool]:
     """Whether each column of numbers has nothing but plain digits."""
     filled = [column for column in columns if raw[column.name].null_count() < len(raw)]
-    found = raw.select(pl.col(c.name).str.contains(f"^{'-?' * c.signed}{_DIGITS}$").all() for c in filled)
+    found = selected(raw, *(pl.col(c.name).str.contains(f"^{'-?' * c.signed}{_DIGITS}$").all() for c in filled))
     return {column: column not in filled or found[column.name][0] for column in columns}
 
 
@@ -136,15 +137,12 @@ def _each(texts: Iterable[str], parse: Callable[[str], Any], faults: dict[str, F
     return values
 
 
-def _positions(texts: pl.Series, distinct: pl.Series) -> pl.Series:
-    return texts.cast(pl.Enum(distinct), strict=False).to_physical()
-
-
 def _looked_up(texts: pl.Series, distinct: pl.Series, values: pl.Series) -> pl.Series:
     """Each text's value. One that is not among the `distinct` gets a null."""
     if distinct.is_empty():
         return pl.repeat(None, len(texts), dtype=values.dtype, eager=True)
-    return values.gather(_positions(texts, distinct))
+    positions = selected(texts.to_frame("text"), pl.col("text").cast(pl.Enum(distinct), strict=False).to_physical())
+    return values.gather(positions.to_series().rechunk())
 
 
 def _mended(texts: pl.Series, odd: pl.Series, parse: Callable[[str], str], faults: dict[str, Fault]) -> pl.Series:
