@@ -28,13 +28,12 @@ def library(request: UtilityRequest, slug: str) -> HttpResponse:
 def leaf(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
     found = get_object_or_404(request.utility.leaves, pk=pk)
     entry = library_on(request.utility, clock.today())[found.pk]
+    citing = set(request.utility.mechanisms.filter(leaf=found).values_list("name", flat=True))
     context = {
         "title": str(found),
         "entry": entry,
         "approved": [each.revision for each in entry.revisions if each.approved],
-        "elsewhere": [
-            each for each in selectors.enabled_mechanisms(request.utility) if each.title not in entry.mechanisms
-        ],
+        "elsewhere": [each for each in selectors.enabled_mechanisms(request.utility) if each.name not in citing],
     }
     return render(request, "tariffs/leaf.html", context)
 

@@ -130,14 +130,10 @@ def _of_other_classes(kind: Kind, bill: BillContext, kinds: Kinds) -> Iterator[S
 
 
 def _not_owed(kind: Kind, bill: BillContext, resolution: Resolution, kinds: Kinds) -> Iterator[Suspect]:
-    rates = [rate for rate in kinds.rates.book.rates if rate.line == kind.name]
-    contained = {rate.title for rate in rates if rate.usage.included_in}
-    for skipped in resolution.not_billed:
-        if skipped.mechanism in kinds.lines[kind.name] and skipped.title in contained:
-            yield Suspect(Cause.TWICE, None, skipped.reason)
-    of_line = [skipped for skipped in resolution.not_billed if skipped.mechanism in kinds.lines[kind.name]]
-    if whole := [skipped for skipped in of_line if skipped.title in {m.title for m in kinds.rates.book.mechanisms}]:
-        yield Suspect(Cause.EXCLUDED, None, whole[0].reason)
+    if kind.name in resolution.contained:
+        yield Suspect(Cause.TWICE, None, resolution.contained[kind.name])
+    if reasons := [reason for name, reason in resolution.excluded.items() if name in kinds.lines[kind.name]]:
+        yield Suspect(Cause.EXCLUDED, None, reasons[0])
     if any(_as_paid_by_others(kind.name, bill, kinds)):
         yield Suspect(Cause.EXCLUDED, None, f"SC {bare_class(bill.service_class)} does not pay this line.")
 

@@ -56,6 +56,14 @@ class Resolution:
     not_billed: list[NotBilled] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     other_commodity: list[str] = field(default_factory=list)  # mechanisms, which are also among those not billed
+    # `not_billed` again, by identity rather than by title. Each value is the reason.
+    excluded: dict[str, str] = field(default_factory=dict)  # by the name of a mechanism that this bill does not pay
+    contained: dict[str, str] = field(default_factory=dict)  # by the line of a rate that a released price contains
+
+    def exclude(self, mechanism: Mechanism, reason: str) -> None:
+        """Note that the bill pays none of a mechanism's rates."""
+        self.excluded[mechanism.name] = reason
+        self.not_billed.append(NotBilled(mechanism.name, mechanism.title, reason))
 
 
 def resolve(
@@ -82,7 +90,7 @@ def resolve(
     for mechanism in sorted(mechanisms, key=lambda each: not each.filing.filed):
         if mechanism.name in skipped:
             resolution.other_commodity.append(mechanism.name)
-            resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, skipped[mechanism.name]))
+            resolution.exclude(mechanism, skipped[mechanism.name])
         elif mechanism.filing.filed or any(term.rate.usage.included_in == mechanism.name for term in terms):
             try:
                 of_batch = rates_of_batch(bill, by_mechanism[mechanism.name])
@@ -101,6 +109,7 @@ def resolve(
         if carrier := term.rate.usage.included_in:
             reason = f"The released {carrier} price already contains it."
             resolution.not_billed.append(NotBilled(term.rate.mechanism, term.rate.title, reason))
+            resolution.contained.setdefault(term.rate.line, reason)
         else:
             lines.setdefault(spellings.setdefault(code_key(term.rate.line), term.rate.line), []).append(term)
     resolution.not_billed = list(dict.fromkeys(resolution.not_billed))
@@ -126,7 +135,7 @@ def _terms_of(
     in_force = [rate for rate in rates if _overlap(rate, first, last)]
     paid, reason = paid_by(bill, in_force) if in_force else ([], "")
     if reason:
-        resolution.not_billed.append(NotBilled(mechanism.name, mechanism.title, reason))
+        resolution.exclude(mechanism, reason)
     elif rule == "days" and any(_changes_within(rate, bill) for rate in rates):
         assumed = f"The billing period spans a change in {mechanism.title}. {proration.label}."
         resolution.assumptions.append(assumed)

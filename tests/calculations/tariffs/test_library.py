@@ -10,7 +10,7 @@ from calculations.tariffs.selectors.library import compare_values
 from calculations.tariffs.services import RevisionFacts
 from portal import clock
 from portal.refusal import Refusal
-from tests.tariff_setup import change_parameters
+from tests.tariff_setup import change_parameters, set_up_mechanism
 from tests.workflow import Office
 
 BASE = "/u/riverton/leaves"
@@ -134,3 +134,11 @@ def test_an_approved_leafs_number_is_fixed_but_a_mechanism_can_move(
     approve_all()
     client.post(address.replace("add-revision", "use"), {"mechanism": "ppac"})
     assert str(selectors.revisions_relied_on(utility, ppac, Month(2025, 7))[0]) == "PSC 3 leaf 40, revision 0"
+
+
+def test_a_leaf_offers_another_leafs_mechanism_even_if_their_titles_agree(utility, administrator, sign_in, monkeypatch):
+    ppac, rny = set_up_mechanism(utility, "ppac"), set_up_mechanism(utility, "rny")
+    monkeypatch.setitem(vars(rny), "title", ppac.title)
+    leaf = utility.mechanisms.get(name="ppac").leaf
+    page = sign_in(administrator).get(f"/u/riverton/leaves/{leaf.pk}/").text
+    assert '<option value="rny">' in page and '<option value="ppac">' not in page

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from calculations import mechanisms
 from filings.billcheck.checking.causes import Cause, Obstacle
 from filings.billing.pricing.bills import BadBill
 from filings.billing.quotes import quote
@@ -128,6 +129,17 @@ def test_a_part_of_the_hourly_price_billed_apart_is_billed_twice(office):
     check = checked(office, [line(bill, "a", contained.line, "3.00", kwh="1000")])
 
     assert ("a", contained.line, Cause.TWICE) in causes(check)
+
+
+def test_a_mechanism_titled_like_its_contained_rate_is_not_taken_for_it(office, monkeypatch):
+    file_supply(office)
+    contained = office.utility.rates.filter(name="ancillary_rate").first()
+    monkeypatch.setitem(vars(mechanisms.get("supply")), "title", contained.title)
+    bill = {"service_class": "2D", "start": "2025-07-01", "end": "2025-07-31", "zone": "WEST", "voltage": "primary"}
+
+    check = checked(office, [line(bill, "a", contained.line, "3.00", kwh="1000", full_service="no")])
+
+    assert causes(check) == [("a", contained.line, Cause.EXCLUDED)]
 
 
 @pytest.mark.parametrize(
