@@ -39,7 +39,7 @@ def _webhooks(utility: Utility) -> Iterator[Matter]:
             key = f"webhook-failed:{endpoint.pk}:{clock.new_york_date(failed.job.finished_at)}"
             text = (
                 f"Rateleaf has given up on a message to {endpoint}: {failed}. {failed.job.cause} "
-                "Billing may not know of that change. Mend the receiver, then send the message again."
+                "Billing may not know of that change. Mend the cause, then send the message again."
             )
             yield Matter(key, f"Webhook not delivered: {endpoint}", text, f"{page}?undelivered", people)
 

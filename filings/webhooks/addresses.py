@@ -12,7 +12,7 @@ from portal.refusal import Refusal
 
 Address = IPv4Address | IPv6Address
 PORTS = {"https": 443, "http": 80}
-ASK_THE_OPERATOR = "Whoever runs Rateleaf can allow this host in RATELEAF_WEBHOOK_HOSTS."
+ASK_THE_OPERATOR = "Whoever runs Rateleaf can allow this host: see “Webhooks” in the manual, under Help."
 
 _HOST_NAME = re.compile(r"(?=.{1,253}$)([a-z0-9_-]{1,63}\.)*[a-z0-9_-]{1,63}\.?")
 _GLOBAL_UNICAST = ip_network("2000::/3")

@@ -39,7 +39,7 @@ def test_a_private_host_needs_the_operators_word(receiver, resolver, settings):
     resolver.update({"mixed.test": ["172.32.0.1", "127.0.0.1"], "2130706433": ["127.0.0.1"]})
     settings.WEBHOOK_HOSTS = ["other.test", f"billing.test:{port + 1}", "test"]
     for host in ("127.0.0.1", "[::ffff:127.0.0.1]", "billing.test", "mixed.test", "2130706433"):
-        with pytest.raises(Refusal, match="private, loopback or reserved.*RATELEAF_WEBHOOK_HOSTS"):
+        with pytest.raises(Refusal, match="private, loopback or reserved.*in the manual"):
             checked_addresses(target_of(f"https://{host}:{port}/"))
     with pytest.raises(Refusal, match="https://"):
         checked_addresses(target_of(f"http://billing.test:{port}/"))

@@ -93,6 +93,15 @@ def test_an_administrator_is_told_when_it_gives_up(endpoint, staff, receiver, ma
     assert slips_in_emails(mailoutbox) == []
 
 
+def test_the_email_about_a_host_no_longer_allowed_points_to_the_manual(endpoint, staff, settings, mailoutbox):
+    settings.WEBHOOK_HOSTS = []
+    sent_test(endpoint, staff)
+    tell_of_connections()
+    (mail,) = mailoutbox
+    assert "see “Webhooks” in the manual" in " ".join(mail.body.split())
+    assert slips_in_emails(mailoutbox) == []
+
+
 @pytest.mark.parametrize(
     ("issued_to", "trusted", "status"),
     [("billing.test", True, "delivered"), ("other.test", True, "retrying"), ("billing.test", False, "retrying")],

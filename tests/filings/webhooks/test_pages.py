@@ -14,7 +14,7 @@ def test_an_administrator_adds_tests_and_removes_a_webhook(utility, administrato
     client = sign_in(administrator)
     assert "No webhooks yet" in client.get(HOME).text
     refused = client.post(f"{HOME}new/", {"name": "Billing", "url": f"https://127.0.0.1:{receiver.server_port}/"})
-    assert "RATELEAF_WEBHOOK_HOSTS" in refused.text and not utility.webhook_endpoints.exists()
+    assert "can allow this host" in refused.text and not utility.webhook_endpoints.exists()
     added = client.post(f"{HOME}new/", {"name": "<b>Billing", "url": url})
     endpoint = utility.webhook_endpoints.get()
     assert endpoint.secret in added.text
