@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from calculations import mechanisms
 from calculations.engine.mechanism import Mechanism
+from calculations.engine.months import Month
 from calculations.engine.tables import Table
 from calculations.inputs.selectors import held_slices, load_tables
 from calculations.tariffs import selectors as tariffs
@@ -22,6 +23,8 @@ from portal.utilities.access import ADMINISTRATORS, EDITORS, PREPARERS
 from portal.utilities.models import Utility
 from portal.utilities.selectors import has_two_people
 
+RUNNING_RATES = "running_rates"
+_LONGEST_PERIOD = 12  # months
 DETAILS = {
     "schedule": "the schedule number",
     "officer_name": "the issuing officer's name",
@@ -55,6 +58,12 @@ def steps(utility: Utility) -> list[Step]:
     return list(_Checklist(utility))
 
 
+def stated_mechanisms(utility: Utility) -> set[str]:
+    """The names of the mechanisms for which a statement has been prepared and approved here."""
+    stated = utility.runs.filter(filings__statement__isnull=False, entered=False)
+    return set(stated.order_by().values_list("mechanism", flat=True).distinct())
+
+
 def with_requirements(names: Iterable[str], used: Collection[str]) -> list[Mechanism]:
     """The named mechanisms that are not in use yet, each after those that it requires."""
     ordered: dict[str, Mechanism] = {}
@@ -71,8 +80,7 @@ class _Checklist:
         self.settings = Settings(utility, date.max)
         self.used = self.settings.mechanisms
         self.entered = utility.runs.filter(entered=True).exclude(filings__status="withdrawn").order_by()
-        stated = utility.runs.filter(filings__statement__isnull=False, entered=False)
-        self.stated = set(stated.order_by().values_list("mechanism", flat=True).distinct())
+        self.stated = stated_mechanisms(utility)
         self.needed_batches = batches_needed(utility)
         self.dates = tariffs.batch_dates(utility) if self.needed_batches else {}
         self.waiting_dates = pending_batches(utility) if self.needed_batches else {}
@@ -85,7 +93,7 @@ class _Checklist:
         yield from (self.details(), self.members())
         if self.used:
             yield from (self.classes(), self.values(), *self.batches(), *self.openings(), *self.rates_in_force())
-            yield from (self.approval(), self.readings(), *self.numbers())
+            yield from (self.approval(), self.readings(), *self.numbers(), *self.running_rates())
 
     def url(self, name: str, *arguments: str) -> str:
         return reverse(name, args=[self.utility.slug, *arguments])
@@ -116,13 +124,18 @@ class _Checklist:
         return Step("classes", "Service classes", done, detail, "Add service classes", url, claim=claim)
 
     def values(self) -> Step:
-        titles = list(dict.fromkeys(each.parameter.title for each in self.settings.unanswered()))
+        by_decider: dict[str, dict[str, None]] = {}
+        for each in self.settings.unanswered():
+            decider = self.settings.hangs_on(each)
+            by_decider.setdefault(decider.title if decider else "", {})[each.parameter.title] = None
+        titles = list(by_decider.pop("", ()))
         if not titles and (unknown := self.settings.unknown_classes()):
             said = dict.fromkeys(f"“{each.parameter.title}” names SC {bare_class(code)}" for each, code in unknown)
             detail = f"{'; '.join(said)}. You have no such class: change the value, or add the class."
             url = self.url(unknown[0][0].page, unknown[0][0].parameter.name)
             return Step("values", "Parameter values", False, detail, "Change the value", url)
         detail = f"Still needed: {'; '.join(titles)}." if titles else "Every required parameter has a value."
+        detail += "".join(f" “{title}” decides whether more is needed." for title in by_decider)
         url = self.url("setup:values" if titles else "tariffs:parameters")
         return Step("values", "Parameter values", not titles, detail, "Enter the values", url)
 
@@ -180,6 +193,27 @@ class _Checklist:
             )
             url = self.url("history:list")
             yield Step("in_force", "Rates already in force", False, detail, "Enter past statements", url, PREPARERS)
+
+    def running_rates(self) -> Iterator[Step]:
+        """The step that asks for the statement in force, while its period is one that began by the go-live date."""
+        go_live, today = self.utility.go_live, clock.today()
+        if go_live is None or Month.of(go_live) < Month.of(today) - _LONGEST_PERIOD or RUNNING_RATES in self.attested:
+            return
+        rated = set(self.utility.rates.standing().between(today, today).order_by().values_list("mechanism", flat=True))
+        since = [month for month in Month.of(go_live).through(Month.of(today)) if month.first_day > go_live]
+        lacking = [
+            each.title
+            for each in self.used
+            if each.filing.filed and each.filing.routine and each.name not in rated and each.in_force(Month.of(today))
+            if not any(each.has_period(month, self.settings.proposed_today) for month in since)
+        ]
+        if lacking:
+            detail = (
+                f"Billing has no rate today for the {' or the '.join(lacking)}. Enter the statement that is in force, "
+                "as you filed it, and have a supervisor approve that."
+            )
+            title, url, claim = "Today's rates", self.url("history:list"), "Billing does not need them from Rateleaf"
+            yield Step(RUNNING_RATES, title, False, detail, "Enter past statements", url, PREPARERS, claim)
 
     def approval(self) -> Step:
         waiting, on_record = tariffs.pending_change_count(self.utility), leaf_records(self.utility)

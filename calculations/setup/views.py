@@ -16,7 +16,7 @@ from calculations.tariffs.forms.values import ValuesForm
 from calculations.tariffs.selectors import enabled_mechanisms
 from calculations.tariffs.selectors.leaves import first_effective_date
 from calculations.tariffs.selectors.library import citable_revisions
-from calculations.tariffs.selectors.settings import Settings, family_of, is_required
+from calculations.tariffs.selectors.settings import Setting, Settings, family_of, is_required
 from calculations.tariffs.views.common import say_proposed
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import ADMINISTRATORS, EDITORS, MEMBERS, UtilityRequest, allow
@@ -31,6 +31,7 @@ def start(request: UtilityRequest, slug: str) -> HttpResponse:
     remaining = [step for step in steps if not step.done]
     upcoming = next((step for step in remaining if request.membership.holds(step.roles)), None)
     context = {"title": "Set-up", "steps": steps, "remaining": len(remaining), "upcoming": upcoming}
+    context["has_filed"] = bool(selectors.stated_mechanisms(request.utility))
     return render(request, "setup/start.html", context)
 
 
@@ -81,20 +82,33 @@ def remove_mechanism(request: UtilityRequest, slug: str) -> HttpResponse:
     return redirect("setup:mechanisms", slug)
 
 
+def _is_left_to_default(setting: Setting) -> bool:
+    """Whether a setting rests on its default, or is an optional part of an assumed reading."""
+    parameter = setting.parameter
+    return not (parameter.key or setting.value or setting.waiting) and (
+        setting.default is not None or bool(parameter.optional and parameter.reading_of)
+    )
+
+
 @allow(*EDITORS)
 @form_methods
 def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
     utility = request.utility
     settings = Settings(utility, date.max)
     form = ValuesForm(posted(request), settings, citable_revisions(utility), first_effective_date(utility))
-    required, defaults = [], []
+    required, conditional, defaults = [], [], []
+    stated = selectors.stated_mechanisms(utility)
     for mechanism, parameter in settings.declared():
         entries = settings.of(parameter, mechanism)
         if not any(each.unanswered for each in entries):
-            if not parameter.key and entries[0].default is not None and not (entries[0].value or entries[0].waiting):
+            # This page dates values from the leaf's first day, which would restate what has been filed on a default.
+            if mechanism.name not in stated and _is_left_to_default(entries[0]):
                 defaults.append(form.add_single(parameter))
         elif not parameter.key:
-            required.append(form.add_single(parameter))
+            if decider := settings.hangs_on(entries[0]):
+                conditional.append({"decider": decider.title, "cell": form.add_single(parameter)})
+            else:
+                required.append(form.add_single(parameter))
         elif not any(parameter in grid.parameters for grid in form.grids):
             family = [each for each in family_of(parameter, mechanism) if is_required(each)]
             form.add_grid(family, spare_rows=1 if settings.keys(family) else SPARE_ROWS)
@@ -102,11 +116,13 @@ def missing_values(request: UtilityRequest, slug: str) -> HttpResponse:
         with refusals_on(form):
             say_proposed(request, tariffs.propose_parameters(utility=utility, actor=request.user, **form.proposal()))
             return redirect("setup:start", slug)
-    optional = [settings.setting(parameter) for _, parameter in settings.declared() if parameter.optional]
+    asked = {cell.setting.parameter for cell in form.singles}
+    optional = [settings.setting(each) for _, each in settings.declared() if each.optional and each not in asked]
     context = {
         "title": "Enter the values",
         "form": form,
         "required": required,
+        "conditional": conditional,
         "defaults": defaults,
         "optional": optional,
     }

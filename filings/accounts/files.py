@@ -1,6 +1,6 @@
 """An account's schedule as a file, and a closed month's entry in the layout that the general ledger takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from filings.accounts.schedule import origins
 from filings.exports.columns import FIXED_TEXT, written
 from filings.exports.files import table_file
 from filings.exports.models import Layout
+from portal.proposals import Verdict
 from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
@@ -72,19 +73,28 @@ def entry_name(close: Close) -> str:
 
 def journal_file(close: Close, *, as_workbook: bool = False) -> tuple[str, bytes]:
     """The name and bytes of a closed month's entry."""
-    layout = layout_of(close.utility)
+    extension, content = _entries_file(layout_of(close.utility), [close], as_workbook)
+    return f"{entry_name(close)}.{extension}", content
+
+
+def journal_workbook(book: Book) -> bytes:
+    """Every entry of an account, oldest first, for an auditor. It has the standard columns, whatever the layout."""
+    closes = book.closes.filter(decision__verdict=Verdict.APPROVED).select_related("decision").order_by("period")
+    return _entries_file(JournalLayout(utility=book.utility), closes, as_workbook=True)[1]
+
+
+def _entries_file(layout: JournalLayout, closes: Iterable[Close], as_workbook: bool) -> tuple[str, bytes]:
     file_type = Layout.FileType.XLSX if as_workbook else layout.file_type
 
     def safe(value: object) -> object:
         return guarded(value) if isinstance(value, str) and file_type != Layout.FileType.XLSX else value
 
-    def cell(column: Mapping[str, str], line: Posting) -> object:
+    def cell(column: Mapping[str, str], close: Close, line: Posting) -> object:
         content = column["content"]
         return safe(
             column["text"] if content == FIXED_TEXT else CONTENTS[content].read(close, line, layout.date_format)
         )
 
-    rows = [[cell(column, line) for column in layout.columns] for line in close.postings]
+    rows = [[cell(column, close, line) for column in layout.columns] for close in closes for line in close.postings]
     header = [str(safe(column["heading"])) for column in layout.columns]
-    extension, content = table_file(file_type, header, rows, headings=layout.headings)
-    return f"{entry_name(close)}.{extension}", content
+    return table_file(file_type, header, rows, headings=layout.headings)

@@ -160,7 +160,9 @@ class LedgerAccountsForm(forms.Form):
     owed = _number("What is owed", "Credited as costs or a shortfall are deferred.")
     billed = _number("What is billed", "Debited as bills collect them. It may be the same account.")
     adjustment = _number("Adjustments", "The other side of refunds, write-offs and corrections.")
-    interest = _number("Interest", "The other side of any interest.")
+    interest = _number(
+        "Interest", "The other side of any interest. If the account bears none, repeat the number above."
+    )
     close_day = forms.IntegerField(
         label="Day of the next month by which you close", min_value=1, max_value=28, help_text="For the calendar."
     )

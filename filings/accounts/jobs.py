@@ -9,7 +9,7 @@ from calculations.inputs.models import DatasetVersion
 from calculations.tariffs.models import Change
 from filings.accounts.corrections import propose_for_correction
 from filings.accounts.declared import declared_accounts
-from filings.accounts.files import schedule_file
+from filings.accounts.files import journal_workbook, schedule_file
 from filings.accounts.models import Book
 from filings.accounts.working import REFRESH, REFRESH_TITLE, book_of, refresh_books, stamp_now
 from filings.statements.models import OPEN, Event
@@ -19,7 +19,7 @@ from portal.jobs.refreshing import queue_refresh
 from portal.utilities.locking import lock_utility
 from portal.utilities.models import Utility
 
-EXPORT = "accounts.export"
+EXPORT, JOURNAL_EXPORT = "accounts.export", "accounts.journal_export"
 
 
 @handler(REFRESH)
@@ -31,6 +31,11 @@ def refresh(job: Job, stamp: str = "") -> None:
 @file_maker(EXPORT)
 def export(job: Job, book: int, file_type: str) -> bytes:
     return schedule_file(Book.objects.get(pk=book, utility=job.utility), file_type)
+
+
+@file_maker(JOURNAL_EXPORT)
+def export_journal(job: Job, book: int) -> bytes:
+    return journal_workbook(Book.objects.get(pk=book, utility=job.utility))
 
 
 def _queue(utility: Utility) -> None:

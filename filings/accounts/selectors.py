@@ -1,17 +1,21 @@
 """Where a utility's accounts stand. Nothing here works an account out or reads a row of data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet
 
 from calculations.engine.months import Month
+from calculations.engine.parameters import Parameter
+from filings.accounts.cautions import parameters_to_collect, why_out_of_date
 from filings.accounts.corrections import unposted_corrections
 from filings.accounts.declared import declared_accounts
 from filings.accounts.models import Book, Close
+from filings.accounts.working import REFRESH
 from filings.statements.models import Filing
 from portal import clock
+from portal.jobs import Job
 from portal.proposals import Verdict
 from portal.utilities.models import Utility
 
@@ -23,25 +27,33 @@ def latest_balances(utility: Utility) -> list[Book]:
 
 
 class BookStanding(NamedTuple):
-    """A book, its next step with that step's page, and the corrections that it has yet to be told of."""
+    """A book, its next step with that step's page, and the corrections that it has yet to be told of.
+
+    `out_of_date` says why its balance is, and `to_set` has the parameters without which no rate collects it.
+    """
 
     book: Book
     step: str
     url: str
     corrections: list[Filing]
+    out_of_date: str = ""
+    to_set: Sequence[Parameter[Any]] = ()
 
 
 def standings(utility: Utility) -> list[BookStanding]:
     books = latest_balances(utility)
-    declared = {each.names: each for each in declared_accounts(utility)} if books else {}
-    return [
-        BookStanding(
-            book,
-            *_next_step(book),
-            unposted_corrections(own, book) if (own := declared.get((book.mechanism, book.account))) else [],
-        )
-        for book in books
-    ]
+    if not books:
+        return []
+    declared = {each.names: each for each in declared_accounts(utility)}
+    refresh = Job.objects.filter(kind=REFRESH, utility=utility).order_by("pk").last()
+
+    def standing(book: Book) -> BookStanding:
+        if (own := declared.get((book.mechanism, book.account))) is None:
+            return BookStanding(book, *_next_step(book), [])
+        cautions = why_out_of_date(book, refresh), parameters_to_collect(own)
+        return BookStanding(book, *_next_step(book), unposted_corrections(own, book), *cautions)
+
+    return list(map(standing, books))
 
 
 def _next_step(book: Book) -> tuple[str, str]:

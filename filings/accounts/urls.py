@@ -12,6 +12,7 @@ urlpatterns = [
     path(_BOOK, books.account_page, name="account"),
     path(f"{_BOOK}open/", books.open_account, name="open"),
     path(f"{_BOOK}export/", books.export, name="export"),
+    path(f"{_BOOK}journal/", journal.all_entries, name="journal"),
     path(f"{_BOOK}ledger-accounts/", journal.ledger_accounts, name="numbers"),
     path(f"{_BOOK}adjust/", adjustments.adjust, name="adjust"),
     path(f"{_BOOK}<month:period>/", months.month_page, name="month"),

@@ -12,7 +12,7 @@ from calculations.reading import Source
 from calculations.tariffs.catalog import catalog_of
 from filings.history.past import PastStatement, Section
 from filings.history.sections import Tariff
-from filings.parallel.sheet import FiledFigure, compared_key, read_figures
+from filings.parallel.sheet import FILED_RATES, FiledFigure, compared_key, read_figures
 from filings.rates.days import DAY
 from filings.statements.selectors import leading_first, wording_of
 from portal.files.models import StoredFile
@@ -29,6 +29,7 @@ def read_statements(
 ) -> tuple[list[PastStatement], list[str], list[str]]:
     """The sheet's statements, oldest first; the reader's notes; and a sentence on each statement that is wrong."""
     rows, notes = read_figures(utility, source)
+    notes = [note.removeprefix(f"{FILED_RATES.name}: ") for note in notes]
     reader, periods = _Reader(utility, rows, pdfs), dict[tuple[str, str], _Rows]()
     for figure, row in rows:
         periods.setdefault((figure.period, reader.mechanism(figure).filing.code), []).append((figure, row))

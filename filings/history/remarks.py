@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from statistics import median
 
-from calculations.engine.months import long_date, months_text
+from calculations.engine.months import long_date, months_in_words
 from filings.history.past import PastStatement, days_of, month_of, rate_title, rates_of, title_of
 from filings.parallel.sheet import is_rate
 from filings.rates.days import DAY
@@ -73,4 +73,4 @@ def _unbilled(statements: Sequence[PastStatement], classes: Sequence[str]) -> It
                 if is_rate(figure["unit"]) and (figure["name"], figure["key"]) not in billed:
                     found.setdefault(f"{rate_title(figure)} is kept as a figure, but not billed", []).append(past)
     for text, own in found.items():
-        yield f"{text}: {months_text(map(month_of, own))}."
+        yield f"{text}: {months_in_words(map(month_of, own))}."

@@ -1,13 +1,14 @@
 """Uploading past statements, proposing them, and the one approval that puts them on file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
-from calculations.engine.months import months_text
+from calculations.engine.months import months_in_words
 from calculations.reading import Source
 from calculations.tariffs.services.proposals import refuse_all
 from filings.duties.roster import roster_of
@@ -18,6 +19,7 @@ from filings.history.past import month_of
 from filings.history.reading import read_statements
 from filings.history.remarks import remarks
 from filings.history.resources import import_statements
+from filings.history.typed import TypedStatement, without_origin
 from filings.rates.services import at_one_moment
 from filings.statements.models import Filing
 from filings.statements.selectors import filings_of
@@ -25,6 +27,7 @@ from portal import clock
 from portal.approvals import Procedure, Verdict
 from portal.audit.digests import digest_of
 from portal.audit.services import record
+from portal.files.models import StoredFile
 from portal.files.names import plain_name
 from portal.files.pdfs import is_pdf
 from portal.files.services import store
@@ -43,8 +46,7 @@ def upload_sheet(*, utility: Utility, actor: User, source: Source, pdfs: Sequenc
     """Keep the sheet and the statements' PDFs, and have a worker make the dry run."""
     lock_utility(utility)
     require_role(utility=utility, actor=actor, roles=PREPARERS)
-    if utility.go_live is None:
-        raise Refusal("An administrator must first set the go-live date, which is where your history ends.")
+    _require_go_live(utility)
     refuse_all([f"{pdf.name} is not a PDF." for pdf in pdfs if not is_pdf(pdf.content)])
     if len({plain_name(pdf.name).casefold() for pdf in pdfs}) < len(pdfs):
         raise Refusal("Two of the PDFs have the same name, so the sheet could not tell them apart.")
@@ -57,21 +59,38 @@ def upload_sheet(*, utility: Utility, actor: User, source: Source, pdfs: Sequenc
     return sheet
 
 
+def _require_go_live(utility: Utility) -> None:
+    if utility.go_live is None:
+        raise Refusal("An administrator must first set the go-live date, which is where your history ends.")
+
+
+def type_statement(*, utility: Utility, actor: User, typed: TypedStatement) -> Sheet:
+    """Keep one typed statement as a sheet. What its dry run would refuse is refused now, while it can be retyped."""
+    require_role(utility=utility, actor=actor, roles=PREPARERS)
+    _require_go_live(utility)
+    problems = _dry_run(utility, typed._replace(pdf=None).sheet(), ()).get("problems", [])
+    refuse_all(list(dict.fromkeys(map(without_origin, problems))))
+    return upload_sheet(utility=utility, actor=actor, source=typed.sheet(), pdfs=[typed.pdf] if typed.pdf else [])
+
+
 def check_sheet(*, sheet: Sheet) -> None:
     """Make a sheet's dry run. It saves nothing but what it found."""
-    utility = sheet.utility
+    found = _dry_run(sheet.utility, Source(sheet.file.name, sheet.file.read()), sheet.pdfs.all())
+    Preview.objects.get_or_create(sheet=sheet, defaults=found)
+
+
+def _dry_run(utility: Utility, source: Source, pdfs: Iterable[StoredFile]) -> dict[str, Any]:
+    """The fields of a `Preview`."""
     try:
-        read, notes, problems = read_statements(utility, Source(sheet.file.name, sheet.file.read()), sheet.pdfs.all())
+        read, notes, problems = read_statements(utility, source, pdfs)
     except Refusal as refusal:
         read, notes, problems = [], [], str(refusal).splitlines()
     new, refused = import_statements(utility, read)
     if problems := [*problems, *refused]:
         more = [f"There are {len(problems) - _MOST_PROBLEMS:,} more."] * (len(problems) > _MOST_PROBLEMS)
-        found: dict[str, object] = {"problems": [*problems[:_MOST_PROBLEMS], *more]}
-    else:
-        classes = list(utility.service_classes.values_list("code", flat=True))
-        found = {"statements": new, "unchanged": len(read) - len(new), "notes": [*notes, *remarks(read, classes)]}
-    Preview.objects.get_or_create(sheet=sheet, defaults=found)
+        return {"problems": [*problems[:_MOST_PROBLEMS], *more]}
+    classes = list(utility.service_classes.values_list("code", flat=True))
+    return {"statements": new, "unchanged": len(read) - len(new), "notes": [*notes, *remarks(read, classes)]}
 
 
 @transaction.atomic
@@ -84,7 +103,7 @@ def propose_entry(*, sheet: Sheet, actor: User, reason: str = "") -> HistoryChan
         raise Refusal("This sheet has nothing that can be entered.")
     if any(past["replaces"] for past in preview.statements) and not reason.strip():
         raise Refusal("This replaces statements that were entered before. Say what was wrong with them.")
-    count, span = len(preview.statements), months_text(map(month_of, preview.statements))
+    count, span = len(preview.statements), months_in_words(map(month_of, preview.statements))
     summary = f"Entry of {count:,} past statement{pluralize(count)}, for {span}"
     mechanisms = sorted({section["mechanism"] for past in preview.statements for section in past["sections"]})
     change = HistoryChange(utility=sheet.utility, sheet=sheet, summary=summary, mechanisms=mechanisms)
@@ -102,7 +121,7 @@ def propose_striking_out(*, utility: Utility, actor: User, filings: Sequence[Fil
         raise Refusal("There is no entered statement to strike out.")
     change.mechanisms = sorted(set(utility.runs.filter(filings__in=found).values_list("mechanism", flat=True)))
     what = found[0].statement if len(found) == 1 else f"{len(found):,} past statements"
-    change.summary = f"Striking out of {what}, for {months_text(filing.month for filing in found)}"
+    change.summary = f"Striking out of {what}, for {months_in_words(filing.month for filing in found)}"
     return _propose(change, actor, reason, {"filings": change.struck})
 
 

@@ -6,6 +6,7 @@ app_name = "history"
 urlpatterns = [
     path("u/<slug:slug>/history/", views.overview, name="list"),
     path("u/<slug:slug>/history/template/", views.template, name="template"),
+    path("u/<slug:slug>/history/type/<slug:code>/", views.type_statement, name="type"),
     path("u/<slug:slug>/history/sheets/<int:pk>/", views.sheet_page, name="sheet"),
     path("u/<slug:slug>/history/sheets/<int:pk>/file/", views.sheet_file, name="file"),
     path("u/<slug:slug>/history/sheets/<int:pk>/pdfs/<int:number>/", views.sheet_pdf, name="pdf"),

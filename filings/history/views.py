@@ -3,18 +3,20 @@ from typing import Any
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from calculations.downloads import download_rows
+from calculations.engine.months import Month
 from calculations.reading import Source
 from calculations.tariffs.selectors import enabled_mechanisms
 from filings.history import services
-from filings.history.forms import DecisionForm, ReasonForm, SheetForm
+from filings.history.forms import DecisionForm, ReasonForm, SheetForm, StatementForm
 from filings.history.models import HistoryChange, Sheet
 from filings.history.past import PastStatement, days_of, month_of, title_of
+from filings.history.typed import rate_slots
 from filings.parallel.sheet import FILED_RATES, comparable, template_rows
 from filings.statements.models import Filing, Status
 from filings.statements.selectors import filings_of
@@ -46,10 +48,34 @@ def overview(request: UtilityRequest, slug: str) -> HttpResponse:
         "form": form,
         "dataset": FILED_RATES,
         "figures": [(each, comparable(each)) for each in enabled_mechanisms(utility) if each.filing.filed],
+        "typable": list(rate_slots(utility)),
         "page": paginate(request, sheets.defer("preview__statements", "preview__notes")),
         "strikings": strikings[:_MOST_STRIKINGS_SHOWN],
     }
     return render(request, "history/list.html", context)
+
+
+@allow(*PREPARERS)
+@form_methods
+def type_statement(request: UtilityRequest, slug: str, code: str) -> HttpResponse:
+    utility = request.utility
+    kind, slots = next((each for each in rate_slots(utility).items() if each[0].code == code), (None, []))
+    if kind is None:
+        raise Http404
+    form = StatementForm(posted(request), request.FILES or None, slots, Month.of(clock.today()))
+    if form.is_valid():
+        with refusals_on(form):
+            sheet = services.type_statement(utility=utility, actor=request.user, typed=form.statement())
+            return redirect("history:sheet", slug, sheet.pk)
+    context = {
+        "title": f"Type in a past {kind.title}",
+        "lead": "Give each rate with every digit that was filed, and leave empty those that it does not print. "
+        "You see it once more before it goes for approval.",
+        "form": form,
+        "submit": "Check the statement",
+        "cancel_url": reverse("history:list", args=[slug]),
+    }
+    return render(request, "ui/form_page.html", context)
 
 
 @allow(*MEMBERS)

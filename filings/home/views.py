@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from calculations.setup.selectors import remaining_steps
+from calculations.setup.selectors import RUNNING_RATES, remaining_steps
 from calculations.tariffs.selectors import pending_change_count
 from filings.accounts.selectors import BookStanding, standings
 from filings.home.in_force import charges_in_force, coming_starts
@@ -32,11 +32,13 @@ def _overview(membership: Membership) -> dict[str, Any]:
     utility = membership.utility
     found = tasks(utility, clock.today())
     read_ahead(utility, found)
+    steps = remaining_steps(utility)
     return {
         "utility": utility,
         "membership": membership,
         "tasks": found,
-        "setup_steps": len(remaining_steps(utility)),
+        "setup_steps": len(steps),
+        "no_rate_today": next((step for step in steps if step.code == RUNNING_RATES), None),
         "pending_changes": pending_change_count(utility),
         "proposals": list(waiting_in(utility)),
         "books": standings(utility),
@@ -64,9 +66,9 @@ def _work(request: HttpRequest, overviews: Iterable[dict[str, Any]]) -> WorkTabl
 
 
 def _in_force(utility: Utility, books: list[BookStanding]) -> dict[str, Any]:
-    kept = [each.book for each in books if each.book.balance]
+    kept = [each for each in books if each.book.balance]
     charges = [
-        (charge, [book for book in kept if book.mechanism == charge.mechanism])
+        (charge, [each for each in kept if each.book.mechanism == charge.mechanism])
         for charge in charges_in_force(utility, clock.today())
     ]
     rows = accumulate(len(charge.rates) for charge, _ in charges)

@@ -96,6 +96,8 @@ def test_a_municipal_utility_with_no_winter_split_reaches_a_filed_ppac(new_porta
     supervisor.get_by_label("Select all").check()
     press(supervisor, "Approve selected")
     open_menu(staff, "Set-up")
+    if clock.today().day > 1:  # Otherwise the utility went live last month, and this one's rate is due from Rateleaf.
+        press(staff, "Billing does not need them from Rateleaf")
     follow(staff, "See what is due")
 
     # The next January that leaves time for notice: a month that Massena's leaf would split.

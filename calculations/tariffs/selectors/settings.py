@@ -80,7 +80,7 @@ class Settings:
         standing, waiting = values.standing_values(utility), values.pending_values(utility)
         self._standing, self._waiting = _by_parameter(standing), _by_parameter(waiting)
         self._proposed = Parameters((value.row for value in [*standing, *waiting] if value.value), Month.of(day))
-        self._proposed_today = Parameters(self._proposed.rows, Month.of(clock.today()))
+        self.proposed_today = Parameters(self._proposed.rows, Month.of(clock.today()))
         self._on_own_leaf = on_own_leaf(utility, self.mechanisms)
         self._foreign = foreign_defaults(self._on_own_leaf)
 
@@ -113,12 +113,25 @@ class Settings:
             later=[value for value in history if value.start > self.day],
             waiting=self._waiting.get(name, {}).get(compared, []),
             needed=applies
-            and (is_required(parameter) or foreign)
+            and (is_required(parameter) or foreign or self._completes_a_reading(parameter))
             and not (parameter.waived and parameter.waived(self._proposed, key)),
             stray=bool(key) and parameter.key == SERVICE_CLASS and compared not in self.classes,
             applies=applies,
             foreign=foreign,
         )
+
+    def _completes_a_reading(self, parameter: Parameter[Any]) -> bool:
+        """Whether it has no default, and other values have brought in the reading that it belongs to."""
+        applies = parameter.reading_of and parameter.reading_of.applies
+        return bool(parameter.default is None and applies and applies(self._proposed))
+
+    def hangs_on(self, setting: Setting) -> Parameter[Any] | None:
+        """The parameter, itself still unanswered, whose value will tell whether this one is needed at all."""
+        if not setting.parameter.waived:
+            return None
+        probe = Parameters(self._proposed.rows, self._proposed.period)
+        setting.parameter.waived(probe, setting.key)
+        return next((each for each in probe.used if not each.key and self.setting(each).unanswered), None)
 
     def of(self, parameter: Parameter[Any], mechanism: Mechanism) -> list[Setting]:
         family = family_of(parameter, mechanism) if is_required(parameter) else [parameter]
@@ -137,7 +150,7 @@ class Settings:
 
     def assumptions(self, mechanism: Mechanism) -> list[Assumption]:
         """The readings that bear on this utility, now or under the values to come, in words that fit its tariff."""
-        states = (self._proposed_today, Parameters(self._proposed.rows, Month.of(date.max)))
+        states = (self.proposed_today, Parameters(self._proposed.rows, Month.of(date.max)))
         found = [each for each in mechanism.all_assumptions if not each.applies or any(map(each.applies, states))]
         for account in mechanism.accounts:
             if account.assumptions and self._utility.dataset_versions.filter(dataset=account.balances.name).exists():

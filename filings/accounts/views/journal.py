@@ -8,10 +8,12 @@ from django.views.decorators.http import require_safe
 from calculations.inputs.views.shared import return_address
 from filings.accounts import files, services
 from filings.accounts.forms import JournalLayoutForm, LedgerAccountsForm
+from filings.accounts.jobs import JOURNAL_EXPORT
 from filings.accounts.models import Close
 from filings.accounts.selectors import closed_months
 from filings.accounts.views import book_or_404
 from filings.accounts.voucher import render_voucher
+from portal.files.prepared import prepared_download
 from portal.files.responses import download
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.utilities.access import EDITORS, MEMBERS, UtilityRequest, allow
@@ -59,6 +61,13 @@ def entry_file(request: UtilityRequest, slug: str, pk: int) -> HttpResponseBase:
     close = get_object_or_404(closed_months(request.utility), pk=pk)
     name, content = files.journal_file(close, as_workbook="xlsx" in request.GET)
     return download(content, name=name)
+
+
+@allow(*MEMBERS)
+@require_safe
+def all_entries(request: UtilityRequest, slug: str, mechanism: str, account: str) -> HttpResponseBase:
+    name = f"{request.utility.file_prefix}{mechanism}-journal-{account}.xlsx"
+    return prepared_download(request, JOURNAL_EXPORT, name=name, book=book_or_404(request, mechanism, account).pk)
 
 
 @allow(*MEMBERS)

@@ -12,6 +12,7 @@ from calculations.engine.months import Month
 from calculations.runs.selectors import linked_sources
 from calculations.runs.shown_steps import shown_steps
 from filings.accounts import closes, journal
+from filings.accounts.cautions import flags_to_close
 from filings.accounts.declared import find_declared
 from filings.accounts.forms import CloseForm
 from filings.accounts.models import Book, Close
@@ -47,6 +48,7 @@ def month_page(request: UtilityRequest, slug: str, mechanism: str, account: str,
     rows = [row for row in close.figures if row.month == close.period] if close else _rows(book, period)
     draft = journal.postings(rows, book.ledger_accounts) if book.ledger_accounts else []
     lines, closed = close.postings if close else draft, str(period) <= book.closed_through
+    declared = None if closed else find_declared(request.utility, mechanism, account)
     context = {
         "title": f"{book}, {period.label}",
         "book": book,
@@ -66,7 +68,8 @@ def month_page(request: UtilityRequest, slug: str, mechanism: str, account: str,
         "lines": lines if close or not closed else [],
         "totals": journal.totals(lines),
         "form": form,
-        **({} if closed else freshness(find_declared(request.utility, mechanism, account), book)),
+        "flags": flags_to_close(declared, book, period) if declared else [],
+        **freshness(declared, book),
     }
     return render(request, "accounts/month.html", context)
 

@@ -1,6 +1,7 @@
 """The checklist, worked through its own pages."""
 
 import re
+from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -152,3 +153,38 @@ def test_a_wrong_choice_is_undone_with_its_proposals(utility, admin):
     for name in ("rdm-interim", "rdm"):
         admin.post(f"{BASE}/setup/mechanisms/remove/", {"name": name})
     assert (utility.mechanisms.count(), tariffs.pending_change_count(utility)) == (0, 0)
+
+
+def still_needed(utility):
+    return next((step.detail for step in remaining_steps(utility) if step.code == "values"), "")
+
+
+def test_winter_values_are_not_called_for_until_there_is_a_winter(utility, admin):
+    choose(admin, "ppac", OWN_LEAF)
+    assert "tier" not in still_needed(utility)
+    assert still_needed(utility).endswith("“Winter months” decides whether more is needed.")
+    page = admin.get(f"{BASE}/setup/values/")
+    conditional = [each["cell"].setting.parameter.name for each in page.context["conditional"]]
+    assert conditional == ["base_cost_sales", "tier_kwh", "tier_class"]
+
+    admin.post(f"{BASE}/setup/values/", {"value-winter_months": "none", "start": "2000-01-01"})
+    assert "inter" not in still_needed(utility)
+    admin.post(f"{BASE}/parameters/of/winter_months/", {"value-winter_months": "1", "start": "2001-01-01"})
+    assert "Winter tier" in still_needed(utility)
+
+
+def test_surcharge_months_call_for_the_fiscal_year(utility, admin):
+    set_up_mechanism(utility, "ppac")
+    assert 'name="value-fiscal_year_start"' in admin.get(f"{BASE}/setup/values/").text
+    assert not still_needed(utility)
+    admin.post(f"{BASE}/setup/values/", {"value-reconciliation_months": "7", "start": "2020-01-01"})
+    assert still_needed(utility) == "Still needed: First month of the fiscal year."
+
+
+def test_the_set_up_offers_no_default_on_which_a_statement_rests(utility, admin, staff, supervisor):
+    set_up_mechanism(utility, "ppac")
+    assert 'name="value-ppac_lag_months"' in admin.get(f"{BASE}/setup/values/").text
+    with clock.set_to(date(2025, 6, 20)):
+        Office(utility, staff, supervisor).file_ppac("2025-07")
+    assert 'name="value-ppac_lag_months"' not in admin.get(f"{BASE}/setup/values/").text
+    assert "first filing" not in admin.get(f"{BASE}/setup/").text
