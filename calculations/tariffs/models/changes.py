@@ -35,7 +35,8 @@ class ChangeQuerySet(models.QuerySet):
 
     def list_standing(self) -> list[Any]:
         """The rows of `standing`, at half the cost. They must be one utility's, with every change of each subject."""
-        approved = sorted(self.approved().order_by(), key=lambda change: change.pk)
+        approved: list[Any] = list(self.approved().order_by())
+        approved.sort(key=lambda change: change.pk)
         latest = {change.subject: change for change in approved}
         return [change for change in approved if latest[change.subject] is change]
 
