@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
+from calculations.engine.collecting import collected
 from calculations.engine.units import KWH
 from filings.billcheck.extract import places_of
 from filings.billing.pricing.amounts import CENTS
@@ -15,7 +16,6 @@ from portal.codes import code_key
 from portal.refusal import Refusal
 
 AT = "at"  # a line's position in the extract
-_FEW_LINES = 50_000  # Polars' streaming engine uses every core and little memory, but is slow to start.
 
 
 class Formula(NamedTuple):
@@ -114,8 +114,7 @@ class Arithmetic:
         top, bottom = pl.col("top"), pl.col("bottom")
         rounded = (top.abs() * 2 + bottom) // (bottom * 2) * top.sign()
         try:
-            engine: Literal["streaming", "in-memory"] = "streaming" if len(lines) > _FEW_LINES else "in-memory"
-            return parts.select(rounded.cast(pl.Int64)).collect(engine=engine).to_series().rechunk()
+            return collected(parts.select(rounded.cast(pl.Int64)), len(lines)).to_series().rechunk()
         except pl.exceptions.InvalidOperationError:
             raise _too_many_digits() from None
 

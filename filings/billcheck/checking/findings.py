@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from calculations.engine.collecting import selected
 from calculations.engine.numbers import units_text
 from calculations.engine.parameters import natural_order
 from calculations.engine.tables import FILE, ROW, cell_text
@@ -73,7 +74,7 @@ class Report:
             lines=len(comparison.lines),
             bills=comparison.bills,
             cancelled=comparison.cancelled,
-            billed=comparison.lines.lazy().select(billed.sum()).collect(engine="streaming").item(),
+            billed=selected(comparison.lines, billed.sum()).item(),
             given=sum(count for number, count in used if kinds.all[number].given),
             wrong=printed["expected"].count(),
             not_priced=printed["expected"].null_count(),

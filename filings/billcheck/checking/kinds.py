@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from calculations.engine.collecting import selected
 from calculations.engine.months import Month
 from calculations.reading.progress import Progress
 from filings.billcheck.checking.causes import Obstacle
@@ -104,7 +105,7 @@ class Kinds:
             numbers.append(self._numbered({name: cell for name, cell in cells.items() if cell is not None}))
         labels = pl.Series(sorted(lines), dtype=pl.String) if lines else extract["line"].unique().sort()
         names = [self._names.get(code_key(label), label) for label in labels]
-        places = extract.lazy().select(pl.col("line").cast(pl.Enum(labels)).to_physical()).collect(engine="streaming")
+        places = selected(extract, pl.col("line").cast(pl.Enum(labels)).to_physical())
         pair = (group_of.cast(pl.Int64) * len(names)).gather(run_of) + places.to_series().rechunk()
         pairs = pair.unique().sort()
         found = [self.number(numbers[each // len(names)], names[each % len(names)]) for each in pairs]

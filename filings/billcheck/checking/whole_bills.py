@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
+from calculations.engine.collecting import collected
 from filings.billcheck.checking.columns import AT, number_groups, runs_of
 from filings.billcheck.checking.kinds import Kinds
 from portal.refusal import Refusal
@@ -36,15 +37,11 @@ class WholeBills:
             raise Refusal(f"An extract can have {_MOST_LINES} different lines at most. Check it in parts, by line.")
         self.bits = {name: 1 << place for place, name in enumerate(names)}
         bit_of = pl.Series([self.bits.get(kind.name, 0) for kind in kinds.all], dtype=pl.UInt64)
-        bit = pl.col("bit")
-        self.bills = (
-            lines.with_columns(bit=bit_of.gather(lines["kind"]))
-            .lazy()
-            .group_by("bill")
-            .agg(pl.col(AT, "context").min(), pl.col(self.usage).max(), has=bit.bitwise_or(), total=bit.sum())
-            .sort("bill")
-            .collect(engine="streaming")
+        bit, by_bill = pl.col("bit"), lines.with_columns(bit=bit_of.gather(lines["kind"])).lazy().group_by("bill")
+        bills = by_bill.agg(
+            pl.col(AT, "context").min(), pl.col(self.usage).max(), has=bit.bitwise_or(), total=bit.sum()
         )
+        self.bills = collected(bills.sort("bill"), len(lines))
 
     def tangled(self, marks: pl.DataFrame) -> pl.Series:
         """For each bill in order, whether its rows may be anything but one plain bill. The lines must be priced.

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from calculations.reading import ProblemKind
+from calculations.reading.containers.delimited import count_lines
 from tests.calculations.reading.saving import (
     as_csv,
     as_ods,
@@ -162,3 +163,12 @@ def test_files_that_cannot_be_read(content, found):
     [problem] = refusal("mpc_costs", content).problems
     assert found in problem.found
     assert problem.file == "sent.csv"
+
+
+@pytest.mark.parametrize(
+    ("start", "lines"),
+    [(b"a,b\n", 1), (b'"open\n\n\r\n', 3), (b"one\rline\n", 1), (b"x^2,like zlib\n", 1), (b"\xff\n", 1)],
+)
+def test_a_long_text_has_as_many_lines_as_line_ends_whatever_is_in_them(start, lines):
+    text = start + b"1,2\n" * 300_000
+    assert (count_lines(text), count_lines(text + b"3,4")) == (lines + 300_000, lines + 300_001)

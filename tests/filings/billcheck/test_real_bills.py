@@ -213,6 +213,8 @@ def test_exactly_the_planted_errors_are_found_and_recoveries_are_right_to_the_ce
         rows, planted, billed = a_month(seed)
         rows = [{name: cell for name, cell in row.items() if name not in left_out} for row in rows]
         if seed == 2:
+            monkeypatch.setattr("calculations.engine.collecting._FEW_ROWS", 0)
+            monkeypatch.setattr("calculations.reading.containers.delimited._COUNTED_BY_POLARS", 0)
             Random(seed).shuffle(rows)
         if seed == 3:
             monkeypatch.setattr(pieces, "PIECE_BYTES", 40_000)
