@@ -201,7 +201,10 @@ def _open_quote(row: int) -> Fault:
 
 
 def _closes_properly(lines: list[str], separator: str) -> bool:
-    """Two stray quotation marks would make one cell of all the rows between them."""
+    """Whether every quoted cell closes as it should.
+
+    Two stray quotation marks would make one cell of all the rows between them.
+    """
     try:
         list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:

@@ -107,12 +107,15 @@ def _distinct(texts: pl.Series) -> pl.Series:
 
 
 def _worth_listing(column: Column, texts: pl.Series) -> bool:
-    """Where nearly every label differs, it is quicker to sift them all than to find the different ones first."""
+    """Whether to find a column's different texts before reading them.
+
+    Where nearly every label differs, it is quicker to sift them all than to find the different ones first.
+    """
     return column.kind in _DATED or not (column.numeric or texts.head(2000).n_unique() > 1000)
 
 
 def _distinct_in(raw: pl.DataFrame, columns: list[Column]) -> dict[Column, pl.Series]:
-    """In one query, so that Polars gives each column a core."""
+    """Each column's different texts. It is one query, so that Polars gives each column a core."""
     filled = [column.name for column in columns if raw[column.name].null_count() < len(raw)]
     found = raw.select(pl.col(name).unique(maintain_order=True).drop_nulls().implode() for name in filled)
     return {c: found[c.name][0].alias(c.name) if c.name in filled else raw[c.name].clear() for c in columns}
