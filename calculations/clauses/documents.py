@@ -82,6 +82,9 @@ def renamed(text: str, table: str, old: str, new: str) -> str:
                 rate[key] = new
             elif isinstance(names := rate.get(key), list) and old in names:
                 names[names.index(old)] = new
+    for account in document.get("accounts", {}).values():
+        if account.get("part") == old:
+            account["part"] = new
     for labelled in (example.get(key, {}) for example in document.get("examples", ()) for key in _EXAMPLE_KEYS):
         for label in [label for label in labelled if label.partition("[")[0] == old]:
             labelled[new + label.removeprefix(old)] = labelled.pop(label)

@@ -244,7 +244,13 @@ class AccountForm(NamedForm):
     interest = Formula("Interest for a month")
     cite = Text("Where the leaf says so", _CITE)
     assumed = Text("Assumed reading", _ASSUMED, rows=2)
+    part = Choice("Printed part of the rate that it takes", help_text="Where one rate feeds several accounts.")
     help = Text("Note", rows=2)
+
+    def set_up(self) -> None:
+        super().set_up()
+        steps, parts = self.definition.steps, [part for rate in self.definition.rates for part in rate.parts]
+        self.offer("part", {name: title_of(name, steps[name]) for name in parts if name in steps})
 
 
 class CheckForm(PartForm):

@@ -65,6 +65,7 @@ class AccountTable(Described):
     owed: Formula | None = None
     billed: Formula | None = None
     interest: Formula | None = None
+    part: str = ""  # the printed part of the rate that it takes, where the rate feeds several accounts
     cite: str = ""
     assumed: str = ""
 

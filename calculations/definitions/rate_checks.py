@@ -53,6 +53,11 @@ def rate_faults(program: Program) -> Iterator[Fault]:
         else:
             found = [("figure", f"No figure is named {rate.figure[:60]!r}. {nearest(rate.figure, program.figures)}")]
         yield from (Fault(("rates", place, key), message) for key, message in found)
+    parts = [part for rate in program.definition.rates for part in rate.parts]
+    for name, account in program.definition.accounts.items():
+        if account.part and account.part not in parts:
+            message = f"No rate has a printed part named {account.part[:60]!r}. {nearest(account.part, parts)}"
+            yield Fault(("accounts", name, "part"), message)
     for place, printed in enumerate(program.definition.printed):
         if printed.places not in (None, *range(limits.PLACES + 1)):
             yield Fault(("printed", place, "places"), f"Places are a whole number from 0 to {limits.PLACES}.")

@@ -7,11 +7,13 @@ from django.db import transaction
 from calculations.engine.months import Month
 from calculations.inputs.answers import Kept, to_keep
 from calculations.inputs.catalog import dataset_named
-from calculations.inputs.models import Upload
-from calculations.inputs.uploads import Files, start_upload
+from calculations.inputs.models import Mode, Upload
+from calculations.inputs.services import check_mode
+from calculations.inputs.uploads import Files, discard_upload, start_upload
 from calculations.reading import Source
+from filings.billcheck.holdings import OFFERED
 from filings.billcheck.models import BillCheck
-from filings.billcheck.offers import offer_file, offers_of
+from filings.billcheck.offers import Saving, offers_of
 from portal.audit.selectors import entries_about
 from portal.audit.services import record
 from portal.files.models import StoredFile
@@ -60,22 +62,73 @@ def answer_questions(*, check: BillCheck, actor: User, answers: Mapping[str, str
     return check
 
 
+@transaction.atomic
 def offer_recoveries(
-    *, check: BillCheck, actor: User, dataset: str, month: Month, accept_left_out: bool = False, return_to: str = ""
+    *,
+    check: BillCheck,
+    actor: User,
+    dataset: str,
+    month: Month,
+    accept_left_out: bool = False,
+    return_to: str = "",
+    mode: str = "",
 ) -> Upload:
-    """Send a month's totals to the upload preview. Nothing is saved until someone confirms it there."""
-    require_role(utility=check.utility, actor=actor, roles=PREPARERS)
-    declared = dataset_named(check.utility, dataset)
+    """Send a month's totals to the upload preview. Nothing is saved until someone confirms it there.
+
+    `mode` is `add` or `replace`. With none they replace what is held, unless that came from another extract.
+    """
+    utility = check.utility
+    lock_utility(utility)
+    require_role(utility=utility, actor=actor, roles=PREPARERS)
+    declared = dataset_named(utility, dataset)
     offer = next((each for each in offers_of(check) if (each.dataset, each.month) == (declared, month)), None)
     if offer is None or not offer.totals:
         raise Refusal(f"This extract has no {declared.words} for {month.label}.")
     if offer.left_out and not accept_left_out:
         raise Refusal("Some lines are left out of these totals. Tick the box to use the totals all the same.")
-    files = [offer_file(check, offer)]
-    with transaction.atomic():
-        upload = start_upload(utility=check.utility, actor=actor, files=files, dataset=declared, return_to=return_to)
-        upload.authors.add(*_people_behind(check))
+    saving = Saving(check, offer)
+    add = _adds(saving, mode)
+    _discard_waiting(saving, actor)
+    upload = start_upload(
+        utility=utility,
+        actor=actor,
+        files=[saving.file(add=add)],
+        dataset=declared,
+        mode=(Mode.ADD if add else Mode.REPLACE) if declared.ledger else "",
+        return_to=return_to,
+    )
+    upload.authors.add(*_people_behind(check))
+    record(
+        utility=utility,
+        actor=actor,
+        action=OFFERED,
+        subject=upload,
+        summary=f"Previewed the totals of {check.title} as {declared.words} for {month.label}",
+        details={"dataset": declared.name, "month": str(month), "totals": saving.outcome(add=add)},
+    )
     return upload
+
+
+def _adds(saving: Saving, mode: str) -> bool:
+    """Whether the totals go on top of those held. It refuses to count an extract twice, or to drop one unasked."""
+    if mode:
+        check_mode(mode)
+    if mode == Mode.ADD and saving.why_not_add:
+        raise Refusal(f"{saving.why_not_add} Adding them would count those bills twice.")
+    if not mode and saving.holds_another_extract:
+        raise Refusal(
+            f"{saving.offer.month.label} already holds the totals of another extract. "
+            "Choose whether to add to them or replace them."
+        )
+    return mode == Mode.ADD
+
+
+def _discard_waiting(saving: Saving, actor: User) -> None:
+    """Two previews of one month would each lack the other's bills, so only the newest stays open."""
+    for upload in saving.held.uploads.exclude(state__in=(Upload.State.SAVED, Upload.State.DISCARDED)):
+        if upload.state == Upload.State.SAVING and not (upload.job and upload.job.has_failed):
+            raise Refusal(f"Other totals for {saving.offer.month.label} are being saved. Try again in a moment.")
+        discard_upload(upload=upload, actor=actor)
 
 
 def _people_behind(check: BillCheck) -> set[int]:

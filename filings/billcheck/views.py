@@ -11,7 +11,7 @@ from filings.billcheck import services
 from filings.billcheck.extract import EXTRACT
 from filings.billcheck.forms import QuestionsForm
 from filings.billcheck.models import BillCheck
-from filings.billcheck.offers import offers_of
+from filings.billcheck.offers import Saving, offers_of
 from filings.billcheck.sample import sample_extract
 from filings.billcheck.selectors import with_outdated
 from filings.billing.selectors import charges_given, line_mechanisms
@@ -57,7 +57,7 @@ def check_page(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
         "check": check,
         "report": check.report,
         "form": form,
-        "offers": offers_of(check),
+        "savings": [Saving(check, offer) for offer in offers_of(check)],
         "rates_changed": check.outdated,
     }
     return render(request, "billcheck/check.html", context)
@@ -86,6 +86,7 @@ def recoveries(request: UtilityRequest, slug: str, pk: int) -> HttpResponse:
             month=month,
             accept_left_out="accept_left_out" in request.POST,
             return_to=page,
+            mode=request.POST.get("mode", ""),
         )
     except Refusal as refusal:
         messages.error(request, str(refusal))
