@@ -6,7 +6,8 @@ from typing import Any
 
 from django import forms
 
-from calculations.clauses.fields import Pairs, Period, Text
+from calculations.clauses.earlier_months import changed_formulas
+from calculations.clauses.fields import Flag, Pairs, Period, Text
 from calculations.definitions import DefinedMechanism, limits
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
@@ -51,11 +52,19 @@ class ProposalForm(forms.Form):
 
     period = Period("First period that it governs", "Earlier periods keep the formulas that they had.", required=True)
     reason = Text("What it is for, or what changed", rows=2)
+    reworks_accounts = Flag(
+        "Work out the accounts' earlier months again with the new formulas",
+        "Tick this only to correct a mistake. What it changes in closed months is added to the first open one.",
+    )
     start = forms.DateField(label="These values hold from", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
 
     def __init__(self, data: Any, utility: Utility, mechanism: DefinedMechanism, before: Mechanism | None) -> None:
         super().__init__(data)
         period = Month.of(clock.today()) + 1
+        if effective := mechanism.leaf.effective:  # a period follows the leaf that is in force on its first day
+            period = max(period, Month.of(effective) + (effective.day > 1))
+        if not changed_formulas(before, mechanism.definition):
+            del self.fields["reworks_accounts"]
         self.initial.update(period=str(period), start=mechanism.leaf.effective or period.first_day)
         self._standing = in_force(standing_values(utility, mechanism), date.max)
         self._parameters = {f"value-{name}": each for name, each in mechanism.program.declared.parameters.items()}
@@ -81,11 +90,12 @@ class ProposalForm(forms.Form):
         self.initial[name] = offered if parameter.key else offered.get("")
 
     def value_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.fields if name not in ("period", "reason")]
+        return [self[name] for name in self.fields if name not in ("period", "reason", "reworks_accounts")]
 
     def proposal(self) -> dict[str, Any]:
         period, reason = Month.parse(self.cleaned_data["period"]), self.cleaned_data["reason"] or ""
-        return {"period": period, "reason": reason, "values": list(self._rows())}
+        reworks = bool(self.cleaned_data.get("reworks_accounts"))
+        return {"period": period, "reason": reason, "values": list(self._rows()), "reworks_accounts": reworks}
 
     def _rows(self) -> Iterator[ParameterRow]:
         for name, parameter in self._parameters.items():

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
+from calculations.clauses.earlier_months import keeping_earlier_months
 from calculations.clauses.effects import request_effect
 from calculations.clauses.models import Draft, Edit
-from calculations.definitions import read_definition
+from calculations.definitions import lacks, read_definition
 from calculations.definitions.model import title_of
 from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
+from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import DefinitionChange
 from calculations.tariffs.services.definitions import propose_definition
 from calculations.tariffs.services.proposals import begin_editing
@@ -66,11 +68,22 @@ def discard(*, draft: Draft, actor: User) -> None:
 
 @transaction.atomic
 def propose_draft(
-    *, draft: Draft, actor: User, seen: int, period: Month, reason: str = "", values: Iterable[ParameterRow] = ()
+    *,
+    draft: Draft,
+    actor: User,
+    seen: int,
+    period: Month,
+    reason: str = "",
+    values: Iterable[ParameterRow] = (),
+    reworks_accounts: bool = False,
 ) -> DefinitionChange:
+    """Propose a draft. An account's months before `period` keep their formulas, unless it `reworks_accounts`."""
     draft = _locked(draft, actor, seen)
     if taken := name_taken(draft):
         raise Refusal(taken)
+    if draft.revises and not reworks_accounts:
+        _keep_earlier_months(draft, actor, period)
+        draft = _locked(draft, actor)
     draft.proposal = change = propose_definition(
         utility=draft.utility,
         actor=actor,
@@ -83,6 +96,21 @@ def propose_draft(
     draft.save(update_fields=["proposal"])
     request_effect(change=change, actor=actor)
     return change
+
+
+def _keep_earlier_months(draft: Draft, actor: User, period: Month) -> None:
+    clause, written = catalog_of(draft.utility).get(draft.revises), draft.latest.text
+    if clause.begins and period <= clause.begins:
+        return
+    text = keeping_earlier_months(written, clause.at(period - 1), period)
+    if text == written:
+        return
+    if (faults := lacks(read_definition(text))) and not lacks(read_definition(written)):
+        raise Refusal(
+            f"The accounts keep their old formulas before {period.label}. So the draft must keep whatever those use, "
+            f"and an example of the new ones needs months from then on. {faults[0].message}"
+        )
+    _add_edit(draft, actor, text, f"Kept the accounts' formulas before {period.label}", undo_to=draft.latest)
 
 
 def name_taken(draft: Draft) -> str:

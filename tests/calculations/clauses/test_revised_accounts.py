@@ -1,0 +1,86 @@
+"""A revision from March that changes an account, which opened January with $10,000 and is owed $1,000 a month."""
+
+from datetime import date
+from fractions import Fraction
+
+import pytest
+
+from calculations.clauses import services
+from calculations.engine.months import Month
+from calculations.runs.frozen import freeze
+from calculations.tariffs.catalog import catalog_of
+from portal import clock
+from portal.refusal import Refusal
+from tests.own_clauses import STORM, adopt, approve, upload
+
+KEPT = (
+    STORM
+    + """
+[steps.due]
+formula = "costs.amount"
+
+[accounts.deferral]
+owed = "due"
+interest = "deferral.opening * 1%"
+"""
+)
+NEW_INTEREST = KEPT.replace("* 1%", "* 2%")
+
+
+@pytest.fixture
+def kept(office):
+    adopt(office, KEPT, "2025-01", {"markup": "2%"})
+    upload(office, "storm__opening_balances", "month,account,balance", "2025-01,deferral,10000")
+    upload(office, "storm__costs", "month,amount", *(f"2025-0{number},1000" for number in (1, 2, 3)))
+    return office
+
+
+def drafted(office, text):
+    return services.start_draft(utility=office.utility, actor=office.staff, text=text, source="it", revises="storm")
+
+
+def revise(office, text, period="2025-03", **options):
+    draft = drafted(office, text)
+    seen, period = draft.latest.pk, Month.parse(period)
+    approve(office, services.propose_draft(draft=draft, actor=office.staff, seen=seen, period=period, **options))
+
+
+def closings(office):
+    clause = catalog_of(office.utility).get("storm")
+    keeper = clause.accounting(clause.accounts[0])
+    case = freeze(office.utility, keeper, Month(2025, 3), ()).thaw(keeper)
+    return [each.closing.value for each in keeper.calculate(case).accounts]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (NEW_INTEREST, {}, [11100, 12211, "13455.22"]),
+        (KEPT.replace('"costs.amount"', '"costs.amount / 2"'), {}, [11100, 12211, "12833.11"]),
+        (KEPT.replace("interest = ", "# "), {}, [11100, 12211, 13211]),
+        (NEW_INTEREST, {"reworks_accounts": True}, [11200, 12424, "13672.48"]),
+        (NEW_INTEREST, {"period": "2025-01"}, [11200, 12424, "13672.48"]),
+    ],
+    ids=["interest", "a step", "no more interest", "a correction", "from the start"],
+)
+def test_earlier_months_keep_their_formulas_unless_it_is_a_correction(kept, text, options, expected):
+    revise(kept, text, **options)
+    assert closings(kept) == list(map(Fraction, expected))
+
+
+def test_a_revision_that_drops_what_the_earlier_months_need_is_refused(kept):
+    with pytest.raises(Refusal, match="keep their old formulas before March 2025.*due"):
+        revise(kept, KEPT.replace("steps.due", "steps.spent").replace('"due"', '"spent"'))
+
+
+def test_the_form_asks_only_if_an_account_changes_and_starts_with_the_new_leaf(kept, sign_in):
+    def form(text):
+        draft = drafted(kept, text)
+        page = sign_in(kept.staff).get(f"/u/riverton/clauses/drafts/{draft.pk}/propose/")
+        services.discard(draft=draft, actor=kept.staff)
+        return page.context["form"].initial["period"], "earlier months again" in page.text
+
+    with clock.set_to(date(2025, 2, 10)):
+        assert form(NEW_INTEREST) == ("2025-03", True)
+        assert form(KEPT.replace("2024-01-01", "2025-07-01")) == ("2025-07", False)
+        assert form(KEPT.replace("2024-01-01", "2025-07-15")) == ("2025-08", False)
