@@ -8,6 +8,7 @@ from portal.files.models import StoredFile
 from portal.utilities.models import User, Utility
 
 MONTHS = 12
+SUPPOSED = "parameters"  # among a scenario's choices, its tariff values. No dataset can have this name
 
 
 class Scenario(models.Model):

@@ -11,8 +11,9 @@ from calculations.reading import Source, read_dataset
 from calculations.tariffs.sheets import without_questions
 from filings.outlook.family import Family, families
 from filings.outlook.inputs import Choice, inputs_of
-from filings.outlook.models import ForecastFile, Scenario, months_from
+from filings.outlook.models import SUPPOSED, ForecastFile, Scenario, months_from
 from filings.outlook.projection import Projection
+from filings.outlook.tariff_values import Supposed, check_supposed, supposed_in_words, supposed_rows, variables_of
 from filings.outlook.workings import Workings
 from portal import clock
 from portal.audit.services import record
@@ -50,6 +51,7 @@ def start_scenario(
     choices: Mapping[str, Choice] | None = None,
     files: Mapping[str, Source] | None = None,
     files_optional: bool = False,
+    supposed: Supposed | None = None,
 ) -> Scenario:
     """Save a scenario of the twelve months after this one. `choices` and `files` go by dataset, and have defaults."""
     require_role(utility=utility, actor=actor, roles=PREPARERS)
@@ -61,6 +63,10 @@ def start_scenario(
     for dataset, choice in choices.items():
         if choice.basis not in inputs[dataset].bases or choice.changes.keys() - inputs[dataset].changes.keys():
             raise Refusal(f"{inputs[dataset].dataset.title} cannot be forecast in that way.")
+    stored_choices = {dataset: choice._asdict() for dataset, choice in choices.items()}
+    if supposed and supposed.values:
+        check_supposed(supposed, variables_of(utility, family, months), months)
+        stored_choices[SUPPOSED] = supposed._asdict()
     with transaction.atomic():
         lock_utility(utility)
         scenario = Scenario.objects.create(
@@ -69,7 +75,7 @@ def start_scenario(
             mechanism=mechanism,
             title=family.head.title,
             first_month=str(months[0]),
-            choices={dataset: choice._asdict() for dataset, choice in choices.items()},
+            choices=stored_choices,
             files_optional=files_optional,
             made_by=actor,
             job=enqueue(kind=PROJECT, utility=utility, actor=actor, title=f"Working out the scenario “{name}”"),
@@ -94,10 +100,14 @@ def work_out(*, job: Job) -> None:
         each.dataset: read_forecast(inputs[each.dataset].dataset, Source(each.file.name, each.file.read()))
         for each in scenario.files.filter(dataset__in=inputs)
     }
-    choices = {dataset: Choice(**choice) for dataset, choice in scenario.choices.items()}
-    workings = Workings(utility, family, months, inputs, choices, uploads)
+    choices = {dataset: Choice(**choice) for dataset, choice in scenario.choices.items() if dataset != SUPPOSED}
+    supposed, variables = Supposed(**scenario.choices.get(SUPPOSED, {})), variables_of(utility, family, months)
+    overrides = list(supposed_rows(utility, supposed, variables))
+    workings = Workings(utility, family, months, inputs, choices, uploads, overrides)
     projection = Projection(workings, files_optional=scenario.files_optional)
     report = projection.report(lambda percent, text: report_progress(job, percent, text))
+    if overrides:
+        report.assumed.insert(0, ("Tariff values", supposed_in_words(supposed, variables)))
     with transaction.atomic():
         lock_utility(utility)
         if (current := Scenario.objects.filter(pk=scenario.pk).first()) and not current.report:

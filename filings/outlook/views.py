@@ -14,6 +14,7 @@ from filings.outlook.forms import ScenarioForm
 from filings.outlook.inputs import inputs_of
 from filings.outlook.models import Scenario
 from filings.outlook.report import Report
+from filings.outlook.tariff_values import variables_of
 from portal.refusal import Refusal
 from portal.ui.forms import form_methods, posted, refusals_on
 from portal.ui.pagination import paginate
@@ -59,7 +60,8 @@ def _form_page(request: UtilityRequest, family: Family, earlier: Scenario | None
     inputs = inputs_of(utility, family, months)
     taken = set(utility.scenarios.filter(mechanism=family.head.name).values_list("name", flat=True))
     name = next(each for each in (f"Scenario {number}" for number in count(1)) if each not in taken)
-    form = ScenarioForm(posted(request), request.FILES or None, family, inputs, earlier, name)
+    variables = variables_of(utility, family, months)
+    form = ScenarioForm(posted(request), request.FILES or None, family, inputs, earlier, name, variables, months)
     if form.is_valid():
         with refusals_on(form):
             scenario = services.start_scenario(
@@ -70,6 +72,7 @@ def _form_page(request: UtilityRequest, family: Family, earlier: Scenario | None
                 choices=form.choices,
                 files=form.sources,
                 files_optional=form.cleaned_data.get("files_optional", False),
+                supposed=form.supposed,
             )
             return redirect("outlook:scenario", utility.slug, scenario.pk)
     context = {"title": f"New scenario: {family.head.title}", "form": form, "family": family, "earlier": earlier}

@@ -10,7 +10,7 @@ from calculations.engine.figures import Result
 from calculations.engine.history import Filed, History
 from calculations.engine.mechanism import Forecast, Mechanism
 from calculations.engine.months import Month
-from calculations.engine.parameters import Parameters
+from calculations.engine.parameters import ParameterRow, Parameters
 from calculations.engine.refusals import CaseRefusal
 from calculations.engine.tables import BulkTable, Origin, Table
 from calculations.runs.evaluation import figures_json, values_of
@@ -38,9 +38,11 @@ class Workings:
         inputs: Mapping[str, Input],
         choices: Mapping[str, Choice],
         uploads: Mapping[str, Table | BulkTable],
+        overrides: Sequence[ParameterRow] = (),
     ) -> None:
         self.utility, self.family, self.months = utility, family, months
-        self._rows, self._earliest = parameter_rows(utility), months[0] - MOST_MONTHS_BEHIND
+        self._overrides = overrides
+        self._rows, self._earliest = [*parameter_rows(utility), *overrides], months[0] - MOST_MONTHS_BEHIND
         self.statements = Statements(utility, (each.name for each in family.worked), self._earliest)
         self.reached = self._earliest - 1
         self.kept = {
@@ -87,7 +89,7 @@ class Workings:
         """Work a period out, and keep its figures as if they had been filed."""
         mechanism, self.reached = latest.at(period), period - 1
         try:
-            frozen = freeze(self.utility, mechanism, period, ())
+            frozen = freeze(self.utility, mechanism, period, (), self._overrides)
             result = mechanism.calculate(self._thaw(mechanism, frozen))
             rates = mechanism.publish(result).as_json()["rates"]
         except CaseRefusal:
@@ -103,7 +105,7 @@ class Workings:
 
     def case(self, mechanism: Mechanism, period: Month) -> Case:
         """The case of a mechanism, or of what stands in for one, with its forecast months."""
-        return self._thaw(mechanism, freeze(self.utility, mechanism, period, ()))
+        return self._thaw(mechanism, freeze(self.utility, mechanism, period, (), self._overrides))
 
     def _thaw(self, mechanism: Mechanism, frozen: FrozenCase) -> Case:
         def carry(case: Case, _: History) -> Case:
