@@ -3,15 +3,21 @@
 A run works an account out from its first month with one text, so that text must say what held before the revision.
 """
 
+import math
+import re
 from collections.abc import Iterator
+from typing import Any
 
 from calculations.clauses import documents
 from calculations.definitions import DefinedMechanism, Definition, read_definition
-from calculations.definitions.faults import Path
+from calculations.definitions.examples import run_examples
+from calculations.definitions.faults import DefinitionRefusal, Path
 from calculations.definitions.pieces import StepReference
 from calculations.engine.accounts import FORMULA_PARTS
 from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
+
+_YEAR_AND_MONTH = re.compile(r"(?<![\w.-])(\d{4})-(0[1-9]|1[0-2])(?!\d)")
 
 
 def changed_formulas(before: Mechanism | None, after: Definition) -> list[Path]:
@@ -33,7 +39,33 @@ def keeping_earlier_months(text: str, before: Mechanism, period: Month) -> str:
         start = f"IF(M < MONTH_OF({period.year}, {period.number}), {old}, "
         if not new.startswith(start):
             text = documents.with_entry(text, path[:2], {str(path[2]): f"{start}{new})"})
+    return text if text == after.text else _with_later_examples(text, period)
+
+
+def _with_later_examples(text: str, period: Month) -> str:
+    """An example that was worked on the new formulas moves on by whole years, to months that they govern."""
+    try:
+        outcomes = run_examples(read_definition(text))
+    except DefinitionRefusal:  # which the proposal reports
+        return text
+    for place in (place for place, outcome in enumerate(outcomes) if not outcome.passed):
+        example = documents.entry_at(documents.contents(text), ("examples", place)) or {}
+        written = " ".join(map(str, (example["period"], *example.get("rows", {}).values())))
+        first = min((Month.parse(found[0]) for found in _YEAR_AND_MONTH.finditer(written)), default=period)
+        years = max(0, math.ceil(period.since(first) / 12))
+        moved = {key: _later(example[key], years) for key in ("period", "parameters", "rows") if key in example}
+        text = documents.with_entry(text, ("examples", place), moved)
     return text
+
+
+def _later(value: Any, years: int) -> Any:
+    if isinstance(value, dict):
+        return {_later(key, years): _later(each, years) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_later(each, years) for each in value]
+    if isinstance(value, int):
+        return value
+    return _YEAR_AND_MONTH.sub(lambda found: f"{int(found[1]) + years}-{found[2]}", str(value))
 
 
 def _under_accounts(before: DefinedMechanism, after: Definition) -> Iterator[Path]:

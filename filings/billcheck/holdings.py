@@ -54,7 +54,7 @@ class MonthHeld:
         cells = [row[total["column"]] for row in rows_of(total, self.rows) if row[total["column"]] is not None]
         if not cells:
             return Holding()
-        amount, place = sum(cells, Decimal(0)), place_of(total)
+        amount, place = sum(cells, Decimal("0.00")), place_of(total)
         records = [(each, undone) for pk, undone in saved for each in self._offered[pk] if place_of(each) == place]
         if same := next((each for each, _ in records if Decimal(each["amount"]) == amount), None):
             return Holding(amount, tuple(same["checks"]), same["entered"])

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from calculations.clauses import services
+from calculations.definitions import library, read_definition
 from calculations.engine.months import Month
 from calculations.runs.frozen import freeze
 from calculations.tariffs.catalog import catalog_of
@@ -66,6 +67,16 @@ def closings(office):
 def test_earlier_months_keep_their_formulas_unless_it_is_a_correction(kept, text, options, expected):
     revise(kept, text, **options)
     assert closings(kept) == list(map(Fraction, expected))
+
+
+def test_an_example_of_the_new_interest_moves_to_months_that_it_governs(office):
+    gas = library.entries()["gas"].definition.text + '\n[leaf]\nschedule = "PSC 1"\nnumber = "40"\n'
+    adopt(office, gas, "2026-01")
+    # With no interest, August closes at 105,000, and (105,000 - 20,500) / 10,000,000 = 0.00845.
+    changed = gas.replace("interest_rate / 12", "0").replace("0.00850", "0.00845").replace("0.32050", "0.32045")
+    draft = services.start_draft(utility=office.utility, actor=office.staff, text=changed, source="it", revises="gac")
+    change = services.propose_draft(draft=draft, actor=office.staff, seen=draft.latest.pk, period=Month(2026, 7))
+    assert [each.period for each in read_definition(change.text).examples] == ["2027-01", "2026-02"]
 
 
 def test_a_revision_that_drops_what_the_earlier_months_need_is_refused(kept):
