@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -60,3 +61,18 @@ class DataRequestForm(SpanForm):
     def __init__(self, asked: QueryDict, *, utility: Utility) -> None:
         super().__init__(asked, utility=utility)
         self.fields["customer_data"] = forms.BooleanField(label="Include customer data", required=False)
+
+
+class DayForm(forms.Form):
+    """One day, which is today unless another is asked for."""
+
+    on = forms.DateField(label="On", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+
+    def __init__(self, asked: QueryDict) -> None:
+        super().__init__({"on": asked.get("on") or clock.today()})
+
+    def clean_on(self) -> date:
+        day: date = self.cleaned_data["on"]
+        if not 1900 <= day.year <= 2200:
+            raise forms.ValidationError("Enter a date with a year such as 2025.")
+        return day

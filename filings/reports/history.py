@@ -17,7 +17,7 @@ from portal.utilities.models import Utility
 
 MOST_LINES_A_CHART = 6
 _IDENTITY = ("mechanism", "name", "key", "unit")
-_COLUMNS = (
+RATE_COLUMNS = (
     *("Charge", "For", "Applies to", "Service classes", "Rate", "Unit", "First day", "Last day"),
     *("First batch date", "Last batch date", "Period", "Statement"),
 )
@@ -108,11 +108,11 @@ def _by_month(
 
 def history_file(utility: Utility, span: Span, kind: str) -> bytes:
     """The span's rates, oldest first, as `csv` or `xlsx`."""
-    rows = (_row(rate, utility) for rate in rates_in(utility, span).order_by("effective_from", "id").iterator())
-    return rows_to_xlsx(_COLUMNS, rows, sheet="Rate history") if kind == "xlsx" else rows_to_csv(_COLUMNS, rows)
+    rows = (rate_row(rate, utility) for rate in rates_in(utility, span).order_by("effective_from", "id").iterator())
+    return rows_to_xlsx(RATE_COLUMNS, rows, sheet="Rate history") if kind == "xlsx" else rows_to_csv(RATE_COLUMNS, rows)
 
 
-def _row(rate: PublishedRate, utility: Utility) -> list[object]:
+def rate_row(rate: PublishedRate, utility: Utility) -> list[object]:
     days = (None, None) if rate.void else (rate.effective_from, rate.effective_to)
     return [
         *(rate.title, rate.key, rate.usage["description"], ", ".join(rate.service_classes)),

@@ -1,9 +1,10 @@
 from django.urls import path, re_path
 
-from filings.reports.views import filing, public, spans
+from filings.reports.views import companies, filing, public, spans
 
 app_name = "reports"
 urlpatterns = [
+    path("rates-and-balances/", companies.rates_and_balances, name="companies"),
     path("u/<slug:slug>/rate-history/", spans.history, name="history"),
     re_path(r"^u/(?P<slug>[-\w]+)/rate-history\.(?P<kind>csv|xlsx)$", spans.history_file, name="history_file"),
     path("u/<slug:slug>/data-request/", spans.data_request, name="data_request"),

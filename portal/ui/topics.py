@@ -44,6 +44,7 @@ TOPICS = {
     "package": "review#the-package",
     "parallel": "tariffs#parallel-run",
     "parallel:run": "tariffs#reading-the-result",
+    "reports:companies": "reports#several-utilities",
     "reports:data_request": "reports#data-requests",
     "reports:history": "reports#rate-history",
     "reports:public_settings": "reports#the-public-page",
