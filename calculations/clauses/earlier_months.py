@@ -53,7 +53,7 @@ def _with_later_examples(text: str, period: Month) -> str:
         written = " ".join(map(str, (example["period"], *example.get("rows", {}).values())))
         first = min((Month.parse(found[0]) for found in _YEAR_AND_MONTH.finditer(written)), default=period)
         years = max(0, math.ceil(period.since(first) / 12))
-        moved = {key: _later(example[key], years) for key in ("period", "parameters", "rows") if key in example}
+        moved = {key: _later(each, years) for key, each in example.items() if key in ("period", "parameters", "rows")}
         text = documents.with_entry(text, ("examples", place), moved)
     return text
 
