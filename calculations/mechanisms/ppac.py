@@ -57,33 +57,52 @@ from calculations.mechanisms.common.leaf_36 import (
     TIER_SALES,
     WINTER,
     WINTER_MONTHS,
+    SeasonalFigure,
 )
 from calculations.mechanisms.common.reconciliation import SURCHARGE, SURCHARGE_LINE, with_surcharge
 from portal.codes import bare_class
 
-PPAC = FigureKind(
-    "ppac", "PPAC", PER_KWH, "(average cost − base cost) × factor of adjustment.", SUMMER, assumed=BRACKETS
+
+def is_winter(period: Month, parameters: Parameters) -> bool:
+    return period.number in parameters.setting(WINTER_MONTHS)
+
+
+def _is_summer(period: Month, parameters: Parameters) -> bool:
+    return not is_winter(period, parameters)
+
+
+PPAC = SeasonalFigure(
+    "ppac",
+    "PPAC",
+    PER_KWH,
+    "(average cost − base cost) × factor of adjustment.",
+    SUMMER,
+    assumed=BRACKETS,
+    is_billed=_is_summer,
 )
-SUPPLEMENTAL_PPAC = FigureKind(
-    "supplemental_ppac", "Supplemental PPAC", PER_KWH, "As the PPAC, on supplemental power.", WINTER, assumed=BRACKETS
+SUPPLEMENTAL_PPAC = SeasonalFigure(
+    "supplemental_ppac",
+    "Supplemental PPAC",
+    PER_KWH,
+    "As the PPAC, on supplemental power.",
+    WINTER,
+    assumed=BRACKETS,
+    is_billed=is_winter,
 )
-BASE_PPAC = FigureKind(
+BASE_PPAC = SeasonalFigure(
     "base_ppac",
     "Base PPAC",
     PER_KWH,
     "((cost − revenue above the tier) ÷ (kWh − sales above the tier × factor) − base cost) × factor.",
     BASE,
     assumed=BASE_APPLIES,
+    is_billed=is_winter,
 )
-AVERAGE_COST = {
+AVERAGE_COST: dict[FigureKind, str] = {
     PPAC: "Average cost of power",
     SUPPLEMENTAL_PPAC: "Average cost of supplemental power",
     BASE_PPAC: "Average cost of all other power",
 }
-
-
-def is_winter(period: Month, parameters: Parameters) -> bool:
-    return period.number in parameters.setting(WINTER_MONTHS)
 
 
 def _cost_month(period: Month, parameters: Parameters) -> Month:

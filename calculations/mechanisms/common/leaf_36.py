@@ -1,10 +1,14 @@
 """The PPAC's leaf, with its assumed readings, datasets and parameters."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
 
 from calculations.engine import forms
 from calculations.engine.citations import Assumption, Leaf
 from calculations.engine.datasets import Column, Dataset, Kind, month_column
+from calculations.engine.figures import FigureKind
+from calculations.engine.months import Month
 from calculations.engine.parameters import Parameter, Parameters
 from calculations.engine.ranges import FACTOR_OF_ADJUSTMENT, Range
 from calculations.engine.units import DOLLARS, KWH, PER_KWH, RATIO
@@ -14,6 +18,13 @@ LEAF_36 = Leaf("Massena", "PSC 2", "36", "Purchased Power Adjustment Charge", 6,
 SUMMER, WINTER, BASE = map(
     LEAF_36.clause, ("Summer Period", "Winter Period, Supplemental Power", "Winter Period, Base")
 )
+
+
+@dataclass(frozen=True)
+class SeasonalFigure(FigureKind):
+    """A rate that a utility's set-up puts on the bills of only some periods, or of none."""
+
+    is_billed: Callable[[Month, Parameters], bool] = field(kw_only=True, compare=False)
 
 
 def _has_winter(parameters: Parameters) -> bool:

@@ -14,18 +14,22 @@ from calculations.engine.figures import Figure, FigureKind, Result
 from calculations.engine.mechanism import Need, Recovery
 from calculations.engine.months import Month, months_in_words
 from calculations.engine.parameters import Parameter, Parameters
-from calculations.engine.publication import Fact, dollars
+from calculations.engine.publication import Fact, all_classes, dollars
+from calculations.engine.rows import Rows
 from calculations.engine.units import DOLLARS, KWH, PER_KWH
 from calculations.mechanisms.common.keeping import Keeping, cost_months
 from calculations.mechanisms.common.leaf_36 import (
     BASE_COST_INPUT,
     BASE_COST_SALES,
+    EXEMPT_CLASSES,
     FACTOR,
     LAG,
     LEAF_36,
     PLACES,
     POWER_COSTS,
+    SeasonalFigure,
 )
+from portal.codes import bare_class, code_key
 
 CLAUSE = LEAF_36.clause("Annual reconciliation")
 SURCHARGE_LINE = "PPAC Reconciliation Surcharge"
@@ -60,7 +64,8 @@ SPREAD_MONTHS: Parameter[tuple[int, ...]] = Parameter(
 BILLED = Dataset(
     "ppac_billed",
     "PPAC billed",
-    "What each month's bills collected, and the sales behind it. Needed only where the account is kept.",
+    "What each month's bills collected, and the sales behind it: one total, or a row for each service class, which "
+    "Rateleaf adds up. Needed only where the account is kept.",
     (
         month_column("The month in which the bills were issued."),
         Column(
@@ -82,8 +87,9 @@ BILLED = Dataset(
             unit=DOLLARS,
             optional=True,
         ),
+        Column("service_class", Kind.CODE, "Leave it empty on a total for all classes.", optional=True),
     ),
-    key=("month",),
+    key=("month", "service_class"),
     occasional=True,
 )
 FORECAST = Dataset(
@@ -99,6 +105,11 @@ FORECAST = Dataset(
 )
 KEEPING = Keeping("ppac", "PPAC", "power_cost", "Purchased power account", Basis(CLAUSE, METHOD), (POWER_COSTS, BILLED))
 
+
+def _is_spread_month(period: Month, parameters: Parameters) -> bool:
+    return period.number in parameters.setting(SPREAD_MONTHS)
+
+
 BALANCE = FigureKind(
     "reconciliation_balance",
     "Balance to reconcile",
@@ -107,44 +118,76 @@ BALANCE = FigureKind(
     CLAUSE,
     assumed=METHOD,
 )
-SURCHARGE = FigureKind(
+SURCHARGE = SeasonalFigure(
     "surcharge",
     "Reconciliation surcharge",
     PER_KWH,
     "That balance ÷ estimated kWh in all the months of the surcharge. Below zero, it is a credit.",
     CLAUSE,
     assumed=METHOD,
+    is_billed=_is_spread_month,
 )
+
+
+def _never(period: Month, parameters: Parameters) -> bool:
+    return False
 
 
 def with_surcharge(charge: FigureKind) -> FigureKind:
     summary = "The two rounded rates, added together for the statement. Bills show them apart."
-    return FigureKind(f"{charge.name}_with_surcharge", f"{charge.title} with the surcharge", PER_KWH, summary, CLAUSE)
+    name, title = f"{charge.name}_with_surcharge", f"{charge.title} with the surcharge"
+    return SeasonalFigure(name, title, PER_KWH, summary, CLAUSE, is_billed=_never)
+
+
+def _billed(case: Case, month: Month) -> Rows:
+    """A month's total, or its classes' rows. The two together would count every bill twice."""
+    rows = case.rows(BILLED, month)
+    totals = [row for row in rows if not row["service_class"]]
+    if not totals:
+        rows.check_known("service_class", all_classes(case), "The utility")
+    elif len(rows) > 1:
+        raise rows.refusal(
+            f"has rows by class for {month}, and also a row with no class ({totals[0].origin}). "
+            "Give that row its class, or remove it if it is the total."
+        )
+    return rows
+
+
+def _kwh_sold(case: Case, month: Month) -> Expr:
+    """The kWh of the classes that pay the PPAC. Each of their rows must give its own."""
+    rows = _billed(case, month)
+    if not any(row["service_class"] for row in rows):
+        return rows.cell("kwh")
+    exempt = set(map(code_key, case.parameters.setting(EXEMPT_CLASSES, month=month)))
+    for row in rows:
+        whose = f"SC {bare_class(row['service_class'])} in {month} ({row.origin})"
+        if code_key(row["service_class"]) not in exempt:
+            if row["kwh"] is None:
+                raise rows.refusal(f"has no kwh for {whose}.")
+        elif row["kwh"]:
+            raise rows.refusal(f"has kwh for {whose}, which pays no PPAC. Give only its exempt_cost.")
+    return rows.sum("kwh")
 
 
 def _ledger(case: Case) -> Ledger:
     parameters, first = case.parameters, KEEPING.first_month(case) or case.period
 
     def owed(month: Month) -> Expr:
-        months, sold = cost_months(parameters, LAG, first, month), case.rows(BILLED, month)
+        months, sold = cost_months(parameters, LAG, first, month), _billed(case, month)
         cost = case.rows(POWER_COSTS, *months).sum("amount") if months else Constant(0)
         if parameters.get(BASE_COST_SALES, month=month) is None:
             base_cost = parameters.number(BASE_COST_INPUT, month=month) * parameters.number(FACTOR, month=month)
         else:
             base_cost = parameters.number(BASE_COST_SALES, month=month)
-        recovered = (sold.cell("kwh") * base_cost).rounded(2)
-        if sold.only()["exempt_cost"]:
-            recovered += sold.cell("exempt_cost")
+        recovered = (_kwh_sold(case, month) * base_cost).rounded(2)
+        if any(row["exempt_cost"] for row in sold):
+            recovered += sold.sum("exempt_cost")
         return step(f"{_COST}, {month}", cost, unit=DOLLARS, cite=CLAUSE, id=("cost", month)) - step(
             f"{_IN_BASE_RATES}, {month}", recovered, unit=DOLLARS, cite=CLAUSE, id=("in_base_rates", month)
         )
 
     entries = KEEPING.books(case).entries(KEEPING.name)
-    return KEEPING.ledger(entries, owed, lambda month: case.rows(BILLED, month).cell("amount"))
-
-
-def _is_spread_month(period: Month, parameters: Parameters) -> bool:
-    return period.number in parameters.setting(SPREAD_MONTHS)
+    return KEEPING.ledger(entries, owed, lambda month: _billed(case, month).sum("amount"))
 
 
 def _year_start(case: Case) -> Month:
@@ -180,12 +223,13 @@ def surcharge(case: Case, charges: Sequence[Figure]) -> Iterator[Figure | Accoun
 
 
 def _sales(case: Case, month: Month) -> Expr:
-    rows = case.find(FORECAST, month) or case.find(BILLED, month - 12)
-    if not rows:
-        raise case.find(FORECAST, month).refusal(
+    if forecast := case.find(FORECAST, month):
+        return forecast.cell("kwh")
+    if not case.find(BILLED, month - 12):
+        raise forecast.refusal(
             f"has no row for {month}, a month of the surcharge, and no sales of a year before can stand for it."
         )
-    return rows.cell("kwh")
+    return _kwh_sold(case, month - 12)
 
 
 def derivation(result: Result) -> Iterator[Fact]:

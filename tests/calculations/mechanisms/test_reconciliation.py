@@ -98,3 +98,28 @@ def test_there_is_none_in_other_months_or_without_an_account():
 )
 def test_what_is_missing_is_named(changes, message):
     assert message in refusal("ppac", YEAR, **{**KEPT, **changes})
+
+
+BY_CLASS = ["2024-10,30000.25,7000000,,1", "2024-10,7999.75,2000000,,SC 2"]
+BY_CLASS += ["2024-11,50000,6000000,,1", "2024-11,20000,3200000,,2", "2024-11,0,,1000.00,8"]
+
+
+def test_rows_by_class_come_to_what_their_totals_do():
+    assert closings("2024-11", ppac_billed=BY_CLASS) == [9500, 12000]
+    assert closings("2024-11", ppac_billed=[KEPT["ppac_billed"][0], *BY_CLASS[2:]]) == [9500, 12000]
+    last_year = ["2024-02,0,4000000,,1", "2024-02,0,1000000,,2"]
+    changes = {"ppac_billed": [*last_year, *BY_CLASS], "ppac_sales_forecast": ["2025-01,10000000"]}
+    assert figures(calculate("ppac", YEAR, **{**KEPT, **changes}))["surcharge"] == "0.000800"
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("2024-10,38000,9000000", "has rows by class for 2024-10, and also a row with no class"),
+        ("2024-10,38000,9000000,,All", "unknown service_class: 'All'"),
+        ("2024-10,7999.75,,,2", "has no kwh for SC 2 in 2024-10"),
+        ("2024-10,0,500000,,8", "which pays no PPAC"),
+    ],
+)
+def test_rows_by_class_that_would_miscount_are_refused(row, message):
+    assert message in refusal("ppac", YEAR, **{**KEPT, "ppac_billed": [BY_CLASS[0], row, *BY_CLASS[2:]]})

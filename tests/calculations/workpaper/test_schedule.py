@@ -4,7 +4,7 @@ import pytest
 
 from calculations import mechanisms
 from calculations.workpaper import build_workpaper
-from tests.calculations.mechanisms.test_reconciliation import KEPT, YEAR
+from tests.calculations.mechanisms.test_reconciliation import BY_CLASS, KEPT, YEAR
 from tests.cases import calculate, example
 from tests.definitions import account_inputs, account_text, case_for, compiled
 from tests.spreadsheet import opened, recalculated, results_of, rows_of, stripped
@@ -28,6 +28,7 @@ def made():
     return {
         "rdm": workpaper("rdm"),
         "ppac": workpaper("ppac", YEAR, **KEPT),
+        "by class": workpaper("ppac", YEAR, **{**KEPT, "ppac_billed": BY_CLASS}),
         "clause": build_workpaper(clause, clause.calculate(case_for(clause, **account_inputs(14, 2)))),
     }
 
@@ -69,3 +70,7 @@ def test_libreoffice_gets_every_cell_and_figure(made, worked, name):
 def test_an_edit_of_what_was_billed_reaches_the_surcharge(worked):
     assert [row[-1] for row in amounts(worked["edited"])] == [25500, 28000]
     assert results_of(worked["edited"])["surcharge", ""] == Decimal("0.00175")
+
+
+def test_the_formulas_add_up_what_each_class_was_billed(worked):
+    assert [row[-1] for row in amounts(worked["by class"])] == [9500, 12000]

@@ -47,7 +47,7 @@ def test_the_surcharge_is_owed_on_both_tiers_and_collected_with_the_ppac(surchar
     check = checked(surcharged, lines("4.00"))
     assert causes(check) == []
     confirm(surcharged, offer(surcharged, check, "ppac_billed", "2025-02"))
-    assert held(surcharged, "ppac_billed", "2025-02") == [[Decimal("44.00"), None, None]]
+    assert held(surcharged, "ppac_billed", "2025-02") == [[Decimal("44.00"), None, None, None]]
 
 
 def test_a_change_to_the_accounts_past_restates_no_filing(surcharged):
