@@ -10,7 +10,7 @@ from calculations.engine.publication import FilingType
 from calculations.reading import Source
 from calculations.reading.writing import rows_to_csv
 from calculations.tariffs.selectors import enabled_mechanisms
-from filings.parallel.sheet import template_rows
+from filings.history.template import rows_to_fill
 from portal.utilities.models import Utility
 
 _SHEET_NAME = "Typed statement.csv"
@@ -52,7 +52,9 @@ def rate_slots(utility: Utility) -> dict[FilingType, list[RateSlot]]:
     """The rates of each type of statement that can be typed: those whose every rate the tariff's set-up can name."""
     used = {mechanism.name: mechanism for mechanism in enabled_mechanisms(utility)}
     found: dict[FilingType, list[RateSlot]] = {}
-    for name, figure, key in dict.fromkeys(tuple(map(str, row[1:4])) for row in template_rows(utility, months_more=1)):
+    for name, figure, key in dict.fromkeys(tuple(map(str, row[1:4])) for row in rows_to_fill(utility)):
         kind = next(each for each in used[name].figures if each.name == figure)
         found.setdefault(used[name].filing, []).append(RateSlot(name, kind, key))
+    for slots in found.values():  # The year's first month may have any season's rates.
+        slots.sort(key=lambda slot: (list(used).index(slot.mechanism), used[slot.mechanism].figures.index(slot.kind)))
     return {filing: slots for filing, slots in found.items() if all(slot.key or not slot.kind.key for slot in slots)}

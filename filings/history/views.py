@@ -16,8 +16,9 @@ from filings.history import services
 from filings.history.forms import DecisionForm, ReasonForm, SheetForm, StatementForm
 from filings.history.models import HistoryChange, Sheet
 from filings.history.past import PastStatement, days_of, month_of, title_of
+from filings.history.template import rows_to_fill
 from filings.history.typed import rate_slots
-from filings.parallel.sheet import FILED_RATES, comparable, template_rows
+from filings.parallel.sheet import FILED_RATES, comparable
 from filings.statements.models import Filing, Status
 from filings.statements.selectors import filings_of
 from portal import clock
@@ -82,7 +83,7 @@ def type_statement(request: UtilityRequest, slug: str, code: str) -> HttpRespons
 @require_safe
 def template(request: UtilityRequest, slug: str) -> HttpResponseBase:
     header = [column.name for column in FILED_RATES.columns]
-    return download_rows(request, FILED_RATES.name, header, template_rows(request.utility, months_more=1))
+    return download_rows(request, FILED_RATES.name, header, rows_to_fill(request.utility))
 
 
 def _sheet(request: UtilityRequest, pk: int) -> Sheet:

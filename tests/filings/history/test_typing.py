@@ -7,10 +7,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calculations.setup.selectors import RUNNING_RATES, remaining_steps
 from filings.history.models import HistoryChange, Sheet
+from filings.history.template import rows_to_fill
 from portal import clock
 from portal.jobs import run_pending
 from tests.filings.reading import words
 from tests.past_statements import approve, enter
+from tests.tariff_setup import change_parameters
 
 HOME = "/u/riverton/"
 FORM = f"{HOME}history/type/ppac/"
@@ -66,3 +68,20 @@ def test_todays_rate_is_asked_for_only_while_a_past_statement_can_give_it(ppac, 
         assert not is_asked_for(ppac.utility)
     sign_in(ppac.staff).post(f"{HOME}setup/attest/", {"step": RUNNING_RATES})
     assert not is_asked_for(ppac.utility)
+
+
+def test_the_template_has_only_the_rates_that_the_set_up_bills(ppac, sign_in):
+    def rates(month):
+        return [row[2] for row in rows_to_fill(ppac.utility) if row[0] == month]
+
+    change_parameters(ppac.utility, {"winter_months": "none"}, date(2020, 1, 1))
+    client = sign_in(ppac.staff)
+    assert [line.split(",")[2] for line in client.get(f"{HOME}history/template/").getvalue().decode().split()[1:]] == [
+        "ppac"
+    ] * 13
+    assert client.get(FORM).text.count('name="rate-') == 1
+
+    seasons = {"winter_months": "1 2", "fiscal_year_start": "6", "reconciliation_months": "9"}
+    change_parameters(ppac.utility, seasons, date(2025, 1, 1))
+    assert rates("2025-02") == ["supplemental_ppac", "base_ppac"]
+    assert (rates("2025-08"), rates("2025-09")) == (["ppac"], ["ppac", "surcharge"])
