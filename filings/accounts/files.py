@@ -17,11 +17,12 @@ from portal.refusal import Refusal
 from portal.utilities.models import Utility
 
 
-def schedule_file(book: Book, file_type: str) -> bytes:
+def schedule_file(book: Book, file_type: str, months: tuple[str, str] | None = None) -> bytes:
+    """Every month's rows, or those from the first of `months` through the second."""
     header = ["Month", "Key", *(words.capitalize() for words in PARTS.values()), "Closed", "Adjustments carried from"]
     rows = (
         [row.month, row.key, *map(Decimal, row.amounts), "yes" if row.closed else "no", origins(row.figures.carried)]
-        for row in book.rows.all()
+        for row in (book.rows.filter(month__range=months) if months else book.rows.all())
     )
     return rows_to_xlsx(header, rows, sheet="Account") if file_type == "xlsx" else rows_to_csv(header, rows)
 
@@ -81,6 +82,11 @@ def journal_workbook(book: Book) -> bytes:
     """Every entry of an account, oldest first, for an auditor. It has the standard columns, whatever the layout."""
     closes = book.closes.filter(decision__verdict=Verdict.APPROVED).select_related("decision").order_by("period")
     return _entries_file(JournalLayout(utility=book.utility), closes, as_workbook=True)[1]
+
+
+def journal_csv(utility: Utility, closes: Iterable[Close]) -> bytes:
+    """These entries in the standard columns, whatever the utility's layout."""
+    return _entries_file(JournalLayout(utility=utility), closes, as_workbook=False)[1]
 
 
 def _entries_file(layout: JournalLayout, closes: Iterable[Close], as_workbook: bool) -> tuple[str, bytes]:

@@ -1,6 +1,6 @@
 """Where a utility's accounts stand. Nothing here works an account out or reads a row of data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from filings.accounts.cautions import parameters_to_collect, why_out_of_date
 from filings.accounts.corrections import unposted_corrections
 from filings.accounts.declared import declared_accounts
 from filings.accounts.models import Book, Close
+from filings.accounts.schedule import total
 from filings.accounts.working import REFRESH
 from filings.statements.models import Filing
 from portal import clock
@@ -24,6 +25,23 @@ def latest_balances(utility: Utility) -> list[Book]:
     """Each account that is kept, in one query: its `title`, `balance`, `last_month`, `last_closed` and `url()`."""
     waits = Exists(Close.objects.filter(book=OuterRef("pk"), decision=None))
     return list(utility.books.annotate(close_waits=waits).defer("waiting"))
+
+
+class MonthEnd(NamedTuple):
+    """What all customers together owed an account when a month ended."""
+
+    book: Book
+    month: Month
+    balance: str
+    closed: bool
+
+
+def balances_before(utility: Utility, mechanisms: Iterable[str], period: Month) -> Iterator[MonthEnd]:
+    """For each of these mechanisms' accounts, its latest month before the period."""
+    for book in utility.books.filter(mechanism__in=list(mechanisms)):
+        month = min(book.through, str(period - 1))
+        if rows := list(book.rows.filter(month=month)):
+            yield MonthEnd(book, Month.parse(month), total(row.figures.closing for row in rows), rows[0].closed)
 
 
 class BookStanding(NamedTuple):

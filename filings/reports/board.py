@@ -1,4 +1,4 @@
-"""One page for the board: the rates, what they do to a bill, why they moved, and the year behind them."""
+"""One page for the board: the rates, what they do to a bill, why they moved, the account and the year behind them."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -9,6 +9,7 @@ from reportlab.lib import colors
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
 
+from filings.accounts.selectors import balances_before
 from filings.documents.pages import WIDTH, render_pages
 from filings.documents.rate_tables import amount
 from filings.documents.type_setting import (
@@ -24,8 +25,8 @@ from filings.documents.type_setting import (
     ruled,
     text,
 )
-from filings.reports.notices import bill_effect
-from filings.reports.plain_words import level, step_in
+from filings.reports.notices import bill_effect, why_reconciled
+from filings.reports.plain_words import level, size, step_in
 from filings.reports.summary import RateChange, Summary
 from filings.review.history import history_of
 from filings.review.templatetags.review import signed, signed_dollars
@@ -61,6 +62,7 @@ def _body(summary: Summary) -> Iterator[Flowable]:
     yield text(" ".join(_lead(summary, main)), _LEAD)
     yield from _rates(summary)
     yield from _bills(summary)
+    yield from _accounts(summary)
     yield from _causes(main)
     yield from _history(main)
     yield from _basis(main)
@@ -109,6 +111,22 @@ def _bills(summary: Summary) -> Iterator[Flowable]:
         yield _table(["Classes", "Use", "These rates", "Before", "Change"], rows, (0.23, 0.38), figures=3)
         more = " The statement's page in Rateleaf has the other classes." * (len(summary.bills) > len(rows))
         yield text(f"Only this statement's charges are counted, not the whole bill.{more}", _NOTE)
+
+
+def _accounts(summary: Summary) -> Iterator[Flowable]:
+    filing, said = summary.filing, []
+    for each in balances_before(summary.utility, (run.mechanism for run in filing.current_runs), filing.month):
+        balance, amount = Decimal(each.balance), size(each.balance, "$")
+        owed = f"customers {'owed' if balance > 0 else 'were owed'} {amount}" if balance else "nothing was owed"
+        caution = "" if each.closed else " That month is not yet closed, so this may change."
+        if each.book.waiting:
+            caution += " Later changes to closed months are not yet counted."
+        said.append(f"{each.book.title}: at the end of {each.month.label}, {owed}.{caution}")
+    if surcharge := " ".join(why_reconciled(summary.rates)):
+        said.append(surcharge)
+    if said:
+        yield text("The balance with customers", _HEADING)
+        yield from (text(sentences, CELL) for sentences in said)
 
 
 def _basis(main: RateChange) -> Iterator[Flowable]:

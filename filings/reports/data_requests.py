@@ -1,4 +1,4 @@
-"""One package for a span of periods: every statement on file, with what stood behind it."""
+"""One package for a span of periods: every statement on file, with what stood behind it, and the accounts."""
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -8,6 +8,11 @@ from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 
 from calculations.reading.writing import rows_to_csv
+from calculations.tariffs.catalog import catalog_of
+from filings.accounts.files import journal_csv, schedule_file
+from filings.accounts.models import Book
+from filings.accounts.selectors import closed_months
+from filings.accounts.voucher import render_voucher
 from filings.package.contents import holds_customer_data, package_files, statement_stem
 from filings.reports.history import Span, history_file
 from filings.statements.models import ON_FILE, Filing, Status
@@ -66,9 +71,36 @@ def _files(
         index.append([*_described(filing), folder, held])
     yield "statements.csv", rows_to_csv(_COLUMNS, index)
     yield "rates.csv", history_file(utility, span, "csv")
+    books = {book: _names_customers(book) for book in _books_in(utility, span)}
+    for book, is_private in books.items():
+        if customer_data or not is_private:
+            folder = f"{'customer-data/' * is_private}accounts/{book.mechanism}-{book.account}"
+            yield from ((f"{folder}/{name}", content) for name, content in _files_of_book(book, span))
     context = {"utility": utility, "span": span, "count": len(index), "private": private, "head": head}
     context |= {"customer_data": customer_data, "name": request_name(utility, span), "today": clock.today()}
+    context |= {"books": books.items()}
     yield "README.txt", render_to_string("reports/readme.txt", context).encode()
+
+
+def _books_in(utility: Utility, span: Span) -> QuerySet[Book]:
+    books = utility.books.filter(rows__month__range=(span.first, span.last))
+    books = books.filter(mechanism=span.mechanism) if span.mechanism else books
+    return utility.books.filter(pk__in=books.values("pk"))
+
+
+def _names_customers(book: Book) -> bool:
+    """Whether its keys may be customers' accounts, as those of a utility's own clause can be."""
+    assert book.last_month
+    datasets = catalog_of(book.utility_id).get(book.mechanism, book.last_month).datasets
+    return any(each.customer_data for each in datasets) and book.rows.exclude(key="").exists()
+
+
+def _files_of_book(book: Book, span: Span) -> Iterator[tuple[str, bytes]]:
+    months = span.first, span.last
+    yield "schedule.csv", schedule_file(book, "csv", months)
+    if closes := closed_months(book.utility).filter(book=book, period__range=months).order_by("period"):
+        yield "journal.csv", journal_csv(book.utility, closes)
+        yield from ((f"voucher-{close.period}.pdf", render_voucher(close)) for close in closes)
 
 
 def _files_of(filing: Filing, customer_data: bool) -> Iterable[tuple[str, bytes]]:

@@ -8,6 +8,8 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Spacer
 
 from calculations.engine.months import long_date
+from calculations.mechanisms import ppac
+from calculations.mechanisms.common.reconciliation import BALANCE, SURCHARGE
 from filings.billing.pricing.payers import CONDITIONS
 from filings.documents.pages import render_pages
 from filings.documents.type_setting import BODY, BOLD, CELL, TITLE, text
@@ -51,6 +53,7 @@ def notice_for(summary: Summary, code: str) -> CustomerNotice:
         Section("What it means for your bill", [" ".join(_on_a_bill(bill))] if bill else []),
         Section("The rate" if len(rates) == 1 else "The rates", list(_rates(summary, rates, code, bill))),
         Section("Why it changed", list(_causes(rates))),
+        Section("The yearly surcharge or credit", _reconciliation(rates)),
         Section("Where these figures come from", [f"They are those of {summary.source}."]),
     ]
     return CustomerNotice(
@@ -131,6 +134,27 @@ def _causes(rates: list[RateChange]) -> Iterator[str]:
         for subject, amount in sorted(totals.items(), key=lambda total: -abs(total[1]))[:MOST_CAUSES]:
             if amount:
                 yield f"{subject} {'raised' if amount > 0 else 'lowered'} {moved} by {step_in(each.rate, amount)}."
+
+
+def _reconciliation(rates: list[RateChange]) -> list[str]:
+    said = " ".join(why_reconciled(rates))
+    return [f"Once a year, we compare what we paid for power with what customers paid us for it. {said}"] * bool(said)
+
+
+def why_reconciled(rates: list[RateChange]) -> Iterator[str]:
+    """What the PPAC's yearly surcharge or credit settles, if these rates have one.
+
+    A statement that was entered as filed may lack the balance, and never has the months.
+    """
+    for each in rates:
+        is_surcharge = (each.run.mechanism, each.rate["name"]) == (ppac.MECHANISM.name, SURCHARGE.name)
+        if is_surcharge and (rate := Decimal(each.rate["value"])):
+            outcome = each.run.outcome
+            balance = next((f"{size(f['value'], '$')} " for f in outcome.figures if f["name"] == BALANCE.name), "")
+            months = next((f["value"] for f in outcome.publication["facts"] if f.get("id") == "surcharge-months"), "")
+            paid, settles = ("less", "surcharge collects") if rate > 0 else ("more", "credit gives back")
+            yield f"When the last fiscal year ended, customers together had paid {balance}{paid} than the power cost."
+            yield f"The {settles} that difference{f' on the bills of {months}' * bool(months)}, on a line of its own."
 
 
 def _bill_message(summary: Summary, rates: list[RateChange], bill: TypicalBill | None) -> str:
