@@ -22,5 +22,10 @@ class Restatement(models.Model):
         return f"Restatement of run {self.run_id}"
 
     @property
+    def is_harmless(self) -> bool:
+        """Whether a new run would give every figure as it was filed."""
+        return bool(self.figures) and not self.differences
+
+    @property
     def differences(self) -> list[Difference]:
         return differences(self.run.outcome.figures, self.figures) if self.figures else []

@@ -10,6 +10,7 @@ from itertools import count
 from django.core.paginator import Page, Paginator
 
 from calculations.engine.numbers import fixed
+from calculations.mechanisms.common.reconciliation import SURCHARGE_LINE
 from calculations.runs.differences import Difference
 from calculations.runs.models import Run
 from filings.review.baselines import Counterparts, Figure, baselines, rates_of
@@ -114,7 +115,9 @@ class Comparison:
         """The one that leads: the largest move of a long list, or else the rate on most sales, or of most classes."""
         if self.is_long:
             return self.first_page[0]
-        return max(self.main, key=_reach, default=None)
+        # A yearly surcharge is spread over as many kWh as the charge that it goes with, but is never the main rate.
+        charges = [line for line in self.main if not line.rate or line.rate["line"] != SURCHARGE_LINE]
+        return max(charges or self.main, key=_reach, default=None)
 
     @property
     def at_a_glance(self) -> list[ComparedFigure]:

@@ -26,6 +26,7 @@ from portal.utilities.access import PREPARERS, SUPERVISORS
 from portal.utilities.models import Membership, User, Utility
 
 NEAR_DAYS = 7
+_DAYS_IN_SIGHT = 31
 
 
 class Action(NamedTuple):
@@ -223,11 +224,23 @@ def _tasks_of(
     due = planner.not_before_it_begins(kind, _period_due(planner, kind, last_final, today))
     if due not in under_way and (kind.routine or not under_way) and (plan := planner.plan(kind, due)).mechanisms:
         yield Task(plan)
+    following = _behind_a_late_one(planner, kind, due, today)
+    if following and following.period not in under_way and not following.rejected:
+        yield Task(following)
     for code, period in planner.rejected:
         if code == kind.code and kind.routine and period != due and period not in under_way:
             plan = planner.plan(kind, period)
             if plan.mechanisms and plan.schedule and plan.schedule.earliest_effective(today) <= plan.schedule.end:
                 yield Task(plan)
+
+
+def _behind_a_late_one(planner: Planner, kind: FilingType, due: Month, today: date) -> Plan | None:
+    """The next period, where the one due has missed its day and would otherwise hide a deadline that is coming."""
+    late = planner.plan(kind, due).schedule if kind.filed and kind.routine else None
+    if not late or late.last_filing_day() >= today or is_before_go_live(planner.utility, late.start):
+        return None
+    plan = planner.plan(kind, planner.next_period(kind, due))
+    return plan if plan.schedule and (plan.schedule.last_filing_day() - today).days <= _DAYS_IN_SIGHT else None
 
 
 def _period_due(planner: Planner, kind: FilingType, last_final: Month | None, today: date) -> Month:

@@ -29,6 +29,15 @@ def test_a_restated_input_marks_the_result_with_the_difference(ppac, july, sign_
     assert "320000.00" in client.get("/u/riverton/restatements/").text
 
 
+def test_a_restatement_that_moves_no_figure_says_so(ppac, july, sign_in, auditor):
+    ppac.upload_power_costs("2025-06", "300000.01")
+    assert marks(ppac) == [[]]
+    client = sign_in(auditor)
+    listed = client.get("/u/riverton/statements/").text
+    assert "Restated, same figures" in listed and "Inputs restated" not in listed
+    assert "but no figure differs" in client.get(f"/u/riverton/statements/{july.pk}/").text
+
+
 def test_the_mark_goes_when_the_input_is_put_back(ppac, july):
     ppac.upload_power_costs("2025-06", "320000.00")
     assert marks(ppac)

@@ -18,7 +18,14 @@ def restated(context: Context, filing: Filing) -> dict[str, Any]:
         "utility": filing.utility,
         "filing": filing,
         "marks": marks,
+        "harmless": all(mark.is_harmless for mark in marks),
         "formula_revised": any(mark.run.outdated for mark in marks),
         "later": carried_into(filing) if marks or filing.superseded_from or stopped else [],
         "can_prepare": context.get("can_prepare"),
     }
+
+
+@register.filter
+def restated_harmlessly(filing: Filing) -> bool:
+    """Whether what was restated under this filing leaves all of its figures as they are."""
+    return all(mark.is_harmless for mark in restatements_of(filing.utility).filter(filing=filing))

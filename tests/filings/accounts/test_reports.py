@@ -41,6 +41,7 @@ def test_the_board_has_the_balance_and_the_notice_explains_the_surcharge(village
     office.upload_power_costs("2025-05")
     summary = Summary(office.calculate("ppac", "2025-06"))
     (board,), (notice,) = map(pdf_pages, [render_board_page(summary), render_notice(notice_for(summary, "1"))])
+    assert "The Purchased Power Adjustment Charge (PPAC) is 1.05 cents" in board  # It leads, and not the surcharge.
     assert f"at the end of March 2025, {owed}. That month is not yet closed" in board
     assert all(f"{told} that difference on the bills of June 2025" in paper for paper in (board, notice))
 

@@ -22,7 +22,10 @@ def test_a_new_utility_starts_with_the_first_period_that_it_can_file_on_time(ppa
 
 def test_a_missed_period_stays_due_while_it_has_days_left(ppac):
     ppac.file_ppac("2025-06")
-    assert only_task(ppac, date(2025, 7, 28))[:2] == ("2025-07", date(2025, 6, 28))
+    assert only_task(ppac, date(2025, 6, 28))[0] == "2025-07"
+    for today in (date(2025, 6, 29), date(2025, 7, 28)):  # It hides no later deadline.
+        listed = [(str(task.plan.period), task.deadline) for task in tasks(ppac.utility, today)]
+        assert listed == [("2025-07", date(2025, 6, 28)), ("2025-08", date(2025, 7, 29))]
     assert only_task(ppac, date(2025, 7, 29))[0] == "2025-08"
 
 

@@ -236,7 +236,7 @@ class TestDeadEnds:
                 shown = words(staff.get(address))
                 assert "belongs in the account" in shown and "Adjust the account" in shown
                 assert not re.search("(Prepare|Calculate) a correction|Submit for approval", shown)
-            assert [task.filing for task in tasks(ppac.utility, clock.today())] == [None]
+            assert [task.filing for task in tasks(ppac.utility, clock.today())] == [None, None]  # August, September
 
     def test_the_annual_rdm_offers_no_date_it_would_refuse_and_a_second_interim_is_not_work(self, office, sign_in):
         file_decoupling(office)
