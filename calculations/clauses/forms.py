@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from calculations.clauses.earlier_months import changed_formulas
+from calculations.clauses.earlier_months import changed_formulas, undated_changes
 from calculations.clauses.fields import Flag, Pairs, Period, Text
 from calculations.definitions import DefinedMechanism, limits
 from calculations.engine.mechanism import Mechanism
@@ -63,7 +63,7 @@ class ProposalForm(forms.Form):
         period = Month.of(clock.today()) + 1
         if effective := mechanism.leaf.effective:  # a period follows the leaf that is in force on its first day
             period = max(period, Month.of(effective) + (effective.day > 1))
-        if not changed_formulas(before, mechanism.definition):
+        if not (changed_formulas(before, mechanism.definition) or undated_changes(before, mechanism.definition)):
             del self.fields["reworks_accounts"]
         self.initial.update(period=str(period), start=mechanism.leaf.effective or period.first_day)
         self._standing = in_force(standing_values(utility, mechanism), date.max)

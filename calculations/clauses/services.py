@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from calculations.clauses.earlier_months import keeping_earlier_months
+from calculations.clauses.earlier_months import backdated_values, keeping_earlier_months, undated_changes
 from calculations.clauses.effects import request_effect
 from calculations.clauses.models import Draft, Edit
 from calculations.definitions import lacks, read_definition
@@ -13,6 +13,7 @@ from calculations.engine.months import Month
 from calculations.engine.parameters import ParameterRow
 from calculations.tariffs.catalog import catalog_of
 from calculations.tariffs.models import DefinitionChange
+from calculations.tariffs.selectors import parameter_rows
 from calculations.tariffs.services.definitions import propose_definition
 from calculations.tariffs.services.proposals import begin_editing
 from portal.audit.services import record
@@ -78,11 +79,11 @@ def propose_draft(
     reworks_accounts: bool = False,
 ) -> DefinitionChange:
     """Propose a draft. An account's months before `period` keep their formulas, unless it `reworks_accounts`."""
-    draft = _locked(draft, actor, seen)
+    draft, values = _locked(draft, actor, seen), list(values)
     if taken := name_taken(draft):
         raise Refusal(taken)
     if draft.revises and not reworks_accounts:
-        _keep_earlier_months(draft, actor, period)
+        _keep_earlier_months(draft, actor, period, values)
         draft = _locked(draft, actor)
     draft.proposal = change = propose_definition(
         utility=draft.utility,
@@ -98,11 +99,23 @@ def propose_draft(
     return change
 
 
-def _keep_earlier_months(draft: Draft, actor: User, period: Month) -> None:
+def _keep_earlier_months(draft: Draft, actor: User, period: Month, values: list[ParameterRow]) -> None:
     clause, written = catalog_of(draft.utility).get(draft.revises), draft.latest.text
     if clause.begins and period <= clause.begins:
         return
-    text = keeping_earlier_months(written, clause.at(period - 1), period)
+    before, after = clause.at(period), read_definition(written)
+    if changes := undated_changes(before, after):
+        raise Refusal(
+            f"The accounts' months before {period.label} would change too, since the draft changes "
+            f"{' and '.join(changes)}. Put that back. Give a parameter its new value on this page, and add anything "
+            "else under a new name. Or, to correct a mistake, tick the box to work the earlier months out again."
+        )
+    if titles := backdated_values(before, after, parameter_rows(draft.utility), values, period):
+        raise Refusal(
+            f"“{titles[0]}” would change in the accounts' months before {period.label}. Have the values hold from "
+            f"the first day of {period.label}. To correct an earlier month's value, use Parameters."
+        )
+    text = keeping_earlier_months(written, before, period, clause.at(period - 1))
     if text == written:
         return
     if (faults := lacks(read_definition(text))) and not lacks(read_definition(written)):

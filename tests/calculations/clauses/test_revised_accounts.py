@@ -8,6 +8,7 @@ import pytest
 from calculations.clauses import services
 from calculations.definitions import library, read_definition
 from calculations.engine.months import Month
+from calculations.engine.parameters import ParameterRow
 from calculations.runs.frozen import freeze
 from calculations.tariffs.catalog import catalog_of
 from portal import clock
@@ -95,3 +96,53 @@ def test_the_form_asks_only_if_an_account_changes_and_starts_with_the_new_leaf(k
         assert form(NEW_INTEREST) == ("2025-03", True)
         assert form(KEPT.replace("2024-01-01", "2025-07-01")) == ("2025-07", False)
         assert form(KEPT.replace("2024-01-01", "2025-07-15")) == ("2025-08", False)
+
+
+RATE = '\n[parameters.monthly]\ntitle = "Monthly interest"\ndefault = "1%"\n'
+BY_DEFAULT = KEPT.replace("* 1%", "* monthly") + RATE
+NEW_DEFAULT = BY_DEFAULT.replace('default = "1%"', 'default = "2%"')
+
+
+def two_percent(start):
+    return [ParameterRow("storm__monthly", "", "2%", start)]
+
+
+@pytest.fixture
+def by_default(kept):
+    revise(kept, BY_DEFAULT, "2025-01")
+    return kept
+
+
+def test_what_would_reach_back_into_earlier_months_is_refused_unless_it_is_a_correction(by_default):
+    for text, values, message in (
+        (NEW_DEFAULT, [], "the default of “Monthly interest”"),
+        (BY_DEFAULT.replace(RATE, '\n[steps.monthly]\nformula = "2%"\n'), [], "what “Monthly interest” is"),
+        (BY_DEFAULT.replace('"costs.amount"', '"costs.amount"\nplaces = 0'), [], "whether “Due” is rounded"),
+        (BY_DEFAULT, two_percent(date(2025, 1, 15)), "“Monthly interest” would change"),
+    ):
+        with pytest.raises(Refusal, match=message):
+            revise(by_default, text, values=values)
+        services.discard(draft=drafted(by_default, text), actor=by_default.staff)
+    revise(by_default, NEW_DEFAULT, reworks_accounts=True)
+    assert closings(by_default) == [11200, 12424, Fraction("13672.48")]
+
+
+def test_a_new_value_from_the_first_period_leaves_earlier_months_alone(by_default):
+    revise(by_default, BY_DEFAULT + "# revised\n", values=two_percent(date(2025, 3, 1)))
+    assert closings(by_default) == [11100, 12211, Fraction("13455.22")]
+
+
+@pytest.mark.parametrize(
+    ("corrected", "expected"), [(True, [11200, 12424, "13796.72"]), (False, [11100, 12211, "13577.33"])]
+)
+def test_a_second_revision_of_one_period_leaves_earlier_months_as_the_first_had_them(kept, corrected, expected):
+    revise(kept, NEW_INTEREST, reworks_accounts=corrected)
+    revise(kept, KEPT.replace('"deferral.opening * 1%', '"=deferral.opening * 3%'))
+    assert closings(kept) == list(map(Fraction, expected))
+
+
+def test_a_step_that_earlier_months_read_ahead_cannot_change(kept):
+    ahead = KEPT.replace('"costs.amount"', '"costs.amount[M-1]"').replace('"due"', '"due[M+1]"')
+    revise(kept, ahead, "2025-01")
+    with pytest.raises(Refusal, match="“Due”, which they read for a later month"):
+        revise(kept, ahead.replace('formula = "costs.amount[M-1]"', 'formula = "costs.amount[M-1] / 2"'))
