@@ -22,11 +22,11 @@ from portal.utilities.models import Utility
 
 # Written out, since nearly every page and rate look-up asks, and Django takes longer to build it than to run it.
 _APPROVED = f"""
-    SELECT own.name, own.number, own.period, own.text, proposal.reason
+    SELECT proposal.utility_id, own.name, own.number, own.period, own.text, proposal.reason
     FROM {DefinitionChange._meta.db_table} own
     JOIN {Change._meta.db_table} proposal ON proposal.id = own.change_ptr_id
     JOIN {Decision._meta.db_table} decision ON decision.change_id = proposal.id
-    WHERE proposal.utility_id = %s AND decision.verdict = '{Verdict.APPROVED.value}'
+    WHERE proposal.utility_id IN ({{}}) AND decision.verdict = '{Verdict.APPROVED.value}'
     ORDER BY proposal.id
 """
 
@@ -42,19 +42,23 @@ class _Approved(NamedTuple):
 def catalog_of(utility: Utility | int) -> Catalog:
     """The built-in mechanisms and the utility's own approved definitions. It takes the utility or its id."""
     pk = utility if isinstance(utility, int) else utility.pk
-    return once_a_request(("catalog", pk), partial(_read_catalog, pk))
+    return once_a_request(("catalog", pk), lambda: catalogs_of([pk])[pk])
+
+
+def catalogs_of(utility_ids: Iterable[int]) -> dict[int, Catalog]:
+    """Several utilities' catalogs by id, in one query."""
+    approved: dict[int, list[_Approved]] = {pk: [] for pk in utility_ids}
+    if approved:
+        with connection.cursor() as cursor:
+            cursor.execute(_APPROVED.format(", ".join(["%s"] * len(approved))), list(approved))
+            for pk, *row in cursor.fetchall():
+                approved[pk].append(_Approved._make(row))
+    return {pk: _own_catalog(tuple(own)) if own else mechanisms.BUILT_IN for pk, own in approved.items()}
 
 
 def compiled_for(utility: Utility, definition: Definition) -> DefinedMechanism:
     """The mechanism that a definition would be in this utility, were it approved now."""
     return _compiled(definition, catalog_of(utility).every())
-
-
-def _read_catalog(utility_id: int) -> Catalog:
-    with connection.cursor() as cursor:
-        cursor.execute(_APPROVED, [utility_id])
-        approved = tuple(map(_Approved._make, cursor.fetchall()))
-    return _own_catalog(approved) if approved else mechanisms.BUILT_IN
 
 
 def _compiled(definition: Definition, among: Iterable[Mechanism]) -> DefinedMechanism:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from django.db.models import F, OuterRef, Subquery
 
 from calculations.engine.accounts import PARTS
+from calculations.engine.mechanism import Mechanism
 from calculations.engine.months import Month
-from calculations.tariffs.catalog import catalog_of
-from calculations.tariffs.selectors import enabled_mechanisms
+from calculations.tariffs.catalog import catalogs_of
+from calculations.tariffs.models import EnabledMechanism
 from filings.accounts.models import Book, BookRow
 from filings.accounts.schedule import Figures, together, total
 from filings.billing.pricing.rates import gaps
@@ -37,10 +38,14 @@ def rates_on(utilities: Sequence[Utility], day: date) -> RateQuerySet:
 def without_rates(utilities: Sequence[Utility], day: date) -> list[tuple[Utility, str]]:
     """The title of each charge that should have a rate on this day, and has none."""
     rated = set(rates_on(utilities, day).order_by().values_list("utility", "mechanism").distinct())
+    catalogs, enabled = catalogs_of(each.pk for each in utilities), dict[int, list[Mechanism]]()
+    for pk, name in EnabledMechanism.objects.filter(utility__in=utilities).values_list("utility", "name"):
+        if name in catalogs[pk].names():
+            enabled.setdefault(pk, []).append(catalogs[pk].get(name))
     return [
         (utility, each.title)
         for utility in utilities
-        for each in enabled_mechanisms(utility)
+        for each in enabled.get(utility.pk, ())
         if each.filing.filed and each.filing.routine and (utility.pk, each.name) not in rated
         if any(gaps(each, (), day, day))
     ]
@@ -74,10 +79,11 @@ def balances_on(utilities: Sequence[Utility], day: date) -> list[Balance]:
     rows = rows.alias(latest=Subquery(ended.order_by("-month").values("month")[:1])).filter(month=F("latest"))
     by_book = {pk: list(own) for pk, own in groupby(rows.order_by("book", "id"), key=lambda row: row.book_id)}
     books = Book.objects.filter(utility__in=utilities).select_related("utility").defer("waiting")
+    catalogs = catalogs_of(each.pk for each in utilities)
     return [
         Balance(
             book,
-            catalog_of(book.utility_id).get(book.mechanism).title,
+            catalogs[book.utility_id].get(book.mechanism).title,
             together([row.figures for row in own]) if own else None,
             bool(own) and all(row.closed for row in own),
         )

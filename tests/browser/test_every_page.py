@@ -57,7 +57,6 @@ MOST_REPEATS = 6
 MORE_REPEATS = {
     "home:front": 8,  # two for each of the four overviews that it shows at once
     "outlook:new": 7,  # one for each dataset that the mechanism reads
-    "reports:companies": 16,  # the mechanisms of each utility, of which the tour's supervisor has sixteen
     "reports:notice": 10,  # as for the next
     "review:figure": 10,  # one for each dataset of the two runs that it compares
     "review:since_return": 10,  # likewise

@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 from filings.accounts.models import Book
 from portal import clock
 from portal.jobs import run_pending
@@ -37,8 +40,15 @@ def test_each_of_ones_utilities_is_listed_and_no_other(office, other_utility, ou
         found = rows(body(browser.get(PAGE, {"on": day, "export": table})))
         return [tuple(row[name] for name in columns) for row in found]
 
+    def queries():
+        with CaptureQueriesContext(connection) as made:
+            browser.get(PAGE, {"on": "2025-03-15"})
+        return len(made)
+
     assert "Lakeside" not in browser.get(PAGE, {"on": "2025-03-15"}).text
+    for_one = queries()
     Membership.objects.create(utility=other_utility, user=office.staff, role=Role.AUDITOR)
+    assert queries() == for_one
     assert PAGE in browser.get("/").text
     page = words(browser.get(PAGE, {"on": "2025-03-15"}))
     assert all(text in page for text in ("0.00204", "0.00102", "-$5,000.00", "$1,500.00", "All accounts -$3,500.00"))
