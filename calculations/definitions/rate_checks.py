@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from calculations.definitions import limits
 from calculations.definitions.faults import Fault, nearest
-from calculations.definitions.model import RateTable
+from calculations.definitions.model import RateTable, title_of
 from calculations.definitions.program import Program
 from calculations.definitions.table_checks import SERVICE_CLASS
 from calculations.definitions.units import are_unlike, unit_of
@@ -54,7 +54,11 @@ def rate_faults(program: Program) -> Iterator[Fault]:
             found = [("figure", f"No figure is named {rate.figure[:60]!r}. {nearest(rate.figure, program.figures)}")]
         yield from (Fault(("rates", place, key), message) for key, message in found)
     parts = [part for rate in program.definition.rates for part in rate.parts]
+    takers: dict[str, str] = {}
     for name, account in program.definition.accounts.items():
+        if account.part and (first := takers.setdefault(account.part, name)) != name:
+            title = title_of(first, program.definition.accounts[first])
+            yield Fault(("accounts", name, "part"), f"The {title} already takes that part, which would count twice.")
         if account.part and account.part not in parts:
             message = f"No rate has a printed part named {account.part[:60]!r}. {nearest(account.part, parts)}"
             yield Fault(("accounts", name, "part"), message)

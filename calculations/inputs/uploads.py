@@ -147,7 +147,7 @@ def discard_upload(*, upload: Upload, actor: User) -> Upload:
     if upload.state == Upload.State.SAVED:
         raise Refusal("This upload has already been saved. It can be taken back on its page.")
     if upload.state != Upload.State.DISCARDED:
-        upload.state = Upload.State.DISCARDED
+        upload.state, upload.notice = Upload.State.DISCARDED, ""
         upload.save()
         summary = f"Discarded upload {upload.pk}"
         record(utility=upload.utility, actor=actor, action="upload.discarded", subject=upload, summary=summary)

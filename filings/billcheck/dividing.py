@@ -19,7 +19,9 @@ def sharing_account(mechanism: Mechanism, total: Mapping[str, Any]) -> Account |
         return None
     fed = {(each.billed.dataset.name, each.billed.column): each for each in mechanism.accounts if each.billed}
     account = fed.get((total["dataset"], total["column"]))
-    return account if account and (len(fed) > 1 or mechanism.definition.accounts[account.name].part) else None
+    tables = mechanism.definition.accounts
+    billed = {"".join(table.billed.split()) for table in tables.values() if table.billed}
+    return account if account and (len(billed) > 1 or tables[account.name].part) else None
 
 
 def share_of(utility: Utility, mechanism: Mechanism, account: Account, total: Mapping[str, Any]) -> Decimal | None:

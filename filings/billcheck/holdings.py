@@ -37,9 +37,7 @@ class MonthHeld:
     def __init__(self, utility: Utility, dataset: Dataset, month: Month) -> None:
         tables = load_tables(held_slices(utility, dataset, [str(month)]))
         self.rows = [dict(row.values) for table in tables if isinstance(table, Table) for row in table.rows]
-        entries = AuditEntry.objects.filter(utility=utility, action=OFFERED, details_json__contains=f'"{month}"')
-        offered = {int(entry.subject_id): entry.details for entry in entries}
-        self._offered = {pk: each["totals"] for pk, each in offered.items() if each["dataset"] == dataset.name}
+        self._offered = offered_totals(utility, dataset.name, str(month))
 
     @property
     def uploads(self) -> QuerySet[Upload]:
@@ -61,6 +59,12 @@ class MonthHeld:
         # An amount that was changed by hand may still have its extracts in it.
         checks = next((each["checks"] for each, undone in records if not undone), ())
         return Holding(amount, tuple(checks), True) if amount else Holding()
+
+
+def offered_totals(utility: Utility, dataset: str, month: str) -> dict[int, list[Values]]:
+    """What each upload of totals would leave in a dataset's month, by the upload's id."""
+    entries = AuditEntry.objects.filter(utility=utility, action=OFFERED, details_json__contains=f'"{month}"')
+    return {int(each.subject_id): each.details["totals"] for each in entries if each.details["dataset"] == dataset}
 
 
 def place_of(total: Mapping[str, Any]) -> tuple[str, tuple[str, ...]]:

@@ -109,8 +109,30 @@ class Saving:
             for total, held in zip(self.offer.totals, kept, strict=True)
         ]
 
+    @cached_property
+    def to_enter_first(self) -> str:
+        """What staff must enter before these totals can be saved, or else empty."""
+        dataset, rows = self.offer.dataset, self._rows(add=False)
+        required = (column for column in dataset.columns if not column.optional)
+        lacking = [column.words for column in required if any(row[column.name] is None for row in rows)]
+        if not lacking:
+            return ""
+        return (
+            f"{dataset.title} also needs the {' and the '.join(lacking)} for {self.offer.month.label}, which bills "
+            "do not show. Enter that month first, with 0 for what was billed. Then bring these totals in straight "
+            "away, since until then the month counts as having billed nothing."
+        )
+
     def file(self, *, add: bool) -> Source:
         """The month's rows with these totals in them. To add to a ledger, it has only the further rows."""
+        if self.to_enter_first:
+            raise Refusal(self.to_enter_first)
+        dataset, month = self.offer.dataset, self.offer.month
+        header = [column.name for column in dataset.columns]
+        content = rows_to_csv(header, ([row[name] for name in header] for row in self._rows(add=add)))
+        return Source(f"{dataset.title.replace(':', ',')}, {month.label}, from bill check {self.check.pk}.csv", content)
+
+    def _rows(self, *, add: bool) -> list[Values]:
         dataset, month = self.offer.dataset, self.offer.month
         rows = self._further_rows() if add and dataset.ledger else [dict(row) for row in self.held.rows]
         for total in self.offer.totals:
@@ -121,15 +143,7 @@ class Saving:
             first[name] = Decimal(total["amount"]) + ((first[name] or 0) if add else 0)
             for row in () if add else others:
                 row[name] = None if row[name] is None else Decimal(0)
-        for column in dataset.columns:
-            if not column.optional and any(row[column.name] is None for row in rows):
-                raise Refusal(
-                    f"{dataset.title} also needs the {column.words} for {month.label}, which bills do not show. "
-                    "Enter that month first, with 0 for what was billed, and then bring these totals in."
-                )
-        header = [column.name for column in dataset.columns]
-        content = rows_to_csv(header, ([row[name] for name in header] for row in rows))
-        return Source(f"{dataset.title.replace(':', ',')}, {month.label}, from bill check {self.check.pk}.csv", content)
+        return rows
 
     def _further_rows(self) -> list[Values]:
         """For each group that the ledger holds, a row that adds nothing yet."""

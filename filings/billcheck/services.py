@@ -7,11 +7,11 @@ from django.db import transaction
 from calculations.engine.months import Month
 from calculations.inputs.answers import Kept, to_keep
 from calculations.inputs.catalog import dataset_named
-from calculations.inputs.models import Mode, Upload
+from calculations.inputs.models import DatasetVersion, Mode, Original, Slice, Upload
 from calculations.inputs.services import check_mode
 from calculations.inputs.uploads import Files, discard_upload, start_upload
 from calculations.reading import Source
-from filings.billcheck.holdings import OFFERED
+from filings.billcheck.holdings import OFFERED, offered_totals
 from filings.billcheck.models import BillCheck
 from filings.billcheck.offers import Saving, offers_of
 from portal.audit.selectors import entries_about
@@ -129,6 +129,22 @@ def _discard_waiting(saving: Saving, actor: User) -> None:
         if upload.state == Upload.State.SAVING and not (upload.job and upload.job.has_failed):
             raise Refusal(f"Other totals for {saving.offer.month.label} are being saved. Try again in a moment.")
         discard_upload(upload=upload, actor=actor)
+
+
+def discard_overtaken(version: DatasetVersion) -> None:
+    """Discard the open previews of a month that has just changed. Their sums rest on what it held before."""
+    utility, own_files = version.utility, Original.objects.filter(version=version).values("file")
+    waiting = utility.uploads.filter(dataset=version.dataset).exclude(files__in=own_files)
+    waiting = waiting.exclude(state__in=(Upload.State.SAVED, Upload.State.DISCARDED))
+    if not waiting.exists():
+        return
+    for month in Slice.objects.filter(version=version).values_list("partition", flat=True):
+        for upload in waiting.filter(pk__in=offered_totals(utility, version.dataset, month)):
+            upload.state = Upload.State.DISCARDED
+            upload.notice = "The month changed after this preview was made. Bring the totals in again from their check."
+            upload.save()
+            summary = f"Discarded upload {upload.pk}, since its month has changed"
+            record(utility=utility, actor=None, action="upload.discarded", subject=upload, summary=summary)
 
 
 def _people_behind(check: BillCheck) -> set[int]:

@@ -58,16 +58,23 @@ def test_a_change_to_the_accounts_past_restates_no_filing(surcharged):
     assert len(restatement(february).changes) == 1
 
 
-def test_nothing_is_offered_until_an_account_is_kept(office):
+def test_nothing_is_offered_until_an_account_is_kept(office, sign_in):
     file_market_charges(office)
     bill = [{**APRIL, "account": "a", "kwh": "1000", "line": MPC, "amount": "100.80"}]
     assert {total["dataset"] for total in checked(office, bill).recoveries} == {"mpc_recoveries"}
 
     office.upload("clean-energy__opening_balances", "month,account,balance", "2025-04,clean_energy,0")
     check = checked(office, bill)
-    with pytest.raises(Refusal, match="also needs the cost for April 2025"):
+    with pytest.raises(Refusal, match="also needs the cost and the basis for April 2025"):
         offer(office, check, "clean_energy_recoveries", "2025-04")
+    browser, address = sign_in(office.staff), f"/u/riverton/bill-check/{check.pk}/"
+    before = browser.get(address).text
     office.upload("clean_energy_recoveries", "month,cost,recovered,basis", "2025-04,400,0,actual")
+    after = browser.get(address).text
+    assert [(page.count("Enter that month first"), page.count("Preview as")) for page in (before, after)] == [
+        (1, 1),
+        (0, 2),
+    ]
     confirm(office, offer(office, check, "clean_energy_recoveries", "2025-04"))
     assert held(office, "clean_energy_recoveries", "2025-04") == [[Decimal(400), Decimal("0.40"), "actual"]]
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from calculations.definitions import library
+from calculations.definitions import compile_definition, library, read_definition
 from calculations.inputs.catalog import dataset_named
 from calculations.inputs.selectors import held_slices, load_tables
 from calculations.inputs.taking_back import take_back
@@ -136,3 +136,30 @@ def test_with_no_parts_named_neither_account_is_offered_the_whole(office, sign_i
     with pytest.raises(Refusal, match="This extract has no"):
         offer(office, check, "sbc__actuals", "2026-01")
     assert "cannot tell each one's share" in sign_in(office.staff).get(f"/u/riverton/bill-check/{check.pk}/").text
+
+
+def test_an_open_preview_cannot_undo_a_mend_that_was_made_since(office):
+    file_market_charges(office)
+    first, second = cycle(office, 1), cycle(office, 2)
+    save(office, first)
+    waiting = offer(office, second, *MONTH, mode="add")
+    office.upload("mpc_recoveries", "month,group,mpc_recovered", "2025-03,general,7.00")
+    assert office.utility.uploads.get(pk=waiting.pk).state == "review"
+    office.upload("mpc_recoveries", "month,group,mpc_recovered", "2025-04,general,90.00")
+    with pytest.raises(Refusal, match="discarded"):
+        confirm(office, waiting)
+    save(office, second, mode="add")
+    assert recovered(office) == ["290.80"]
+
+
+def test_an_account_is_not_offered_the_whole_when_the_other_has_a_longer_formula(office):
+    text = library.entries()["rule-41"].definition.text.replace("\npart = ", "\n# ")
+    check = benefits_charge_billed(office, text.replace('"actuals.iedr_billed"', '"actuals.iedr_billed * 1"'))
+    with pytest.raises(Refusal, match="This extract has no"):
+        offer(office, check, "sbc__actuals", "2026-01")
+
+
+def test_two_accounts_cannot_take_the_same_part():
+    text = library.entries()["rule-41"].definition.text.replace('part = "iedr_rate"', 'part = "fund_rate"')
+    with pytest.raises(Refusal, match="Clean Energy Fund balance already takes"):
+        compile_definition(read_definition(text))
