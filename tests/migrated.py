@@ -1,5 +1,6 @@
-"""Migrates the tests' SQLite database once for each set of migrations, and copies it from then on."""
+"""Spares each process the migrations: SQLite's tables are migrated once, and PostgreSQL's made as by `start`."""
 
+import functools
 import hashlib
 import os
 import sqlite3
@@ -23,9 +24,13 @@ def _schema_mark():
 
 @pytest.fixture(scope="session", autouse=True)
 def _migrate_once():
+    from django.core.management.commands.migrate import Command
     from django.db import connection
     from django.db.backends.sqlite3.creation import DatabaseCreation
 
+    from portal.operations.schema import make_current_tables
+
+    migrate = Command.handle
     create, kept = DatabaseCreation.create_test_db, KEPT / f"{_schema_mark()}.sqlite3"
 
     def create_or_copy(creation, *arguments, **options):
@@ -45,6 +50,12 @@ def _migrate_once():
             original.backup(connection.connection)
         return name
 
+    def make_then_migrate(command, *arguments, **options):
+        if connection.vendor == "postgresql" and not connection.introspection.table_names():
+            make_current_tables()
+        return migrate(command, *arguments, **options)
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Command, "handle", functools.wraps(migrate)(make_then_migrate))
         patch.setattr(DatabaseCreation, "create_test_db", create_or_copy)
         yield

@@ -1,6 +1,7 @@
 """Changing one part of a definition's text, while its comments and its other parts stay as they were."""
 
 import re
+import tomllib
 from collections.abc import Iterator, Mapping, MutableMapping
 from typing import Any
 
@@ -19,7 +20,10 @@ _WORD_OR_TEXT = re.compile(r'"[^"]*"|(?<![\w.])[A-Za-z_]\w*')
 
 def contents(text: str) -> dict[str, Any]:
     """The text as plain data."""
-    return _document(text).unwrap()
+    try:
+        return tomllib.loads(text)  # Ten times as fast as keeping the comments.
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return _document(text).unwrap()
 
 
 def entry_at(data: Mapping[str, Any], place: Place) -> dict[str, Any] | None:
