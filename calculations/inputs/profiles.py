@@ -47,7 +47,7 @@ def profiles_of(dataset: Dataset, frame: pl.DataFrame) -> dict[str, Profile]:
         )
         for group in groups.filter(pl.len().over(PARTITION) <= MOST_SERIES).iter_rows(named=True):
             key = "\t".join(group[f"_key_{column.name}"] or "" for column in labels)
-            if labels and key == WHOLE:
+            if labels and key == WHOLE and dataset.ledger:  # Its whole is counted already.
                 continue
             found.setdefault(group[PARTITION], {})[key] = {
                 "label": ", ".join(filter(None, (group[column.name] for column in labels))),

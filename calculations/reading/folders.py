@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -36,24 +38,34 @@ _ROW_FAULTS = frozenset(ProblemKind) - {ProblemKind.FILE, ProblemKind.LIMIT, Pro
 
 def load_case(mechanism: Mechanism, period: Month, folder: Path | str, options: ReadOptions | None = None) -> Case:
     """Read a case folder. Every dataset is read before any is refused, so that one run shows all that is wrong."""
-    folder, tables, notes = Path(folder), [], []
+    folder, tables, notes = Path(folder), [], list[str]()
     parameters: list[ParameterRow] = []
     refusals: list[Unreadable | NeedsAnswers] = []
     try:
         entries = sorted(folder.iterdir())
         exported = _exported_from(folder, mechanism.name, period)
         has_files = partial(_has_files, folder, entries)
-        for dataset in (PARAMETERS, *mechanism.datasets):
+        try:
+            if sources := _sources(folder, entries, PARAMETERS):
+                parameters, notes = read_parameters(sources, options, mechanism.all_parameters)
+        except (Unreadable, NeedsAnswers) as refusal:
+            refusals.append(refusal)
+
+        def read(dataset: Dataset) -> Reading | None:
+            if not (sources := _sources(folder, entries, dataset)):
+                return None
+            months = _months_needed(mechanism, dataset, Parameters(parameters, period), has_files)
+            return _read(dataset, sources, options or ReadOptions(), months)
+
+        # Polars lets go of the interpreter, so the small datasets are read while it splits a large one.
+        with ThreadPoolExecutor(2) as readers:
+            largest_first = sorted(mechanism.datasets, key=lambda dataset: not dataset.bulk)
+            readings = {dataset: readers.submit(copy_context().run, read, dataset) for dataset in largest_first}
+        for dataset in mechanism.datasets:
             try:
-                if not (sources := _sources(folder, entries, dataset)):
-                    continue
-                if dataset is PARAMETERS:
-                    parameters, found = read_parameters(sources, options, mechanism.all_parameters)
-                else:
-                    months = _months_needed(mechanism, dataset, Parameters(parameters, period), has_files)
-                    table, found = _read(dataset, sources, options or ReadOptions(), months)
-                    tables.append(_from_one_place(table))
-                notes += found
+                if reading := readings[dataset].result():
+                    tables.append(_from_one_place(reading.table))
+                    notes = [*notes, *reading.notes]
             except (Unreadable, NeedsAnswers) as refusal:
                 refusals.append(refusal)
     except OSError as error:

@@ -156,7 +156,8 @@ class _Checklist:
         declared = {opening.dataset.name: (each, opening) for each in reversed(self.used) for opening in each.openings}
         for name, (owner, opening) in sorted(declared.items()):
             code, title = f"opening:{name}", f"Opening figures: {opening.dataset.title}"
-            held = list(held_slices(self.utility, opening.dataset).values_list("partition", flat=True))
+            slices = held_slices(self.utility, opening.dataset)
+            held = [] if owner.name in self.stated else list(slices.values_list("partition", flat=True))
             if owner.name not in self.stated and (unused := misdated_openings(self.utility, opening.dataset, held)):
                 url = self.url("inputs:dataset", name)
                 yield Step(code, title, False, " ".join(unused.values()), "Correct the month", url, PREPARERS)

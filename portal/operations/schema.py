@@ -37,7 +37,7 @@ def make_current_tables() -> None:
                 editor.create_model(model)
         editor.create_model(recorder.Migration)
         recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in sorted(known))
-        call_command("createcachetable", verbosity=0)
+        call_command("createcachetable", "throttle_cache", verbosity=0)
 
 
 def refuse_newer_schema(applied: set[Migration], known: set[Migration], *, what: str) -> None:

@@ -19,19 +19,20 @@ from calculations.reading.problems import Fault, ProblemKind, quoted
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 SMALL_BYTES = 4096
-_CHUNK_BYTES, _CHUNK_CELLS = 8 * limits.MEGABYTE, 4_000_000
+_CHUNK_BYTES, _WHOLE_BYTES, _CHUNK_CELLS = 8 * limits.MEGABYTE, 48 * limits.MEGABYTE, 4_000_000
 _COUNTED_BY_POLARS = limits.MEGABYTE  # It is ten times as fast as Python, once it has started.
 _LIKE_COMPRESSED = (b"x", b"(\xb5", b"\x1f")  # Polars would try to unpack text that begins so.
 _SAMPLE_BYTES, _STRIDE = 65_536, 4099
 _HINT = re.compile(rb'"?sep=([^\r\n\w"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r*\n|\r)?|\r?\n|\r" % (limits.ROW_BYTES + 1))
+_PLAIN_LINE = re.compile(rb'[A-Za-wyz][^"\r\n]*\r?\n')
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-($ ]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
 
 Record = tuple[int, list[str], int]  # a row's number, its cells and the offset at which it ends
 
 
 class _Chunk(NamedTuple):
-    """Some whole lines of a file, under a header that numbers the columns. `end` is their last offset in the file."""
+    """Some whole lines of a file, under a header line. `end` is the offset in the file that they reach."""
 
     text: bytes
     rows: int
@@ -69,10 +70,7 @@ class Delimited(Sheet):
         sample = [cells for _, cells, _ in islice(self._records(offset, row), 200)]
         # Some programs end every row but the header with a separator.
         usual = max(width, min(map(len, sample), default=0))
-        while len(self.content) > SMALL_BYTES and offset < len(self.content):
-            chunk = self._chunk(offset, usual)
-            if (frame := self._split(chunk)) is None:
-                break
+        for frame, end in self._regular_stretches(offset, usual) if len(self.content) > SMALL_BYTES else ():
             unwanted = [str(at) for at in range(width) if at not in wanted]
             yield frame.select(
                 pl.int_range(row + 1, row + 1 + len(frame)).alias(ROW),
@@ -80,11 +78,28 @@ class Delimited(Sheet):
                 _first_of(unwanted).alias(OTHER),
                 _first_of([str(at) for at in range(width, usual)]).alias(SPILL),
             )
-            offset, row = chunk.end, row + len(frame)
+            offset, row = end, row + len(frame)
             self.done = offset / len(self.content)
         records = self._records(offset, row)
         yield from frames_of(((row, cells[:width], _spill(cells, width, usual)) for row, cells, _ in records), wanted)
         self._check_end(sample, width)
+
+    def _regular_stretches(self, offset: int, width: int) -> Iterator[tuple[pl.DataFrame, int]]:
+        """The cells from `offset` on, for as long as Polars can split them, with the offset that each part reaches."""
+        if (chunk := self._whole(offset, width)) and (frame := self._split(chunk, width)) is not None:
+            yield frame, chunk.end
+            return
+        while offset < len(self.content):
+            if (frame := self._split(chunk := self._chunk(offset, width), width)) is None:
+                return
+            yield frame, (offset := chunk.end)
+
+    def _whole(self, offset: int, width: int) -> _Chunk | None:
+        """The file as one chunk, which needs no copy, if it is not too long and its header is a plain first line."""
+        if len(self.content) > _WHOLE_BYTES or not _PLAIN_LINE.fullmatch(self.content, 0, offset):
+            return None
+        rows = count_lines(self.content) - 1
+        return _Chunk(self.content, rows, len(self.content)) if rows * width <= _CHUNK_CELLS else None
 
     def _chunk(self, offset: int, width: int) -> _Chunk:
         names, size = self.separator.join(map(str, range(width))).encode(), _CHUNK_BYTES
@@ -96,7 +111,7 @@ class Delimited(Sheet):
                 return _Chunk(text, rows, end)
             size //= 4
 
-    def _split(self, chunk: _Chunk) -> pl.DataFrame | None:
+    def _split(self, chunk: _Chunk, width: int) -> pl.DataFrame | None:
         """The chunk's cells, if each line is one row that Polars and the csv module would split alike."""
         text = chunk.text
         if not chunk.rows or (b"\r" in text and text.count(b"\r") != text.count(b"\r\n")):
@@ -107,7 +122,10 @@ class Delimited(Sheet):
             frame = pl.read_csv(text, separator=self.separator, infer_schema=False)
         except pl.exceptions.PolarsError:
             return None
-        return frame if len(frame) == chunk.rows else None
+        if frame.shape != (chunk.rows, width):
+            return None
+        frame.columns = list(map(str, range(width)))
+        return frame
 
     def _records(self, offset: int, row: int) -> Iterator[Record]:
         """The rows from `offset` on that are not blank. `row` is the number of the one before."""

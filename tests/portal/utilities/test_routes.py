@@ -81,6 +81,7 @@ def visitors(utility, other_utility, make_member, outsider, sign_in, token_clien
     ]
     for visitor in everyone:
         visitor.client.raise_request_exception = False
+        visitor.client.get(reverse("account_change_password"))  # A session's first request writes to it.
     logging.disable(logging.WARNING)
     yield everyone
     logging.disable(logging.NOTSET)
