@@ -78,11 +78,19 @@ class HourlyIndex:
             held = f" It holds {', '.join(sorted(self.names)[:20])}." if listed else ""
             raise CaseRefusal(f"{about} has no rows.{held}", dataset=self.dataset.name)
         edges = (hour * MICROSECONDS_PER_HOUR for hour in (hours.start, hours.stop))
-        span = range(*(bisect_left(self.times, edge, whole.start, whole.stop) for edge in edges))
+        span = range(*(self._position(edge, whole) for edge in edges))
         fault, warning = self._coverage(span, hours) if span else self._wrong_months(whole, hours)
         if fault:
             raise CaseRefusal(f"{about} {fault}", dataset=self.dataset.name)
         return HourlyInput(self, name, hours, span, warning and f"{about} {warning}")
+
+    def _position(self, time: int, whole: range) -> int:
+        """Where a series reaches that time. Most often all of the series is wanted, which needs no search."""
+        if time <= self.times[whole.start]:
+            return whole.start
+        return (
+            whole.stop if time > self.times[whole.stop - 1] else bisect_left(self.times, time, whole.start, whole.stop)
+        )
 
     def _coverage(self, span: range, hours: range) -> Coverage:
         """How well the readings in `span` cover those hours.
