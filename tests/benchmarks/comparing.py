@@ -75,9 +75,6 @@ def beside_itself(larger, small, repeats):
     verdict = _memory_verdict(memory, MOST_GROWTH) if time <= MOST_GROWTH and not large.errors else MISSED
     goal = f"at most {MOST_GROWTH}× the time and memory"
     if larger.most_bytes_tenfold:
-        goal += f", and under {larger.most_bytes_tenfold / 1e9:.0f} GB"
-        verdict = _memory_verdict(large.peak_bytes, larger.most_bytes_tenfold) if verdict == MET else verdict
-    if larger.most_bytes_tenfold:
         goal += f", and under {larger.most_bytes_tenfold / 1e9:g} GB"
         verdict = _memory_verdict(large.peak_bytes, larger.most_bytes_tenfold) if verdict == MET else verdict
     return Row(larger.work, "itself at a tenth of the size", shown(large), shown(small), words, goal, verdict)
